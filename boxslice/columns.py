@@ -1,0 +1,95 @@
+"""One measured quantity: an exact bar for each row, and a quick sketch of all rows in floats."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple, Protocol, Union
+
+from .intervals import ZERO, End, Interval, is_finite
+
+if TYPE_CHECKING:
+    from .sketch import FloatBars, Indices, Sketch
+
+Positions = Union[Sequence[int], "Indices"]
+
+
+class Bar(NamedTuple):
+    """A stated value and its error bar. A detection limit is stated at its finite end."""
+
+    centre: Fraction
+    lo: End
+    hi: End
+
+    @classmethod
+    def around(cls, centre: Fraction, radius: Fraction = ZERO) -> Bar:
+        return cls(centre, centre - radius, centre + radius) if radius else cls(centre, centre, centre)
+
+    @classmethod
+    def between(cls, lo: End, hi: End) -> Bar:
+        return cls(Interval(lo, hi).middle, lo, hi)
+
+    def scaled(self, factor: Fraction) -> Interval:
+        centre, lo, hi = self
+        if factor == 1 or lo is hi or not (is_finite(lo) and is_finite(hi)):
+            return Interval(lo, hi)
+        return Interval(centre + (lo - centre) * factor, centre + (hi - centre) * factor)
+
+
+class Label(NamedTuple):
+    name: str
+    unit: str = ""
+    bars: str = ""  # where the error bars come from, in words
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.unit})" if self.unit else self.name
+
+
+class Column(Protocol):
+    """Positions count a file's rows from 0. `factor` stretches every bar."""
+
+    @property
+    def label(self) -> Label: ...
+
+    @property
+    def widened(self) -> bool:
+        """True if the intervals may be larger than the set of true values."""
+
+    def interval(self, position: int, factor: Fraction) -> Interval: ...
+
+    def sketch(self, positions: Positions, factor: Fraction) -> Sketch: ...
+
+
+class StoredColumn:
+    """A column as measured. Both views are made on demand: small data need no floats, large data few bars."""
+
+    widened = False
+
+    def __init__(self, label: Label, bar: Callable[[int], Bar], floats: Callable[[], FloatBars]) -> None:
+        self.label = label
+        self._bar = bar
+        self._make_floats = floats
+
+    @classmethod
+    def of_bars(cls, label: Label, bars: Sequence[Bar | None]) -> StoredColumn:
+        """None stands for a skipped row."""
+        filler = next((bar for bar in bars if bar), Bar.around(ZERO))
+        filled = [bar or filler for bar in bars]
+
+        def floats() -> FloatBars:
+            from .sketch import FloatBars
+
+            return FloatBars.of_bars(filled)
+
+        return cls(label, filled.__getitem__, floats)
+
+    @cached_property
+    def _floats(self) -> FloatBars:
+        return self._make_floats()
+
+    def interval(self, position: int, factor: Fraction) -> Interval:
+        return self._bar(position).scaled(factor)
+
+    def sketch(self, positions: Positions, factor: Fraction) -> Sketch:
+        return self._floats.sketch(positions, factor)

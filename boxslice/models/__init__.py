@@ -1,0 +1,1 @@
+"""Formulas, and rules for models beyond the line."""

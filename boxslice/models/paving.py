@@ -1,0 +1,228 @@
+"""Any model on a finite box: slice each part, and split the parts where slicing stalls.
+
+At all times the unsplit parts hold every solution.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from heapq import heappop, heappush
+from itertools import count
+
+import numpy as np
+
+from ..deadline import Deadline
+from ..intervals import INF, End, Interval, approximately, to_bits
+from ..sketch import TINY, Floats
+from ..slicing.box import AllBut, Box, Side, sides
+from .curve import Curve
+from .cuts import ProposedCut, slice_as_proposed
+from .floats import Rough, roughly
+from .ledger import Goal, Ledger
+from .relaxation import Relaxation
+from .rows import ModelRows
+
+_THICKNESSES = np.array([15 / 16, 7 / 8, 3 / 4, 1 / 2, 1 / 4])
+# With no solution in sight, this many parts too small to split end the search.
+_MOST_SPECKS = 40
+
+
+@dataclass(eq=False)
+class Part:
+    box: Box
+    missed: frozenset[int]  # rows that every point of it misses
+    relaxation: Relaxation
+    shrunk: bool  # by so much that slicing it again beats splitting it
+    parts: list[Part] | None = None
+
+
+class Paving:
+    def __init__(self, rows: ModelRows, box: Box, deadline: Deadline) -> None:
+        self.rows, self._deadline = rows, deadline
+        self._widths = _widths(box)
+        self._roots = self._contracted([box], frozenset())
+
+    @property
+    def leaves(self) -> Iterator[Part]:
+        pending = list(self._roots)
+        while pending:
+            part = pending.pop()
+            if part.parts is None:
+                yield part
+            else:
+                pending += part.parts
+
+    def narrow(self, ledger: Ledger, epsilon: Fraction) -> None:
+        """Refine the outermost parts until solutions come within epsilon of each end, or no more can be done."""
+        queues = {goal: _Queue(ledger.curves[goal.name], goal.way, self._roots) for goal in ledger.outer}
+        specks = 0
+        while True:
+            for goal, queue in queues.items():
+                if ledger.gap(goal) > epsilon:
+                    ledger.bound(goal, queue.bound())
+            waiting = [goal for goal, queue in queues.items() if ledger.gap(goal) > epsilon and queue.top]
+            if not waiting:
+                return
+            for goal in waiting:
+                self._deadline.check()
+                queue = queues[goal]
+                queue.bound()
+                if (part := queue.top) is None:
+                    continue
+                self.seek_solution(part, ledger, goal)
+                if ledger.gap(goal) > epsilon and not self.refine(part, self._finest(ledger, epsilon), queue.curve):
+                    specks += 1
+                    queue.set_aside(for_good=bool(ledger.solutions) or specks > _MOST_SPECKS)
+
+    def seek_solution(self, part: Part, ledger: Ledger, goal: Goal | None = None) -> bool:
+        plane = goal and ledger.curves[goal.name].plane_below(-goal.way, part.box.ranges)
+        for guess in part.relaxation.likely_solutions(plane):
+            # Plain fractions first: they read well, and exact data may allow no other point.
+            for share in (1e-9,) if ledger.solutions else (1e-9, 1.0):
+                point = tuple(_plain(value, span, share) for value, span in zip(guess, part.box.ranges, strict=True))
+                if self.rows.allow(point):
+                    ledger.add_solution(point)
+                    return True
+        return False
+
+    def refine(self, part: Part, finest: Floats | float = 0.0, curve: Curve | None = None) -> bool:
+        """Replace a part by smaller ones. False if it is too small for that."""
+        widths, box = _widths(part.box), part.box
+        splittable = widths > np.maximum(
+            np.maximum(finest, 1e-14 * np.abs(box.floats).max(axis=1)), 1e-40 * self._widths
+        )
+        if not splittable.any():
+            return False
+        boxes = [box]
+        if not part.shrunk:
+            relative = widths / (self._widths + TINY)
+            scores = part.relaxation.influence
+            own = _influence(curve, box) if curve else 0.0
+            scores = relative if scores is None or own is None else scores + own / 2 + 1e-3 * relative / relative.max()
+            axis = int(np.where(splittable, scores, -1).argmax())
+            lo, hi = box.ranges[axis]
+            middle = _split_point(box.ranges[axis])
+            boxes = [box.with_range(axis, Interval(lo, middle)), box.with_range(axis, Interval(middle, hi))]
+        part.parts = self._contracted(boxes, part.missed)
+        return True
+
+    def _finest(self, ledger: Ledger, epsilon: Fraction) -> Floats:
+        """Parts far thinner than the tolerance are not worth splitting."""
+        hull = [ledger.range_of(name).width if name in ledger.curves else INF for name in self.rows.curve.axes]
+        return np.minimum([approximately(width) for width in hull], self._widths) * float(epsilon) / 1000
+
+    def _contracted(self, boxes: list[Box], missed: frozenset[int]) -> list[Part]:
+        parts = []
+        for box in boxes:
+            self._deadline.check()
+            if (found := self._slice_by_rows(box, missed)) is None:
+                continue
+            sliced, now_missed = found
+            others = np.setdiff1d(self.rows.active, list(now_missed)) if now_missed else self.rows.active
+            relaxation = Relaxation(self.rows, others, sliced, binding=len(now_missed) == self.rows.spared)
+            if contracted := relaxation.contract():
+                shrunk = bool((_widths(contracted) < _widths(box) / 2).any())
+                parts.append(Part(contracted, now_missed, relaxation, shrunk))
+        return parts
+
+    def _slice_by_rows(self, box: Box, missed: frozenset[int]) -> tuple[Box, frozenset[int]] | None:
+        """The paper's rule, one row at a time, wrapped by the counting rule. Floats pick the slices and rows."""
+        rows, every_side = self.rows, sides(len(box.ranges))
+        indices = np.setdiff1d(rows.active, list(missed)) if missed else rows.active
+        spared = rows.spared - len(missed)
+        ends = np.tile(np.array(box.floats)[:, :, None], (1, 1, 1 + len(every_side) * len(_THICKNESSES)))
+        places = {}
+        for number, side in enumerate(every_side):
+            lo, hi = box.floats[side.axis]
+            places[side] = np.arange(len(_THICKNESSES)) + 1 + number * len(_THICKNESSES)
+            cuts = hi - (hi - lo) * _THICKNESSES if side.upper else lo + (hi - lo) * _THICKNESSES
+            ends[side.axis, int(not side.upper), places[side]] = cuts
+        reach = roughly(rows.curve.formula, rows.values(indices, ends[:, 0, :, None], ends[:, 1, :, None]))
+        with np.errstate(all="ignore"):
+            outside = np.maximum(reach.lo - rows.y.hi[indices], rows.y.lo[indices] - reach.hi) + 0 * ends[0, 0, :, None]
+
+        def worst(place: int, most: int) -> list[int]:
+            order = np.argsort(-np.nan_to_num(outside[place], nan=TINY))[:most]
+            return [int(indices[index]) for index in order if not outside[place, index] <= 0]
+
+        newly = [index for index in worst(0, spared + 1) if rows.rule(index).rejects(box)]
+        if len(newly) > spared:
+            return None
+        hopeless = (~(outside <= 0)).sum(axis=1) > spared
+        proposed: dict[Side, ProposedCut] = {}
+        for side, own in places.items():
+            if hopeless[own].any() and box.ranges[side.axis].width:
+                place = int(own[hopeless[own].argmax()])
+                rule = AllBut([rows.rule(index) for index in worst(place, spared + 1)], spared)
+                proposed[side] = ProposedCut(Fraction(ends[side.axis, int(not side.upper), place]), rule)
+        return slice_as_proposed(box, proposed), missed.union(newly)
+
+
+class _Queue:
+    """The parts in order of their bound on one goal. A part's own parts are looked at only when it is on top."""
+
+    def __init__(self, curve: Curve, way: int, roots: list[Part]) -> None:
+        self.curve, self._way = curve, way
+        self._heap: list[tuple[End, int, Part]] = []
+        self._serial = count(0, -1)
+        self._aside: End = -INF
+        for part in roots:
+            self._offer(part, INF)
+
+    @property
+    def top(self) -> Part | None:
+        return self._heap[0][-1] if self._heap else None
+
+    def bound(self) -> End:
+        while (top := self.top) and top.parts is not None:
+            negated = heappop(self._heap)[0]
+            for part in top.parts:
+                self._offer(part, -negated)
+        return max(self._aside, -self._heap[0][0] if self._heap else -INF)
+
+    def set_aside(self, for_good: bool) -> None:
+        self._aside = max(self._aside, -heappop(self._heap)[0])
+        if for_good:
+            self._heap.clear()
+
+    def _offer(self, part: Part, inherited: End) -> None:
+        if reach := self.curve.on(part.box.ranges):
+            bound = min(inherited, self._way * reach[self._way > 0])
+            if part.parts is None and (plane := self.curve.plane_below(-self._way, part.box.ranges)):
+                bound = min(bound, part.relaxation.highest(plane, part.box))
+            heappush(self._heap, (-bound, next(self._serial), part))
+
+
+def _widths(box: Box) -> Floats:
+    return np.array([hi - lo for lo, hi in box.floats])
+
+
+def _influence(curve: Curve, box: Box) -> Floats | None:
+    """Each axis's share in how a quantity bends on the box."""
+    values = {name: Rough(*map(np.float64, span), 0.0) for name, span in zip(curve.axes, box.floats, strict=True)}  # type: ignore[call-arg]
+    slopes = [roughly(curve.slopes[name], values) for name in curve.axes]
+    with np.errstate(all="ignore"):
+        bends = np.array([slope.hi - slope.lo for slope in slopes]) * _widths(box)
+        return bends / (bends.sum() + TINY) if np.isfinite(bends).all() else None
+
+
+def _split_point(span: Interval) -> Fraction:
+    """The middle, on a logarithmic scale where the range spans decades."""
+    least, most = sorted(abs(approximately(end)) for end in span)
+    if (span.lo > 0 or span.hi < 0) and 0 < 16 * least < most:
+        return Fraction(math.copysign(math.sqrt(least) * math.sqrt(most), span.lo))
+    middle = to_bits(span.middle)
+    return middle if span.lo < middle < span.hi else span.middle
+
+
+def _plain(value: float, span: Interval, share: float) -> Fraction:
+    """A fraction with a small denominator, within the range and within this share of its width from the value."""
+    exact = Fraction(min(max(Fraction(value), span.lo), span.hi))
+    reach = Fraction(span.width) * Fraction(share)
+    for digits in (0, 2, 4, 7, 10, 14):
+        if abs((near := exact.limit_denominator(10**digits)) - exact) <= reach and span.holds(near):
+            return near
+    return exact

@@ -1,0 +1,93 @@
+"""Algebra on formulas: derivatives, and the terms of a formula that is linear in some names."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+
+from .formula import Node, apply, constant, folded
+
+_ZERO, _ONE = constant(0), constant(1)
+
+# The coefficient of each name. The key None holds the part that has none of the names.
+LinearTerms = dict[str | None, Node]
+
+
+def derivative(node: Node, name: str) -> Node:
+    if name not in node.names:
+        return _ZERO
+    if node.operation == "name":
+        return _ONE
+    first, *others = node.arguments
+    slope = derivative(first, name)
+    if not others:
+        return _times(_outer_slope(node, first), slope)
+    second, second_slope = others[0], derivative(others[0], name)
+    if node.operation in ("add", "subtract"):
+        return _sum(node.operation, slope, second_slope)
+    if node.operation == "multiply":
+        return _sum("add", _times(slope, second), _times(first, second_slope))
+    if node.operation == "divide":
+        return _sum("subtract", _over(slope, second), _over(_times(first, second_slope), _squared(second)))
+    by_base = _times(_times(second, apply("power", first, folded("subtract", second, _ONE))), slope)
+    return _sum("add", by_base, _times(_times(node, apply("ln", first)), second_slope))
+
+
+def _outer_slope(node: Node, argument: Node) -> Node:
+    return {
+        "sqrt": _over(_ONE, _times(constant(2), node)),
+        "exp": node,
+        "ln": _over(_ONE, argument),
+        "log10": _over(_ONE, _times(argument, apply("ln", constant(10)))),
+        "sin": apply("cos", argument),
+        "cos": _sum("subtract", _ZERO, apply("sin", argument)),
+        "tan": _sum("add", _ONE, _squared(node)),
+        "atan": _over(_ONE, _sum("add", _ONE, _squared(argument))),
+        "abs": apply("sign", argument),
+    }[node.operation]
+
+
+def linear_terms(node: Node, names: Collection[str]) -> LinearTerms | None:
+    """None if the formula, as written, is not linear in these names."""
+    if not any(name in names for name in node.names):
+        return {None: node}
+    if node.operation == "name":
+        return {node.name: _ONE}
+    if node.operation not in ("add", "subtract", "multiply", "divide"):
+        return None
+    left, right = (linear_terms(argument, names) for argument in node.arguments)
+    if left is None or right is None:
+        return None
+    if node.operation in ("add", "subtract"):
+        return {key: _sum(node.operation, left.get(key, _ZERO), right.get(key, _ZERO)) for key in left | right}
+    if list(right) == [None]:
+        scale = _times if node.operation == "multiply" else _over
+        return {key: scale(term, right[None]) for key, term in left.items()}
+    if list(left) == [None] and node.operation == "multiply":
+        return {key: _times(left[None], term) for key, term in right.items()}
+    return None
+
+
+def substituted(node: Node, replacements: Mapping[str, Node]) -> Node:
+    if node.operation == "name":
+        return replacements.get(node.name, node)
+    return node._replace(arguments=tuple(substituted(argument, replacements) for argument in node.arguments))
+
+
+def _sum(operation: str, left: Node, right: Node) -> Node:
+    if right == _ZERO:
+        return left
+    return right if left == _ZERO and operation == "add" else folded(operation, left, right)
+
+
+def _times(left: Node, right: Node) -> Node:
+    if _ZERO in (left, right):
+        return _ZERO
+    return right if left == _ONE else left if right == _ONE else folded("multiply", left, right)
+
+
+def _over(top: Node, bottom: Node) -> Node:
+    return top if top == _ZERO or bottom == _ONE else folded("divide", top, bottom)
+
+
+def _squared(node: Node) -> Node:
+    return apply("power", node, constant(2))

@@ -1,0 +1,86 @@
+"""A convex set of lines y = ax + b, bounded or not, in exact arithmetic."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+from .intervals import INF, ONE, ZERO, End, Interval, is_finite
+
+
+class Point(NamedTuple):
+    """The line (a, b) if weight is 1. If weight is 0, a direction in which a piece has no end."""
+
+    a: Fraction
+    b: Fraction
+    weight: Fraction = ONE
+
+    @classmethod
+    def normalised(cls, a: Fraction, b: Fraction, weight: Fraction) -> Point:
+        return cls(a / weight, b / weight) if weight else cls(a, b, ZERO)
+
+
+UP = Point(ZERO, ONE, ZERO)
+DOWN = Point(ZERO, -ONE, ZERO)
+
+# A function of a point that is linear in (a, b, weight).
+Form = Callable[[Point], Fraction]
+
+
+@dataclass(frozen=True)
+class Piece:
+    """Its vertices and directions, in order around it. All its slopes have one sign."""
+
+    points: tuple[Point, ...]
+
+    @property
+    def vertices(self) -> Iterator[Point]:
+        return (point for point in self.points if point.weight)
+
+    @property
+    def inner_point(self) -> Point:
+        a, b, weight = (sum(parts, ZERO) for parts in zip(*self.points, strict=True))
+        return Point.normalised(a, b, weight)
+
+    def highest(self, form: Form) -> End:
+        if any(form(point) > 0 for point in self.points if not point.weight):
+            return INF
+        return max(map(form, self.vertices))
+
+    def span(self, form: Form) -> Interval:
+        return Interval(-self.highest(lambda point: -form(point)), self.highest(form))
+
+    @property
+    def hull(self) -> tuple[Interval, Interval]:
+        return self.span(lambda point: point.a), self.span(lambda point: point.b)
+
+    def holds(self, line: Point) -> bool:
+        at_slope = self.within(lambda point: point.a, Interval.point(line.a))
+        return bool(at_slope and at_slope.hull[1].holds(line.b))
+
+    def clip(self, excess: Form) -> Piece | None:
+        """The part where excess ≤ 0."""
+        values = [excess(point) for point in self.points]
+        if max(values) <= 0:
+            return self
+        kept = []
+        for index, (point, value) in enumerate(zip(self.points, values, strict=True)):
+            previous, before = self.points[index - 1], values[index - 1]
+            if before < 0 < value or value < 0 < before:
+                crossing = (abs(value) * p + abs(before) * q for p, q in zip(previous, point, strict=True))
+                kept.append(Point.normalised(*crossing))
+            if value <= 0:
+                kept.append(point)
+        return Piece(tuple(kept)) if any(point.weight for point in kept) else None
+
+    def within(self, form: Form, limits: Interval) -> Piece | None:
+        """The part where the form lies within the limits."""
+        lo, hi = limits
+        piece: Piece | None = self
+        if is_finite(lo):
+            piece = self.clip(lambda point: lo * point.weight - form(point))
+        if piece and is_finite(hi):
+            piece = piece.clip(lambda point: form(point) - hi * point.weight)
+        return piece

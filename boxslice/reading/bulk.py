@@ -1,0 +1,130 @@
+"""The bulk path: regular lines go through NumPy a block at a time, and odd lines through the plain path."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable
+from functools import cache, lru_cache
+
+import numpy as np
+
+from ..columns import Bar, Label, Positions, StoredColumn
+from ..sketch import Indices, Mask, as_array
+from .bulk_bars import BulkColumn
+from .bulk_cells import PADDING, Block
+from .dialect import is_blank, is_comment
+from .loader import Loaded, Loader
+from .recipes import Recipe
+
+
+def load_in_bulk(loader: Loader, on_progress: Callable[[float], None] | None) -> Loaded:
+    bulk, text = _Bulk(loader), loader.table.text
+    for index in range(len(text.blocks)):
+        if bulk.count < loader.selection.stop:
+            bulk.read_block(index)
+        if on_progress:
+            on_progress((index + 1) / len(text.blocks))
+    loader.table.gaps = bulk.gaps
+    return Loaded(bulk.count, cache(bulk.column), bulk.grouped)
+
+
+class _Bulk:
+    def __init__(self, loader: Loader) -> None:
+        self._loader, self._layout, self._text = loader, loader.table.layout, loader.table.text
+        capacity = len(self._layout.body)
+        self._columns = {
+            recipe: BulkColumn(recipe, loader.notation, self._layout.sample[recipe.places[0]], capacity)
+            for recipe in loader.recipes
+        }
+        self._group_codes = np.zeros(0 if loader.by is None else capacity, np.int32)
+        self._groups: dict[str, int] = {}
+        lines = [
+            line for _, line in self._text.lines(self._layout.body[:50]) if not (is_blank(line) or is_comment(line))
+        ]
+        counts = Counter(len(self._layout.splitter.split_loosely(line)) for line in lines)
+        self._cell_count = max(counts.most_common(1)[0][0], len(self._layout.header))
+        self.count = 0
+        self.gaps: list[int] = []
+
+    def read_block(self, index: int) -> None:
+        body, first = self._layout.body, self._text.firsts[index]
+        start, stop = max(body.start - first, 0), min(body.stop, self._text.firsts[index + 1]) - first
+        if start >= stop:
+            return
+        block = Block(self._text.blocks[index], self._layout.splitter.delimiter, self._cell_count)
+        self._text.breaks[index] = block.breaks.data
+        with np.errstate(all="ignore"):
+            parsed = {column: column.parse(block) for column in self._columns.values()}
+        valid = (block.lines >= start) & (block.lines < stop)
+        for bars in parsed.values():
+            valid &= bars.valid
+        for place in range(len(self._layout.header), self._cell_count):
+            spans = block.column(place)
+            valid &= spans.starts == spans.ends
+        codes = None if self._loader.by is None else self._codes(block, self._loader.by, valid)
+
+        rows: Indices | slice = slice(None)
+        positions: Indices | slice = slice(self.count, self.count + stop - start)
+        if len(valid) == stop - start and valid.all():
+            self.count += stop - start
+        else:
+            rows = np.flatnonzero(valid)
+            positions = self._read_odd_lines(first + start, block.lines[rows] - start, block.empty[start:stop])
+        for column, bars in parsed.items():
+            column.store(bars, rows, positions)
+        if codes is not None:
+            self._group_codes[positions] = codes[rows]
+
+    def column(self, recipe: Recipe, label: Label) -> StoredColumn:
+        table, notation = self._loader.table, self._loader.notation
+        floats = self._columns[recipe].floats(self.count)
+
+        @lru_cache(maxsize=1 << 14)
+        def bar(position: int) -> Bar:
+            return recipe.bar(table.cells(position), notation)
+
+        return StoredColumn(label, bar, lambda: floats)
+
+    def grouped(self, positions: Positions) -> dict[str, Positions]:
+        rows, names = as_array(positions), list(self._groups)
+        rows = rows[self._group_codes[rows].argsort(kind="stable")]
+        parts = np.split(rows, np.flatnonzero(np.diff(self._group_codes[rows])) + 1) if rows.size else []
+        return {names[self._group_codes[part[0]]]: part for part in sorted(parts, key=lambda part: int(part[0]))}
+
+    def _read_odd_lines(self, first: int, regular: Indices, empty: Mask) -> Indices:
+        """Returns the positions of the regular lines, which depend on which odd ones are rows."""
+        is_row = ~empty
+        odd = is_row.copy()
+        odd[regular] = False
+        before, dropped = self._positions(is_row), 0
+        for line in np.flatnonzero(odd).tolist():
+            position = int(before[line]) - dropped
+            if position >= self._loader.selection.stop:
+                break
+            if row := self._loader.read_line(first + line, position):
+                cells, bars = row
+                for recipe, bar in bars.items():
+                    self._columns[recipe].store_exact(bar, position)
+                if bars and self._loader.by is not None:
+                    self._group_codes[position] = self._groups.setdefault(cells[self._loader.by], len(self._groups))
+            else:
+                is_row[line], dropped = False, dropped + 1
+        positions = self._positions(is_row)
+        self.gaps += positions[~is_row].tolist()
+        self.count += int(is_row.sum())
+        return positions[regular]
+
+    def _positions(self, is_row: Mask) -> Indices:
+        """For each line: the position of its row, or else of the next."""
+        return np.cumsum(is_row, dtype=np.intp) - is_row.astype(np.intp) + self.count
+
+    def _codes(self, block: Block, place: int, valid: Mask) -> Indices:
+        """A number for each line's group. Lines with a long name become odd."""
+        spans = block.column(place)
+        lengths = spans.ends - spans.starts
+        valid &= lengths <= PADDING
+        width = int(lengths.max(initial=1, where=valid))
+        names = spans.characters(width, from_start=True) * (np.arange(width) < (lengths * valid)[:, None])
+        distinct, which = np.unique(names.view(f"S{width}").ravel(), return_inverse=True)
+        known = [self._groups.setdefault(name.decode().strip(), len(self._groups)) for name in distinct.tolist()]
+        return np.array(known, dtype=np.intp)[which]

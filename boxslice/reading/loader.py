@@ -1,0 +1,79 @@
+"""Rows → bars. The plain path reads every row here; the bulk path sends only its odd lines."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ..columns import Bar, Label, Positions, StoredColumn
+from ..errors import InputError
+from .cells import Notation
+from .recipes import CellError, Recipe
+from .selection import Selection
+from .table import Table
+
+
+class Loaded(NamedTuple):
+    rows: int
+    column: Callable[[Recipe, Label], StoredColumn]
+    grouped: Callable[[Positions], dict[str, Positions]]  # by the --by column, in order of appearance
+
+
+@dataclass
+class Loader:
+    table: Table
+    notation: Notation
+    selection: Selection
+    shared: Sequence[Recipe]  # what every result needs: x, and a model's variables
+    ys: Sequence[Sequence[Recipe]]  # what each y needs
+    extras: Sequence[Recipe] = ()  # needed by each row that some y has
+    by: int | None = None
+
+    def __post_init__(self) -> None:
+        self.recipes = list(dict.fromkeys([*self.shared, *(recipe for y in self.ys for recipe in y), *self.extras]))
+        self.skipped: list[list[int]] = [[] for _ in self.ys]  # the positions that lack a value, for each y
+
+    def read_line(self, number: int, position: int) -> tuple[list[str], dict[Recipe, Bar]] | None:
+        """None if the line is no row. Otherwise it is the row at this position."""
+        selected = self.selection.holds(position)
+        cells = self.table.row_at(number, checked=selected)
+        if cells is None or not selected:
+            return None if cells is None else (cells, {})
+        lacking = any(recipe.is_missing(cells) for recipe in self.shared)
+        needed: list[Recipe] = []
+        for recipes, skipped in zip(self.ys, self.skipped, strict=True):
+            if lacking or any(recipe.is_missing(cells) for recipe in recipes):
+                skipped.append(position)
+            else:
+                needed += recipes
+        try:
+            wanted = [*self.shared, *needed, *self.extras] if needed else []
+            return cells, {recipe: recipe.bar(cells, self.notation) for recipe in wanted}
+        except CellError as error:
+            name = self.table.layout.header[error.place]
+            column = f'"{name}"' if name else error.place + 1
+            raise InputError(f"{self.table.text.name}, line {number}, column {column}: {error}.") from None
+
+    def load_plainly(self) -> Loaded:
+        rows: list[tuple[list[str], dict[Recipe, Bar]]] = []
+        gaps = []
+        for number in self.table.layout.body:
+            if len(rows) >= self.selection.stop:
+                break
+            if row := self.read_line(number, len(rows)):
+                rows.append(row)
+            else:
+                gaps.append(len(rows))
+        self.table.gaps = gaps
+
+        def grouped(positions: Positions) -> dict[str, Positions]:
+            groups: dict[str, list[int]] = {}
+            for position in map(int, positions):
+                groups.setdefault(rows[position][0][self.by or 0], []).append(position)
+            return dict(groups)
+
+        def column(recipe: Recipe, label: Label) -> StoredColumn:
+            return StoredColumn.of_bars(label, [bars.get(recipe) for _, bars in rows])
+
+        return Loaded(len(rows), column, grouped)

@@ -1,0 +1,71 @@
+"""--rows and --exclude: which row numbers are wanted."""
+
+from __future__ import annotations
+
+import re
+from bisect import bisect_right
+from collections.abc import Iterable, Sequence
+from itertools import chain
+
+from ..columns import Positions
+from ..errors import InputError
+from ..measurements import FEW_ROWS
+
+_NO_END = 10**18
+
+
+class Selection:
+    """Holds positions, which count from 0, as sorted ranges that do not touch."""
+
+    def __init__(self, rows: str | Iterable[int] | None, exclude: str | Iterable[int] | None) -> None:
+        wanted = [range(_NO_END)] if rows is None else _ranges("--rows", rows)
+        unwanted = [] if exclude is None else _ranges("--exclude", exclude)
+        self._spans = _less(wanted, unwanted)
+        self._starts = [span.start for span in self._spans]
+        self.stop = self._spans[-1].stop if self._spans else 0
+        self.last_named = max((span.stop for span in wanted + unwanted if span.stop < _NO_END), default=0)
+
+    def holds(self, position: int) -> bool:
+        return bool(self._spans) and position in self._spans[bisect_right(self._starts, position) - 1]
+
+    def positions(self, count: int, skipped: Sequence[int]) -> Positions:
+        spans = _less(self._spans, _merged([*(range(at, at + 1) for at in skipped), range(count, _NO_END)]))
+        if len(spans) == 1:
+            return spans[0]
+        if sum(map(len, spans)) <= FEW_ROWS:
+            return list(chain(*spans))
+        import numpy as np
+
+        return np.concatenate([np.arange(span.start, span.stop) for span in spans])
+
+
+def _ranges(option: str, given: str | Iterable[int]) -> list[range]:
+    spans = []
+    for part in given.split(",") if isinstance(given, str) else map(str, given):
+        match = re.fullmatch(r"\s*([0-9]{1,15})\s*(?:(-)\s*([0-9]{0,15})\s*)?", part)
+        span = match and range(int(match[1]) - 1, int(match[3] or _NO_END) if match[2] else int(match[1]))
+        if not span or span.start < 0:
+            raise InputError(f'{option} cannot hold "{part}". Give row numbers from 1, as in 1-15,20.')
+        spans.append(span)
+    return _merged(spans)
+
+
+def _merged(spans: Iterable[range]) -> list[range]:
+    merged: list[range] = []
+    for span in sorted(spans, key=lambda span: span.start):
+        if merged and span.start <= merged[-1].stop:
+            merged[-1] = range(merged[-1].start, max(merged[-1].stop, span.stop))
+        else:
+            merged.append(span)
+    return merged
+
+
+def _less(spans: Sequence[range], holes: Sequence[range]) -> list[range]:
+    kept, stops = [], [hole.stop for hole in holes]
+    for span in spans:
+        start, index = span.start, bisect_right(stops, span.start)
+        while index < len(holes) and holes[index].start < span.stop:
+            kept.append(range(start, holes[index].start))
+            start, index = holes[index].stop, index + 1
+        kept.append(range(start, span.stop))
+    return [span for span in kept if span]

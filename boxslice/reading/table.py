@@ -1,0 +1,106 @@
+"""The body of the table, line by line: which lines are rows, and the way back from a row to its text."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from functools import lru_cache
+
+from ..errors import InputError
+from ..values import shorten
+from .cells import is_text, is_value
+from .dialect import is_blank, is_comment
+from .headings import Heading
+from .layout import Layout, name_lines, trimmed
+from .text import Text
+
+# How far below a line of text a repeated header may stand, as when files with titles are joined.
+_LOOK_AHEAD = 100
+
+
+class Table:
+    def __init__(self, text: Text, layout: Layout, used: Sequence[int], labels: Sequence[Heading]) -> None:
+        """`used` are the places of the cells that state x and y."""
+        self.text, self.layout, self._used, self._labels = text, layout, used, labels
+        self.header = layout.header if layout.named else []
+        self.width = len(layout.header)
+        self.gaps: list[int] = []  # for each line of the body that is no row: the position of the next row
+        self._passed_over: dict[str, dict[int, None]] = {}
+        self.cells = lru_cache(maxsize=1 << 14)(self._cells)
+
+    @property
+    def notes(self) -> list[str]:
+        return [f"{name_lines(list(lines))}: {reason}" for reason, lines in self._passed_over.items()]
+
+    def line(self, position: int) -> int:
+        return self.layout.body.start + position + bisect_right(self.gaps, position)
+
+    def labels(self, position: int) -> dict[str, str]:
+        cells = self.cells(position)
+        return {heading.text: cells[heading.place] for heading in self._labels}
+
+    def row_at(self, number: int, checked: bool) -> list[str] | None:
+        """The cells of this line, or None if it is no row. A row that is not `checked` may be damaged."""
+        layout, line = self.layout, self.text.line(number)
+        width = len(layout.header)
+        if is_blank(line):
+            return None
+        if is_comment(line):
+            cells = layout.splitter.split_loosely(line)
+            if len(cells) >= width and self._is_stated(cells):
+                self._pass_over(number, "skipped as comments. To keep a label that starts with #, put it in quotes.")
+            return None
+        try:
+            cells = layout.splitter.split(line) if checked else layout.splitter.split_loosely(line)
+        except InputError as error:
+            raise InputError(f"{self.text.name}, line {number}: {error}.") from None
+        if not self._is_stated(cells) and self._is_no_row(number, cells):
+            return None
+        extra = trimmed(cells)[width:]
+        if checked and (len(cells) < width or width + len(extra) > layout.padded_width or any(map(is_value, extra))):
+            raise InputError(
+                f"{self.text.name}, line {number}: the row has {len(cells)} cells, but the table has {width} columns. "
+                "Look for a missing cell, or a decimal comma without quotes."
+            )
+        return cells
+
+    def _cells(self, position: int) -> list[str]:
+        return self.layout.splitter.split(self.text.line(self.line(position)))
+
+    def _is_stated(self, cells: Sequence[str]) -> bool:
+        return all(place < len(cells) and is_value(cells[place]) for place in self._used)
+
+    def _is_no_row(self, number: int, cells: Sequence[str]) -> bool:
+        if trimmed(cells) in self.layout.above:
+            return True
+        used = [cells[place] for place in self._used if place < len(cells)]
+        if len(cells) >= len(self.layout.header) and not any(map(is_text, used)):
+            return False
+        if (
+            is_text(next(filter(None, cells), ""))
+            and not any(map(is_value, used[:1]))
+            and self._precedes_header(number)
+        ):
+            self._pass_over(number, "skipped as text above a repeated header.")
+            return True
+        if any(map(is_value, cells)) or all(cell[:1].isdigit() for cell in used):
+            return False
+        where, shown = f"{self.text.name}, line {number}", shorten(self.text.line(number))
+        if sum(map(bool, cells)) < 2:
+            raise InputError(f'{where}: "{shown}" stands among the rows. Remove it, or start it with #.')
+        raise InputError(
+            f'{where}: a second, different table starts here ("{shown}"). '
+            f"Read the first with --rows, or this one with --skip {number - 1}."
+        )
+
+    def _precedes_header(self, number: int) -> bool:
+        for _, line in self.text.lines(range(number + 1, min(number + _LOOK_AHEAD, self.layout.body.stop))):
+            cells = self.layout.splitter.split_loosely(line)
+            if trimmed(cells) in self.layout.above:
+                return True
+            if self._is_stated(cells):
+                break
+        return False
+
+    def _pass_over(self, number: int, reason: str) -> None:
+        self._passed_over.setdefault(reason, {})[number] = None

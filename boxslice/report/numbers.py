@@ -1,0 +1,104 @@
+"""The one place where exact numbers become digits. A bound is only ever rounded outward."""
+
+from __future__ import annotations
+
+import math
+import sys
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
+from fractions import Fraction
+
+from ..intervals import INF, End, Interval, approximately, is_finite
+
+DOWN, NEAREST, UP = -1, 0, 1
+
+_ROUNDINGS = {DOWN: ROUND_FLOOR, NEAREST: ROUND_HALF_EVEN, UP: ROUND_CEILING}
+_SPARE_DIGITS = 3
+_LONE_DIGITS = 6  # where there is no other end to tell apart
+_LONGEST_EXACT = 110
+
+
+def show(value: End, digits: int, way: int) -> str:
+    if not is_finite(value):
+        return "inf" if value > 0 else "-inf"
+    number = _rounded(value, digits, way)
+    if not number:
+        return "0"
+    if -6 < number.adjusted() < max(digits, 9):
+        return f"{number:f}"
+    shortest = number.normalize(Context(prec=digits)) if Fraction(number) == value else number
+    return f"{shortest:e}".replace("e+", "e")
+
+
+def digits_for(interval: Interval) -> int:
+    """Enough to tell the ends apart, and three more."""
+    finite = [end for end in interval if is_finite(end) and end]
+    if not finite:
+        return _LONE_DIGITS
+    if not interval.bounded or not interval.width:
+        return max(_exact_digits(finite[0], 25) or 0, _LONE_DIGITS)
+    size = _decade(max(map(abs, finite)))
+    return max(size - _decade(Fraction(interval.width)), 0) + 1 + _SPARE_DIGITS
+
+
+def show_ends(interval: Interval, digits: int | None = None) -> tuple[str, str]:
+    digits = digits or digits_for(interval)
+    return show(interval.lo, digits, DOWN), show(interval.hi, digits, UP)
+
+
+def show_interval(interval: Interval, digits: int | None = None) -> str:
+    return "[{}, {}]".format(*show_ends(interval, digits))
+
+
+def show_inner(interval: Interval, digits: int | None = None) -> tuple[str, str]:
+    """For a range that holds no solution, outward for the solutions is inward for it."""
+    digits = digits or digits_for(interval)
+    return show(interval.lo, digits, UP), show(interval.hi, digits, DOWN)
+
+
+def show_centred(interval: Interval, digits: int | None = None) -> str:
+    """The radius is measured from the centre as printed."""
+    if not interval.bounded:
+        return ""
+    digits = digits or digits_for(interval)
+    centre = Fraction(_rounded(interval.middle, digits, NEAREST))
+    radius = Fraction(max(interval.hi - centre, centre - interval.lo))
+    radius_digits = digits - max(_decade(abs(centre)) - _decade(radius), 0) if radius and centre else digits
+    return f"{show(interval.middle, digits, NEAREST)} ± {show(radius, max(radius_digits, min(digits, 2)), UP)}"
+
+
+def show_exactly(value: End) -> str:
+    """A number from the data. One that a formula made may have no short form, and is marked."""
+    if not is_finite(value):
+        return show(value, 1, NEAREST)
+    if (digits := _exact_digits(value, _LONGEST_EXACT)) and (digits <= 40 or value.denominator % 5 == 0):
+        return show(value, max(digits, min(_decade(abs(value)) + 1, 21)) if value else 1, NEAREST)
+    return f"≈{show(value, 10, NEAREST)}"
+
+
+def show_bar(interval: Interval) -> str:
+    """A row's range, in full where that is short."""
+    lo, hi = map(show_exactly, interval)
+    if "≈" in lo + hi:
+        return show_interval(interval, min(digits_for(interval) + 2, 12))
+    return lo if interval.lo == interval.hi else f"[{lo}, {hi}]"
+
+
+def outer_float(value: End, way: int) -> float | None:
+    """An outer bound both as a double and as its shortest decimal. None is infinite."""
+    number = max(min(approximately(value), sys.float_info.max), -sys.float_info.max) if is_finite(value) else INF
+    while math.isfinite(number) and any(way * (Fraction(form) - value) < 0 for form in (number, repr(number))):
+        number = math.nextafter(number, way * INF)
+    return number + 0.0 if math.isfinite(number) else None
+
+
+def _rounded(value: Fraction, digits: int, way: int) -> Decimal:
+    return Context(prec=digits, rounding=_ROUNDINGS[way]).divide(Decimal(value.numerator), Decimal(value.denominator))
+
+
+def _decade(size: Fraction) -> int:
+    return _rounded(size, 1, DOWN).adjusted()
+
+
+def _exact_digits(value: Fraction, most: int) -> int | None:
+    number = _rounded(value, most, NEAREST).normalize(Context(prec=most))
+    return len(number.as_tuple().digits) if Fraction(number) == value else None

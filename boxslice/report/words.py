@@ -1,0 +1,46 @@
+"""Small phrases that several reports share."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ..results import Result
+
+MEANINGS = {
+    "united": "touches every rectangle",
+    "tolerable": "stays within each row's y range across its whole x range",
+    "controllable": "reaches every y of each row from some x of that row",
+    "strict": "holds for every x and every y of each row",
+}
+
+
+def counted(count: int, noun: str = "row") -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(items: Sequence[object], most: int = 20) -> str:
+    names = list(map(str, items[:most])) + ([f"{len(items) - most} more"] if len(items) > most else [])
+    return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else "".join(names)
+
+
+def rows_named(numbers: Sequence[int], most: int = 20) -> str:
+    return f"{'row' if len(numbers) == 1 else 'rows'} {listed(numbers, most)}"
+
+
+def shape(result: Result) -> str:
+    return "line" if result.variables is None else "curve"
+
+
+def meaning(result: Result) -> str:
+    if result.kind == "crude":
+        return f"touches all rectangles but at most {result.max_outliers}"
+    return MEANINGS[result.kind]
+
+
+def unit_of(result: Result, name: str) -> str:
+    x, y = result.data.x.label.unit, result.data.y.label.unit
+    if result.variables is not None or name not in result.parameters:
+        return ""
+    if name == result.parameters[1] or not x:
+        return y
+    return "" if x == y else f"{y or 1}/{x if x.isalnum() or x.lstrip('°').isalnum() else f'({x})'}"
