@@ -19,6 +19,8 @@ Numbers = Number | Iterable[Number]
 
 # Up to this many rows, exact arithmetic on all of them is quicker than importing NumPy.
 FEW_ROWS = 300
+# Beyond this factor on the bars, floats could overflow.
+LARGEST_FACTOR = 10**40
 # Rows sketched at a time: it bounds the memory that a pass needs.
 CHUNK_ROWS = 1 << 17
 
@@ -107,7 +109,8 @@ class Measurements:
 
     @property
     def few(self) -> bool:
-        return len(self) <= FEW_ROWS
+        """Whether to go without floats."""
+        return len(self) <= FEW_ROWS or self.factor > LARGEST_FACTOR
 
     def number(self, index: int) -> int:
         return int(self.positions[index]) + 1

@@ -65,6 +65,11 @@ class Piece:
         values = [excess(point) for point in self.points]
         if max(values) <= 0:
             return self
+        if self._is_upright_strip(values):
+            # Its two sides are no neighbours in the outline, so cut the segment between them.
+            across = Piece(tuple(point for point in self.points if point.weight or point.a)).clip(excess)
+            ends = sorted(across.points, key=lambda point: (not point.weight, point.a)) if across else None
+            return Piece((ends[0], DOWN, ends[-1], UP)) if ends else None
         kept = []
         for index, (point, value) in enumerate(zip(self.points, values, strict=True)):
             previous, before = self.points[index - 1], values[index - 1]
@@ -74,6 +79,13 @@ class Piece:
             if value <= 0:
                 kept.append(point)
         return Piece(tuple(kept)) if any(point.weight for point in kept) else None
+
+    def _is_upright_strip(self, values: list[Fraction]) -> bool:
+        """Whether it runs both up and down without end, and the cut runs that way too."""
+        upright = (
+            point for point, value in zip(self.points, values, strict=True) if not (value or point.weight or point.a)
+        )
+        return len({point.b > 0 for point in upright if point.b}) == 2
 
     def within(self, form: Form, limits: Interval) -> Piece | None:
         """The part where the form lies within the limits."""

@@ -98,7 +98,7 @@ def _bound(curve: Curve, way: int, piece: Piece) -> End | None:
     hull = piece.hull
     if (reach := curve.on(hull)) is None:
         return None
-    bound = way * reach[way > 0]
+    bound: End = way * reach[way > 0]
     if plane := curve.plane_below(-way, hull):
         along_a, along_b = plane.coefficients
         bound = min(bound, piece.highest(lambda point: -along_a * point.a - along_b * point.b) - plane.offset)

@@ -12,7 +12,7 @@ from ..deadline import Deadline
 from ..errors import InputError
 from ..intervals import EVERYTHING, ZERO, Interval, is_finite
 from ..line.kinds import Limits
-from ..measurements import Measurements
+from ..measurements import LARGEST_FACTOR, Measurements
 from ..models.model import LINE, Model, model_for
 from ..reading.times import TIMESTAMP, parse_instant
 from ..results import Hull, Result, Witness, status_of
@@ -48,6 +48,8 @@ class Problem:
     ) -> Problem:
         if not isinstance(data, Measurements):
             raise InputError("the data must be Measurements. Make them with read_csv or Measurements.from_values.")
+        if data.factor > LARGEST_FACTOR:
+            raise InputError("--scale may be 1e40 at most. Give larger bars in the file.")
         if time_limit is not None and not time_limit >= 0:
             raise InputError("--time-limit must be zero or more seconds.")
         share = None if epsilon is None else exact_number(epsilon)

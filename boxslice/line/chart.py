@@ -35,7 +35,8 @@ class Chart:
         self.data, self.sign, self.limits = data, sign, limits
         (x_middle, x_spread), (y_middle, y_spread) = _middle_and_spread(x), _middle_and_spread(y)
         self.x0, self.y0 = x.origin + Fraction(x_middle), y.origin + Fraction(y_middle)
-        self.k = Fraction(2) ** (math.frexp(y_spread)[1] - math.frexp(x_spread)[1])
+        # The limit on k keeps k·x within the range of floats.
+        self.k = Fraction(2) ** max(min(math.frexp(y_spread)[1] - math.frexp(x_spread)[1], 500), -500)
 
         # The limits on b are one more row, at x = 0, which no line may miss.
         self.limit_row = np.array([len(data)])

@@ -101,7 +101,7 @@ class Paving:
             relative = widths / (self._widths + TINY)
             scores = part.relaxation.influence
             own = _influence(curve, box) if curve else 0.0
-            scores = relative if scores is None or own is None else scores + own / 2 + 1e-3 * relative / relative.max()
+            scores = relative if scores is None or own is None else scores + own + 1e-6 * relative / relative.max()
             axis = int(np.where(splittable, scores, -1).argmax())
             lo, hi = box.ranges[axis]
             middle = _split_point(box.ranges[axis])
@@ -206,7 +206,8 @@ def _influence(curve: Curve, box: Box) -> Floats | None:
     slopes = [roughly(curve.slopes[name], values) for name in curve.axes]
     with np.errstate(all="ignore"):
         bends = np.array([slope.hi - slope.lo for slope in slopes]) * _widths(box)
-        return bends / (bends.sum() + TINY) if np.isfinite(bends).all() else None
+        moves = np.array([slope.size for slope in slopes]) @ _widths(box)
+        return bends / (max(bends.sum(), moves / 5) + TINY) if np.isfinite(bends).all() else None
 
 
 def _split_point(span: Interval) -> Fraction:

@@ -42,8 +42,12 @@ class Relaxation:
             shares = smear / (smear.sum(axis=-1, keepdims=True) + TINY)
             usable = np.isfinite(room + slack + variable_slack + sizes) & (room - slack < sizes)
             matters = usable if usable.any() else np.isfinite(shares).all(axis=-1)
+            # Where the planes already hug the rows, splitting gains nothing for them.
+            looseness = min(1.0, 10 * ((slack + variable_slack) / sizes)[usable].max(initial=0)) if binding else 1.0
             # How much each axis moves the curve; None near a pole, where that cannot be told.
-            self.influence: Floats | None = shares[matters].mean(axis=0) if np.isfinite(smear).all() else None
+            self.influence: Floats | None = None
+            if np.isfinite(smear).all() and matters.any():
+                self.influence = shares[matters].mean(axis=0) * (looseness if usable.any() else 1.0)
             usable &= binding
             self._sizes = sizes[usable]
             self._matrix = matrix[usable] / self._sizes[:, None]

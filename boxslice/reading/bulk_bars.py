@@ -61,7 +61,7 @@ class BulkColumn:
         if recipe.radii[1] is not recipe.radii[0]:
             above = self._side(block, recipe.radii[1], centre, grid)
         denominator = below.denominator and above.denominator and math.lcm(grid, below.denominator, above.denominator)
-        valid = centre.valid & below.valid & above.valid
+        valid = centre.valid & below.valid & above.valid & (np.maximum(below.size, above.size) < 1e99)
         return BlockBars(centre.values, below.size, above.size, valid, denominator, below.error)
 
     def store(self, bars: BlockBars, rows: Indices | slice, positions: Indices | slice) -> None:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ..columns import Bar
 from ..errors import InputError
 from ..intervals import INF, End
-from ..values import NUMBER, PLUS_MINUS, parse_decimal, shorten
+from ..values import LARGEST_SIZE, NUMBER, PLUS_MINUS, parse_decimal, shorten
 from .times import TIMESTAMP
 
 MISSING = frozenset(
@@ -100,7 +100,7 @@ class Notation(NamedTuple):
             radius = self.number((match["radius"] or match["last_digits"]) + power)
         if radius < 0:
             raise InputError(f'the radius in "{shorten(text)}" is negative')
-        return Bar.around(centre, radius * abs(centre) / 100 if match["percent"] else radius), stated
+        return Bar.around(centre, checked_radius(radius * abs(centre) / 100 if match["percent"] else radius)), stated
 
     def plain(self, text: str) -> str:
         """With a decimal point, and nothing between the thousands."""
@@ -119,6 +119,12 @@ class Notation(NamedTuple):
                 "Use one mark throughout, and name it with --decimal"
             )
         raise InputError(f'"{shorten(text)}" is not a number. Correct it, or empty the cell to skip the row')
+
+
+def checked_radius(radius: Fraction) -> Fraction:
+    if radius > LARGEST_SIZE:
+        raise InputError("its error bar is beyond 1e100. Use another unit")
+    return radius
 
 
 def bar_between(lo: End, hi: End) -> Bar:

@@ -208,7 +208,9 @@ def _owner(claim: Claim, heading: Heading, others: Sequence[Heading], partly: bo
     target = words_of(claim.target)
     if not target:
         return None
-    for fold in (str, str.casefold):
+    # Beside a column t, Tmin and Tmax are a quantity of their own.
+    is_symbol = claim.role in ("lo", "hi") and len(claim.target) == 1 and claim.target not in "xyXY"
+    for fold in (str,) if is_symbol else (str, str.casefold):
         wanted = [fold(word) for word in target]
         matching = []
         for other in others:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 from ..errors import InputError
 from ..models.formula import Node, parse
+from ..values import shorten
 from .bars import BarFinder, Given, Measured
 from .headings import Heading, Quantity, claim_of, headings_of, quantities_of
 from .layout import Layout
@@ -111,7 +113,7 @@ class Plan:
             if len(candidates) < len(wanted):
                 raise InputError(
                     f"{self._source} has too few columns of numbers for x and y. Its columns are "
-                    f"{self._lookup.listing()}. Choose with {options}, or check --delimiter."
+                    f"{self._lookup.listing()}. Choose with {options}, or check --delimiter.{self._text_in_cells()}"
                 )
             listing = self._lookup.listing(each.place for each in candidates)
             raise InputError(
@@ -119,6 +121,12 @@ class Plan:
                 f"Choose with {options}."
             )
         return x or take(candidates[0]), ys or [y or take(candidates[-1])]
+
+    def _text_in_cells(self) -> str:
+        for heading in self.headings:
+            if not heading.numeric and re.match(r"[-+$€£]?[0-9]", cell := heading.cells[0]):
+                return f' "{shorten(cell)}" is not a number: keep units in the header, and write times as ISO 8601.'
+        return ""
 
     def _candidates(self, free: Sequence[Quantity], wanted: int) -> list[Quantity]:
         candidates = [

@@ -13,8 +13,7 @@ from ..errors import InputError
 from ..intervals import ONE, ZERO, Interval, is_finite
 from ..models.exact import enclose
 from ..models.formula import Node
-from ..values import LARGEST_SIZE
-from .cells import Notation, bar_between, is_missing
+from .cells import Notation, bar_between, checked_radius, is_missing
 from .times import Instant, parse_instant
 
 
@@ -110,10 +109,10 @@ class Recipe:
             if self.own_bars:
                 raise InputError(f'"{text}" has no error bar, though other cells do. Add it, as ±0 if it is exact')
             return Bar.around(centre)
-        below = self._radius(self.radii[0], centre, text, cells, notation)
-        if self.radii[0] is self.radii[1]:
-            return Bar.around(centre, below)
-        return Bar(centre, centre - below, centre + self._radius(self.radii[1], centre, text, cells, notation))
+        below = above = self._radius(self.radii[0], centre, text, cells, notation)
+        if self.radii[0] is not self.radii[1]:
+            above = self._radius(self.radii[1], centre, text, cells, notation)
+        return Bar(centre, centre - checked_radius(below), centre + checked_radius(above))
 
     def _stated(self, text: str, notation: Notation) -> Fraction:
         return parse_instant(text).since(self.origin) if self.origin else notation.number(text)
@@ -149,8 +148,8 @@ def _computed(radius: ByFormula, cells: Sequence[str], notation: Notation) -> Fr
         size = enclose(radius.formula, values).hi
     except InputError as error:
         raise InputError(f"the formula for its error bar has no value: {error}") from None
-    if not is_finite(size) or not 0 <= size <= LARGEST_SIZE:
-        raise InputError("the formula gives an error bar that is negative or beyond 1e100. For a size, use abs()")
+    if not is_finite(size) or size < 0:
+        raise InputError("the formula gives a negative error bar. For a size, use abs()")
     return size
 
 

@@ -128,7 +128,7 @@ def _remarks(result: Result, hull: Hull, digits: int | None) -> list[str]:
         remarks.append(f"The {'upper' if end == 'hi' else 'lower'} bound on {name} is only its --param limit.")
     if result.within is not None and result.status != "undecided":
         if is_finite(result.within) and result.within < 1:
-            share = show(100 * max(result.within, Fraction(1, 10**12)), 2, UP)
+            share = show(100 * max(result.within, Fraction(1, 10**8)), 2, UP)
             remarks.append(f"Checked solutions come within {share}% of the width from each finite end.")
         else:
             remarks.append("These bounds hold, but no checked solution shows that they are near the true ends.")

@@ -23,7 +23,7 @@ def show(value: End, digits: int, way: int) -> str:
     number = _rounded(value, digits, way)
     if not number:
         return "0"
-    if -6 < number.adjusted() < max(digits, 9):
+    if -7 < number.adjusted() < max(digits, 9):
         return f"{number:f}"
     shortest = number.normalize(Context(prec=digits)) if Fraction(number) == value else number
     return f"{shortest:e}".replace("e+", "e")
@@ -59,11 +59,22 @@ def show_centred(interval: Interval, digits: int | None = None) -> str:
     """The radius is measured from the centre as printed."""
     if not interval.bounded:
         return ""
-    digits = digits or digits_for(interval)
-    centre = Fraction(_rounded(interval.middle, digits, NEAREST))
+    if not interval.width and not any(interval):
+        return "0 ± 0"
+    # By default, both numbers end at the place where the ends do.
+    place = _decade(Fraction(max(-interval.lo, interval.hi))) - digits_for(interval)
+    middle = (
+        interval.middle
+        if digits
+        else round(interval.middle / Fraction(10) ** (place + 1)) * Fraction(10) ** (place + 1)
+    )
+
+    def down_to_place(value: Fraction) -> int:
+        return digits or (max(_decade(abs(value)) - place, 1) if value else 1)
+
+    centre = Fraction(_rounded(middle, down_to_place(middle), NEAREST))
     radius = Fraction(max(interval.hi - centre, centre - interval.lo))
-    radius_digits = digits - max(_decade(abs(centre)) - _decade(radius), 0) if radius and centre else digits
-    return f"{show(interval.middle, digits, NEAREST)} ± {show(radius, max(radius_digits, min(digits, 2)), UP)}"
+    return f"{show(middle, down_to_place(middle), NEAREST)} ± {show(radius, down_to_place(radius), UP)}"
 
 
 def show_exactly(value: End) -> str:

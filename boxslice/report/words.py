@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from ..models.column import FormulaColumn
 from ..results import Result
 
 MEANINGS = {
@@ -37,9 +38,13 @@ def meaning(result: Result) -> str:
     return MEANINGS[result.kind]
 
 
+def _has_formula(result: Result) -> bool:
+    return any(isinstance(column, FormulaColumn) for column in (result.data.x, result.data.y))
+
+
 def unit_of(result: Result, name: str) -> str:
     x, y = result.data.x.label.unit, result.data.y.label.unit
-    if result.variables is not None or name not in result.parameters:
+    if result.variables is not None or name not in result.parameters or _has_formula(result):
         return ""
     if name == result.parameters[1] or not x:
         return y

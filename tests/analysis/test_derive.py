@@ -1,0 +1,39 @@
+from fractions import Fraction
+from math import inf
+
+import oracle
+import pytest
+from samples import PAPER, ends_of
+
+from boxslice import InputError, Measurements, fit, read_csv
+
+
+@pytest.mark.parametrize("spared", [0, 1])
+def test_a_ratio_is_bounded_over_the_set_and_not_its_box(spared):
+    data = read_csv(PAPER)
+    options = {"kind": "crude", "max_outliers": spared} if spared else {}
+    lo, hi = fit(data, derive={"x0": "-b/a"}, **options).hull["x0"]
+    # A ratio of linear forms has its extremes at vertices.
+    least, most = oracle.span([-b / a for a, b in oracle.solutions(ends_of(data), spared=spared)])
+    assert 0 <= least - lo <= (most - least) / 1000 and 0 <= hi - most <= (most - least) / 1000
+
+
+def test_an_extreme_inside_the_set_is_found():
+    lo, hi = fit(read_csv(PAPER), derive={"d": "(a - 1.1)^2 + (b - 2.3)^2"}).hull["d"]
+    assert -hi / 1000 <= lo <= 0
+
+
+def test_a_pole_in_the_set_gives_no_bound():
+    result = fit(Measurements.from_values([0, 1], [0, 0], y_radius=1), derive={"r": "1/a", "twice": "2*a"})
+    assert result.hull["r"] == (-inf, inf) and result.hull["twice"] == (-4, 4)
+
+
+def test_a_half_bounded_set():
+    data = Measurements.from_values([1, 2], [0, 5], x_radius="0.5", y_radius="0.1")
+    assert fit(data, derive={"r": "1/a"}).hull["r"] == (0, Fraction(5, 12))
+
+
+@pytest.mark.parametrize("derive", [{"a": "b"}, {"g": "c"}, {"g": "ln(-a)"}])
+def test_bad_formulas_are_refused(derive):
+    with pytest.raises(InputError, match="--derive"):
+        fit(read_csv(PAPER), derive=derive)

@@ -1,0 +1,63 @@
+import io
+import json
+import os
+import sys
+from typing import NamedTuple
+
+import pytest
+
+from boxslice import measurements
+from boxslice.cli.main import run
+from boxslice.line import screen
+from boxslice.reading import read, source
+
+# BOXSLICE_SEEDS=20 runs every property test on twenty times as many seeds.
+MORE_SEEDS = int(os.environ.get("BOXSLICE_SEEDS", "1"))
+
+
+class Ran(NamedTuple):
+    code: int
+    out: str
+    err: str
+
+    @property
+    def records(self):
+        return [json.loads(line) for line in self.out.splitlines()]
+
+    @property
+    def words(self):
+        return " ".join(self.out.split())
+
+
+def pytest_generate_tests(metafunc):
+    if marker := metafunc.definition.get_closest_marker("seeds"):
+        metafunc.parametrize("seed", range(marker.args[0] * MORE_SEEDS))
+
+
+@pytest.fixture
+def cli(capsys, monkeypatch):
+    """Runs the command in this process."""
+    monkeypatch.setenv("BOXSLICE_DEBUG", "1")
+    monkeypatch.delenv("COLUMNS", raising=False)
+
+    def invoke(*arguments, stdin=b""):
+        data = stdin.encode() if isinstance(stdin, str) else stdin
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(data)))
+        return Ran(run([str(argument) for argument in arguments]), *capsys.readouterr())
+
+    return invoke
+
+
+@pytest.fixture
+def force_large(monkeypatch):
+    """Call it, and from then on small data take the paths for large data, in small blocks."""
+
+    def force():
+        monkeypatch.setattr(measurements, "FEW_ROWS", 0)
+        monkeypatch.setattr(measurements, "CHUNK_ROWS", 16)
+        monkeypatch.setattr(screen, "FEW_CORNERS", 1)
+        monkeypatch.setattr(screen, "MANY_CORNERS", 3)
+        monkeypatch.setattr(read, "BULK_LINES", 0)
+        monkeypatch.setattr(source, "CHUNK_BYTES", 200)
+
+    return force

@@ -1,0 +1,176 @@
+import gzip
+import io
+from fractions import Fraction
+from math import inf
+
+import pytest
+from samples import ends_of
+
+from boxslice import InputError, ReadingWarning, fit, read_csv, read_groups
+from boxslice.reading import source
+
+
+def read(text, **options):
+    return read_csv(io.BytesIO(text.encode() if isinstance(text, str) else text), **options)
+
+
+def exact(*rows):
+    return [tuple(float(end) if "inf" in end else Fraction(end) for end in row.split()) for row in rows]
+
+
+TWO_ROWS = exact("1 1 1.9 2.1", "2 2 3.9 4.1")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "sep=;\nx;y;dy\n1;2;0,1\n2;4;0,1\n",
+        "# run 7\n# x  y  dy\n  1  2  0.1\n  2\t4  0.1 # warm\n",
+        "x (s)  y (V)  dy (V)\n1 2 0,1\n2 4 0,1\n",
+        "x y\n1 2 +- 0.1\n2 4 ± 0.1\n",
+        "| x | y | dy |\n|---|---|---|\n| 1 | 2 | 0.1 |\n| 2 | 4 | 0.1 |\n",
+        "Rig,4,2.5\nGain,2,3\n\nx,y,dy\ns,V,V\n1,2,0.1\n2,4,0.1\n",
+        '"x\n(s)",y,dy,note\n1,2,0.1,"two\nlines"\n2,4,0.1,5" pipe\n',
+        ",,,\n,x,y,dy\n,1,2,0.1\n,2,4,0.1\n",
+        "name,x,y,dy\nA,1,2,0.1\nB,2,4,0.1\nMean,1.5,3,0.1\n",
+        "Run 1\nx,y,dy\n1,2,0.1\nEnd\nRun 2\n\ufeffx,y,dy\n2,4,0.1\n",
+        "x,y,dy,wy,rho\n1,2,0.1,100,0.5\n2,4,0.1,100,0.4\n",
+        "trial,Length L (m),Mean period (s),Uncertainty in period\n1,1,2,0.1\n2,2,4,0.1\n",
+        "x,y\n1,[1.9, 2.1]\n2,[3.9,4.1]\n",
+        "x,y,dy (%)\n1,2,5\n2,4,2.5\n",
+        "x,y,dy\n1,2,5%\n2,4,±0.1\n",
+        "t,v,yerr\n1,2,0.1\n2,4,0.1\n",
+        "y,dy,t\n2,0.1,1\n4,0.1,2\n",
+        "x,y,dy,sy\n1,2,0.1,7\n2,4,0.1,7\n",
+        "x,y\n1,20(1)e-1\n2,(0.4±0.01)E1\n",
+        "Länge;y;dy\n1;2;0,1\n2;4;0,1".encode("cp1252"),
+        "x\ty\tdy\n1\t2\t0.1\n2\t4\t0.1".encode("utf-16-le"),
+        gzip.compress(b"x,y,dy\n1,2,0.1\n", mtime=0) + gzip.compress(b"2,4,0.1\n", mtime=0),
+    ],
+)
+def test_ordinary_files(text):
+    assert ends_of(read(text)) == TWO_ROWS
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "expected"),
+    [
+        ("1 2 0.1\n2 4 0.1", {"columns": "x,y,dy"}, TWO_ROWS),
+        ("2,1,0.1\n4,2,0.1", {"x": 2, "y": 1, "y_err": "col:3"}, TWO_ROWS),
+        ("t,1,2\n1,9,2\n2,9,4", {"x": "t", "y": "2", "y_err": 0.1}, TWO_ROWS),
+        ("x,y\n1,2.0\n2,4.0", {"y_err": "digit"}, TWO_ROWS),
+        ("x,y\n1,2.0", {"y_err": "1%+2digit"}, exact("1 1 1.78 2.22")),
+        ("x,y\n1,2.0", {"y_err": "0.02*y + 0.1", "x_err": "10%"}, exact("0.9 1.1 1.86 2.14")),
+        ("x,y,sd\n1,2,0.1", {}, exact("1 1 1.7 2.3")),
+        ("x,y,sd\n1,2,0.1", {"sigmas": 2}, exact("1 1 1.8 2.2")),
+        ("x,y,error +,error -\n1,2,0.1,-0.3", {"scale": 2}, exact("1 1 1.4 2.2")),
+        ("x,y,dy\n1,<0.3,\n2,>5,0.1", {"scale": 2}, exact("1 1 -inf 0.3", "2 2 5 inf")),
+        ("x\ty\n1,000\t2,500", {"y_err": 0, "decimal": "."}, exact("1000 1000 2500 2500")),
+        ("x\ty\n1,000\t2,500", {"y_err": 0, "decimal": ","}, exact("1 1 2.5 2.5")),
+        ("x;y\n1.000,5;2 500,5", {"y_err": 0}, exact("1000.5 1000.5 2500.5 2500.5")),
+        (
+            "t,y\n2024-02-28T23:59Z,1\n2024-03-01T01:00:00.5+01:00,1",
+            {"y_err": 0},
+            exact("0 0 1 1", "86460.5 86460.5 1 1"),
+        ),
+        ("t,y\n2024-01-02,1", {"y_err": 0, "x_origin": "2024-01-01"}, exact("86400 86400 1 1")),
+        ("T,dT,V,dV\n4,1,3,1", {"x": "1/T", "y": "V^2", "scale": 2}, exact("1/6 1/2 1 25")),
+        ("V/I,V,I\n7,2,1", {"x": "I", "y": "V/I", "y_err": 0}, exact("1 1 7 7")),
+        ("t,Mean period\n1,3", {"y": "`Mean period`^2", "y_err": 1}, exact("1 1 4 16")),
+        ("x,y,dy\n1,2,0.1\n1.5,oops,0.1\n2,4,0.1", {"exclude": "2"}, TWO_ROWS),
+        ("x,y,dy\n1,2,0.1\n2,4,0.1\n\nt,v\n1,2\n2,3\n3,4", {"rows": "1-2"}, TWO_ROWS),
+    ],
+)
+def test_options_and_cells(text, options, expected):
+    assert ends_of(read(text, **options)) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("x,y,dy\n1,2,0.1\n2,4,-0.02", 'line 3, column "dy": the radius -0.02 is negative'),
+        ("x,y,dy\n1,2,0.1\n2,4.0.1,0.1", 'line 3, column "y": "4.0.1" is not a number'),
+        ("x,y,dy\nl,2,0.1\n2,4,0.1\n3,6,0.1", 'line 2, column "x"'),
+        ("x,y,dy\n1,2,0.1\n2,4,0.1\nS,6,0.1", 'line 4, column "x"'),
+        ("x,y,dy\n1,2,0.1\n2,4,", 'line 3, column "dy": the error bar is missing'),
+        ("x,y,dy\n1,2,0.1\n2,4,0.1\n3,6,5,0.1", "line 4: the row has 4 cells"),
+        ("x,y,dy\n1,2,0.1\n2,4,0.1\n3", "line 4: the row has 1 cell"),
+        ("x_lo,x_hi,y_lo,y_hi\n1,1,3,2", 'line 2, column "y_lo": the lower end is above'),
+        ("x,y\n1,2±0.1\n2,4", "line 3.*no error bar"),
+        ("x,y,dy\n<1,2,0.1", "only y can be a detection limit"),
+        ("x,y,dy\n1,2e101,0.1", "1e-100 to 1e100"),
+        (f"x,y,dy\n1,0.{'1' * 101},0.1", "100 significant digits"),
+        ("x,y,dy\n1,2,0.1\n2,4,0.1\n\nt,v,dv\n1,2,0.1", "line 5: a second, different table"),
+        ("x,y,dy\n1,2,0.1\npaused\n2,4,0.1", "line 3.*among the rows"),
+        ('x,y,dy,n\n1,2,0.1,"\n2,4,0.1,"\n3,6,0.1,a', "line 2: a quote"),
+        ("1,2,0.1\n2,4,0.1", "--columns"),
+        ("x,y,dy\n", "no rows"),
+        ("x,y\n1,2", "--y-err 2%"),
+        ("x\ty\tdy\n1,000\t2,000\t1", "--decimal"),
+        ("x;y;dy\n1;2,5;0,1\n2;4.500;0,1", "line 3.*--decimal"),
+        ("t,u,v,dv\n1,2,3,4", '1 "t", 2 "u", 3 "v"'),
+        ("x,y (V),dy (mV)\n1,2,3", "in mV"),
+        ("x/m,dx/mm,y,dy\n1,2,3,4", "in mm"),
+        ("x,y,rel_err_y\n1,2,0.1", "relative error"),
+        ("x,y,dy,y_err\n1,2,3,4", "Choose one with --y-err"),
+        ("x,y,y_plus\n1,2,3", "one side"),
+        ("t,error in foo,v,dv\n1,2,3,4", "--x-err 0"),
+        ("wire length,wire radius,y,dy\n1,2,3,4", "several columns"),
+        ("t,y,dy\n2024-01-01T00:00Z,1,1\n2024-01-01T00:01,1,1", "time zone"),
+        ("t,y,dy\n2024-01-01,1,1\n2024-02-30,1,1", "line 3.*not a valid time"),
+        (b"PK\x03\x04rest", "CSV"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\r", "binary"),
+        (gzip.compress(b"x,y,dy\n1,2,3\n", mtime=0)[:-6], "incomplete"),
+    ],
+)
+def test_bad_and_ambiguous_files_are_refused_with_the_cause(text, message):
+    with pytest.raises(InputError, match=message):
+        read(text)
+
+
+def test_the_limits_on_lines_and_expansion(monkeypatch):
+    with pytest.raises(InputError, match="line 2 is longer than 1 MB"):
+        read(b"x,y\n" + b"1" * 1_100_000)
+    monkeypatch.setattr(source, "FREE_EXPANSION", 1000)
+    with pytest.raises(InputError, match="expands"):
+        read(gzip.compress(b"1,2\n" * 100_000))
+
+
+def test_skipped_rows_keep_their_numbers_and_are_summed_up():
+    with pytest.warns(ReadingWarning, match="lines 3, 4, 5, 6, 7, 8, 9, 10 and 12 more: skipped"):
+        data = read("x,y,dy\n1,2,0.1\n" + "1.5,NaN,\nN/A,3,0.1\n" * 10 + "2,4,0.1")
+    assert [row.number for row in data] == [1, 22]
+
+
+@pytest.mark.parametrize(
+    ("text", "note"),
+    [
+        ("x,y,sy\n1,2,0.1", "--sigmas"),
+        ("x,y,u(y)\n1,2,0.1", "--scale"),
+        ("x,y\n1,2.8(10)", "--scale"),
+        ("x,y,dy\n1,2,0.1\n\nTotal,2,", "line 4: skipped as a footer"),
+        ("n,x,y,dy\nA,1,2,0.1\n#B,2,4,0.1\nC,3,6,0.1", "line 3: skipped as comments"),
+    ],
+)
+def test_nothing_is_assumed_in_silence(text, note):
+    with pytest.warns(ReadingWarning, match=note):
+        read(text)
+
+
+def test_groups_and_several_columns():
+    text = "g,t,A1,A2\nB,1,5,6\nA,2,,7\nB,3,8,9\n"
+    wells = read_groups(io.StringIO(text), x="t", y=["A1", "A2"], y_err=1)
+    assert [(data.group, data.numbers(range(len(data)))) for data in wells] == [("A1", (1, 3)), ("A2", (1, 2, 3))]
+    groups = read_groups(io.StringIO(text), x="t", y="A2", y_err=1, by="g")
+    assert [(data.group, data.numbers(range(len(data)))) for data in groups] == [("B", (1, 3)), ("A", (2,))]
+
+
+def test_a_model_can_use_a_column_that_the_reader_was_not_told_of():
+    data = read("x,v,y,dy\n0,0,1,0\n1,0,3,0\n0,1,-2,0")
+    assert fit(data, model="p*x + q*v + r").hull == {"p": (2, 2), "q": (-3, -3), "r": (1, 1)}
+
+
+def test_a_formula_outside_its_domain_names_the_line():
+    with pytest.raises(InputError, match=r"line 3: ln\(y\) has no value"):
+        read("x,y,dy\n1,2,0.1\n2,0.05,0.1", y="ln(y)")
+    assert read("x,y,dy\n1,2,0.1\n2,<1,", y="ln(y)").row(1).y == (-inf, 0)

@@ -1,0 +1,35 @@
+import random
+from fractions import Fraction
+
+import pytest
+
+from boxslice import Interval
+from boxslice.report.numbers import DOWN, UP, outer_float, show_centred, show_ends, show_inner, show_interval
+
+
+@pytest.mark.seeds(20)
+def test_every_form_rounds_outward(seed):
+    rng = random.Random(seed)
+    for _ in range(50):
+        unit = Fraction(10) ** rng.choice([0, 0, -19, 18, 320, -330])
+        lo = Fraction(rng.randint(-(10**6), 10**6), rng.choice([1, 3, 1000, 7**9])) * unit
+        hi = lo + Fraction(rng.choice([0, 1, 999]), rng.choice([1, 7, 10**25])) * unit
+        digits = rng.choice([None, 1, 2, 6, 30])
+        low, high = map(Fraction, show_ends(Interval(lo, hi), digits))
+        centre, radius = map(Fraction, show_centred(Interval(lo, hi), digits).split("±"))
+        inner_low, inner_high = map(Fraction, show_inner(Interval(lo, hi), digits))
+        assert low <= lo <= inner_low and inner_high <= hi <= high
+        assert centre - radius <= lo and hi <= centre + radius
+        assert digits or lo == hi or high - low <= (hi - lo) * Fraction(1002, 1000)
+        number = outer_float(lo, DOWN)
+        assert number is None or max(Fraction(number), Fraction(repr(number))) <= lo
+        number = outer_float(hi, UP)
+        assert number is None or min(Fraction(number), Fraction(repr(number))) >= hi
+
+
+def test_examples_by_hand():
+    assert show_interval(Interval(Fraction(45, 44), Fraction(43, 38))) == "[1.0227, 1.1316]"
+    assert show_interval(Interval.point(Fraction(1, 3))) == "[0.333333, 0.333334]"
+    assert show_interval(Interval(Fraction(0), float("inf"))) == "[0, inf]"
+    assert show_centred(Interval(Fraction(1, 10), Fraction(3, 10))) == "0.2 ± 0.1"
+    assert outer_float(Fraction(2), UP) == 2
