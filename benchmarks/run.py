@@ -3,6 +3,7 @@
 run.py [TOPIC]... runs only those topics. Set BENCH_DATA to a folder to keep the generated files.
 """
 
+import compileall
 import json
 import os
 import platform
@@ -35,7 +36,7 @@ def once(command):
         child = subprocess.Popen(command, stdout=output, stdin=subprocess.DEVNULL)
         _, status, usage = os.wait4(child.pid, 0)
         seconds, child.returncode = time.perf_counter() - start, os.waitstatus_to_exitcode(status)
-        if child.returncode not in (0, 1, 3):
+        if child.returncode not in ((0, 1, 3) if command[0] == BOXSLICE else (0,)):
             sys.exit(f"{shlex.join(command)} failed")
         output.seek(0)
         return Run(seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024), output.read())
@@ -91,7 +92,7 @@ def expect(run, **values):
 
 
 def start():
-    imports = [PYTHON, "-c", "import click, rich.console, rich.table, mpmath, numpy"]
+    imports = [PYTHON, "-c", "import click, rich, mpmath, numpy"]
     ours, theirs = side_by_side([BOXSLICE, "fit", data("line", 10)], imports, rounds=20)
     ratio("`fit`, 10 rows / importing click, rich, mpmath and NumPy", ours, theirs, 1.3)
 
@@ -178,11 +179,12 @@ def models():
     ratio("a cubic, 10⁴ rows / the HiGHS script", ours, theirs, 1)
     decay = boxslice("fit", "decay", 51, "--model", "A*exp(-x/tau)", "--param", "A=0:10", "--param", "tau=0.01:100")
     ours, line, theirs = side_by_side(
-        decay, [BOXSLICE, "fit", data("line", 10)], peer("codac_decay", data("decay", 51), "1e-4")
+        decay, [BOXSLICE, "fit", data("line", 10)], peer("codac_decay", data("decay", 51), "1e-2")
     )
     agree(ours, theirs, share=2e-3)
     ratio("an exponential, 51 rows / a line, 10 rows", ours, line, 10)
-    ratio("the same / Codac's paving", ours, theirs)
+    ratio("the same / Codac's paving with boxes of 1e-2", ours, theirs)
+    ratio("the same / Codac's paving with boxes of 3e-5", ours, once(peer("codac_decay", data("decay", 51), "3e-5")))
 
 
 def two_decays():
@@ -211,6 +213,8 @@ TOPICS = (start, million, highs, huge, degenerate, outliers, milp, tangent, mode
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - {topic.__name__ for topic in TOPICS}:
         sys.exit(f"no topic {unknown.pop()}. Choose from {', '.join(topic.__name__ for topic in TOPICS)}")
+    # As pip does for an installed package, and has done for the peers.
+    compileall.compile_dir(HERE.parent / "boxslice", quiet=1)
     with tempfile.TemporaryDirectory() as scratch:
         FOLDER = Path(os.environ.get("BENCH_DATA", scratch))
         print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores\n")

@@ -22,7 +22,7 @@ FEW_ROWS = 300
 # Beyond this factor on the bars, floats could overflow.
 LARGEST_FACTOR = 10**40
 # Rows sketched at a time: it bounds the memory that a pass needs.
-CHUNK_ROWS = 1 << 17
+CHUNK_ROWS = 1 << 16
 
 
 class Row(NamedTuple):

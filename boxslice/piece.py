@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 from .intervals import INF, ONE, ZERO, End, Interval, is_finite
@@ -52,9 +53,17 @@ class Piece:
     def span(self, form: Form) -> Interval:
         return Interval(-self.highest(lambda point: -form(point)), self.highest(form))
 
-    @property
+    @cached_property
     def hull(self) -> tuple[Interval, Interval]:
-        return self.span(lambda point: point.a), self.span(lambda point: point.b)
+        vertices, directions = list(self.vertices), [point for point in self.points if not point.weight]
+        slopes, intercepts = (
+            Interval(
+                -INF if any(way[axis] < 0 for way in directions) else min(vertex[axis] for vertex in vertices),
+                INF if any(way[axis] > 0 for way in directions) else max(vertex[axis] for vertex in vertices),
+            )
+            for axis in (0, 1)
+        )
+        return slopes, intercepts
 
     def holds(self, line: Point) -> bool:
         at_slope = self.within(lambda point: point.a, Interval.point(line.a))

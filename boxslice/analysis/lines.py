@@ -9,7 +9,6 @@ from ..deadline import OutOfTime
 from ..errors import InternalError
 from ..line.conflict import first_detection_limit, smallest_conflict
 from ..line.kinds import UNITED, Kind
-from ..line.paper import slice_as_in_paper
 from ..line.proof import prove_hull
 from ..line.scale import smallest_scale
 from ..line.solver import Extreme, solve
@@ -29,7 +28,7 @@ def fit_line(problem: Problem, kind: Kind = UNITED, with_scale: bool = True) -> 
         solution = solve(data, kind, limits, problem.deadline)
     except OutOfTime:
         return _first_box(problem, kind)
-    box, trace = prove_hull(data, solution, kind, limits, problem.start, problem.epsilon or DEFAULT_EPSILON)
+    box, trace = prove_hull(data, solution, kind, limits, problem.start)
     binding = solution.binding
     result = problem.result(
         problem.named(ranges_of(box)), kind=kind.name, binding=data.numbers(binding), trace=tuple(trace)
@@ -38,7 +37,7 @@ def fit_line(problem: Problem, kind: Kind = UNITED, with_scale: bool = True) -> 
         conflict = smallest_conflict(data.take(binding), kind, limits, problem.model.parameters)
         result = replace(result, conflict=conflict)
     else:
-        extremes = [extreme for polygon in solution.polygons for extreme in solution.extremes(polygon)]
+        extremes = [extreme for own in solution.extremes.values() for extreme in own]
         witnesses = witnesses_of(problem, box, extremes)
         result = replace(result, tight=True, witnesses=witnesses, slope_gap=solution.slope_gap, pieces=solution.pieces)
     if result.status == "unbounded":
@@ -47,6 +46,8 @@ def fit_line(problem: Problem, kind: Kind = UNITED, with_scale: bool = True) -> 
 
 
 def fit_as_in_paper(problem: Problem, kind: Kind, spared: int) -> Result:
+    from ..line.paper import slice_as_in_paper
+
     if unreachable := _unreachable_row(problem, kind):
         return replace(unreachable, conflict=None)
     epsilon = problem.epsilon or DEFAULT_EPSILON

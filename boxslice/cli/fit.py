@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 @click.option("--derive", metavar="NAME=FORMULA", multiple=True, help="Bound a formula of the parameters too.")
 @click.option("--emit", type=click.Choice(["binding"]), help="Write only the rows that shape the set, as CSV.")
 @shared_options
-def fit_command(kind: str, trace: bool, derive: tuple[str, ...], emit: str | None, **options: Any) -> int:
+def fit_command(kind: str, trace: bool, emit: str | None, **options: Any) -> int:
     """Bound every line that agrees with the rows, or prove that none does.
 
     \b
@@ -45,7 +45,7 @@ def fit_command(kind: str, trace: bool, derive: tuple[str, ...], emit: str | Non
         )
     runner: Runner[Fit] = Runner(options, emit)
     own = {key: options[key] for key in ("max_outliers", "method", "epsilon", "start")}
-    own |= {"derive": assignments("--derive", derive), "diagnose": options["format"] == "table"}
+    own |= {"derive": assignments("--derive", options["derive"]), "diagnose": options["format"] == "table"}
     runner.analyse(
         lambda data: [fit(data, each, **own, **runner.shared) for each in (KINDS if kind == "all" else [kind])]
     )

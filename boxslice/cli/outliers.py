@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..analysis.outliers import outliers
 from ..errors import InputError
 from ..results import Outliers
 from .options import epsilon_option, shared_options
@@ -22,7 +21,7 @@ if TYPE_CHECKING:
 @click.option("--emit", type=click.Choice(["inliers", "outliers", "flagged"]), help="Write these rows as CSV.")
 @epsilon_option
 @shared_options
-def outliers_command(max_outliers: int | None, emit: str | None, epsilon: str | None, **options: Any) -> int:
+def outliers_command(max_outliers: int | None, emit: str | None, **options: Any) -> int:
     """Find the fewest rows whose removal admits a line.
 
     \b
@@ -31,10 +30,14 @@ def outliers_command(max_outliers: int | None, emit: str | None, epsilon: str | 
       boxslice outliers data.csv --max-outliers 2 --format json
       boxslice outliers data.csv --emit inliers | boxslice fit
     """
+    from ..analysis.outliers import outliers
+
     if emit and len(options["y"]) > 1:
         raise InputError("--emit takes one --y, since each column has its own outliers.")
     runner: Runner[Outliers] = Runner(options, emit)
-    runner.analyse(lambda data: [outliers(data, max_outliers=max_outliers, epsilon=epsilon, **runner.shared)])
+    runner.analyse(
+        lambda data: [outliers(data, max_outliers=max_outliers, epsilon=options["epsilon"], **runner.shared)]
+    )
     emitted = []
     for [result] in runner.sets if emit else ():
         name = " ".join(filter(None, (result.data.source, result.data.group)))
@@ -44,8 +47,6 @@ def outliers_command(max_outliers: int | None, emit: str | None, epsilon: str | 
         emitted.append(result)
         if result.tied and emit != "flagged":
             runner.tell_once("Warning", f"{name}: choices tie, and this is one of them. --emit flagged shows all.")
-        if result.data.x_origin:
-            runner.tell_once("Warning", f"{name}: to keep x = 0 where it is, use --x-origin {result.data.x_origin}.")
     return runner.finish(_show, emitted)
 
 

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..analysis.predict import Query, predict
 from ..results import Prediction
 from .options import VALUE, assignments, epsilon_option, shared_options
 from .runner import Runner
@@ -31,6 +30,8 @@ def predict_command(at_x: tuple[str, ...], at_y: tuple[str, ...], **options: Any
       boxslice predict calibration.csv --at-y 0.412+-0.005
       boxslice predict data.csv --at-y 0 --max-outliers 1
     """
+    from ..analysis.predict import Query, predict
+
     runner: Runner[Prediction] = Runner(options)
     queries: list[Query] = [assignments("--at-x", text.split(",")) if "=" in text else text for text in at_x]
     own = {key: options[key] for key in ("max_outliers", "epsilon")}

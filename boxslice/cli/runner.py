@@ -43,7 +43,7 @@ class Runner(Generic[R]):
         self.shared["params"] = assignments("--param", options["param"])
         self.sets: list[list[R]] = []  # the results of each data set
         if options["digits"] and options["format"] == "json":
-            raise InputError("--digits applies to tables and CSV. JSON always has full precision, so drop it.")
+            tell("Warning", "--digits has no effect on JSON, which always has full precision.")
         if options["plot"] is not None:
             from ..report.plot.saving import check_path
 
@@ -87,6 +87,14 @@ class Runner(Generic[R]):
         """`show` prints the results of a single data set as tables."""
         if not self.sets:
             return self.code
+        tolerant = self._options.get("derive") or self._options.get("method") == "paper"
+        if self._options.get("epsilon") and not tolerant and self.sets[0][0].variables is None:
+            tell("Warning", "--epsilon has no effect, as a line's hull is exact. It serves --method paper and models.")
+        for result in emitted if self._emit else ():
+            if origin := result.data.x_origin:
+                self.tell_once(
+                    "Warning", f"{result.data.source}: to keep x = 0 where it is, pass on --x-origin {origin}."
+                )
         with contextlib.suppress(BrokenPipeError):
             self._print(show, emitted)
         if self._options["plot"] is not None:

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..analysis.tangent import tangent
 from ..results import Tangent
 from .options import VALUE, shared_options
 from .runner import Runner
@@ -33,6 +32,8 @@ def tangent_command(**options: Any) -> int:
       boxslice tangent decay.csv --curvature 1
       boxslice tangent tensile.csv --longest
     """
+    from ..analysis.tangent import tangent
+
     runner: Runner[Tangent] = Runner(options)
     own = {key: options[key] for key in ("sort_x", "descending", "longest", "curvature", "at")}
     narrowing = options["trace"] or options["plot"] is not None

@@ -7,7 +7,7 @@ them is concave in a, and linear on each span of slopes where the same two edges
 from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
@@ -42,13 +42,28 @@ class Chain(NamedTuple):
     edges: list[Edge]
     turns: list[Fraction]
 
+    @classmethod
+    def of(cls, edges: list[Edge], slopes: Interval) -> Chain:
+        """The part that is nearest somewhere in the range."""
+
+        def turn(index: int) -> Fraction:
+            (x1, y1, _), (x2, y2, _) = edges[index : index + 2]
+            return Fraction(y2 - y1, x2 - x1)
+
+        first, last = _within(range(len(edges) - 1), slopes, turn)
+        return cls(edges[first : last + 1], list(map(turn, range(first, last))))
+
     def over(self, slopes: Interval) -> Chain:
-        first = bisect_right(self.turns, slopes.lo)
-        last = max(first, bisect_left(self.turns, slopes.hi))
+        first, last = _within(range(len(self.turns)), slopes, self.turns.__getitem__)
         return Chain(self.edges[first : last + 1], self.turns[first:last])
 
 
-def _lowest(corners: Iterable[Edge]) -> Chain:
+def _within(indices: range, slopes: Interval, turn: Callable[[int], End]) -> tuple[int, int]:
+    first = bisect_right(indices, slopes.lo, key=turn)
+    return first, max(first, bisect_left(indices, slopes.hi, key=turn))
+
+
+def _lowest(corners: Iterable[Edge]) -> list[Edge]:
     """The corners that make Y − aX least for some a: their lower convex hull. The first row wins a tie."""
     hull: list[Edge] = []
     for corner in sorted(corners):
@@ -61,12 +76,11 @@ def _lowest(corners: Iterable[Edge]) -> Chain:
                 break
             hull.pop()
         hull.append(corner)
-    return Chain(hull, [Fraction(q[1] - p[1], q[0] - p[0]) for p, q in pairwise(hull)])
+    return hull
 
 
-def _highest(corners: Iterable[Edge]) -> Chain:
-    edges, turns = _lowest((-x, -y, index) for x, y, index in corners)
-    return Chain([(-x, -y, index) for x, y, index in edges], turns)
+def _highest(corners: Iterable[Edge]) -> list[Edge]:
+    return [(-x, -y, index) for x, y, index in _lowest((-x, -y, index) for x, y, index in corners)]
 
 
 def _spans(ceilings: Chain, floors: Chain) -> Iterator[Span]:
@@ -93,12 +107,11 @@ class Polygon:
         ceiling, floor = kind.corners(sign, rows.x_lo, rows.x_hi, rows.y_lo, rows.y_hi)
         ceilings = [*zip(*ceiling, indices, strict=True), (0, rows.whole(limits.b.hi), NO_ROW)]
         floors = [*zip(*floor, indices, strict=True), (0, rows.whole(limits.b.lo), NO_ROW)]
-        self._ceilings = _lowest(edge for edge in ceilings if edge[1] != INF).over(allowed)
-        self._floors = _highest(edge for edge in floors if edge[1] != -INF).over(allowed)
+        self._ceilings = Chain.of(_lowest(edge for edge in ceilings if edge[1] != INF), allowed)
+        self._floors = Chain.of(_highest(edge for edge in floors if edge[1] != -INF), allowed)
         spans = list(_spans(self._ceilings, self._floors))
 
-        lower = max((span for span in spans[::-1] if span.run < 0), key=lambda span: span.slope, default=None)
-        upper = min((span for span in spans if span.run > 0), key=lambda span: span.slope, default=None)
+        lower, upper = (_strictest(spans, way) for way in (-1, 1))
         self._lower = lower if lower and lower.slope >= allowed.lo else None
         self._upper = upper if upper and upper.slope <= allowed.hi else None
         lo = self._lower.slope if self._lower else allowed.lo
@@ -157,6 +170,15 @@ class Polygon:
     def _on(self, edge: Edge, slope: Fraction) -> Point:
         top, bottom = slope.numerator, slope.denominator
         return Point(slope, Fraction(edge[1] * bottom - edge[0] * top, bottom * self.denominator))
+
+
+def _strictest(spans: list[Span], way: int) -> Span | None:
+    """Of the spans that bound the slope from above (way 1) or below (−1); the innermost wins a tie."""
+    best = None
+    for span in spans[::way]:
+        if way * span.run > 0 and (best is None or way * (span.rise * best.run - best.rise * span.run) < 0):
+            best = span
+    return best
 
 
 def _deepest(spans: list[Span]) -> list[Span]:

@@ -16,9 +16,12 @@ from .sharp import sharp_rule
 from .solver import Solution
 from .start import initial_box
 
+# The hints cut at the exact ends, so thinner probes would find nothing more.
+_EPSILON = Fraction(1, 8)
+
 
 def prove_hull(
-    data: Measurements, solution: Solution, kind: Kind, limits: Limits, start: str, epsilon: Fraction
+    data: Measurements, solution: Solution, kind: Kind, limits: Limits, start: str
 ) -> tuple[Box | None, list[Round]]:
     """Slice each sign of the slope with the rows that fix its hull. Returns the hull and a trace."""
     deciding = {polygon: _deciding_rows(solution, polygon) for polygon in solution.polygons}
@@ -35,7 +38,7 @@ def prove_hull(
         box = initial and initial.intersect(Box((polygon.allowed, limits.b)))
         if box:
             rule = sharp_rule([rows[index] for index in indices], kind, polygon.sign, polygon.allowed, limits.b)
-            box = Slicer(epsilon, on_round=record).slice_box(box, rule, _hints(solution, polygon))
+            box = Slicer(_EPSILON, on_round=record).slice_box(box, rule, _hints(solution, polygon))
         if (ranges_of(box)) != solution.hulls.get(polygon):
             raise InternalError(f"the slicer and the exact solver disagree for {label}.")
         boxes.append(box)
@@ -45,7 +48,7 @@ def prove_hull(
 def _deciding_rows(solution: Solution, polygon: Polygon) -> list[int]:
     if polygon.slopes is None:
         return solution.indices(polygon.binding)
-    fixing = {index for extreme in solution.extremes(polygon) for index in extreme.rows}
+    fixing = {index for extreme in solution.extremes[polygon] for index in extreme.rows}
     return sorted(fixing.union(solution.indices(polygon.outermost)))
 
 

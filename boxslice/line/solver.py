@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 from typing import NamedTuple
 
 from ..columns import Positions
@@ -58,15 +58,15 @@ class Solution:
         ranges = sorted(polygon.slopes for polygon in self.polygons if polygon.slopes)
         return Interval(ranges[0].hi, ranges[1].lo) if len(ranges) == 2 and ranges[0].hi < ranges[1].lo else None
 
-    def extremes(self, polygon: Polygon) -> Iterator[Extreme]:
-        """One for each finite end of this polygon's hull."""
-        for side in sides(2) if polygon.slopes else []:
-            if is_finite(end := self.hulls[polygon][side.axis][side.upper]):
-                reaching = (
-                    (point, rows) for point, rows in polygon.outline if point.weight and point[side.axis] == end
-                )
-                point, rows = next(reaching)
-                yield Extreme(side, point, self.indices(rows))
+    @cached_property
+    def extremes(self) -> dict[Polygon, list[Extreme]]:
+        """One for each finite end of each polygon's hull."""
+        found: dict[Polygon, list[Extreme]] = {polygon: [] for polygon in self.hulls}
+        for (polygon, hull), side in product(self.hulls.items(), sides(2)):
+            if is_finite(end := hull[side.axis][side.upper]):
+                point, rows = next(each for each in polygon.outline if each[0][side.axis] == end and each[0].weight)
+                found[polygon].append(Extreme(side, point, self.indices(rows)))
+        return found
 
     def indices(self, rows: set[int]) -> list[int]:
         return sorted(int(self.kept[row]) for row in rows)

@@ -122,6 +122,8 @@ def words_of(name: str) -> list[str]:
 def _name_and_unit(text: str) -> tuple[str, str]:
     """From "t (s)", "t [s]", "t / s" or "t in s". In u(t) and σ(t) the bracket holds a name."""
     signs = "|".join(WORDS[kind] for kind in ("error", "sigma", "radius", "error letter"))
+    if not any(sign in text for sign in "([/%"):
+        return text, ""
     if called := re.match(rf"(?!U|[DER]\b)((?i:{signs})|s)\(([^()]+)\)", text):
         inner = called[2]
         if not re.fullmatch(UNITS, inner) or len(called[1]) == 1 or len(inner) == 1:
@@ -150,9 +152,13 @@ def _pattern(expression: str) -> re.Pattern[str]:
 def _without(kind: str, name: str, glued: bool = True) -> Iterator[tuple[str, bool]]:
     """What is left of the name without such a word at its start or end, and whether the word stood apart."""
     words = WORDS[kind]
-    for expression in (rf"(?:{words})(?: (?:{WORDS['joining']}))? (.+)", rf"(.+?) (?:{words})"):
-        if match := _pattern(expression).fullmatch(name):
-            yield match[1], True
+    parts = name.split()
+    for at in range(len(parts) - 1, 0, -1):
+        if _pattern(words).fullmatch(" ".join(parts[:at])):
+            joined = len(parts) > at + 1 and _pattern(WORDS["joining"]).fullmatch(parts[at])
+            yield " ".join(parts[at + bool(joined) :]), True
+        if _pattern(words).fullmatch(" ".join(parts[-at:])):
+            yield " ".join(parts[:-at]), True
     for at in range(len(name) - 1, 0, -1) if glued else ():
         for word, rest in ((name[:at], name[at:]), (name[-at:], name[:-at])):
             if rest == rest.strip() and _pattern(words).fullmatch(word):
@@ -175,8 +181,11 @@ def _claims(heading: Heading) -> Iterator[Claim]:
     name = re.sub(r"(?i)(?<=err)([np])$", lambda sign: " minus" if sign[1] in "nN" else " plus", name)
     name = re.sub(r"(?i) (?:bound|limit|end)$", "", name)
     for side, role in (("minus", "minus"), ("plus", "plus"), ("lo", "minus"), ("hi", "plus")):
-        inside = _pattern(rf"(.+) (?:{WORDS[side]}) (.+)").fullmatch(name)
-        for rest in [rest for rest, _ in _without(side, name)] + ([f"{inside[1]} {inside[2]}"] if inside else []):
+        parts = name.split()
+        inner = (at for at in range(1, len(parts) - 1) if _pattern(WORDS[side]).fullmatch(parts[at]))
+        for rest in [rest for rest, _ in _without(side, name)] + [
+            " ".join(parts[:at] + parts[at + 1 :]) for at in inner
+        ]:
             for claim in _error_claims(rest):
                 if claim.sure or side == role or len(rest) <= 2:
                     yield claim._replace(role=f"sigma {role}" if claim.role == "sigma" else role, relative=relative)

@@ -20,7 +20,7 @@ from .text import Text
 _SAMPLE_ROWS = 100
 _LONGEST_PREAMBLE = 3000
 _LONGEST_FOOTER = 100
-_UNIT = re.compile(rf"(?:{UNITS}|1)(?:[/·*^ ]?(?:{UNITS}|-?[1-3]|[²³]))*")
+_UNIT = rf"(?:{UNITS}|1)(?:[/·*^ ]?(?:{UNITS}|-?[1-3]|[²³])){{0,4}}"
 _BRACKETED = re.compile(r"\((.*)\)|\[(.*)\]")
 
 
@@ -210,7 +210,13 @@ def _find_header(
     last, upper = candidates[-1], candidates[-2] if len(candidates) > 1 else None
     if upper is None and candidates is plain and commented:
         upper = commented[-1]
-    if upper is None or upper.values >= 2 or upper.width < max(numeric) + 1 or upper.width < last.width:
+    if (
+        upper is None
+        or upper.cells == last.cells
+        or upper.values >= 2
+        or upper.width < max(numeric) + 1
+        or upper.width < last.width
+    ):
         return last.cells, {last.number}
     lower = last.cells + [""] * (len(upper.cells) - len(last.cells))
     if _is_units(lower) or len(set(filter(None, lower))) < sum(map(bool, lower)) == sum(map(bool, upper.cells)):
@@ -235,7 +241,7 @@ def _regrouped(text: str, width: int) -> list[str] | None:
 
 def _is_units(cells: Sequence[str]) -> bool:
     filled = [cell for cell in cells if cell]
-    return any(map(is_text, filled)) and all(_BRACKETED.fullmatch(cell) or _UNIT.fullmatch(cell) for cell in filled)
+    return any(map(is_text, filled)) and all(_BRACKETED.fullmatch(cell) or re.fullmatch(_UNIT, cell) for cell in filled)
 
 
 def _preamble_notes(with_numbers: Sequence[Line]) -> list[str]:

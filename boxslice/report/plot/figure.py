@@ -66,7 +66,10 @@ def _finish(figure: Figure, scenes: Sequence[Scene], remark: str = "") -> None:
         label: handle for axes in figure.axes for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
     figure.legend(
-        entries.values(), entries, loc="outside lower center", ncols=min(len(entries), int(figure.get_figwidth() / 1.5))
+        entries.values(),
+        entries,
+        loc="outside lower center",
+        ncols=min(len(entries), int(figure.get_figwidth() / 1.25)),
     )
     if any(scene.thinned for scene in scenes):
         drawn, total = sum(len(scene.data) for scene in scenes), sum(scene.total for scene in scenes)
@@ -88,16 +91,19 @@ def _draw_rows(
     if base.hull and base.variables is not None and len(base.variables) <= 1:
         corridors[base.kind] = _curve_corridor(base, scene)
     focus = ~picked if not isinstance(base, Tangent) else ~picked | (scene.numbers == base.cutoff.next_row)
-    panels = Panels(scene, main, below, _reference(scene, corridors.get(base.kind), ~picked), focus, heights)
+    panels = Panels(scene, main, below, _reference(scene, base, corridors.get(base.kind), ~picked), focus, heights)
 
-    for kind, (lo, hi) in corridors.items():
-        boxed = base.variables is None and not base.tight and not base.pieces
-        panels.band(
-            lo,
-            hi,
-            KIND_LOOKS[kind],
-            f"{kind} corridor" if len(results) > len(queries) + 1 else "corridor" + " of the box" * boxed,
-        )
+    for kind, corridor in corridors.items():
+        label = f"{kind} corridor" if len(results) > len(queries) + 1 else "corridor"
+        if base.variables is None and not base.tight and not base.pieces:
+            label += " of the box"
+        bands = [corridor]
+        if base.slope_gap:
+            rising = [piece for piece in kinds[kind] if piece.hull[0].hi > 0]
+            sides = rising, [piece for piece in kinds[kind] if piece.hull[0].hi <= 0]
+            bands = [scene.corridor(side) for side in sides if side]
+        for lo, hi in bands:
+            panels.band(lo, hi, KIND_LOOKS[kind], label)
     _draw_lines(panels, base)
     _draw_picked(panels, base, picked)
     if isinstance(first, Prediction) and len(queries) <= _MOST_QUERIES and first.reason != "no line":
@@ -205,11 +211,12 @@ def _curve_corridor(result: Result, scene: Scene) -> tuple[Floats, Floats]:
     return lo, hi
 
 
-def _reference(scene: Scene, corridor: tuple[Floats, Floats] | None, fitting: Mask) -> Floats:
+def _reference(scene: Scene, result: Result, corridor: tuple[Floats, Floats] | None, fitting: Mask) -> Floats:
     """What residuals are measured from: the corridor's middle, or else a plain trend."""
-    if corridor is not None and (known := np.abs(corridor[1] - corridor[0]) < FARTHEST / 10).mean() > 0.5:
-        return np.interp(scene.xs, scene.xs[known], (corridor[0][known] + corridor[1][known]) / 2)
-    return _trend(scene, fitting)
+    if corridor is None or (known := np.abs(corridor[1] - corridor[0]) < FARTHEST / 10).mean() < 0.5:
+        return _trend(scene, fitting)
+    middle = np.interp(scene.xs, scene.xs[known], (corridor[0][known] + corridor[1][known]) / 2)
+    return np.linspace(middle[0], middle[-1], len(middle)) if result.variables is None else middle
 
 
 def _trend(scene: Scene, fitting: Mask) -> Floats:

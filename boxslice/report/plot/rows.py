@@ -12,7 +12,7 @@ from matplotlib.colors import to_rgba
 
 from ...sketch import Floats, Mask
 from .scene import Scene, framed
-from .style import GREY, PLAIN, Look
+from .style import GREY, INK, PLAIN, Look
 
 _MOST_NUMBERED = 30
 
@@ -55,7 +55,13 @@ class Panels:
             # A detection limit is an arrowhead, and so is a row beyond the frame.
             down, up = np.isinf(scene.y.lo[chosen]) | (y < bottom), np.isinf(scene.y.hi[chosen]) | (y > top)
             y = y.clip(bottom, top)
-            marks: dict[str, Any] = {"linestyle": "none", "color": look.colour, "zorder": 4, "clip_on": False}
+            marks: dict[str, Any] = {
+                "linestyle": "none",
+                "color": look.colour,
+                "zorder": 4,
+                "clip_on": False,
+                "in_layout": False,
+            }
             inside = ~down & ~up
             axes.plot(
                 x[inside],
@@ -71,7 +77,7 @@ class Panels:
             if numbered and chosen.sum() <= _MOST_NUMBERED:
                 for number, place in zip(scene.numbers[chosen], zip(x, y, strict=True), strict=True):
                     axes.annotate(
-                        str(number), place, (6, 3), textcoords="offset points", color=look.colour, annotation_clip=False
+                        str(number), place, (6, 3), textcoords="offset points", color=INK, annotation_clip=False
                     )
 
     def band(self, lo: Floats, hi: Floats, look: Look, label: str) -> None:

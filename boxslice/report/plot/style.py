@@ -16,6 +16,7 @@ SETTINGS: dict[Any, Any] = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.formatter.use_mathtext": False,
+    "axes.formatter.useoffset": False,
     "legend.fontsize": 8,
     "legend.frameon": False,
     "savefig.dpi": 130,

@@ -1,0 +1,120 @@
+import io
+from pathlib import Path
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+from samples import PAPER, PAPER_HULL, ROOT, measurements, random_rows
+
+from boxslice import Measurements, fit, outliers, predict, read_csv, read_groups, tangent
+from boxslice.report.plot.figure import draw
+
+SAMPLES = ROOT / "sample_data"
+
+
+def drawn(axes, label):
+    return [artist for artist in axes.get_children() if label in (artist.get_label(), artist.get_gid())]
+
+
+def line(axes, label):
+    [found] = [each for each in axes.lines if each.get_label() == label]
+    return found.get_xydata()
+
+
+def test_a_fit():
+    main, below, plane = draw([[fit(read_csv(PAPER), lsq=True)]]).axes
+    rectangles = drawn(main, "rows")[0].get_paths()
+    assert len(rectangles) == len(drawn(below, "rows")[0].get_paths()) == 10
+    assert rectangles[0].get_extents().extents == pytest.approx([0.8, 3.2, 1.0, 4.1])
+    assert np.polyfit(*line(main, "steepest").T, 1) == pytest.approx([43 / 38, 393 / 190])
+    assert np.polyfit(*line(main, "shallowest").T, 1) == pytest.approx([45 / 44, 653 / 220])
+    assert drawn(main, "corridor") and drawn(main, "least squares")
+    (a_lo, a_hi), (b_lo, b_hi) = ([float(end) for end in ends] for ends in PAPER_HULL.values())
+    assert drawn(plane, "united")[0].get_paths()[0].get_extents().extents == pytest.approx([a_lo, b_lo, a_hi, b_hi])
+    assert drawn(plane, "hull")[0].get_bbox().extents == pytest.approx([a_lo, b_lo, a_hi, b_hi])
+
+
+def test_the_kinds_are_overlaid_and_axes_carry_units():
+    data = read_csv(SAMPLES / "tolerable.csv")
+    main, below, plane = draw([[fit(data, kind) for kind in ("united", "tolerable", "strict")]]).axes
+    assert drawn(plane, "united") and drawn(plane, "tolerable") and not drawn(plane, "strict")
+    assert (below.get_xlabel(), main.get_ylabel(), plane.get_xlabel()) == ("load (N)", "length (mm)", "slope a (mm/N)")
+
+
+def test_a_conflict_and_outliers_are_picked_out_with_their_numbers():
+    main = draw([[fit(read_csv(SAMPLES / "no_line.csv"))]]).axes[0]
+    assert list(line(main, "conflicting rows")[:, 0]) == [1, 3, 4]
+    assert [text.get_text() for text in main.texts] == ["1", "3", "4"]
+    data = Measurements.from_values(range(8), [0, 0, 0, 50, 0, 0, 0.38, -0.3], y_radius=0.1)
+    result = outliers(data)
+    main = draw([[result]]).axes[0]
+    assert list(line(main, "certain outliers")[:, 0]) == [number - 1 for number in result.certain]
+    assert {int(text.get_text()) for text in main.texts} == set(result.possible) and drawn(main, "possible outliers")
+
+
+def test_a_tangent():
+    result = tangent(read_csv(SAMPLES / "tensile.csv"), longest=True, trace=True)
+    main, _, narrowing = draw([[result]]).axes
+    assert len(line(main, "straight run")) == 10 and line(main, "ends the run")[0, 0] == pytest.approx(1.3)
+    assert [each.get_ydata()[-1] for each in narrowing.lines] == pytest.approx([float(end) for end in result.hull["a"]])
+
+
+def test_a_prediction():
+    [result] = predict(read_csv(PAPER), at_y=(9, 10))
+    main = draw([[result]]).axes[0]
+    assert drawn(main, "given")[0].get_bbox().intervaly == pytest.approx([9, 10])
+    assert drawn(main, "answer")[0].get_bbox().intervalx == pytest.approx([float(end) for end in result.hull["x"]])
+
+
+def test_a_models_corridor_holds_the_true_curve():
+    main = draw([[fit(read_csv(SAMPLES / "sensor.csv"), model="a*T^2 + b*T + c")]]).axes[0]
+    [outline] = drawn(main, "corridor")[0].get_paths()
+    assert all(outline.contains_point((t, 100 + 0.39083 * t - 0.00005775 * t * t)) for t in range(0, 401, 25))
+
+
+def test_many_rows_are_thinned_but_every_binding_row_is_kept():
+    x = np.arange(50_000.0)
+    result = fit(Measurements.from_values(x, x + np.random.default_rng(0).uniform(-1, 1, len(x)), y_radius=1))
+    figure = draw([[result]])
+    shown = line(figure.axes[0], "rows")[:, 0] + 1
+    assert len(shown) < 3000 and set(result.binding) <= set(shown) and "Thinned" in figure.get_suptitle()
+
+
+def test_each_group_gets_a_panel():
+    groups = read_groups(SAMPLES / "wells.csv", x="time", y=["A1", "A2"], y_err=0.1)
+    assert [axes.get_ylabel() for axes in draw([[fit(data)] for data in groups]).axes] == ["A1", "A2"]
+
+
+@pytest.mark.parametrize("seed", [0, 2, 7, 8, 14, 21])
+def test_odd_sets_draw_within_finite_frames(seed):
+    data = measurements(random_rows(seed, 3))
+    for results in ([fit(data)], [outliers(data)], [tangent(data, trace=True)], predict(data, at_y=1)):
+        figure = draw([results])
+        figure.savefig(io.BytesIO(), format="raw", dpi=20)
+        assert all(np.isfinite([*axes.get_xlim(), *axes.get_ylim()]).all() for axes in figure.axes)
+
+
+@pytest.mark.parametrize(("suffix", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("PDF", b"%PDF")])
+def test_files_by_suffix_with_names_as_plain_text(cli, tmp_path, suffix, start):
+    path = tmp_path / f"fit.{suffix}"
+    assert cli("fit", "--y-err", 1, "--plot", path, stdin="t,$\\oops_a$\n2024-01-01,1\n2024-01-02,2").code == 0
+    assert path.read_bytes().startswith(start) and list(tmp_path.iterdir()) == [path]
+    assert suffix != "svg" or "$\\oops_a$" in path.read_text()
+
+
+def test_a_bad_path_is_refused_before_the_work(cli, tmp_path):
+    for path in (tmp_path / "fit.gif", tmp_path / "missing" / "fit.png"):
+        ran = cli("fit", PAPER, "--plot", path)
+        assert ran.code == 2 and not ran.out and "--plot" in ran.err
+
+
+def test_a_failed_write_loses_neither_the_result_nor_the_old_file(cli, tmp_path, monkeypatch):
+    def fail(_, path, **__):
+        Path(path).write_text("half")
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(Figure, "savefig", fail)
+    (path := tmp_path / "fit.png").write_text("old")
+    ran = cli("fit", PAPER, "--plot", path)
+    assert ran.code == 2 and "1.0227" in ran.out and "No space" in ran.err
+    assert list(tmp_path.iterdir()) == [path] and path.read_text() == "old"
