@@ -27,7 +27,7 @@ class Run(NamedTuple):
 
     @property
     def answer(self):
-        return json.loads(self.output)
+        return json.loads(self.output.splitlines()[-1])  # HiGHS may print lines of its own
 
 
 def once(command):

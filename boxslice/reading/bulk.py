@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable
 from functools import cache, lru_cache
+from itertools import islice
 
 import numpy as np
 
@@ -33,15 +34,13 @@ class _Bulk:
         self._loader, self._layout, self._text = loader, loader.table.layout, loader.table.text
         capacity = len(self._layout.body)
         self._columns = {
-            recipe: BulkColumn(recipe, loader.notation, self._layout.sample[recipe.places[0]], capacity)
+            recipe: BulkColumn(recipe, loader.table.notation, self._layout.sample[recipe.places[0]], capacity)
             for recipe in loader.recipes
         }
         self._group_codes = np.zeros(0 if loader.by is None else capacity, np.int32)
         self._groups: dict[str, int] = {}
-        lines = [
-            line for _, line in self._text.lines(self._layout.body[:50]) if not (is_blank(line) or is_comment(line))
-        ]
-        counts = Counter(len(self._layout.splitter.split_loosely(line)) for line in lines)
+        lines = (line for _, line in self._text.lines(self._layout.body) if not (is_blank(line) or is_comment(line)))
+        counts = Counter(len(self._layout.splitter.split_loosely(line)) for line in islice(lines, 50))
         self._cell_count = max(counts.most_common(1)[0][0], len(self._layout.header))
         self.count = 0
         self.gaps: list[int] = []
@@ -51,7 +50,9 @@ class _Bulk:
         start, stop = max(body.start - first, 0), min(body.stop, self._text.firsts[index + 1]) - first
         if start >= stop:
             return
-        block = Block(self._text.blocks[index], self._layout.splitter.delimiter, self._cell_count)
+        block = Block(
+            self._text.blocks[index], self._layout.splitter.delimiter, self._cell_count, self._loader.table.telltales
+        )
         self._text.breaks[index] = block.breaks.data
         with np.errstate(all="ignore"):
             parsed = {column: column.parse(block) for column in self._columns.values()}
@@ -76,12 +77,12 @@ class _Bulk:
             self._group_codes[positions] = codes[rows]
 
     def column(self, recipe: Recipe, label: Label) -> StoredColumn:
-        table, notation = self._loader.table, self._loader.notation
+        table = self._loader.table
         floats = self._columns[recipe].floats(self.count)
 
         @lru_cache(maxsize=1 << 14)
         def bar(position: int) -> Bar:
-            return recipe.bar(table.cells(position), notation)
+            return recipe.bar(table.cells(position), table.notation)
 
         return StoredColumn(label, bar, lambda: floats)
 

@@ -104,7 +104,10 @@ class BulkColumn:
 
     def _numbers(self, block: Block, place: int) -> Numbers:
         if origin := self._recipe.origin:
-            return parse_times(block.column(place), self._shift, origin.zoned)
+            spans = block.column(place)
+            if self._recipe.with_clock:
+                spans = spans._replace(ends=block.column(place + 1).ends)
+            return parse_times(spans, self._shift, origin.zoned, self._recipe.with_clock)
         return parse_numbers(block.column(place), self._mark, self._shift)
 
     def _between(self, block: Block, lo_place: int, hi_place: int) -> BlockBars:

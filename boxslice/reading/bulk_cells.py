@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +17,7 @@ Bytes = NDArray[np.uint8]
 
 # Zeros around a block, so that a window on any cell stays inside it.
 PADDING = 64
-_BREAK, _QUOTE, _HASH, _SPACE, _TAB = b'\n"# \t'
+_BREAK, _QUOTE, _SPACE, _TAB = b'\n" \t'
 
 
 class Spans(NamedTuple):
@@ -32,9 +34,9 @@ class Spans(NamedTuple):
 
 
 class Block:
-    """A line is regular if it has `count` cells, no comment sign, and quotes only around whole cells."""
+    """A line is regular if it has `count` cells, none of the `telltales` in any letter case, and quotes only around whole cells."""
 
-    def __init__(self, text: bytes, delimiter: str, count: int) -> None:
+    def __init__(self, text: bytes, delimiter: str, count: int, telltales: Sequence[bytes]) -> None:
         self._buffer = buffer = np.frombuffer(bytes(PADDING) + text + bytes(PADDING), np.uint8)
         self._padded = delimiter != SPACES and (b" " in text or (delimiter != "\t" and b"\t" in text))
         self._quoted = b'"' in text
@@ -58,8 +60,10 @@ class Block:
         self.empty: Mask = np.diff(breaks, prepend=PADDING - 1) == 1
 
         regular = np.diff(after, prepend=0) == count
-        if b"#" in text:
-            regular[np.searchsorted(breaks, np.flatnonzero(buffer == _HASH))] = False
+        lowered = text.lower() if any(map(bytes.isalpha, telltales)) else text
+        for telltale in (each for each in telltales if each[:1] in lowered and each in lowered):
+            places = [PADDING + match.start() for match in re.finditer(re.escape(telltale), lowered)]
+            regular[np.searchsorted(breaks, places)] = False
         if self._quoted:
             quotes = np.bincount(np.searchsorted(breaks, np.flatnonzero(buffer == _QUOTE)), minlength=len(breaks))
             wrapped = (buffer[starts] == _QUOTE) & (buffer[ends - 1] == _QUOTE) & (ends - starts > 1) & quotes_pair_up

@@ -68,14 +68,15 @@ def without_percent(spans: Spans) -> tuple[Spans, Mask]:
     return spans._replace(ends=spans.ends - percent), percent
 
 
-def parse_times(spans: Spans, origin: int, zoned: bool) -> Numbers:
+def parse_times(spans: Spans, origin: int, zoned: bool, two_cells: bool) -> Numbers:
     """Seconds since the origin, for the cells that are laid out like the first of their length."""
     lengths = spans.ends - spans.starts
     values, valid, decimals = np.zeros(len(lengths)), np.zeros(len(lengths), bool), np.zeros(len(lengths), np.intp)
     for length in np.flatnonzero(np.bincount(np.minimum(lengths, 41), minlength=42)[:41]).tolist():
         rows = np.flatnonzero(lengths == length)
         first = spans.buffer[spans.starts[rows[0]] :][:length]
-        layout = TIMESTAMP.fullmatch(first.tobytes().decode("latin-1"))
+        text = first.tobytes().decode("latin-1")
+        layout = TIMESTAMP.fullmatch(f"{text[:10]}T{text[11:]}" if two_cells else text)
         if not layout or bool(layout["zone"]) != zoned or len(layout["fraction"] or "") > 15:
             continue
         characters = np.ascontiguousarray(

@@ -102,6 +102,15 @@ class Notation(NamedTuple):
             raise InputError(f'the radius in "{shorten(text)}" is negative')
         return Bar.around(centre, checked_radius(radius * abs(centre) / 100 if match["percent"] else radius)), stated
 
+    def ungrouped(self, text: str) -> str:
+        """A cell without marks between thousands, which a few rows alone might no longer show to be such."""
+        try:
+            if self.grouping and is_value(text) and not TIMESTAMP.fullmatch(text) and not text.startswith("["):
+                return re.sub(NUMERAL, lambda numeral: self.plain(numeral[0]).replace(".", self.decimal), text)
+        except InputError:
+            pass  # a label that only looks like a number
+        return text
+
     def plain(self, text: str) -> str:
         """With a decimal point, and nothing between the thousands."""
         if self.decimal == "." and _PLAIN.fullmatch(text):
@@ -116,7 +125,7 @@ class Notation(NamedTuple):
         if other in text and re.fullmatch(NUMERAL, text):
             raise InputError(
                 f'"{shorten(text)}" does not fit the decimal mark "{self.decimal}". '
-                "Use one mark throughout, and name it with --decimal"
+                "Name the file's mark with --decimal, or correct the cell"
             )
         raise InputError(f'"{shorten(text)}" is not a number. Correct it, or empty the cell to skip the row')
 

@@ -1,18 +1,17 @@
-"""Lines → cells: the delimiter and the decimal mark, told from the first lines by what makes numbers."""
+"""Lines → cells: the delimiter, told from the first lines by what makes numbers."""
 
 from __future__ import annotations
 
 import csv
 import re
-from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..errors import InputError
-from ..values import NUMBER, PLUS_MINUS
-from .cells import NUMERAL, Notation, is_text, is_value
+from ..values import NUMBER, PLUS_MINUS, shorten
+from .cells import is_text, is_value
+from .options import ReadOptions
 from .text import QUOTED_BREAK
-from .times import TIMESTAMP
 
 SPACES = " "
 # In order of trust: a comma may be a decimal mark, and a space part of a label.
@@ -20,12 +19,13 @@ _DELIMITERS = ("\t", ";", "|", ",", SPACES)
 _NAMES = {"tab": "\t", "\\t": "\t", "space": SPACES, "spaces": SPACES, "comma": ",", "semicolon": ";"}
 
 _BLANK = re.compile(r'[\s,;|"]*|(?=.*(?:---|===|:-))[\s,;|:+=_-]*')
-_COMMENT = re.compile(r"\s*#(?!N/A|DIV/0|VALUE|NUM|REF|NAME)")
+# A spreadsheet's error values start with # too.
+_COMMENT = re.compile(r"\s*#(?!N/A|NV\b|[A-Z/0]+[!?]|##+[,;\t]\s*[-+]?[0-9])")
 _DECLARED = re.compile(r'"?sep=(.)"?[\s,;]*', re.IGNORECASE)
 _BRACKETS = re.compile(rf"\[\s*({NUMBER})\s*,\s*({NUMBER})\s*\]")
 _SPACED_BAR = re.compile(rf"(?<=[0-9.])[ \t]+((?:{PLUS_MINUS})[ \t]*)(?=[0-9.])")
 _SPACED_TIME = re.compile(r"(?<=\d{4}-\d\d-\d\d) (?=\d\d:\d\d)")
-_THOUSANDS_OR_NOT = re.compile(r"[-+−–]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_SPACED_THOUSANDS = re.compile(r"[-+]?[0-9]{1,3}(?: [0-9]{3})+")
 
 
 def is_blank(line: str) -> bool:
@@ -68,8 +68,8 @@ class Splitter(NamedTuple):
             return self.split(line.replace('"', "'"))
 
 
-def choose_splitter(lines: Sequence[str], given: str | None) -> Splitter:
-    if given is not None:
+def choose_splitter(lines: Sequence[str], options: ReadOptions, source: str) -> Splitter:
+    if (given := options.delimiter) is not None:
         delimiter = _NAMES.get(given.lower(), given)
         if len(delimiter) != 1 or not delimiter.isascii() or delimiter.isalnum() or delimiter in '"\n\r\0.+-#':
             raise InputError(f'--delimiter cannot be "{given}". Give one sign such as ";", or tab, or space.')
@@ -86,7 +86,26 @@ def choose_splitter(lines: Sequence[str], given: str | None) -> Splitter:
     most = max(rows for rows, _ in scores.values())
     fitting = [splitter for splitter in present if scores[splitter][0] > most / 2] or present
     # A few damaged cells do not count against a delimiter.
-    return min(fitting, key=lambda splitter: scores[splitter][1] > most / 4)
+    clean = [splitter for splitter in fitting if scores[splitter][1] <= most / 4] or fitting
+    if [splitter.delimiter for splitter in clean] == [",", SPACES]:
+        return _comma_or_spaces(lines, options, source)
+    return clean[0]
+
+
+def _comma_or_spaces(lines: Sequence[str], options: ReadOptions, source: str) -> Splitter:
+    """In "1,5 200" either sign could part the cells. The header tells, by having commas or not."""
+    comma = Splitter(",")
+    split = [comma.split_loosely(line) for line in lines]
+    spaced = next(
+        (line for line, cells in zip(lines, split, strict=True) if any(map(_SPACED_THOUSANDS.fullmatch, cells))), None
+    )
+    if spaced is None or '"' in spaced:
+        return comma
+    if headers := [cells for cells in split[: lines.index(spaced)] if not any(map(is_value, cells))]:
+        return comma if len(headers[-1]) > 1 else Splitter(SPACES)
+    if options.decimal:
+        return comma if options.decimal == "." else Splitter(SPACES)
+    raise InputError(f'{source}: "{shorten(spaced)}" may be parted by commas or by spaces. Say which with --delimiter.')
 
 
 def _score(splitter: Splitter, lines: Sequence[str]) -> tuple[int, int]:
@@ -100,39 +119,3 @@ def _score(splitter: Splitter, lines: Sequence[str]) -> tuple[int, int]:
             parts = (re.split(r"[\s;|]+", cell) for cell in texts)
             lumped += any(len(numbers) > 1 and all(map(is_value, numbers)) for numbers in parts)
     return rows, lumped
-
-
-def choose_notation(columns: Sequence[Sequence[str]], given: str | None) -> Notation:
-    if given is not None:
-        if given not in (".", ","):
-            raise InputError(f'--decimal cannot be "{given}". Give "." or ",".')
-        return Notation(given, grouping=True)
-    numerals = [[numeral for cell in column for numeral in _numerals(cell)] for column in columns]
-    unclear = [{numeral for numeral in column if _THOUSANDS_OR_NOT.fullmatch(numeral)} for column in numerals]
-    votes: Counter[str] = Counter()
-    grouped = False
-    for column, passed_over in zip(numerals, unclear, strict=True):
-        for numeral in column:
-            if (marks := re.findall("[.,]", numeral)) and numeral not in passed_over:
-                only_thousands = len(marks) > 1 and len(set(marks)) == 1
-                votes[marks[-1] if not only_thousands else "," if marks[0] == "." else "."] += 1
-                grouped |= len(marks) > 1
-    commas = [index for index, column in enumerate(unclear) if any("," in numeral for numeral in column)]
-    if not votes and commas:
-        example = min(numeral for numeral in unclear[commas[0]] if "," in numeral)
-        raise InputError(
-            f'"{example}" may have a decimal comma, or a comma between thousands. '
-            "Say --decimal , for the first, or --decimal . for the second"
-        )
-    if votes[","] > votes["."]:
-        return Notation(",", grouped)
-    # Among decimal points in its own column, 5,650 may be a slip for 5.650.
-    return Notation(".", grouped or bool(commas and not any("." in "".join(numerals[index]) for index in commas)))
-
-
-def _numerals(cell: str) -> list[str]:
-    if not is_value(cell) or TIMESTAMP.fullmatch(cell):
-        return []
-    if cell.startswith("[") and ";" not in cell and ", " not in cell:
-        cell = cell.replace(",", ";")
-    return re.findall(NUMERAL, cell)

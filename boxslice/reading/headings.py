@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import NamedTuple
 
+from ..values import PLUS_MINUS
 from .layout import Layout, holds_numbers
 from .spellings import UNITS, WORDS
 
@@ -25,6 +26,14 @@ class Heading(NamedTuple):
 
     def is_word(self, *kinds: str) -> bool:
         return any(_pattern(WORDS[kind]).fullmatch(_spaced(self.name)) for kind in kinds)
+
+    @property
+    def qualifier(self) -> str:
+        """ "sigma", "relative" or "absolute", if that is what stands in place of its unit."""
+        word = re.sub("^1 ?", "", _spaced(self.unit)) if self.unit else ""
+        return next(
+            (kind for kind in ("sigma", "relative", "absolute") if word and _pattern(WORDS[kind]).fullmatch(word)), ""
+        )
 
 
 class Claim(NamedTuple):
@@ -62,9 +71,13 @@ def headings_of(layout: Layout) -> list[Heading]:
     headings = []
     for place, (text, cells) in enumerate(zip(texts, layout.sample, strict=True)):
         text = text if layout.named else f"col{place + 1}"
-        headings.append(
-            Heading(place, text, *_name_and_unit(re.sub("^'(?=[-+=@])", "", text)), holds_numbers(cells), cells)
-        )
+        name, unit = _name_and_unit(re.sub("^'(?=[-+=@])", "", text))
+        # (-) alone says that there is no unit.
+        if unit == "+" or (unit == "-" and text.replace("(-)", "(+)") in texts and "(-)" in text):
+            name, unit = f"{name} {unit}", ""
+        unit = re.sub(rf"^(?:{PLUS_MINUS}) ?|^-$", "", unit)
+        unit = "%" if unit and _pattern(WORDS["percent"]).fullmatch(unit) else unit
+        headings.append(Heading(place, text, name, unit, holds_numbers(cells), cells))
     return headings
 
 
@@ -122,8 +135,16 @@ def words_of(name: str) -> list[str]:
 def _name_and_unit(text: str) -> tuple[str, str]:
     """From "t (s)", "t [s]", "t / s" or "t in s". In u(t) and σ(t) the bracket holds a name."""
     signs = "|".join(WORDS[kind] for kind in ("error", "sigma", "radius", "error letter"))
-    if not any(sign in text for sign in "([/%"):
+    if not any(sign in text for sign in ("(", "[", "/", "%", " in ")):
         return text, ""
+    if _pattern(rf"(?:{WORDS['function']})\([^()]*\)|[0-9]+/[^\s(\[]+").fullmatch(text):
+        return text, ""
+    if text.startswith("%") and text.strip("% "):
+        return text.strip("% "), "%"
+    if (worded := re.fullmatch(rf"(.+) in ({UNITS})", text)) and not any(
+        each.sure for each in _error_claims(_spaced(worded[1]))
+    ):
+        return worded[1], worded[2]
     if called := re.match(rf"(?!U|[DER]\b)((?i:{signs})|s)\(([^()]+)\)", text):
         inner = called[2]
         if not re.fullmatch(UNITS, inner) or len(called[1]) == 1 or len(inner) == 1:
@@ -166,6 +187,13 @@ def _without(kind: str, name: str, glued: bool = True) -> Iterator[tuple[str, bo
 
 
 def _claims(heading: Heading) -> Iterator[Claim]:
+    for claim in _claims_by_name(heading):
+        if heading.qualifier == "sigma" and claim.role in ("radius", "minus", "plus"):
+            claim = claim._replace(role=f"sigma {claim.role}".removesuffix(" radius"))
+        yield claim._replace(relative="relative") if heading.qualifier == "relative" else claim
+
+
+def _claims_by_name(heading: Heading) -> Iterator[Claim]:
     if (
         not heading.numeric
         and any(heading.cells)
@@ -194,6 +222,9 @@ def _claims(heading: Heading) -> Iterator[Claim]:
             yield Claim(side, "", False, False)
         yield from (Claim(side, rest, False, apart) for rest, apart in _without(side, name))
     yield from (claim._replace(relative=relative) for claim in _error_claims(name))
+    # 2se or err2 is some error column, but of no form that we can take as it is.
+    if (unnumbered := re.sub(r"\b[0-9](?=\D)|(?<=\D)[0-9]\b", "", name)) != name:
+        yield from (Claim("radius", name, True, False) for claim in _error_claims(unnumbered) if claim.sure)
 
 
 def _error_claims(name: str) -> Iterator[Claim]:
@@ -204,7 +235,13 @@ def _error_claims(name: str) -> Iterator[Claim]:
     for kind, role in (("sigma", "sigma"), ("error", "radius"), ("radius", "radius")):
         for rest, apart in _without(kind, name):
             # A glued "se" or "sd" is too often part of a word, as in "dose".
-            if apart or len(name) - len(rest) > 2 or "σ" in name.lower() or name.startswith(("SE", "SD", "sd")):
+            if (
+                apart
+                or (rest.lower() in ("x", "y") and not name.lower().startswith("se"))
+                or len(name) - len(rest) > 2
+                or "σ" in name.lower()
+                or name.startswith(("SE", "SD", "sd"))
+            ):
                 sure = kind != "radius" and (apart or bool(re.search(r"(?i)^err(?!or)|err$|σ|sigma", name)))
                 yield Claim(role, rest, sure, apart or sure)
     for kind, role in (("error letter", "radius"), ("sigma letter", "sigma")):
@@ -226,6 +263,8 @@ def _owner(claim: Claim, heading: Heading, others: Sequence[Heading], partly: bo
             words = [fold(word) for word in words_of(other.name)]
             if not partly:
                 matches = "".join(words) == "".join(wanted)
+            elif any(_pattern(WORDS["function"]).fullmatch(word) for word in words):
+                matches = False
             elif not other.numeric or (not claim.sure and words[: len(wanted)] == words_of(fold(heading.name))[:-1]):
                 matches = False  # "wire radius" is no bar of "wire length", nor "T min" of "T max"
             else:

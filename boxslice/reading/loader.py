@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..columns import Bar, Label, Positions, StoredColumn
 from ..errors import InputError
-from .cells import Notation
 from .recipes import CellError, Recipe
 from .selection import Selection
 from .table import Table
@@ -17,13 +16,12 @@ from .table import Table
 class Loaded(NamedTuple):
     rows: int
     column: Callable[[Recipe, Label], StoredColumn]
-    grouped: Callable[[Positions], dict[str, Positions]]  # by the --by column, in order of appearance
+    grouped: Callable[[Positions], Mapping[str, Positions]]  # by the --by column, in order of appearance
 
 
 @dataclass
 class Loader:
     table: Table
-    notation: Notation
     selection: Selection
     shared: Sequence[Recipe]  # what every result needs: x, and a model's variables
     ys: Sequence[Sequence[Recipe]]  # what each y needs
@@ -49,7 +47,7 @@ class Loader:
                 needed += recipes
         try:
             wanted = [*self.shared, *needed, *self.extras] if needed else []
-            return cells, {recipe: recipe.bar(cells, self.notation) for recipe in wanted}
+            return cells, {recipe: recipe.bar(cells, self.table.notation) for recipe in wanted}
         except CellError as error:
             name = self.table.layout.header[error.place]
             column = f'"{name}"' if name else error.place + 1
@@ -67,11 +65,12 @@ class Loader:
                 gaps.append(len(rows))
         self.table.gaps = gaps
 
-        def grouped(positions: Positions) -> dict[str, Positions]:
+        def grouped(positions: Positions) -> Mapping[str, Positions]:
+            assert self.by is not None
             groups: dict[str, list[int]] = {}
             for position in map(int, positions):
-                groups.setdefault(rows[position][0][self.by or 0], []).append(position)
-            return dict(groups)
+                groups.setdefault(rows[position][0][self.by], []).append(position)
+            return groups
 
         def column(recipe: Recipe, label: Label) -> StoredColumn:
             return StoredColumn.of_bars(label, [bars.get(recipe) for _, bars in rows])

@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..models.formula import Node, parse
 from ..values import shorten
 from .bars import BarFinder, Given, Measured
-from .headings import Heading, Quantity, claim_of, headings_of, quantities_of
+from .headings import Heading, Quantity, claim_of, headings_of, quantities_of, words_of
 from .layout import Layout
 from .lookup import Expression, Lookup
 from .options import ReadOptions
@@ -27,7 +27,8 @@ class Plan:
     def __init__(self, source: str, layout: Layout, options: ReadOptions) -> None:
         self._source, self._options = source, options
         self.headings = headings = headings_of(layout)
-        self._lookup = lookup = Lookup(source, headings, quantities_of(headings, ()))
+        by_spelling = quantities_of(headings, ())
+        self._lookup = lookup = Lookup(source, headings, by_spelling)
         x = None if options.x is None else lookup.expression("--x", str(options.x))
         ys = [lookup.expression("--y", text) for text in options.ys]
         self._given = {
@@ -40,16 +41,19 @@ class Plan:
         variables = {name: place for name in model_names if (place := lookup.exactly("--model", name)) is not None}
         variables = {name: place for name, place in variables.items() if headings[place].numeric}
         if not layout.named and not (ys and (x or variables)):
+            example = {2: "x,y", 3: "x,y,dy"}.get(len(headings), "x,y,dx,dy")
             raise InputError(
-                f"{source} has no header. Name its {len(headings)} columns in order, as in --columns x,y,dx,dy, "
+                f"{source} has no header. Name its {len(headings)} columns in order, as in --columns {example}, "
                 "or give their numbers, as in --x 1 --y 2 --y-err col:3."
             )
 
         named = {place for each in (x, *ys) if each for place in each.places.values()} | set(variables.values())
         radii = [given.radius for given in self._given.values() if isinstance(given.radius, Expression)]
         errors = {place for radius in radii if not radius.formula for place in radius.places.values()}
-        by_ends = {quantity.place for quantity in quantities_of(headings, ()).found if not quantity.value}
-        found, self._strays = quantities_of(headings, (named | errors) - by_ends)
+        by_ends = {quantity.place for quantity in by_spelling.found if not quantity.value}
+        found, strays = quantities_of(headings, (named | errors) - by_ends)
+        in_formulas = {place for radius in radii for place in radius.places.values()}
+        self._strays = [stray for stray in strays if stray[0].place not in in_formulas]
         self._quantities = {quantity.place: quantity for quantity in found}
         if x is None and variables and ("x" not in model_names or "x" in variables):
             first = "x" if "x" in variables else next(iter(variables))
@@ -105,6 +109,7 @@ class Plan:
             ]
             return take(matching[0]) if len(matching) == 1 else None
 
+        by_name = x is None and not ys
         x, y = x or called("x"), ys[0] if ys else called("y")
         wanted = [axis for axis, chosen in (("x", x), ("y", y)) if chosen is None]
         candidates = self._candidates(free, len(wanted))
@@ -120,6 +125,10 @@ class Plan:
                 f"{self._source} has several columns that could be {' and '.join(wanted)}: {listing}. "
                 f"Choose with {options}."
             )
+        if by_name and x and not y and candidates[0].place < min(x.places.values()):
+            raise InputError(
+                f'{self._source}: "{x.text}" stands right of "{candidates[0].name}", so either could be x. Choose with --x.'
+            )
         return x or take(candidates[0]), ys or [y or take(candidates[-1])]
 
     def _text_in_cells(self) -> str:
@@ -129,23 +138,22 @@ class Plan:
         return ""
 
     def _candidates(self, free: Sequence[Quantity], wanted: int) -> list[Quantity]:
-        candidates = [
-            each
-            for each in free
-            if (heading := self.headings[each.place]).numeric
-            and not heading.is_word("weight", "correlation" if not each.parts and not each.unit else "weight")
-            and not (
-                heading.is_word("index")
-                and not each.parts
-                and (heading.name or _counts_rows(heading) or self._options.columns)
-            )
-        ]
+        def called(*kinds: str) -> list[Quantity]:
+            return [
+                each for each in free if self.headings[each.place].is_word(*kinds) and not each.parts and not each.unit
+            ]
+
+        def whole(quantities: list[Quantity]) -> list[Quantity]:
+            return [each for each in quantities if all(map(str.isdigit, self.headings[each.place].cells))]
+
+        unnamed = [each for each in free if not each.name and self._options.columns]
+        excluded = whole(called("index")) + called("weight") + unnamed
+        candidates = [each for each in free if self.headings[each.place].numeric and each not in excluded]
         # These are quantities as often as not, so they give way only where they are one too many.
-        counters = [each for each in candidates if self.headings[each.place].is_word("counter")]
-        counters = [each for each in counters if _counts_rows(self.headings[each.place])]
-        weights = [each for each in candidates if self.headings[each.place].is_word("bare weight")]
-        for unlikely in (counters, weights if any(each.parts for each in free) else []):
-            likely = [each for each in candidates if each.parts or each.unit or each not in unlikely]
+        counters = [each for each in whole(called("counter")) if _rises(self.headings[each.place].cells)]
+        beside_bars = called("bare weight", "correlation") if any(each.parts for each in free) else []
+        for unlikely in (counters, beside_bars):
+            likely = [each for each in candidates if each not in unlikely]
             candidates = likely if len(likely) >= wanted else candidates
         return candidates
 
@@ -157,17 +165,28 @@ class Plan:
                 f'{self._source}: --{axis}-err gives the bar of one column, and --{axis} "{expression.text}" has '
                 f"{len(new)} of its own. Give each column an error column in the file."
             )
-        if not expression.formula and new:
-            # "xerr" belongs to whichever column is x.
+        if not expression.formula and new and axis not in words_of(expression.text.lower())[1:]:
+            # "xerr" belongs to whichever column is x, unless that is such as "ln x".
             for stray in [stray for stray in self._strays if stray[1].target.lower() == axis]:
                 self._quantities[new[0]].attach(*stray)
                 self._strays.remove(stray)
         inputs = {name: self.measure(place, axis, given) for name, place in expression.places.items()}
         return Axis(expression.text, inputs, expression.formula)
 
+    def _unclaimed(self) -> list[Heading]:
+        """Error columns that belong to nothing, and such as dt beside an x called time."""
+        spare = [each.value for place, each in self._quantities.items() if each.value and place not in self._measured]
+        initials = {each.label.name[:1] for each in self.x.inputs.values() if not each.has_bars}
+        likely = [
+            heading
+            for heading in spare
+            if heading.name[:1] in "dΔδ" and heading.name[1:] in initials | {each.lower() for each in initials}
+        ]
+        return [heading for heading, _ in self._strays] + likely
+
     def _check(self, x: Expression, ys: Sequence[Expression]) -> None:
         source, options = self._source, self._options
-        strays = ", ".join(f'"{heading.text}"' for heading, _ in self._strays)
+        strays = ", ".join(f'"{heading.text}"' for heading in self._unclaimed())
         for y, axis in zip(ys, self.ys, strict=True):
             if not y.formula and not x.formula and list(y.places.values()) == list(x.places.values()):
                 raise InputError(f'{source}: x and y are both "{y.text}". Choose two columns with --x and --y.')
@@ -181,13 +200,7 @@ class Plan:
                 )
             if set(y.places.values()) & set(x.places.values()):
                 self.notes.append("x and y share a column, so each rectangle is valid but not tight.")
-        used = {
-            place
-            for given in self._given.values()
-            if isinstance(given.radius, Expression)
-            for place in given.radius.places.values()
-        }
-        if strays := ", ".join(f'"{heading.text}"' for heading, _ in self._strays if heading.place not in used):
+        if strays:
             if not any(each.has_bars for each in self.x.inputs.values()):
                 raise InputError(
                     f"{source}: the names do not tell whose error bars these are: {strays}. "
@@ -200,7 +213,5 @@ class Plan:
             raise InputError(f"{source}: --x-origin needs ISO timestamps as x. To shift numbers, use --x 'x - 2000'.")
 
 
-def _counts_rows(heading: Heading) -> bool:
-    if not all(cell.isascii() and cell.isdigit() and len(cell) < 19 for cell in heading.cells):
-        return False
-    return all(int(first) < int(second) for first, second in pairwise(heading.cells))
+def _rises(numerals: Sequence[str]) -> bool:
+    return all((len(first), first) < (len(second), second) for first, second in pairwise(numerals))

@@ -14,9 +14,10 @@ from ..measurements import Measurements
 from ..models.column import FormulaColumn, check_domain
 from ..ordering import with_x_in
 from ..values import exact_interval
-from .dialect import choose_notation
-from .layout import find_layout, name_lines
+from .layout import find_layout
+from .lines import name_lines
 from .loader import Loaded, Loader
+from .notation import choose_notation
 from .options import ReadOptions
 from .plan import Axis, Plan
 from .recipes import Recipe
@@ -53,16 +54,14 @@ def read(source: Source, options: ReadOptions, name: str | None = None) -> list[
     text = Text(read_chunks(source, name, options.encoding), name)
     layout = find_layout(text, options)
     plan = Plan(name, layout, options)
-    try:
-        notation = choose_notation(layout.sample, options.decimal)
-    except InputError as error:
-        raise InputError(f"{name}: {error}.") from None
     shared = [each.recipe for each in (*plan.x.inputs.values(), *plan.variables.values())]
     ys = [[each.recipe for each in y.inputs.values()] for y in plan.ys]
-    table = Table(
-        text, layout, [place for recipes in (shared, *ys) for each in recipes for place in each.places], plan.labels
+    recipes = [*shared, *(recipe for y in ys for recipe in y)]
+    notation = choose_notation(
+        name, layout, {place for recipe in recipes for place in recipe.all_places}, options.decimal
     )
-    loader = Loader(table, notation, selection, shared, ys, by=plan.by)
+    table = Table(text, layout, notation, [place for recipe in recipes for place in recipe.places], plan.labels)
+    loader = Loader(table, selection, shared, ys, by=plan.by)
     loaded = _load(loader, options.on_progress)
 
     @cache

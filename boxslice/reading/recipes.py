@@ -55,11 +55,18 @@ class Recipe:
     replaces_own_bars: bool = False
     may_be_limit: bool = False
     origin: Instant | None = None  # if the cells are timestamps
+    with_clock: bool = False  # the cells are dates, and the next column holds the time of day
 
     @property
     def places(self) -> list[int]:
         """Of the cells that state the quantity."""
         return [self.value] if self.value is not None else list(self.ends or ())
+
+    @property
+    def all_places(self) -> list[int]:
+        radii = [radius for radius in self.radii or () if not isinstance(radius, Datasheet)]
+        sizes = ([radius.place] if isinstance(radius, InColumn) else dict(radius.places).values() for radius in radii)
+        return [*self.places, *(self.ends or ()), *(place for places in sizes for place in places)]
 
     def is_missing(self, cells: Sequence[str]) -> bool:
         return all(is_missing(cells[place]) for place in (*self.places, *(self.ends or ())))
@@ -89,7 +96,7 @@ class Recipe:
         return bar._replace(centre=centre)
 
     def _around(self, cells: Sequence[str], notation: Notation) -> Bar:
-        text = cells[self.places[0]]
+        text = cells[self.places[0]] + (f"T{cells[self.places[0] + 1]}" if self.with_clock else "")
         if own := notation.own_bar(text):
             bar, text = own
             if not (is_finite(bar.lo) and is_finite(bar.hi)):

@@ -20,7 +20,7 @@ WORDS = {
     "minus": "minus|neg|negative|down",
     "plus": "plus|pos|positive",
     "relative": "rel|relative|frac|fractional",
-    "percent": "percent|pct|percentage",
+    "percent": "percent|pct|percentage|% ?(?:of )?(?:reading|rdg|value)",
     "absolute": "abs|absolute",
     # Columns that are neither values nor errors.
     "index": r"|#|index|idx|id|no|nr|n°|row|rows?names?|row ?(?:no|nr|number|id)|unnamed:? ?0",
@@ -30,7 +30,9 @@ WORDS = {
     "correlation": "rho|ρ|corr|correlation|cov|covariance|(?:r|rho|ρ|corr|cov) ?x ?y",
     # The first cell of a line under the table.
     "summary": "(?:grand )?totals?|sums?|summe|gesamt|means?|averages?|avg|mittelwert|median|min|max|minimum|maximum"
-    "|count|std|st ?dev|std ?dev|sd",
+    "|count|std|st ?dev|std ?dev|sd|se|sem|variance|all|slope|intercept",
+    # A column of such a function of k does not have the bar of k.
+    "function": "ln|log|lg|log10|log2|sqrt|exp|inv|inverse|sin|cos|tan",
 }
 
 # Matched in their own letter case: for a row of units without brackets, and for names such as "t / s".
@@ -38,3 +40,6 @@ UNITS = (
     "[pnuµμmcdhkMG]?(?:m|s|g|A|V|W|J|N|K|Pa|Hz|F|H|T|C|S|L|l|M|mol|Ohm|ohm|Ω|eV|bar|rad|Gy|Sv|Bq)"
     "|%|°[CF]?|deg ?[CF]?|min|h|hr|sec|seconds?|d|days?|in|ft|lbf?|psi|rpm|ppm|ppb|dB|counts?|AU|a\\.u\\.|[Vv]olts?|-"
 )
+
+# Units in which an error bar has the same size.
+SAME_UNITS = ("K|°C|C|deg ?C", "V|[Vv]olts?", "s|sec|seconds?", "Ω|[Oo]hms?", "°|deg")

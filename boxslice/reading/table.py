@@ -8,29 +8,34 @@ from functools import lru_cache
 
 from ..errors import InputError
 from ..values import shorten
-from .cells import is_text, is_value
-from .dialect import is_blank, is_comment
+from .cells import Notation, is_text, is_value
+from .dialect import SPACES, is_blank, is_comment
 from .headings import Heading
-from .layout import Layout, name_lines, trimmed
+from .layout import Layout
+from .lines import Line, name_lines, trimmed, uncommented
 from .text import Text
 
 # How far below a line of text a repeated header may stand, as when files with titles are joined.
 _LOOK_AHEAD = 100
+_SUMS = ("mean", "average", "total", "mittelwert")
 
 
 class Table:
-    def __init__(self, text: Text, layout: Layout, used: Sequence[int], labels: Sequence[Heading]) -> None:
+    def __init__(
+        self, text: Text, layout: Layout, notation: Notation, used: Sequence[int], labels: Sequence[Heading]
+    ) -> None:
         """`used` are the places of the cells that state x and y."""
         self.text, self.layout, self._used, self._labels = text, layout, used, labels
+        self.notation = notation
         self.header = layout.header if layout.named else []
         self.width = len(layout.header)
         self.gaps: list[int] = []  # for each line of the body that is no row: the position of the next row
-        self._passed_over: dict[str, dict[int, None]] = {}
+        self._noted: dict[str, dict[int, None]] = {}
         self.cells = lru_cache(maxsize=1 << 14)(self._cells)
 
     @property
     def notes(self) -> list[str]:
-        return [f"{name_lines(list(lines))}: {reason}" for reason, lines in self._passed_over.items()]
+        return [f"{name_lines(list(lines))}: {reason}" for reason, lines in self._noted.items()]
 
     def line(self, position: int) -> int:
         return self.layout.body.start + position + bisect_right(self.gaps, position)
@@ -39,16 +44,23 @@ class Table:
         cells = self.cells(position)
         return {heading.text: cells[heading.place] for heading in self._labels}
 
+    @property
+    def telltales(self) -> list[bytes]:
+        """What a line must not hold for the bulk path to take it: `row_at` does more with these than split."""
+        bars = ["+-", "+/-", "±"] if self.layout.splitter.delimiter == SPACES else []
+        brackets = ["["] if self.layout.splitter.delimiter in (",", SPACES) else []
+        return [text.encode() for text in ("#", *bars, *brackets, *(_SUMS if self._labels else ()))]
+
+    def exported(self, position: int) -> list[str]:
+        return list(map(self.notation.ungrouped, self.cells(position)[: self.width]))
+
     def row_at(self, number: int, checked: bool) -> list[str] | None:
         """The cells of this line, or None if it is no row. A row that is not `checked` may be damaged."""
-        layout, line = self.layout, self.text.line(number)
-        width = len(layout.header)
+        layout, line, width = self.layout, self.text.line(number), self.width
         if is_blank(line):
             return None
         if is_comment(line):
-            cells = layout.splitter.split_loosely(line)
-            if len(cells) >= width and self._is_stated(cells):
-                self._pass_over(number, "skipped as comments. To keep a label that starts with #, put it in quotes.")
+            self._check_comment(number, line)
             return None
         try:
             cells = layout.splitter.split(line) if checked else layout.splitter.split_loosely(line)
@@ -62,7 +74,18 @@ class Table:
                 f"{self.text.name}, line {number}: the row has {len(cells)} cells, but the table has {width} columns. "
                 "Look for a missing cell, or a decimal comma without quotes."
             )
+        if checked and any(cells[heading.place].lower() in _SUMS for heading in self._labels):
+            self._note(number, "fitted as rows, though labelled as sums or means. If they are, --exclude them.")
         return cells
+
+    def _check_comment(self, number: int, line: str) -> None:
+        if self._is_stated(self.layout.splitter.split_loosely(line)) and self._labels:
+            self._note(number, "skipped as comments. To keep a label that starts with #, put it in quotes.")
+        names, header = Line.of(self.layout.splitter, number, uncommented(line)), self.layout.commented_header
+        if header and names.is_names and names.width == self.width and all(names.text != own.text for own in header):
+            renamed = set(names.filled) & set(header[0].filled) or is_blank(self.text.line(number - 1))
+            if renamed and names.cells != header[0].cells and self._has_rows_below(number):
+                raise self._second_table(number)
 
     def _cells(self, position: int) -> list[str]:
         return self.layout.splitter.split(self.text.line(self.line(position)))
@@ -74,24 +97,34 @@ class Table:
         if trimmed(cells) in self.layout.above:
             return True
         used = [cells[place] for place in self._used if place < len(cells)]
-        if len(cells) >= len(self.layout.header) and not any(map(is_text, used)):
+        if len(cells) >= self.width and not any(map(is_text, used)):
             return False
         if (
             is_text(next(filter(None, cells), ""))
             and not any(map(is_value, used[:1]))
             and self._precedes_header(number)
         ):
-            self._pass_over(number, "skipped as text above a repeated header.")
+            self._note(number, "skipped as text above a repeated header.")
             return True
         if any(map(is_value, cells)) or all(cell[:1].isdigit() for cell in used):
             return False
-        where, shown = f"{self.text.name}, line {number}", shorten(self.text.line(number))
         if sum(map(bool, cells)) < 2:
-            raise InputError(f'{where}: "{shown}" stands among the rows. Remove it, or start it with #.')
-        raise InputError(
-            f'{where}: a second, different table starts here ("{shown}"). '
+            shown = shorten(self.text.line(number))
+            raise InputError(
+                f'{self.text.name}, line {number}: "{shown}" stands among the rows. Remove it, or start it with #.'
+            )
+        raise self._second_table(number)
+
+    def _second_table(self, number: int) -> InputError:
+        return InputError(
+            f'{self.text.name}, line {number}: a second, different table starts here ("{shorten(self.text.line(number))}"). '
             f"Read the first with --rows, or this one with --skip {number - 1}."
         )
+
+    def _has_rows_below(self, number: int) -> bool:
+        """Whether more than comments follows this line."""
+        later = self.text.lines(range(number + 1, min(number + _LOOK_AHEAD, self.layout.body.stop)))
+        return any(not is_comment(line) and not is_blank(line) for _, line in later)
 
     def _precedes_header(self, number: int) -> bool:
         for _, line in self.text.lines(range(number + 1, min(number + _LOOK_AHEAD, self.layout.body.stop))):
@@ -102,5 +135,5 @@ class Table:
                 break
         return False
 
-    def _pass_over(self, number: int, reason: str) -> None:
-        self._passed_over.setdefault(reason, {})[number] = None
+    def _note(self, number: int, reason: str) -> None:
+        self._noted.setdefault(reason, {})[number] = None

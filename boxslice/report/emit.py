@@ -25,7 +25,7 @@ def write_rows(results: Sequence[Result], which: str, stream: TextIO) -> None:
         _write(stream, [header])
     for text, own in files:
         chosen = sorted({pair for result in own for pair in _chosen(result, which)})
-        _write(stream, ([*text.cells(number - 1)[: text.width], *flag] for number, *flag in chosen))
+        _write(stream, ([*text.exported(number - 1), *flag] for number, *flag in chosen))
 
 
 def _chosen(result: Result, which: str) -> Iterator[tuple[int] | tuple[int, str]]:

@@ -108,6 +108,11 @@ def test_emitted_rows_keep_their_digits_and_their_text_stays_text(cli):
     )
 
 
+def test_emitted_rows_do_not_lose_their_decimal_mark(cli):
+    emitted = cli("fit", "--emit", "binding", stdin="x;y;dy\n1.000;2;1\n1.500,5;3;9\n2.000;4;1\n").out
+    assert emitted == "x,y,dy\n1000,2,1\n2000,4,1\n"
+
+
 def test_ties_are_told(cli):
     assert "tie" in cli("outliers", "--emit", "inliers", stdin=TIED).err
     assert cli("outliers", "--emit", "flagged", stdin=TIED).out.count("possible") == 3

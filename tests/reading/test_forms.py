@@ -172,6 +172,20 @@ def test_the_bulk_path_with_options_and_timestamps(times, y_err, force_large):
     assert len(plain) == 2 and outcome(data, **options) == plain
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "x y dy z\n1 2 0.1 0\n2 4 0.1 +-1\n3 6 0.1 0",
+        "n,x,y,dy\nA,1,2,0.1\nMean,2,4,0.1\nC,3,6,0.1",
+        "date;time;y;dy\n2024-01-01;10:00:00,5;2;1\n2024-01-02;11:30:00,0;4;1",
+    ],
+)
+def test_lines_that_need_more_than_splitting(text, force_large):
+    plain = outcome(text.encode(), y="y", x=None if "date" in text else "x")
+    force_large()
+    assert outcome(text.encode(), y="y", x=None if "date" in text else "x") == plain
+
+
 @pytest.mark.seeds(150)
 def test_a_damaged_file_gets_an_answer_or_a_message(seed, cli):
     rng = random.Random(seed)
