@@ -66,6 +66,9 @@ class Interval(NamedTuple):
     def holds(self, value: End) -> bool:
         return self.lo <= value <= self.hi
 
+    def covers(self, other: Interval) -> bool:
+        return self.lo <= other.lo and other.hi <= self.hi
+
     def intersect(self, other: Interval) -> Interval | None:
         lo, hi = max(self.lo, other.lo), min(self.hi, other.hi)
         return Interval(lo, hi) if lo <= hi else None

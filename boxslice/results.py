@@ -138,7 +138,6 @@ class Result:
     conflict: Conflict | None = None
     scale: Fraction | None = None
     scale_timed_out: bool = False
-    unbounded_because: str = ""
     slope_gap: Interval | None = None
     gap: Gap | None = None
     lsq: LeastSquares | str | None = None  # text: why it is undefined
@@ -156,12 +155,16 @@ class Result:
         return self.scale is not None and is_fragile(self.scale)
 
     @property
+    def any_gap(self) -> Gap | None:
+        return Gap(self.parameters[0], self.slope_gap) if self.slope_gap else self.gap
+
+    @property
     def ends_at_limits(self) -> list[tuple[str, str]]:
         """The finite ends of the hull that are no more than what the caller stated."""
         return [
             (name, end)
             for name, limit in self.params.items()
-            if self.hull and name in self.hull and limit.width
+            if self.hull and name in self.hull and limit.width and self.status != "undecided"
             for end, stated, found in zip(("lo", "hi"), limit, self.hull[name], strict=True)
             if is_finite(stated) and stated == found
         ]
@@ -190,6 +193,10 @@ class Outliers(Result):
         return self.count == self.at_least <= len(self.possible) and (bool(self.count) or self.status != "undecided")
 
     @property
+    def fragile(self) -> bool:
+        return super().fragile or (self.inlier_scale is not None and is_fragile(self.inlier_scale))
+
+    @property
     def tied(self) -> bool:
         return self.certain != self.possible
 
@@ -216,5 +223,8 @@ class Prediction(Result):
     fitted: Result = field(repr=False, compare=False)  # the set that it is read from
     from_box: Hull | None = None
     extrapolated: bool = False
-    reason: Literal["no line", "not reached", "level line", "unbounded set"] | None = None
+    reason: (
+        Literal["no line", "not reached", "level line", "open query", "unbounded set", "undefined", "no bound found"]
+        | None
+    ) = None
     band: Band | None = None

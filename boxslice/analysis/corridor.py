@@ -7,41 +7,55 @@ from dataclasses import replace
 from fractions import Fraction
 
 from ..deadline import Deadline
-from ..intervals import Interval
+from ..intervals import Interval, hull_of
 from ..line.sets import box_of_lines
+from ..models.curve import Curve
 from ..piece import Piece
 from ..results import Outliers, Result
+from .crude import crude_lines
 from .problem import Problem
 
-_SECONDS = 10.0
 _OUTLINE_STEPS = 1500
 _ROUGH = Fraction(1, 30)
 
 
-def pieces_of(result: Result) -> Sequence[Piece]:
+def pieces_of(result: Result, seconds: float) -> Sequence[Piece]:
     """Convex pieces that hold every line of the result. They are exact, or else err on the wide side."""
     if result.pieces or result.hull is None or result.variables is not None:
         return result.pieces
     if not result.tight or not (spared := _spared(result)):
         return box_of_lines(*(result.hull[name] for name in result.parameters)).pieces
-    from .crude import crude_lines
-
-    problem = replace(_within_hull(result), deadline=Deadline(_SECONDS, _OUTLINE_STEPS))
-    return crude_lines(problem, spared).outline()
+    return crude_lines(_problem(result, Deadline(seconds, _OUTLINE_STEPS)), spared).outline()
 
 
-def curve_corridor(result: Result, xs: Sequence[Fraction]) -> list[Interval | None]:
+def curve_corridor(result: Result, xs: Sequence[Fraction], seconds: float) -> list[Interval | None]:
     """For a model of one variable: bounds on y at each x."""
     from .curves import predict_curve
 
-    found = predict_curve(_within_hull(result), _spared(result), [{"x": Interval.point(x)} for x in xs])
+    found = predict_curve(_problem(result, Deadline(seconds)), _spared(result), [{"x": Interval.point(x)} for x in xs])
     return [each.hull["y"] if each.hull else None for each in found]
+
+
+def witness_band(result: Result, xs: Sequence[Fraction]) -> list[Interval | None]:
+    """From the lowest witness to the highest, at each x. It is quick, and lies inside the corridor."""
+    model = _problem(result, Deadline()).model
+    curve = Curve(model.formula, model.parameters)
+    points = {tuple(witness.point.values()) for witness in result.witnesses}
+
+    def band(x: Fraction) -> Interval | None:
+        heights = [curve.at(point, dict.fromkeys(model.variables, Interval.point(x))) for point in points]
+        return hull_of(filter(None, heights)) if any(heights) else None
+
+    return list(map(band, xs))
 
 
 def _spared(result: Result) -> int:
     return (result.count if isinstance(result, Outliers) else result.max_outliers) or 0
 
 
-def _within_hull(result: Result) -> Problem:
-    problem = Problem.of(result.data, result.model, None, _SECONDS, _ROUGH)
-    return replace(problem, params={name: (result.hull or {})[name] for name in result.parameters})
+def _problem(result: Result, deadline: Deadline) -> Problem:
+    """A search starts sooner from the hull. A linear model needs no start, and is better off with none."""
+    problem = Problem.of(result.data, result.model, None, None, _ROUGH)
+    hull = {name: (result.hull or {})[name] for name in result.parameters}
+    is_linear = not problem.model.is_line and problem.model.terms is not None
+    return replace(problem, params=result.params if is_linear else hull, deadline=deadline)

@@ -7,22 +7,23 @@ from dataclasses import replace
 
 from ..deadline import OutOfTime
 from ..intervals import ZERO, hull_of, is_finite
-from ..models.linear import LinearSearch, Rows
+from ..models.linear import Rows
 from ..models.paving import Paving
 from ..models.rows import ModelRows
 from ..results import Outliers, Result
 from ..slicing.box import Box
-from .curves import CurveSearch, limits_of
+from .curve_search import CurveSearch
 from .problem import Problem, recast
 
 
 def curve_outliers(problem: Problem, most: int) -> Outliers:
-    data, limits = problem.data, limits_of(problem)
-    linear = problem.model.terms and LinearSearch(data, problem.model, limits, problem.deadline)
+    data, whole = problem.data, CurveSearch(problem, 0)
     for count in range(min(most, len(data) - 1) + 1):
         fits: dict[tuple[int, ...], Result] = {}
         try:
-            for choice in linear.choices(count) if linear else _choices_by_counting(problem, count):
+            for choice in (
+                whole.linear.choices(count) if whole.linear else _choices_by_counting(problem, whole.box, count)
+            ):
                 numbers = data.numbers(list(choice))
                 result = CurveSearch(replace(problem, data=data.without(numbers)), 0).fit()
                 if result.status == "undecided":
@@ -43,15 +44,19 @@ def curve_outliers(problem: Problem, most: int) -> Outliers:
                 certain=tuple(sorted(set(min(fits)).intersection(*fits))),
                 possible=tuple(sorted(set().union(*fits))),
             )
+    if most >= len(data):
+        rows, limits = data.numbers(range(len(data))), problem.named(whole.box.ranges)
+        found = {"count": len(rows), "at_least": len(rows), "outliers": rows, "certain": rows, "possible": rows}
+        return recast(problem.result(limits), Outliers, **found)
     return recast(problem.result(None), Outliers, at_least=most + 1)
 
 
-def _choices_by_counting(problem: Problem, count: int) -> Iterable[Rows]:
+def _choices_by_counting(problem: Problem, box: Box, count: int) -> Iterable[Rows]:
     """Fewer rows will not do. So splitting ends with parts that each certainly miss `count` rows, or more."""
     if not count:
         return [frozenset()]
     rows = ModelRows(problem.data, problem.model, problem.model.parameters, count)
-    paving = Paving(rows, Box(tuple(limits_of(problem))), problem.deadline)
+    paving = Paving(rows, box, problem.deadline)
     pending, choices = list(paving.leaves), set()
     while pending:
         part = pending.pop()

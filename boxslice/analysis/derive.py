@@ -9,10 +9,11 @@ from heapq import heappop, heappush
 from itertools import count
 
 from ..deadline import OutOfTime
-from ..errors import InputError
+from ..errors import DomainError, InputError
 from ..intervals import INF, ONE, ZERO, End, Interval, is_finite
 from ..line.sets import LineSet
 from ..models.curve import Curve
+from ..models.exact import enclose
 from ..models.formula import Node
 from ..models.ledger import Goal, Ledger
 from ..piece import Piece
@@ -36,21 +37,26 @@ def with_derived(result: Result, problem: Problem, lines: LineSet, derived: Mapp
                 ledger.bound(goal, _highest(problem, lines, ledger, goal))
         except OutOfTime:
             finished = False
-        result = joined(result, name, problem.result_of(ledger, finished))
+        result = joined(result, name, formula, problem.result_of(ledger, finished))
     return result
 
 
-def joined(result: Result, name: str, derived: Result) -> Result:
+def joined(result: Result, name: str, formula: Node, derived: Result) -> Result:
     """A derived quantity joins the hull under its name."""
     if derived.hull is None:
         raise InputError(f"--derive {name} has no value for any solution. Check the formula.")
     hull = {**(result.hull or {}), **derived.hull}
-    tight = result.tight and derived.tight
+    tight, notes = result.tight and derived.tight, result.notes
+    try:
+        enclose(formula, hull)
+    except DomainError:
+        notes += (f"{name} may be undefined for some solutions. Its bounds cover those where it has a value.",)
     return replace(
         result,
         hull=hull,
         status="undecided" if "undecided" in (result.status, derived.status) else status_of(hull),
         tight=tight,
+        notes=notes,
         within=None if tight else max(result.within or ZERO, derived.within or ZERO),
         witnesses=result.witnesses + derived.witnesses,
     )

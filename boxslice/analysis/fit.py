@@ -8,12 +8,12 @@ from dataclasses import replace
 from ..deadline import DEFAULT_TIME_LIMIT
 from ..errors import InputError
 from ..line.kinds import KINDS, UNITED
-from ..line.sets import LineSet, Pieces
 from ..measurements import Measurements
 from ..models.formula import Node, parse
-from ..results import Fit, Result
+from ..results import Fit
 from ..values import Number, Value
-from .lines import add_scale, fit_as_in_paper, fit_line
+from .line_sets import solve_lines
+from .lines import add_scale, fit_as_in_paper
 from .problem import Problem, checked_count, recast
 
 
@@ -49,7 +49,11 @@ def fit(
         result = fit_as_in_paper(problem, KINDS.get(kind, UNITED), spared)
         result = add_scale(result, problem) if kind == "united" else result
     else:
-        result = _fit_sharply(problem, kind, spared, derived)
+        result, lines = solve_lines(problem, KINDS.get(kind, UNITED), spared)
+        if derived and result.hull:
+            from .derive import with_derived
+
+            result = with_derived(result, problem, lines, derived)
     if kind == "crude":
         result = replace(result, kind=kind, max_outliers=spared, conflict=None)
     if lsq:
@@ -62,23 +66,6 @@ def fit(
 
         diagnosis = diagnose_empty_fit(problem)
     return recast(result, Fit, method=method, diagnosis=diagnosis)
-
-
-def _fit_sharply(problem: Problem, kind: str, spared: int, derived: Mapping[str, Node]) -> Result:
-    lines: LineSet
-    if spared:
-        from .crude import consensus_hull, crude_lines
-
-        lines = consensus = crude_lines(problem, spared)
-        result = consensus_hull(problem, consensus)
-    else:
-        result = fit_line(problem, KINDS.get(kind, UNITED), with_scale=kind == "united")
-        lines = Pieces(result.pieces)
-    if derived and result.hull:
-        from .derive import with_derived
-
-        return with_derived(result, problem, lines, derived)
-    return result
 
 
 def _derived_formula(problem: Problem, name: str, text: str) -> Node:
@@ -106,7 +93,7 @@ def _check_options(problem: Problem, kind: str, max_outliers: int | None, method
         raise InputError("--derive needs the solution set, and --method paper gives only a box. Drop one of them.")
     if kind not in ("united", "crude") and (problem.data.x.widened or problem.data.y.widened):
         raise InputError(
-            f"--kind {kind} cannot take a formula as a column: its rectangles may be too large, "
+            f"the {kind} --kind cannot take a formula as a column: its rectangles may be too large, "
             "which is safe only for united and crude sets."
         )
     if not problem.model.is_line:

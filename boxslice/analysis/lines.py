@@ -13,7 +13,6 @@ from ..line.proof import prove_hull
 from ..line.scale import smallest_scale
 from ..line.solver import Extreme, solve
 from ..line.start import initial_box
-from ..measurements import Measurements
 from ..results import Conflict, Result, Witness
 from ..slicing.box import Box, ranges_of, sides
 from ..slicing.engine import DEFAULT_EPSILON
@@ -40,8 +39,6 @@ def fit_line(problem: Problem, kind: Kind = UNITED, with_scale: bool = True) -> 
         extremes = [extreme for own in solution.extremes.values() for extreme in own]
         witnesses = witnesses_of(problem, box, extremes)
         result = replace(result, tight=True, witnesses=witnesses, slope_gap=solution.slope_gap, pieces=solution.pieces)
-    if result.status == "unbounded":
-        result = replace(result, unbounded_because=_why_unbounded(data.take(binding), len(data)))
     return add_scale(result, problem, binding) if with_scale and kind == UNITED else result
 
 
@@ -75,7 +72,8 @@ def witnesses_of(problem: Problem, box: Box, extremes: Sequence[Extreme]) -> tup
         reaching = [extreme for extreme in extremes if extreme.side == side and extreme.point[side.axis] == end]
         if not reaching:
             raise InternalError("an end of the hull has no witness.")
-        _, point, rows = reaching[0]
+        # At a = 0, one sign of the slope may be held by that sign alone, and the other by rows.
+        _, point, rows = max(reaching, key=lambda extreme: len(extreme.rows))
         values = dict(zip(names, point, strict=False))
         witnesses.append(Witness(names[side.axis], "hi" if side.upper else "lo", values, problem.data.numbers(rows)))
     return tuple(witnesses)
@@ -87,15 +85,6 @@ def _unreachable_row(problem: Problem, kind: Kind) -> Result | None:
         return None
     row = problem.data.row(index)
     return problem.result(None, kind=kind.name, conflict=Conflict((row.number,), values=(row,)), binding=(row.number,))
-
-
-def _why_unbounded(binding: Measurements, count: int) -> str:
-    rows = list(binding)
-    if count == 1:
-        return "one row cannot fix a slope"
-    if rows and all(row.y.bounded for row in rows) and max(row.x.lo for row in rows) <= min(row.x.hi for row in rows):
-        return "the x ranges of all rows share a point, so lines of any steepness pass through them"
-    return "a detection limit bounds a line from one side only, and no two other rows have x ranges apart"
 
 
 def _first_box(problem: Problem, kind: Kind) -> Result:

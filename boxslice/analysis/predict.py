@@ -8,12 +8,13 @@ from dataclasses import replace
 from ..deadline import DEFAULT_TIME_LIMIT, OutOfTime
 from ..errors import InputError
 from ..intervals import EVERYTHING, ONE, Interval, is_finite
+from ..line.kinds import UNITED
 from ..line.sets import LineSet, Pieces, Reading, box_of_lines, level_line_reaches, read_x, read_y
 from ..measurements import Measurements
 from ..ordering import extent
 from ..results import Hull, Prediction, Result, Witness, status_of
 from ..values import Number, Value, exact_interval
-from .lines import fit_line
+from .line_sets import solve_lines
 from .problem import Problem, checked_count, recast
 
 Query = Value | Mapping[str, Value]
@@ -60,15 +61,8 @@ def predict(
 
 
 def _from_lines(problem: Problem, spared: int, queries: Sequence[Hull], lsq: bool) -> list[Prediction]:
-    lines: LineSet
-    if spared:
-        from .crude import consensus_hull, crude_lines
-
-        lines = consensus = crude_lines(problem, spared)
-        fitted = replace(consensus_hull(problem, consensus), kind="crude", max_outliers=spared)
-    else:
-        fitted = fit_line(problem)
-        lines = Pieces(fitted.pieces)
+    fitted, lines = solve_lines(problem, UNITED, spared)
+    boxes = box_of_lines(*fitted.hull.values()) if fitted.hull else Pieces([])
     if lsq:
         from .least_squares import band, with_least_squares
 
@@ -77,20 +71,22 @@ def _from_lines(problem: Problem, spared: int, queries: Sequence[Hull], lsq: boo
     predictions = []
     for given in queries:
         [(known, value)] = given.items()
-        prediction = _read_off(problem, fitted, lines, known, value)
-        extrapolated = measured[known].intersect(value) != value
+        prediction = _read_off(problem, fitted, lines, boxes, known, value)
+        extrapolated = not measured[known].covers(value)
         predictions.append(
             replace(prediction, extrapolated=extrapolated, band=band(fitted.lsq, given) if lsq else None)
         )
     return predictions
 
 
-def _read_off(problem: Problem, fitted: Result, lines: LineSet, known: str, value: Interval) -> Prediction:
+def _read_off(
+    problem: Problem, fitted: Result, lines: LineSet, boxes: LineSet, known: str, value: Interval
+) -> Prediction:
     sought, read = ("y", read_y) if known == "x" else ("x", read_x)
     blank = recast(fitted, Prediction, given={known: value}, fitted=fitted, hull=None, tight=False, witnesses=())
     if fitted.hull is None:
         return replace(blank, reason="no line")
-    boxed = read(box_of_lines(*fitted.hull.values()), value)
+    boxed = read(boxes, value)
     blank = replace(blank, from_box={sought: boxed.range} if boxed else None)
     try:
         if fitted.status == "undecided":
@@ -101,7 +97,7 @@ def _read_off(problem: Problem, fitted: Result, lines: LineSet, known: str, valu
             return replace(blank, status="empty", reason="not reached")
         if not reading.range.bounded:
             level = known == "y" and lines.highest(lambda piece: ONE if level_line_reaches(piece, value) else None)
-            blank = replace(blank, reason="level line" if level else "unbounded set")
+            blank = replace(blank, reason="level line" if level else "unbounded set" if value.bounded else "open query")
     except OutOfTime:
         return replace(blank, status="undecided", hull=blank.from_box or {sought: EVERYTHING})
     hull, witnesses = {sought: reading.range}, _witnesses(problem, sought, reading)

@@ -56,7 +56,7 @@ class Problem:
         if share is not None and not 0 < share < 1:
             raise InputError("--epsilon is a share of the width. Give a number between 0 and 1, such as 1e-5.")
         parsed = LINE if model is None else model_for(model, data)
-        if parsed.is_line and parsed.variables and data.x not in parsed.variables.values():
+        if parsed.variables and data.x not in parsed.variables.values():
             data = replace(data, x=next(iter(parsed.variables.values())))
         known = {name: exact_interval(value) for name, value in (params or {}).items()}
         for name in known:

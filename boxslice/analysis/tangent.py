@@ -54,7 +54,7 @@ def tangent(
         notes.append("x is not monotonic, and the rows are taken in file order. Add --sort-x to start at the least x.")
     problem, bend, point = replace(problem, data=data), None, None
     if curvature is not None:
-        from ..models.remainder import TangentColumn
+        from .remainder import TangentColumn
 
         bend = exact_interval(curvature)
         if not isinstance(curvature, tuple | list) and bend.lo == bend.hi and ":" not in str(curvature):
@@ -77,6 +77,11 @@ def tangent(
         result = replace(result, status="undecided") if rows and not longest else run.unknown()
     elif rows:
         result = add_scale(result, run, binding)
+    if bend and finished and len(rows) < len(data):
+        notes.append(
+            "the tangent would meet every row, so --curvature or some bar is too small for these data. "
+            "The hull holds the tangent only if both are right from its point through the run."
+        )
     if lsq:
         from .least_squares import with_least_squares
 

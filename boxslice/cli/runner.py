@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import io
+import shlex
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields
@@ -13,12 +14,13 @@ from ..errors import InputError
 from ..measurements import Measurements
 from ..reading.options import ReadOptions
 from ..reading.read import read
+from ..reading.source import STANDARD_INPUT
 from ..report.records import write_csv, write_json
 from ..report.safety import printable
 from ..results import Result
 from .options import assignments
 from .progress import progress
-from .suggest import STANDARD_INPUT, Suggester
+from .suggest import Suggester, as_options
 
 if TYPE_CHECKING:
     from ..report.page import Page
@@ -26,6 +28,7 @@ if TYPE_CHECKING:
 R = TypeVar("R", bound=Result)
 
 ANSWERED, EMPTY, BAD_INPUT, UNDECIDED, INTERNAL_ERROR = range(5)
+_NOT_IN_ROWS = ("x", "y", "x_err", "y_err", "sigmas", "scale", "by", "model", "param")
 
 
 def tell(title: str, message: str) -> None:
@@ -91,10 +94,14 @@ class Runner(Generic[R]):
         if self._options.get("epsilon") and not tolerant and self.sets[0][0].variables is None:
             tell("Warning", "--epsilon has no effect, as a line's hull is exact. It serves --method paper and models.")
         for result in emitted if self._emit else ():
-            if origin := result.data.x_origin:
-                self.tell_once(
-                    "Warning", f"{result.data.source}: to keep x = 0 where it is, pass on --x-origin {origin}."
-                )
+            lost = {name: self._options[name] for name in _NOT_IN_ROWS} | {"x_origin": result.data.x_origin}
+            if words := as_options(lost):
+                self.tell_once("Warning", f"the rows do not carry these options, so pass them on: {shlex.join(words)}")
+        if any(result.fragile for results in self.sets for result in results):
+            tell(
+                "Warning",
+                "with under 5% to spare on the bars, a hull is fragile: it is narrow because it is nearly empty.",
+            )
         with contextlib.suppress(BrokenPipeError):
             self._print(show, emitted)
         if self._options["plot"] is not None:
@@ -102,7 +109,7 @@ class Runner(Generic[R]):
 
             with progress() as update:
                 update("Drawing", None)
-                save_plot(self.sets, self._options["plot"])
+                save_plot(self.sets, self._options["plot"], self._options["time_limit"])
         return self.code
 
     def _read(

@@ -9,10 +9,9 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from ..reading.options import ReadOptions
+from ..reading.source import STANDARD_INPUT
 from ..report.numbers import UP, show
 from ..values import exact_number
-
-STANDARD_INPUT = "<stdin>"
 
 
 class Suggester(NamedTuple):
@@ -31,7 +30,13 @@ class Suggester(NamedTuple):
         words = ["boxslice", command]
         if self.source != STANDARD_INPUT:
             words.append(f"./{self.source}" if self.source.startswith("-") else self.source)
-        for name, value in options.items():
-            for each in value if isinstance(value, tuple) else [value] if value else []:
-                words += [f"--{name.replace('_', '-')}", str(each)]
-        return shlex.join([*words, *more])
+        return shlex.join([*words, *as_options(options), *more])
+
+
+def as_options(options: Mapping[str, Any]) -> list[str]:
+    return [
+        word
+        for name, value in options.items()
+        for each in (value if isinstance(value, tuple) else [value] if value else [])
+        for word in (f"--{name.replace('_', '-')}", str(each))
+    ]

@@ -29,7 +29,7 @@ def tangent_command(**options: Any) -> int:
     \b
     Examples:
       boxslice tangent decay.csv --sort-x
-      boxslice tangent decay.csv --curvature 1
+      boxslice tangent decay.csv --curvature 0:3.2
       boxslice tangent tensile.csv --longest
     """
     from ..analysis.tangent import tangent

@@ -43,7 +43,10 @@ class Limits(NamedTuple):
         return cls(*(params.get(name, EVERYTHING) for name in names))
 
     def slopes(self, sign: int) -> Interval | None:
-        return self.a.intersect(Interval(ZERO, INF) if sign == RISING else Interval(-INF, ZERO))
+        """None if the other sign has all of them."""
+        if sign == RISING:
+            return self.a.intersect(Interval(ZERO, INF)) if self.a.hi > 0 or self.a.lo >= 0 else None
+        return self.a.intersect(Interval(-INF, ZERO)) if self.a.lo < 0 else None
 
 
 NO_LIMITS = Limits()

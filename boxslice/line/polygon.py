@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 from ..intervals import INF, ONE, ZERO, End, Interval, is_finite
 from ..piece import DOWN, UP, Piece, Point
+from ..slicing.box import Side
 from .integers import IntegerRows, Whole
 from .kinds import Kind, Limits
 
@@ -135,6 +136,10 @@ class Polygon:
         """The rows that are nearest at the lowest and at the highest slope."""
         chains = (self._ceilings.edges, self._floors.edges)
         return {edge[2] for edges in chains for edge in edges[:1] + edges[-1:]} - {NO_ROW}
+
+    def fixing(self, side: Side) -> set[int]:
+        """For an end of the slope: the rows that bound it there."""
+        return set() if side.axis else _rows_of(self._upper if side.upper else self._lower)
 
     @cached_property
     def outline(self) -> list[tuple[Point, set[int]]]:

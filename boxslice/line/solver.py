@@ -65,7 +65,7 @@ class Solution:
         for (polygon, hull), side in product(self.hulls.items(), sides(2)):
             if is_finite(end := hull[side.axis][side.upper]):
                 point, rows = next(each for each in polygon.outline if each[0][side.axis] == end and each[0].weight)
-                found[polygon].append(Extreme(side, point, self.indices(rows)))
+                found[polygon].append(Extreme(side, point, self.indices(polygon.fixing(side) or rows)))
         return found
 
     def indices(self, rows: set[int]) -> list[int]:

@@ -149,7 +149,7 @@ class _Exact:
         if exponent < 0:
             return self._reciprocal(self.raised(base, -exponent))
         if exponent.denominator == 2:
-            return self.raised(self.apply("sqrt", base), exponent * 2)
+            return self.raised(_rising(_sqrt, self._from_zero(base, "a power", closed=True)), exponent * 2)
         if exponent.denominator != 1:
             return self._power(base, Interval.point(exponent))
         if not exponent:

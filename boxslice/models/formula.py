@@ -91,6 +91,8 @@ class _Parser:
         self._tokens: dict[int, re.Match[str]] = {}  # by their place in the stand-in source
         for token in _TOKEN.finditer(text):
             self._tokens[len(self._source)] = token
+            if token[0] == "=":
+                raise self._error(len(self._source), "give only the right-hand side of the equation")
             if token.lastgroup == "other":
                 raise self._error(
                     len(self._source),

@@ -42,7 +42,7 @@ class Ledger:
     def add_solution(self, point: tuple[Fraction, ...], rows: tuple[int, ...] = ()) -> None:
         self.solutions.append(point)
         for name, curve in self.curves.items():
-            if value := curve.at(point):
+            if (value := curve.at(point)) and value.bounded:
                 for goal, least in ((Goal(name, -1), -value.hi), (Goal(name, 1), value.lo)):
                     if goal not in self.inner or least > self.inner[goal].value:
                         self.inner[goal] = Reached(least, point, rows)

@@ -27,7 +27,10 @@ class Model(NamedTuple):
         return linear_terms(self.formula, self.parameters)
 
     def refusal(self, option: str) -> InputError:
-        return InputError(f"{option} works only with a straight line, not with --model '{self.text}'.")
+        return InputError(
+            f"{option} works only with a straight line, slope*x + intercept, not with --model '{self.text}'. "
+            "A formula in --x or --y, or a --param such as b=0, may turn it into one."
+        )
 
 
 LINE = Model("a*x + b", apply("add", apply("multiply", named("a"), named("x")), named("b")), ("a", "b"), {}, True)
@@ -39,7 +42,7 @@ def model_for(text: str, data: Measurements) -> Model:
         raise InputError(f'--model uses "{data.y.label.name}", which is y. Give only the right-hand side of y = ...')
     variables: dict[str, Column] = {}
     for name in formula.names:
-        if name == data.x.label.name or (name == "x" and name not in data.variables):
+        if name == data.x.label.name or (name == "x" and (data.x.widened or name not in data.variables)):
             variables[name] = data.x
         elif name in data.variables:
             variables[name] = data.variables[name]

@@ -101,10 +101,10 @@ class Paving:
             relative = widths / (self._widths + TINY)
             scores = part.relaxation.influence
             own = _influence(curve, box) if curve else 0.0
-            scores = relative if scores is None or own is None else scores + own + 1e-6 * relative / relative.max()
+            scores = relative if own is None else scores + own + 1e-6 * relative / relative.max()
             axis = int(np.where(splittable, scores, -1).argmax())
             lo, hi = box.ranges[axis]
-            middle = _split_point(box.ranges[axis])
+            middle = _split_point(box.ranges[axis], near_pole=part.relaxation.singular)
             boxes = [box.with_range(axis, Interval(lo, middle)), box.with_range(axis, Interval(middle, hi))]
         part.parts = self._contracted(boxes, part.missed)
         return True
@@ -210,8 +210,10 @@ def _influence(curve: Curve, box: Box) -> Floats | None:
         return bends / (max(bends.sum(), moves / 5) + TINY) if np.isfinite(bends).all() else None
 
 
-def _split_point(span: Interval) -> Fraction:
+def _split_point(span: Interval, near_pole: bool) -> Fraction:
     """The middle, on a logarithmic scale where the range spans decades."""
+    if near_pole and not (span.lo and span.hi):
+        return span.middle / 8
     least, most = sorted(abs(approximately(end)) for end in span)
     if (span.lo > 0 or span.hi < 0) and 0 < 16 * least < most:
         return Fraction(math.copysign(math.sqrt(least) * math.sqrt(most), span.lo))

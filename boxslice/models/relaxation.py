@@ -38,15 +38,17 @@ class Relaxation:
             slopes, room, slack, variable_slack = self._linearise(indices, los, his)
             matrix = np.stack([_WAYS * (slope.lo + slope.hi) / 2 + 0 * room for slope in slopes], axis=-1) * self._radii
             sizes = np.abs(matrix).sum(axis=-1) + TINY
-            smear = np.stack([slope.size + 0 * sizes for slope in slopes], axis=-1) * self._radii
+            smear = np.stack([slope.size + np.zeros(room.shape) for slope in slopes], axis=-1) * self._radii
             shares = smear / (smear.sum(axis=-1, keepdims=True) + TINY)
             usable = np.isfinite(room + slack + variable_slack + sizes) & (room - slack < sizes)
             matters = usable if usable.any() else np.isfinite(shares).all(axis=-1)
             # Where the planes already hug the rows, splitting gains nothing for them.
             looseness = min(1.0, 10 * ((slack + variable_slack) / sizes)[usable].max(initial=0)) if binding else 1.0
-            # How much each axis moves the curve; None near a pole, where that cannot be told.
-            self.influence: Floats | None = None
-            if np.isfinite(smear).all() and matters.any():
+            # At a pole or the edge of a domain, the axes along which the slope has no bound come first.
+            singular = ~np.isfinite(smear)
+            self.singular = bool(singular.any() or not matters.any())
+            self.influence: Floats = singular.any(axis=(0, 1)).astype(float)  # how much each axis moves the curve
+            if not self.singular:
                 self.influence = shares[matters].mean(axis=0) * (looseness if usable.any() else 1.0)
             usable &= binding
             self._sizes = sizes[usable]
@@ -85,11 +87,13 @@ class Relaxation:
         costs = self._costs(negated)[0] if negated else np.zeros(len(self._radii))
         if not self._origins:
             yield self._centre + self._radii * np.sign(costs)
-            yield self._centre
         elif found := Program(self._matrix, self._inner - _MARGIN, 1).maximise(costs):
             yield self._centre + self._radii * found.point
         elif central := most_room(self._matrix, self._middle, 1):
             yield self._centre + self._radii * central[1].point
+        # Rows with no plane, as at the edge of a domain, had no say in those.
+        if not self._origins or self.singular:
+            yield self._centre
 
     @cached_property
     def _program(self) -> Program:

@@ -161,7 +161,8 @@ class BarFinder:
         if wanted or re.search(r"%|‰|^pp[mb]$|^[×x*]?[0-9]", own):
             raise InputError(
                 f'{self._source}: "{heading.text}" is in {heading.unit}, but "{quantity.name}" is '
-                f"{f'in {unit}' if unit else 'not'}. Convert it, with the right number in {option} 'FACTOR*`{heading.name}`'."
+                f"{f'in {unit}' if unit else 'not'}. "
+                f"Convert it, with the right number in {option} 'FACTOR*`{heading.name}`'."
             )
         self.notes.append(f'"{quantity.name}" names no unit, so it is taken to be in that of "{heading.text}".')
 

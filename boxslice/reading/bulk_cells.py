@@ -34,7 +34,7 @@ class Spans(NamedTuple):
 
 
 class Block:
-    """A line is regular if it has `count` cells, none of the `telltales` in any letter case, and quotes only around whole cells."""
+    """A line is regular if it has `count` cells, no `telltales` in any case, and quotes only around whole cells."""
 
     def __init__(self, text: bytes, delimiter: str, count: int, telltales: Sequence[bytes]) -> None:
         self._buffer = buffer = np.frombuffer(bytes(PADDING) + text + bytes(PADDING), np.uint8)

@@ -58,7 +58,7 @@ class Plan:
         if x is None and variables and ("x" not in model_names or "x" in variables):
             first = "x" if "x" in variables else next(iter(variables))
             x = Expression(first, {first: variables[first]})
-        elif x and variables and "x" not in model_names and set(x.places.values()).isdisjoint(variables.values()):
+        elif x and variables and not _model_uses(x, model_names, variables):
             raise InputError(f"--model '{options.model}' does not use --x \"{x.text}\". Write x for it, or drop --x.")
         free = [each for each in found if each.place not in named | errors | {self.by}]
         x, ys = self._complete(x, ys, free)
@@ -127,7 +127,8 @@ class Plan:
             )
         if by_name and x and not y and candidates[0].place < min(x.places.values()):
             raise InputError(
-                f'{self._source}: "{x.text}" stands right of "{candidates[0].name}", so either could be x. Choose with --x.'
+                f'{self._source}: "{x.text}" stands right of "{candidates[0].name}", so either could be x. '
+                "Choose with --x."
             )
         return x or take(candidates[0]), ys or [y or take(candidates[-1])]
 
@@ -211,6 +212,12 @@ class Plan:
             self.notes.append("--sigmas has no effect, as no bar comes from a σ column. To widen bars, use --scale.")
         if options.x_origin and not any(each.recipe.origin for each in self.x.inputs.values()):
             raise InputError(f"{source}: --x-origin needs ISO timestamps as x. To shift numbers, use --x 'x - 2000'.")
+
+
+def _model_uses(x: Expression, names: Sequence[str], variables: dict[str, int]) -> bool:
+    if "x" in names and (x.formula or "x" not in variables):
+        return True
+    return not x.formula and not set(x.places.values()).isdisjoint(variables.values())
 
 
 def _rises(numerals: Sequence[str]) -> bool:

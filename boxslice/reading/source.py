@@ -13,6 +13,7 @@ from ..errors import InputError
 
 Source = str | os.PathLike[str] | IO[bytes] | IO[str]
 
+STANDARD_INPUT = "<stdin>"
 CHUNK_BYTES = 1 << 19
 # A .gz may expand to this size, and beyond it to so many times its own.
 FREE_EXPANSION = 50_000_000

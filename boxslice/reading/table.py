@@ -116,8 +116,9 @@ class Table:
         raise self._second_table(number)
 
     def _second_table(self, number: int) -> InputError:
+        shown = shorten(self.text.line(number))
         return InputError(
-            f'{self.text.name}, line {number}: a second, different table starts here ("{shorten(self.text.line(number))}"). '
+            f'{self.text.name}, line {number}: a second, different table starts here ("{shown}"). '
             f"Read the first with --rows, or this one with --skip {number - 1}."
         )
 

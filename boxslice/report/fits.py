@@ -6,8 +6,10 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Protocol
 
+from ..measurements import LARGEST_FACTOR
+from ..reading.source import STANDARD_INPUT
 from ..results import Diagnosis, Fit, Result
-from .hulls import show_extreme_lines, show_hull, show_least_squares, show_scale, show_source
+from .hulls import show_extreme_lines, show_hull, show_least_squares, show_scale, show_source, why_unbounded
 from .numbers import UP, show, show_inner, show_interval
 from .page import Page
 from .proof import culprits, show_proof
@@ -35,7 +37,7 @@ def show_fit(page: Page, result: Fit, suggest: Suggest) -> None:
             page.say(PAPER_CAVEAT)
         show_extreme_lines(page, result)
         if result.scale and result.scale > 1:
-            page.warn(f"no line fits: the bars would have to be {show(result.scale, SCALE_DIGITS, UP)} times as large.")
+            page.say(f"No line fits: the bars would have to be {show(result.scale, SCALE_DIGITS, UP)} times as large.")
         show_scale(page, result.scale, result.scale_timed_out)
     if result.kind not in ("united", "crude"):
         page.say(_REPORT_UNITED)
@@ -62,6 +64,8 @@ def show_kinds(page: Page, results: Sequence[Fit], suggest: Suggest) -> None:
     page.say(_REPORT_UNITED)
     if united.method == "paper":
         page.say(PAPER_CAVEAT.replace("this box", "each box"))
+    if united.status == "unbounded":
+        page.say(why_unbounded(united))
     if united.hull is None:
         show_emptiness(page, united, suggest, united.diagnosis)
     show_scale(page, united.scale, united.scale_timed_out)
@@ -80,11 +84,13 @@ def show_emptiness(page: Page, result: Result, suggest: Suggest, diagnosis: Diag
         page.paragraph(f"{verdict} The search rejected every part of a box that holds all solutions.", "bold")
     if result.kind != "united":
         return
-    page.paragraph("What would mend it:")
+    piped = ", with the same data piped in" if result.data.source == STANDARD_INPUT else ""
+    page.paragraph(f"What would mend it{piped}:")
     if result.scale:
         page.say(f"Bars {show(result.scale, SCALE_DIGITS, UP)} times as large admit a line, and only just:", indent=2)
-        page.command(suggest("fit", scale=result.scale))
-    elif result.variables is None and not result.scale_timed_out:
+        if result.scale * result.data.factor <= LARGEST_FACTOR:
+            page.command(suggest("fit", scale=result.scale))
+    elif result.variables is None and result.data.factor and not result.scale_timed_out:
         page.say("No factor on the bars would admit a line.", indent=2)
     if diagnosis and diagnosis.outliers:
         others = ", though other choices are as small" if diagnosis.tied else ""

@@ -5,7 +5,8 @@ from __future__ import annotations
 from fractions import Fraction
 
 from ..intervals import Interval, is_finite
-from ..results import Hull, LeastSquares, Outliers, Result, Witness, is_fragile
+from ..ordering import extent
+from ..results import Hull, LeastSquares, Outliers, Result, Tangent, Witness, is_fragile
 from .numbers import DOWN, UP, digits_for, show, show_bar, show_centred, show_inner, show_interval
 from .page import Page
 from .records import SCALE_DIGITS
@@ -83,7 +84,7 @@ def show_scale(page: Page, scale: Fraction | None, timed_out: bool = False, bars
         factor = show(scale, SCALE_DIGITS, UP)
         page.say(f"Scale {factor}: {bars.lower()} could shrink to this share of their size before no line fits.")
         if is_fragile(scale):
-            page.warn("with under 5% to spare, this hull is fragile. It is narrow because it is nearly empty.")
+            page.say("That is under 5% to spare, so this hull is fragile.", "yellow")
 
 
 def show_least_squares(page: Page, result: Result) -> None:
@@ -117,11 +118,13 @@ def _remarks(result: Result, hull: Hull, digits: int | None) -> list[str]:
     remarks, is_line = [], result.variables is None
     if result.status == "undecided":
         remarks.append(f"Undecided: the search did not finish. Any {shape(result)} that fits is within these bounds.")
+        if not is_line:
+            remarks.append("Narrower --param limits help, above all away from where the formula is undefined.")
     elif is_line and result.tight and not any(hull[name].width for name in result.parameters):
         remarks.append("Exactly one line fits.")
     elif result.status == "unbounded":
-        remarks.append(_why_unbounded(result, hull))
-    if gap := result.gap or (result.slope_gap and (result.parameters[0], result.slope_gap)):
+        remarks.append(why_unbounded(result))
+    if gap := result.any_gap:
         lo, hi = show_inner(gap[1], digits)
         remarks.append(f"The set falls into separate pieces: {gap[0]} ≤ {lo} or {gap[0]} ≥ {hi}, and nothing between.")
     for name, end in result.ends_at_limits:
@@ -135,15 +138,26 @@ def _remarks(result: Result, hull: Hull, digits: int | None) -> list[str]:
     return remarks
 
 
-def _why_unbounded(result: Result, hull: Hull) -> str:
-    open_ended = [name for name, interval in hull.items() if not interval.bounded]
+def why_unbounded(result: Result) -> str:
+    open_ended = [name for name, interval in (result.hull or {}).items() if not interval.bounded]
     if not set(open_ended) & set(result.parameters):
-        return f"No finite bound was found for {listed(open_ended)}: the set may reach a pole of its formula."
+        return (
+            f"No finite bound was found for {listed(open_ended)}: its formula may have a pole in the set, or overflow."
+        )
     if result.variables is not None:
-        return f"The rows give no finite bound on {listed(open_ended)}. Add rows, or limits with --param."
-    if result.kind == "crude" or (isinstance(result, Outliers) and result.count):
-        return "The set is unbounded: some choice of rows that remain has no two bounded rows with x ranges apart."
-    return f"The set is unbounded: {result.unbounded_because}."
+        return f"No finite bound was found for {listed(open_ended)}. Add rows, or limits with --param."
+    data = result.run if isinstance(result, Tangent) else result.data
+    if isinstance(result, Tangent) and result.curvature and not result.curvature.bounded:
+        reason = "with an open end to --curvature, the rows bound the tangent from one side only"
+    elif result.kind == "crude" or (isinstance(result, Outliers) and result.count):
+        reason = "some choice of rows that remain has no two bounded rows with x ranges apart"
+    elif len(data) == 1:
+        reason = "one row cannot fix a slope"
+    elif extent(data, data.y).bounded:
+        reason = "the x ranges of all rows share a point, so arbitrarily steep lines pass through them"
+    else:
+        reason = "a detection limit bounds a line from one side only, and no two other rows have x ranges apart"
+    return f"The set is unbounded: {reason}."
 
 
 def _line_cells(result: Result, witness: Witness, digits: int | None) -> list[str]:
@@ -153,4 +167,5 @@ def _line_cells(result: Result, witness: Witness, digits: int | None) -> list[st
         upward = value == interval.hi or (value != interval.lo and value > interval.middle)
         cells.append(show(value, digits or digits_for(interval), UP if upward else DOWN))
     exact = ", ".join(f"{name} = {value}" for name, value in witness.point.items())
-    return [*cells, exact if len(exact) <= 36 else "", listed(witness.rows, 6) or "--param"]
+    at_limit = any(witness.point[name] in limit for name, limit in result.params.items())
+    return [*cells, exact if len(exact) <= 36 else "", listed([*witness.rows, *["--param"] * at_limit], 6)]

@@ -45,7 +45,10 @@ def show_outliers(page: Page, result: Outliers, suggest: Suggest) -> None:
 def _show_choice(page: Page, result: Outliers) -> None:
     if not result.ties_known:
         best = "" if result.count is None else f" The best choice found drops {result.count}."
-        page.paragraph(f"The search did not finish. At least {counted(result.at_least)} must go.{best}", "bold")
+        least = f"At least {counted(result.at_least)} must go." if result.at_least else "There may be no outliers."
+        page.paragraph(f"The search did not finish. {least}{best}", "bold")
+        if not result.at_least:
+            return
     else:
         count = counted(len(result.outliers), "outlier")
         page.paragraph(f"{count}: no {shape(result)} fits with fewer rows dropped.", "bold")

@@ -48,9 +48,6 @@ class Page:
         self.say("")
         self.say(sentence, style)
 
-    def warn(self, sentence: str) -> None:
-        self.say(f"Warning: {sentence}", "yellow")
-
     def command(self, line: str) -> None:
         """Never wrapped, so that it can be pasted."""
         self._write(Text(f"    {self._plain(line)}", "cyan"))

@@ -9,12 +9,15 @@ from .fits import Suggest, show_emptiness
 from .hulls import show_least_squares, show_scale, show_source
 from .numbers import show_bar, show_centred, show_interval
 from .page import Page
-from .words import meaning, shape
+from .words import meaning, rows_named, shape
 
 _REASONS = {
     "not reached": "Empty: no {shape} that fits reaches that value.",
     "level line": "Unbounded: a level line fits and takes that y at every x.",
-    "unbounded set": "Unbounded: the query has an open end, or the {shape}s that fit reach it arbitrarily far away.",
+    "open query": "Unbounded: the query has an open end.",
+    "unbounded set": "Unbounded: the lines that fit can be arbitrarily steep, high or near to level.",
+    "undefined": "Empty: the model has no value there.",
+    "no bound found": "No finite bound was found: the model may have a pole there, or too few rows to fix it.",
 }
 
 
@@ -44,7 +47,9 @@ def cells(result: Prediction, digits: int | None) -> list[str]:
     given = ", ".join(
         f"{name} {'in' if value.width else '='} {show_bar(value)}" for name, value in result.given.items()
     )
-    notes = [result.status] * (result.status != "bounded") + ["extrapolation"] * result.extrapolated
+    state = f"{result.status}: {result.reason}" if result.reason else result.status
+    notes = [state] * (result.status != "bounded") + ["extrapolation"] * result.extrapolated
+    notes += [f"ruled out by {rows_named(result.conflict.rows)}"] if result.conflict else []
     return [
         given,
         named(result.hull) or "none",

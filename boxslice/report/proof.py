@@ -18,7 +18,7 @@ def culprits(result: Result, conflict: Conflict) -> str:
 def show_proof(page: Page, result: Result, conflict: Conflict) -> None:
     page.table(["row", "x", "y"], [[str(row.number), show_bar(row.x), show_bar(row.y)] for row in conflict.values])
     if result.variables is not None:
-        page.say("A sum of their ceilings and floors, with positive multipliers, gives 0 < 0.")
+        page.say("A sum of the ceilings and floors, with positive multipliers, gives 0 < 0.")
     elif not conflict.clashes:
         page.say("Its y range is infinite, and no line takes all of it.")
     slope = result.parameters[0]

@@ -5,9 +5,10 @@ from __future__ import annotations
 import csv
 import json
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import Any, TextIO
 
-from ..intervals import approximately, is_finite
+from ..intervals import End, is_finite
 from ..results import Fit, Hull, LeastSquares, Outliers, Prediction, Result, Tangent
 from .numbers import DOWN, UP, outer_float, show, show_ends, show_inner
 from .safety import inert
@@ -65,20 +66,22 @@ def _own_keys(result: Result) -> dict[str, Any]:
         return {
             "count": result.count,
             "count_at_least": result.at_least,
+            "inlier_scale": None if result.inlier_scale is None else outer_float(result.inlier_scale, UP),
             "outliers": None if result.count is None else result.outliers,
             "certain": result.certain if proved else None,
             "possible": result.possible if proved else None,
         }
     if isinstance(result, Tangent):
-        return {"cutoff": result.cutoff._asdict()} | _given(at=None if result.at is None else float(result.at))
+        return {"cutoff": result.cutoff._asdict()} | _given(at=None if result.at is None else str(result.at))
     if isinstance(result, Prediction):
-        given = {
-            name: [approximately(end) if is_finite(end) else None for end in ends]
-            for name, ends in result.given.items()
-        }
+        given = {name: [_as_typed(lo, DOWN), _as_typed(hi, UP)] for name, (lo, hi) in result.given.items()}
         keys = {"given": given, "from_box": _outer(result.from_box), "extrapolated": result.extrapolated}
         return keys | _given(reason=result.reason, lsq_band=result.band)
     return {"method": result.method} if isinstance(result, Fit) else {}
+
+
+def _as_typed(end: End, way: int) -> float | None:
+    return float(end) if is_finite(end) and Fraction(repr(float(end))) == end else outer_float(end, way)
 
 
 def _given(**values: object) -> dict[str, object]:

@@ -10,7 +10,18 @@ from ..reading.cells import is_text
 SPELL_OUT = "boxslice-spell-out"
 
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
-_IN_ASCII = {"±": "+/-", "≤": "<=", "≥": ">=", "−": "-", "≈": "~", "σ": "sigma", "×": "*", "·": "*", "µ": "u"}
+_IN_ASCII = {
+    "±": "+/-",
+    "≤": "<=",
+    "≥": ">=",
+    "−": "-",
+    "≈": "~",
+    "σ": "sigma",
+    "×": "*",
+    "·": "*",
+    "µ": "u",
+    "²": "^2",
+}
 
 
 def printable(text: str) -> str:

@@ -41,12 +41,12 @@ def show_summary(page: Page, results: Sequence[Result]) -> None:
     headers = list(dict.fromkeys(name for row in rows for name in row))
     headers.sort(key=lambda name: name in ("scale", "note"))
     page.table(headers, [[row.get(name, "") for name in headers] for row in rows])
-    if any(result.fragile for result in results):
-        page.warn("a fragile hull has under 5% to spare. It is narrow because it is nearly empty.")
     if isinstance(first, Fit) and first.method == "paper":
         page.say(PAPER_CAVEAT.replace("this box", "each box"))
-    if isinstance(first, Tangent) and first.curvature is None:
-        page.say(NOT_THE_TANGENT)
+    if isinstance(first, Tangent):
+        page.say(
+            NOT_THE_TANGENT if first.curvature is None else "Each hull holds the true tangent if --curvature is right."
+        )
     if any(isinstance(result, Outliers) and result.count for result in results):
         page.say(CAVEAT, "dim")
 
@@ -61,13 +61,15 @@ def _findings(result: Result, digits: int | None) -> dict[str, str]:
         notes += [f"tied: possible {rows_named(result.possible, 8)}"] * result.tied
     elif isinstance(result, Tangent):
         count, first, last, _ = result.cutoff
-        row["straight"] = f"{counted(count)}, {first} to {last}" if count else "no row"
+        row["straight" if result.curvature is None else "within the bound"] = (
+            f"{counted(count)}, {first} to {last}" if count else "no row"
+        )
     elif result.conflict:
         notes.append(f"ruled out by {rows_named(result.conflict.rows)}")
     for name, interval in (result.hull or {}).items():
         unit = unit_of(result, name)
         row[f"{name} ({unit})" if unit else f"{name} "] = show_interval(interval, digits)
-    if gap := result.gap or (result.slope_gap and (result.parameters[0], result.slope_gap)):
+    if gap := result.any_gap:
         notes.append("no {} between {} and {}".format(gap[0], *show_inner(gap[1], digits)))
     notes += [f"{name} {end} is its limit" for name, end in result.ends_at_limits]
     if isinstance(line := result.lsq, LeastSquares):

@@ -20,11 +20,14 @@ def show_tangent(page: Page, result: Tangent) -> None:
     if rows:
         span = show_bar(extent(result.run, result.run.x))
         so_far = " so far" if result.status == "undecided" else ""
-        page.paragraph(f"Straight{so_far} for {counted(rows)}: from row {first} to row {last}, x in {span}.", "bold")
+        state = "Straight" if result.curvature is None else "Within the curvature bound"
+        page.paragraph(f"{state}{so_far} for {counted(rows)}: from row {first} to row {last}, x in {span}.", "bold")
     if result.conflict:
         who = culprits(result, result.conflict)
         page.say(f"Row {breaking} breaks the run. No line passes through {who.rstrip(',')}:")
         show_proof(page, result, result.conflict)
+        if result.at is not None:
+            page.say(f"Each y there is less Taylor's remainder, y''·(x − {show_bar(Interval.point(result.at))})²/2.")
     elif result.status != "undecided":
         page.say("The run reaches the last row.")
     if result.hull and result.curvature is not None and result.at is not None:

@@ -1,3 +1,4 @@
+import io
 import random
 from fractions import Fraction
 from itertools import combinations
@@ -124,6 +125,37 @@ def test_predictions_and_derived_quantities_of_a_parabola():
     lo, hi = fit(data, model=PARABOLA, derive={"top": "-b/(2*a)"}).hull["top"]
     tops = [-b / (2 * a) for a, b, _ in points]
     assert 0 <= min(tops) - lo <= (hi - lo) / 1000 and 0 <= hi - max(tops) <= (hi - lo) / 1000
+
+
+@pytest.mark.parametrize("shift", [0, 2000])
+def test_a_cubic_with_uncertain_x_needs_no_starting_box(shift):
+    def cubic(x, a, b, c, d):
+        return a * x**3 + b * x**2 + c * x + d
+
+    xs = range(shift + 1, shift + 11)
+    data = Measurements.from_values(xs, [x - shift + 1 for x in xs], x_radius="0.1", y_radius="0.2")
+    result = fit(data, model="a*x^3 + b*x^2 + c*x + d")
+    assert result.status == "bounded" and result.within <= Fraction(1, 1000)
+    assert all(span.holds(value) for span, value in zip(result.hull.values(), (0, 0, 1, 1 - shift), strict=True))
+    assert all(touches(cubic, witness.point.values(), row) for witness in result.witnesses for row in data)
+
+
+def test_a_set_that_ends_at_the_edge_of_a_domain():
+    data = Measurements.from_values([1, 2, 5, 10], [0, 2, 4, 6], y_radius="0.1")
+    result = fit(data, model="A*sqrt(x - c)", params={"A": (0, 10), "c": (-10, 10)})
+    assert result.status == "bounded" and 0 <= result.hull["c"].hi - 1 <= result.hull["c"].width / 1000
+
+
+def test_x_in_a_model_is_the_formula_that_x_names():
+    by_formula = fit(read_csv(PAPER, x="x - 5", model="m*x + c"), model="m*x + c")
+    assert by_formula.hull["c"] == predict(read_csv(PAPER), at_x=5)[0].hull["y"]
+    with pytest.raises(InputError, match="does not use --x"):
+        read_csv(io.StringIO("T,y,dy\n1,2,1"), x="1/T", model="a*T^2 + c")
+
+
+def test_every_row_can_be_an_outlier():
+    data = Measurements.from_values([1, 2], [0, 0], y_radius=1)
+    assert outliers(data, model="a*x^2", params={"a": 9}, max_outliers=5).certain == (1, 2)
 
 
 def test_several_variables():

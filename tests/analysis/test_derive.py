@@ -28,6 +28,13 @@ def test_a_pole_in_the_set_gives_no_bound():
     assert result.hull["r"] == (-inf, inf) and result.hull["twice"] == (-4, 4)
 
 
+def test_vast_and_undefined_values():
+    assert fit(read_csv(PAPER), derive={"e": "exp(10000*a)"}).hull["e"].lo > 10**1000
+    level = Measurements.from_values([0, 1], [0, 0], y_radius=2)
+    result = fit(level, derive={"r": "sqrt(a)"})
+    assert result.hull["r"] == (0, 2) and "undefined" in result.notes[0]
+
+
 def test_a_half_bounded_set():
     data = Measurements.from_values([1, 2], [0, 5], x_radius="0.5", y_radius="0.1")
     assert fit(data, derive={"r": "1/a"}).hull["r"] == (0, Fraction(5, 12))

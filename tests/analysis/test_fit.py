@@ -117,6 +117,11 @@ def test_a_set_that_is_empty_by_a_hair():
     assert through("1.5" + "0" * 29 + "1").conflict.rows == (1, 2, 3)
 
 
+def test_each_end_of_a_single_line_names_the_rows_that_bound_it():
+    result = fit(Measurements.from_values([0, 1, 2], [0, 2, 0], y_radius=1))
+    assert {w.end: w.rows for w in result.witnesses if w.parameter == "a"} == {"lo": (1, 2), "hi": (2, 3)}
+
+
 def test_the_hull_is_the_slicers_box(monkeypatch):
     monkeypatch.setattr(proof, "sharp_rule", lambda *_: AllBut([]))
     with pytest.raises(InternalError):

@@ -69,5 +69,6 @@ def test_the_linear_range_misses_the_tangent_of_a_decay_and_curvature_finds_it()
     data = Measurements.from_values(xs, [round(2.718281828 ** -float(x), 3) for x in xs], y_radius="0.005")
     assert not tangent(data).hull["a"].holds(-1)
     assert tangent(data, curvature=1).hull["a"].holds(-1)
+    assert not tangent(data, curvature=1).notes and "too small" in tangent(data, curvature="0.1").notes[0]
     with pytest.raises(InputError, match="--curvature"):
         tangent(data, at=0)

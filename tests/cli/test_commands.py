@@ -113,6 +113,29 @@ def test_emitted_rows_do_not_lose_their_decimal_mark(cli):
     assert emitted == "x,y,dy\n1000,2,1\n2000,4,1\n"
 
 
+def test_warnings_reach_standard_error_in_every_format(cli):
+    ran = cli(
+        "outliers",
+        "--scale",
+        "0.98",
+        "--emit",
+        "inliers",
+        "--format",
+        "json",
+        stdin="x,y,dy\n0,0,1\n1,1.9,1\n2,0,1\n3,0,1\n1.5,99,1",
+    )
+    assert "fragile" in ran.err and "pass them on: --scale 0.98" in ran.err
+
+
+def test_a_query_in_json_holds_what_was_asked(cli):
+    first, second = cli("predict", PAPER, "--at-x", "4.9:5.1", "--at-x", 10**18 + 1, "--format", "json").records
+    assert first["given"] == {"x": [4.9, 5.1]} and second["given"]["x"][0] < 10**18 + 1 < second["given"]["x"][1]
+
+
+def test_the_reason_for_an_open_tangent(cli):
+    assert "open end to --curvature" in cli("tangent", SAMPLES / "decay.csv", "--curvature", "0:inf").words
+
+
 def test_ties_are_told(cli):
     assert "tie" in cli("outliers", "--emit", "inliers", stdin=TIED).err
     assert cli("outliers", "--emit", "flagged", stdin=TIED).out.count("possible") == 3

@@ -72,6 +72,14 @@ def test_a_models_corridor_holds_the_true_curve():
     assert all(outline.contains_point((t, 100 + 0.39083 * t - 0.00005775 * t * t)) for t in range(0, 401, 25))
 
 
+def test_a_models_corridor_keeps_to_the_rows_beside_a_far_query():
+    x = np.array([0.5, 1, 2, 4, 8, 16])
+    data = Measurements.from_values(x, (5 * x / (2 + x)).round(3), y_radius=0.1)
+    main = draw([predict(data, model="V*x/(K + x)", params={"V": (0, 100), "K": (0, 100)}, at_x=200)]).axes[0]
+    outline = drawn(main, "corridor")[0].get_paths()[-1]
+    assert all(outline.contains_point((at, 5 * at / (2 + at))) for at in x)
+
+
 def test_many_rows_are_thinned_but_every_binding_row_is_kept():
     x = np.arange(50_000.0)
     result = fit(Measurements.from_values(x, x + np.random.default_rng(0).uniform(-1, 1, len(x)), y_radius=1))

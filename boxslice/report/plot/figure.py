@@ -11,11 +11,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ...analysis.corridor import curve_corridor, pieces_of
-from ...intervals import Interval, is_finite
+from ...analysis.corridor import curve_corridor, pieces_of, witness_band
+from ...intervals import Interval
 from ...piece import Piece, Point
 from ...results import Fit, LeastSquares, Outliers, Prediction, Result, Tangent
-from ...sketch import Floats, Mask
+from ...sketch import Floats, Mask, evenly_spaced
 from ..words import counted, rows_named, shape
 from .parameters import draw_narrowing, draw_set
 from .rows import Panels
@@ -23,21 +23,27 @@ from .scene import FARTHEST, MOST_DRAWN, Scene
 from .style import BLUE, CERTAIN, FADED, GREEN, KIND_LOOKS, ORANGE, PLAIN, POSSIBLE, PURPLE, VERMILION, plain
 
 MOST_PANELS = 96
-_CURVE_POINTS = 33
+LONGEST_SEARCH = 10.0
+_CURVE_POINTS = 17
 _MOST_QUERIES = 12
 
 
-def draw(sets: Sequence[Sequence[Result]]) -> Figure:
-    """Each item holds the results of one data set: one, or the kinds side by side, or several predictions."""
+def draw(sets: Sequence[Sequence[Result]], seconds: float = LONGEST_SEARCH) -> Figure:
+    """Each item holds the results of one data set: one, or the kinds side by side, or several predictions.
+
+    The searches for corridors share the `seconds`, and err on the wide side if those run out.
+    """
     if len(sets) > 1:
-        return _draw_several(sets)
+        return _draw_several(sets, seconds / min(len(sets), MOST_PANELS))
     results, base = sets[0], _base(sets[0][0])
     beside = base.hull is not None and base.variables is None and not isinstance(results[0], Prediction)
     figure = Figure(figsize=(10 if beside else 7.5, 5.4), layout="constrained")
     grid = figure.add_gridspec(2, 1 + beside, height_ratios=(2, 1), width_ratios=(5, 3)[: 1 + beside])
-    main = figure.add_subplot(grid[0, 0])
-    kinds = _kinds(results)
-    scene = _draw_rows(results, kinds, main, figure.add_subplot(grid[1, 0], sharex=main), MOST_DRAWN)
+    one_variable = len(base.variables or ()) <= 1
+    main = figure.add_subplot(grid[0, 0] if one_variable else grid[:, 0])
+    below = figure.add_subplot(grid[1, 0], sharex=main) if one_variable else None
+    kinds = _kinds(results, seconds)
+    scene = _draw_rows(results, kinds, main, below, seconds)
     main.set_title(plain(f"{_name(base, with_source=True)}: {_verdict(results[0])}"))
     if beside and isinstance(base, Tangent):
         draw_narrowing(figure.add_subplot(grid[:, 1]), base)
@@ -47,7 +53,7 @@ def draw(sets: Sequence[Sequence[Result]]) -> Figure:
     return figure
 
 
-def _draw_several(sets: Sequence[Sequence[Result]]) -> Figure:
+def _draw_several(sets: Sequence[Sequence[Result]], seconds: float) -> Figure:
     shown = sets[:MOST_PANELS]
     columns = math.ceil(math.sqrt(len(shown) * 1.4)) if len(shown) > 4 else 2 + (len(shown) == 3)
     rows = math.ceil(len(shown) / columns)
@@ -55,7 +61,7 @@ def _draw_several(sets: Sequence[Sequence[Result]]) -> Figure:
     with_source, scenes = len({own[0].data.source for own in sets}) > 1, []
     for place, results in enumerate(shown, 1):
         axes = figure.add_subplot(rows, columns, place)
-        scenes.append(_draw_rows(results, _kinds(results), axes, None, MOST_DRAWN // 4))
+        scenes.append(_draw_rows(results, _kinds(results, seconds), axes, None, seconds))
         axes.set_title(f"{plain(_name(results[0], with_source))}\n{_verdict(results[0])}", fontsize=9)
     _finish(figure, scenes, f"The first {len(shown)} of {len(sets)} data sets. " if len(shown) < len(sets) else "")
     return figure
@@ -79,17 +85,19 @@ def _finish(figure: Figure, scenes: Sequence[Scene], remark: str = "") -> None:
 
 
 def _draw_rows(
-    results: Sequence[Result], kinds: Mapping[str, Sequence[Piece]], main: Axes, below: Axes | None, most: int
+    results: Sequence[Result], kinds: Mapping[str, Sequence[Piece]], main: Axes, below: Axes | None, seconds: float
 ) -> Scene:
     first, base = results[0], _base(results[0])
     queries = [result for result in results if isinstance(result, Prediction)]
     spans = [span for each in queries for name, span in {**each.given, **(each.hull or {})}.items() if name == "x"]
+    most = MOST_DRAWN if below else MOST_DRAWN // 4
     scene = Scene(base.data, _spared_rows(results), [end for span in spans for end in span], most)
     heights = [scene.at_y(end) for each in queries for end in {**each.given, **(each.hull or {})}.get("y", ())]
     picked = _picked(base, scene)
     corridors = {kind: scene.corridor(pieces) for kind, pieces in kinds.items()}
-    if base.hull and base.variables is not None and len(base.variables) <= 1:
-        corridors[base.kind] = _curve_corridor(base, scene)
+    is_curve = base.hull and base.variables is not None and len(base.variables) <= 1
+    if is_curve and base.witnesses and (band := _curve_corridor(base, scene, seconds)):
+        corridors[base.kind] = band
     focus = ~picked if not isinstance(base, Tangent) else ~picked | (scene.numbers == base.cutoff.next_row)
     panels = Panels(scene, main, below, _reference(scene, base, corridors.get(base.kind), ~picked), focus, heights)
 
@@ -181,9 +189,9 @@ def _draw_query(axes: Axes, scene: Scene, query: Prediction) -> None:
                 span(lo, hi, facecolor=(colour, 0.2), edgecolor=colour, hatch=hatch, linewidth=1, label=label)
 
 
-def _kinds(results: Sequence[Result]) -> dict[str, Sequence[Piece]]:
+def _kinds(results: Sequence[Result], seconds: float) -> dict[str, Sequence[Piece]]:
     bases = [_base(results[0])] if isinstance(results[0], Prediction) else results
-    return {result.kind: pieces for result in bases if (pieces := pieces_of(result))}
+    return {result.kind: pieces for result in bases if (pieces := pieces_of(result, seconds))}
 
 
 def _spared_rows(results: Sequence[Result]) -> set[int]:
@@ -196,18 +204,20 @@ def _spared_rows(results: Sequence[Result]) -> set[int]:
     return spared
 
 
-def _curve_corridor(result: Result, scene: Scene) -> tuple[Floats, Floats]:
-    """A straight piece between two points would cut the bend, so a parabola through each three fills in."""
-    first, last = max(scene.x_limits[0], -FARTHEST), scene.x_limits[1]
-    xs = np.linspace(first, last, _CURVE_POINTS)
-    bounds = curve_corridor(result, [Fraction(x) + scene.x0 for x in xs])
-    ends = np.array(
-        [[scene.at_y(end) if is_finite(end) else np.nan for end in each or Interval(np.inf, np.inf)] for each in bounds]
-    )
-    middle = np.clip(np.rint((scene.xs - first) / (xs[1] - xs[0])).astype(int), 1, _CURVE_POINTS - 2)
-    step = ((scene.xs - xs[middle]) / (xs[1] - xs[0]))[:, None]
-    before, here, after = ends[middle - 1], ends[middle], ends[middle + 1]
-    lo, hi = (here + step * (after - before) / 2 + step**2 * (after - 2 * here + before) / 2).T
+def _curve_corridor(result: Result, scene: Scene, seconds: float) -> tuple[Floats, Floats] | None:
+    """Bounds are found at a few x, even and among the rows. Between those, the witnesses give the shape."""
+
+    def heights(spans: Sequence[Interval | None]) -> Floats:
+        return np.array([list(map(scene.at_y, span)) if span and span.bounded else [np.nan] * 2 for span in spans])
+
+    xs = [Fraction(x) + scene.x0 for x in scene.xs]
+    at_rows = np.searchsorted(scene.xs, np.sort(scene.x.middle)[evenly_spaced(len(scene.numbers), _CURVE_POINTS)])
+    sampled = np.union1d(evenly_spaced(len(xs), _CURVE_POINTS), at_rows)
+    inner = heights(witness_band(result, xs))
+    beyond = heights(curve_corridor(result, [xs[at] for at in sampled], seconds)) - inner[sampled]
+    if not (known := np.isfinite(beyond).all(axis=1)).any():
+        return None
+    lo, hi = (inner[:, end] + np.interp(scene.xs, scene.xs[sampled][known], beyond[known, end]) for end in (0, 1))
     return lo, hi
 
 
@@ -216,7 +226,7 @@ def _reference(scene: Scene, result: Result, corridor: tuple[Floats, Floats] | N
     if corridor is None or (known := np.abs(corridor[1] - corridor[0]) < FARTHEST / 10).mean() < 0.5:
         return _trend(scene, fitting)
     middle = np.interp(scene.xs, scene.xs[known], (corridor[0][known] + corridor[1][known]) / 2)
-    return np.linspace(middle[0], middle[-1], len(middle)) if result.variables is None else middle
+    return np.interp(scene.xs, scene.xs[[0, -1]], middle[[0, -1]]) if result.variables is None else middle
 
 
 def _trend(scene: Scene, fitting: Mask) -> Floats:

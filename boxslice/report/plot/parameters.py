@@ -16,7 +16,7 @@ from ...intervals import ONE, End, Interval, approximately, hull_of, is_finite
 from ...piece import Piece
 from ...results import LeastSquares, Result, Tangent
 from ..words import unit_of
-from .scene import FARTHEST, framed, less, round_shift, thinned_outline
+from .scene import clipped, framed, less, round_shift, thinned_outline
 from .style import BLUE, INK, KIND_LOOKS, PURPLE, SKY, plain
 
 
@@ -28,7 +28,7 @@ def draw_set(axes: Axes, result: Result, sets: Mapping[str, Sequence[Piece]]) ->
     shifts = [round_shift(frame.middle, frame.width) for frame in frames]
 
     def place(axis: int, value: End) -> float:
-        return max(min(approximately(value - shifts[axis]), FARTHEST), -FARTHEST)
+        return clipped(value - shifts[axis])
 
     for kind, pieces in sets.items():
         look, outlines = KIND_LOOKS[kind], []

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -34,9 +34,8 @@ class Panels:
             below.set(ylim=framed([corners[..., 1].ravel(), np.zeros(1)], 0.25), ylabel="residual")
             below.axhline(0, color=GREY, linewidth=0.5)
 
-    def rows(self, numbers: Collection[int] | Mask, look: Look, label: str, numbered: bool = False) -> None:
+    def rows(self, chosen: Mask, look: Look, label: str, numbered: bool = False) -> None:
         scene = self.scene
-        chosen = numbers if isinstance(numbers, np.ndarray) else np.isin(scene.numbers, list(numbers))
         if not chosen.any():
             return
         crowded = len(scene.numbers) > 200

@@ -26,10 +26,10 @@ def check_path(text: str) -> None:
         raise InputError(f'--plot cannot write "{text}": {error.strerror}. Choose another folder.') from None
 
 
-def save_plot(sets: Sequence[Sequence[Result]], text: str) -> None:
+def save_plot(sets: Sequence[Sequence[Result]], text: str, time_limit: float) -> None:
     import matplotlib
 
-    from .figure import draw
+    from .figure import LONGEST_SEARCH, draw
     from .style import SETTINGS
 
     path = Path(text).resolve()
@@ -37,7 +37,7 @@ def save_plot(sets: Sequence[Sequence[Result]], text: str) -> None:
     try:
         with matplotlib.rc_context(SETTINGS), warnings.catch_warnings():
             warnings.simplefilter("ignore", UserWarning)  # such as a sign that the font lacks
-            draw(sets).savefig(draft, format=Path(text).suffix[1:].lower())
+            draw(sets, min(time_limit, LONGEST_SEARCH)).savefig(draft, format=Path(text).suffix[1:].lower())
         draft.replace(path)
     except OSError as error:
         raise InputError(f'--plot cannot write "{text}": {error.strerror or error}.') from None

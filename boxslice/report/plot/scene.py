@@ -37,7 +37,7 @@ class Scene:
             for sketch, offset in ((x, float(x.origin - self.x0)), (y, float(y.origin - self.y0)))
         )
         self.x_limits = framed([self.x.lo, self.x.hi, np.array([self.at_x(end) for end in reach if is_finite(end)])])
-        self.xs = np.linspace(*self.x_limits, 201)
+        self.xs = np.union1d(np.linspace(*self.x_limits, 201), self.x.middle[evenly_spaced(len(data), 200)])
 
     @property
     def thinned(self) -> bool:
@@ -54,14 +54,14 @@ class Scene:
         return _shifted(self.data.y.label, self.y0)
 
     def at_x(self, value: End) -> float:
-        return _clipped(value - self.x0)
+        return clipped(value - self.x0)
 
     def at_y(self, value: End) -> float:
-        return _clipped(value - self.y0)
+        return clipped(value - self.y0)
 
     def line(self, point: Point) -> Floats:
         """Its heights at `xs`. For a direction, how they change along it."""
-        return _clipped(point.a) * self.xs + _clipped(point.b + point.a * self.x0 - point.weight * self.y0)
+        return clipped(point.a) * self.xs + clipped(point.b + point.a * self.x0 - point.weight * self.y0)
 
     def corridor(self, pieces: Iterable[Piece]) -> tuple[Floats, Floats]:
         lo, hi = np.full(len(self.xs), FARTHEST), np.full(len(self.xs), -FARTHEST)
@@ -108,5 +108,5 @@ def _shifted(label: Label, shift: Fraction) -> str:
     return plain(label._replace(name=less(label.name, shift)))
 
 
-def _clipped(value: End) -> float:
+def clipped(value: End) -> float:
     return max(min(approximately(value), FARTHEST), -FARTHEST)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ..columns import Column, Label, Positions
 from ..intervals import Interval, approximately, is_finite
-from .exact import absolute, multiply, subtract
+from ..models.exact import absolute, multiply, subtract
 
 if TYPE_CHECKING:
     from ..sketch import Sketch
