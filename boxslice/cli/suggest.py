@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from ..reading.options import ReadOptions
 from ..reading.source import STANDARD_INPUT
-from ..report.numbers import UP, show
+from ..report.numbers import HIGHER, show
 from ..values import exact_number
 
 
@@ -22,7 +22,7 @@ class Suggester(NamedTuple):
         carried = {field.name for field in fields(ReadOptions)} | {"param"}
         options = {name: value for name, value in self.options.items() if name in carried}
         if scale:
-            options["scale"] = show(scale * exact_number(options["scale"] or 1), 15, UP)
+            options["scale"] = show(scale * exact_number(options["scale"] or 1), 15, HIGHER)
         if exclude:
             options["exclude"] = ",".join(filter(None, [options["exclude"], *map(str, exclude)]))
         if command == "tangent":

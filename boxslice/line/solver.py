@@ -78,8 +78,13 @@ def solve(data: Measurements, kind: Kind = UNITED, limits: Limits = NO_LIMITS, d
         from .screen import screen
 
         kept = screen(data, kind, limits, deadline)
-    return Solution(kept, polygons_of(integer_rows(data.take(kept), deadline), kind, limits))
+    return Solution(kept, polygons_of(integer_rows(data.take(kept), deadline), kind, limits, deadline))
 
 
-def polygons_of(rows: IntegerRows, kind: Kind, limits: Limits) -> tuple[Polygon, ...]:
-    return tuple(Polygon(rows, kind, sign, slopes, limits) for sign in SIGNS if (slopes := limits.slopes(sign)))
+def polygons_of(rows: IntegerRows, kind: Kind, limits: Limits, deadline: Deadline = NEVER) -> tuple[Polygon, ...]:
+    polygons = []
+    for sign in SIGNS:
+        if slopes := limits.slopes(sign):
+            polygons.append(Polygon(rows, kind, sign, slopes, limits))
+            deadline.check()
+    return tuple(polygons)

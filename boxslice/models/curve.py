@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
 from ..errors import DomainError
 from ..intervals import ZERO, Interval, is_finite, to_bits
 from .exact import enclose, enclose_where_defined, multiply, subtract
 from .formula import Node
-from .symbolic import derivative
+from .symbolic import derivative, with_zeros
 
 
 class Plane(NamedTuple):
@@ -47,18 +48,20 @@ class Curve:
         if not all(interval.bounded for interval in values.values()):
             return None
         terms, coefficients, ends = [], [], {}
+        zeros = tuple(name for name, bar in (variables or {}).items() if not any(bar))
+        slopes = _slopes_at_zero(self.formula, zeros, tuple(self.slopes)) if zeros else self.slopes
         try:
             enclose(self.formula, values)
             for name, bar in (variables or {}).items():
                 ends[name] = bar
                 if bar.lo != bar.hi:
-                    slope = multiply(signed, enclose(self.slopes[name], values))
+                    slope = multiply(signed, enclose(slopes[name], values))
                     ends[name] = Interval.point(bar[slope.middle < 0])
                     terms.append(multiply(slope, subtract(bar, ends[name])).lo)
             values |= ends
             centre = [Interval.point(interval.middle) for interval in ranges]
             for name, interval, middle in zip(self.axes, ranges, centre, strict=True):
-                slope = multiply(signed, enclose(self.slopes[name], values))
+                slope = multiply(signed, enclose(slopes[name], values))
                 coefficient = slope.middle if slope.lo == slope.hi else to_bits(slope.middle)
                 coefficients.append(coefficient)
                 terms.append(multiply(subtract(slope, Interval.point(coefficient)), subtract(interval, middle)).lo)
@@ -71,3 +74,9 @@ class Curve:
 
     def _values(self, ranges: Sequence[Interval], variables: Mapping[str, Interval]) -> dict[str, Interval]:
         return dict(zip(self.axes, ranges, strict=True)) | dict(variables)
+
+
+@lru_cache(maxsize=16)
+def _slopes_at_zero(formula: Node, zeros: tuple[str, ...], names: tuple[str, ...]) -> dict[str, Node]:
+    """At x = 0, a power law has a value, though its derivative as written has none."""
+    return {name: derivative(with_zeros(formula, zeros), name) for name in names}

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from ..intervals import End, approximately, is_finite, to_bits
-from ..sketch import TINY, Floats, Indices
+from ..sketch import TINY, Floats, Indices, Mask
 from ..slicing.box import Box, Side, sides
 from ..slicing.combination import Combination, Inequality, Terms, implied_limit
 from .curve import Plane
@@ -46,6 +46,8 @@ class Relaxation:
             looseness = min(1.0, 10 * ((slack + variable_slack) / sizes)[usable].max(initial=0)) if binding else 1.0
             # At a pole or the edge of a domain, the axes along which the slope has no bound come first.
             singular = ~np.isfinite(smear)
+            if singular.any():
+                singular &= ~self._always_singular(indices, los, his)[:, None]
             self.singular = bool(singular.any() or not matters.any())
             self.influence: Floats = singular.any(axis=(0, 1)).astype(float)  # how much each axis moves the curve
             if not self.singular:
@@ -127,6 +129,14 @@ class Relaxation:
                 Inequality(plane.coefficients, way * end - plane.offset) if plane and is_finite(end) else None
             )
         return self._inequalities[place]
+
+    def _always_singular(self, indices: Indices, los: Floats, his: Floats) -> Mask:
+        """Rows whose own bar is the trouble, which no splitting cures."""
+        curve, troubled = self._rows.curve, np.ones(len(indices), dtype=bool)
+        for corner in (los, self._centre, his):
+            values = self._rows.values(indices, corner, corner)
+            troubled &= ~np.isfinite(sum(roughly(curve.slopes[name], values).size for name in curve.axes))
+        return troubled
 
     def _linearise(self, indices: Indices, los: Floats, his: Floats) -> tuple[list[Rough], Floats, Floats, Floats]:
         """Curve.plane_below in floats, for all rows: the slopes, the room at the centre, and two slacks."""

@@ -59,6 +59,11 @@ class ModelRows:
         }
         self.y = rough_column(data.y, data.positions, data.factor)
         self.uncertain = [name for name, bars in self.variables.items() if (bars.hi > bars.lo).any()]
+        # A hair above zero, x^n and its derivatives take their limits.
+        self._guessed = {
+            name: [np.where((bars.lo == 0) & (bars.hi == 0), 1e-100, ends) for ends in bars[:2]]
+            for name, bars in self.variables.items()
+        }
         self.active: Indices = evenly_spaced(len(data), len(data) if spared else _FIRST_ACTIVE)
         self._rules: dict[int, RowRule] = {}
 
@@ -71,7 +76,7 @@ class ModelRows:
     def values(self, rows: Indices, los: Floats, his: Floats) -> dict[str, Rough]:
         """For guessing. `los` and `his` hold one entry, or one array, for each axis."""
         axes = {name: Rough(lo, hi, 0.0) for name, lo, hi in zip(self.curve.axes, los, his, strict=True)}
-        return axes | {name: Rough(bars.lo[rows], bars.hi[rows], 0.0) for name, bars in self.variables.items()}
+        return axes | {name: Rough(lo[rows], hi[rows], 0.0) for name, (lo, hi) in self._guessed.items()}
 
     def allow(self, point: Sequence[Fraction]) -> bool:
         """True only if the point is certainly a solution."""

@@ -73,6 +73,18 @@ def substituted(node: Node, replacements: Mapping[str, Node]) -> Node:
     return node._replace(arguments=tuple(substituted(argument, replacements) for argument in node.arguments))
 
 
+def with_zeros(node: Node, names: Collection[str]) -> Node:
+    """Equal to the formula wherever that is defined and these names are 0. It rids x^n of its n."""
+    if node.operation == "name":
+        return _ZERO if node.name in names else node
+    arguments = [with_zeros(argument, names) for argument in node.arguments]
+    if node.operation in ("multiply", "divide"):
+        return (_times if node.operation == "multiply" else _over)(*arguments)
+    if node.operation in ("power", "sqrt") and arguments[0] == _ZERO and node.arguments[-1].number != 0:
+        return _ZERO
+    return node._replace(arguments=tuple(arguments))
+
+
 def _sum(operation: str, left: Node, right: Node) -> Node:
     if right == _ZERO:
         return left

@@ -105,7 +105,7 @@ class Notation(NamedTuple):
     def ungrouped(self, text: str) -> str:
         """A cell without marks between thousands, which a few rows alone might no longer show to be such."""
         try:
-            if self.grouping and is_value(text) and not TIMESTAMP.fullmatch(text) and not text.startswith("["):
+            if is_value(text) and not TIMESTAMP.fullmatch(text) and not text.startswith("["):
                 return re.sub(NUMERAL, lambda numeral: self.plain(numeral[0]).replace(".", self.decimal), text)
         except InputError:
             pass  # a label that only looks like a number

@@ -52,7 +52,8 @@ class Table:
         return [text.encode() for text in ("#", *bars, *brackets, *(_SUMS if self._labels else ()))]
 
     def exported(self, position: int) -> list[str]:
-        return list(map(self.notation.ungrouped, self.cells(position)[: self.width]))
+        cells = self._cells(position)[: self.width]
+        return list(map(self.notation.ungrouped, cells)) if self.notation.grouping else cells
 
     def row_at(self, number: int, checked: bool) -> list[str] | None:
         """The cells of this line, or None if it is no row. A row that is not `checked` may be damaged."""

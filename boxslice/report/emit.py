@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import TextIO
@@ -10,6 +11,8 @@ from typing import TextIO
 from ..errors import InputError
 from ..results import Outliers, Result
 from .safety import inert
+
+_ONLY_NUMBERS = re.compile(r"-?[0-9][0-9.]*(?:,-?[0-9][0-9.]*)*(?:,[a-z]+)?")
 
 
 def write_rows(results: Sequence[Result], which: str, stream: TextIO) -> None:
@@ -45,5 +48,8 @@ def _write(stream: TextIO, rows: Iterable[Sequence[str]]) -> None:
         csv.writer(stream, lineterminator="\n", quoting=way) for way in (csv.QUOTE_MINIMAL, csv.QUOTE_ALL)
     )
     for row in rows:
+        if _ONLY_NUMBERS.fullmatch(line := ",".join(row)) and line.count(",") == len(row) - 1:
+            stream.write(line + "\n")
+            continue
         # Without quotes, a row that starts with # would be read back as a comment.
         (quoting if row[0].startswith("#") else plain).writerow(map(inert, row))

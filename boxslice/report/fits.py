@@ -10,7 +10,7 @@ from ..measurements import LARGEST_FACTOR
 from ..reading.source import STANDARD_INPUT
 from ..results import Diagnosis, Fit, Result
 from .hulls import show_extreme_lines, show_hull, show_least_squares, show_scale, show_source, why_unbounded
-from .numbers import UP, show, show_inner, show_interval
+from .numbers import HIGHER, show, show_inner, show_interval
 from .page import Page
 from .proof import culprits, show_proof
 from .records import SCALE_DIGITS
@@ -37,7 +37,9 @@ def show_fit(page: Page, result: Fit, suggest: Suggest) -> None:
             page.say(PAPER_CAVEAT)
         show_extreme_lines(page, result)
         if result.scale and result.scale > 1:
-            page.say(f"No line fits: the bars would have to be {show(result.scale, SCALE_DIGITS, UP)} times as large.")
+            page.say(
+                f"No line fits: the bars would have to be {show(result.scale, SCALE_DIGITS, HIGHER)} times as large."
+            )
         show_scale(page, result.scale, result.scale_timed_out)
     if result.kind not in ("united", "crude"):
         page.say(_REPORT_UNITED)
@@ -87,7 +89,9 @@ def show_emptiness(page: Page, result: Result, suggest: Suggest, diagnosis: Diag
     piped = ", with the same data piped in" if result.data.source == STANDARD_INPUT else ""
     page.paragraph(f"What would mend it{piped}:")
     if result.scale:
-        page.say(f"Bars {show(result.scale, SCALE_DIGITS, UP)} times as large admit a line, and only just:", indent=2)
+        page.say(
+            f"Bars {show(result.scale, SCALE_DIGITS, HIGHER)} times as large admit a line, and only just:", indent=2
+        )
         if result.scale * result.data.factor <= LARGEST_FACTOR:
             page.command(suggest("fit", scale=result.scale))
     elif result.variables is None and result.data.factor and not result.scale_timed_out:

@@ -7,7 +7,7 @@ from fractions import Fraction
 from ..intervals import Interval, is_finite
 from ..ordering import extent
 from ..results import Hull, LeastSquares, Outliers, Result, Tangent, Witness, is_fragile
-from .numbers import DOWN, UP, digits_for, show, show_bar, show_centred, show_inner, show_interval
+from .numbers import HIGHER, LOWER, digits_for, show, show_bar, show_centred, show_inner, show_interval
 from .page import Page
 from .records import SCALE_DIGITS
 from .words import counted, listed, shape, unit_of
@@ -81,7 +81,7 @@ def show_scale(page: Page, scale: Fraction | None, timed_out: bool = False, bars
     elif scale == 0:
         page.say("Scale 0: a line would fit however small the bars were.")
     elif scale is not None and scale <= 1:
-        factor = show(scale, SCALE_DIGITS, UP)
+        factor = show(scale, SCALE_DIGITS, HIGHER)
         page.say(f"Scale {factor}: {bars.lower()} could shrink to this share of their size before no line fits.")
         if is_fragile(scale):
             page.say("That is under 5% to spare, so this hull is fragile.", "yellow")
@@ -131,7 +131,7 @@ def _remarks(result: Result, hull: Hull, digits: int | None) -> list[str]:
         remarks.append(f"The {'upper' if end == 'hi' else 'lower'} bound on {name} is only its --param limit.")
     if result.within is not None and result.status != "undecided":
         if is_finite(result.within) and result.within < 1:
-            share = show(100 * max(result.within, Fraction(1, 10**8)), 2, UP)
+            share = show(100 * max(result.within, Fraction(1, 10**8)), 2, HIGHER)
             remarks.append(f"Checked solutions come within {share}% of the width from each finite end.")
         else:
             remarks.append("These bounds hold, but no checked solution shows that they are near the true ends.")
@@ -165,7 +165,7 @@ def _line_cells(result: Result, witness: Witness, digits: int | None) -> list[st
     for name, value in witness.point.items():
         interval = (result.hull or {})[name]
         upward = value == interval.hi or (value != interval.lo and value > interval.middle)
-        cells.append(show(value, digits or digits_for(interval), UP if upward else DOWN))
+        cells.append(show(value, digits or digits_for(interval), HIGHER if upward else LOWER))
     exact = ", ".join(f"{name} = {value}" for name, value in witness.point.items())
     at_limit = any(witness.point[name] in limit for name, limit in result.params.items())
     return [*cells, exact if len(exact) <= 36 else "", listed([*witness.rows, *["--param"] * at_limit], 6)]

@@ -9,9 +9,9 @@ from fractions import Fraction
 
 from ..intervals import INF, End, Interval, approximately, is_finite
 
-DOWN, NEAREST, UP = -1, 0, 1
+LOWER, NEAREST, HIGHER = -1, 0, 1
 
-_ROUNDINGS = {DOWN: ROUND_FLOOR, NEAREST: ROUND_HALF_EVEN, UP: ROUND_CEILING}
+_ROUNDINGS = {LOWER: ROUND_FLOOR, NEAREST: ROUND_HALF_EVEN, HIGHER: ROUND_CEILING}
 _SPARE_DIGITS = 3
 _LONE_DIGITS = 6  # where there is no other end to tell apart
 _LONGEST_EXACT = 110
@@ -42,7 +42,7 @@ def digits_for(interval: Interval) -> int:
 
 def show_ends(interval: Interval, digits: int | None = None) -> tuple[str, str]:
     digits = digits or digits_for(interval)
-    return show(interval.lo, digits, DOWN), show(interval.hi, digits, UP)
+    return show(interval.lo, digits, LOWER), show(interval.hi, digits, HIGHER)
 
 
 def show_interval(interval: Interval, digits: int | None = None) -> str:
@@ -52,7 +52,7 @@ def show_interval(interval: Interval, digits: int | None = None) -> str:
 def show_inner(interval: Interval, digits: int | None = None) -> tuple[str, str]:
     """For a range that holds no solution, outward for the solutions is inward for it."""
     digits = digits or digits_for(interval)
-    return show(interval.lo, digits, UP), show(interval.hi, digits, DOWN)
+    return show(interval.lo, digits, HIGHER), show(interval.hi, digits, LOWER)
 
 
 def show_centred(interval: Interval, digits: int | None = None) -> str:
@@ -74,7 +74,7 @@ def show_centred(interval: Interval, digits: int | None = None) -> str:
 
     centre = Fraction(_rounded(middle, down_to_place(middle), NEAREST))
     radius = Fraction(max(interval.hi - centre, centre - interval.lo))
-    return f"{show(middle, down_to_place(middle), NEAREST)} ± {show(radius, down_to_place(radius), UP)}"
+    return f"{show(middle, down_to_place(middle), NEAREST)} ± {show(radius, down_to_place(radius), HIGHER)}"
 
 
 def show_exactly(value: End) -> str:
@@ -107,7 +107,7 @@ def _rounded(value: Fraction, digits: int, way: int) -> Decimal:
 
 
 def _decade(size: Fraction) -> int:
-    return _rounded(size, 1, DOWN).adjusted()
+    return _rounded(size, 1, LOWER).adjusted()
 
 
 def _exact_digits(value: Fraction, most: int) -> int | None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ..results import MOST_LISTED_OUTLIERS, Outliers
 from .fits import Suggest
 from .hulls import show_hull, show_least_squares, show_scale, show_source
-from .numbers import DOWN, UP, show, show_bar
+from .numbers import HIGHER, LOWER, show, show_bar
 from .page import Page
 from .records import SCALE_DIGITS
 from .words import counted, rows_named, shape
@@ -36,7 +36,9 @@ def show_outliers(page: Page, result: Outliers, suggest: Suggest) -> None:
         show_hull(page, result)
         show_scale(page, result.inlier_scale, bars="Their bars")
     if result.scale and result.scale > 1:
-        page.say(f"Bars {show(result.scale, SCALE_DIGITS, UP)} times as large would admit a line through all {total}.")
+        page.say(
+            f"Bars {show(result.scale, SCALE_DIGITS, HIGHER)} times as large would admit a line through all {total}."
+        )
     show_least_squares(page, result)
     if result.count:
         page.paragraph(CAVEAT, "dim")
@@ -60,7 +62,7 @@ def _show_choice(page: Page, result: Outliers) -> None:
     labels = [data.text.labels(row.number - 1) if data.text else {} for row in data]
     for row, own in zip(data, labels, strict=True):
         miss = result.misses.get(row.number)
-        by = "" if miss is None else f"{show(abs(miss), page.digits or 4, DOWN)} {'above' if miss > 0 else 'below'}"
+        by = "" if miss is None else f"{show(abs(miss), page.digits or 4, LOWER)} {'above' if miss > 0 else 'below'}"
         rows.append([str(row.number), *own.values(), show_bar(row.x), show_bar(row.y), by])
     if rows:
         unit = data.y.label.unit

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ..intervals import EVERYTHING, Interval, is_finite
 from ..results import Clash, Conflict, Cut, Result
 from .hulls import limit_named
-from .numbers import DOWN, UP, digits_for, show, show_bar, show_exactly
+from .numbers import HIGHER, LOWER, digits_for, show, show_bar, show_exactly
 from .page import Page
 from .words import listed, rows_named
 
@@ -53,7 +53,7 @@ def _demand(result: Result, cut: Cut, digits: int) -> str:
     if not cut.run:
         x, top, bottom = map(show_exactly, (cut.ceiling.x, cut.ceiling.y, cut.floor.y))
         return f"{who} {verb}, at x = {x}, both y ≤ {top} and y ≥ {bottom}"
-    bound = show(cut.rise / cut.run, digits, UP if cut.run > 0 else DOWN)
+    bound = show(cut.rise / cut.run, digits, HIGHER if cut.run > 0 else LOWER)
     y2, y1, x2, x1 = (show_exactly(value) for value in (right.y, left.y, right.x, left.x))
     rise, run = (
         f"({first} − {f'({second})' if '-' in second[:2] else second})" for first, second in ((y2, y1), (x2, x1))

@@ -10,7 +10,7 @@ from typing import Any, TextIO
 
 from ..intervals import End, is_finite
 from ..results import Fit, Hull, LeastSquares, Outliers, Prediction, Result, Tangent
-from .numbers import DOWN, UP, outer_float, show, show_ends, show_inner
+from .numbers import HIGHER, LOWER, outer_float, show, show_ends, show_inner
 from .safety import inert
 
 FORMAT = 1
@@ -39,17 +39,17 @@ def write_json(result: Result, stream: TextIO) -> None:
             for name, end, point, rows in result.witnesses
         ],
         "conflict": conflict and {"rows": conflict.rows} | _given(params=conflict.params or None),
-        "scale": None if result.scale is None else outer_float(result.scale, UP),
-        "slope_gap": gap and [outer_float(gap.lo, UP), outer_float(gap.hi, DOWN)],
+        "scale": None if result.scale is None else outer_float(result.scale, HIGHER),
+        "slope_gap": gap and [outer_float(gap.lo, HIGHER), outer_float(gap.hi, LOWER)],
     }
     if result.scale_timed_out:
         del record["scale"]  # null would claim that no factor will do
     if result.within is not None:
-        record["within"] = outer_float(result.within, UP)
+        record["within"] = outer_float(result.within, HIGHER)
     if result.variables is not None:
         split = result.gap
         record["variables"] = result.variables
-        record["gap"] = split and {split[0]: [outer_float(split[1].lo, UP), outer_float(split[1].hi, DOWN)]}
+        record["gap"] = split and {split[0]: [outer_float(split[1].lo, HIGHER), outer_float(split[1].hi, LOWER)]}
     if result.params:
         record["at_limit"] = [{"parameter": name, "end": end} for name, end in result.ends_at_limits]
     if isinstance(result.lsq, LeastSquares):
@@ -66,7 +66,7 @@ def _own_keys(result: Result) -> dict[str, Any]:
         return {
             "count": result.count,
             "count_at_least": result.at_least,
-            "inlier_scale": None if result.inlier_scale is None else outer_float(result.inlier_scale, UP),
+            "inlier_scale": None if result.inlier_scale is None else outer_float(result.inlier_scale, HIGHER),
             "outliers": None if result.count is None else result.outliers,
             "certain": result.certain if proved else None,
             "possible": result.possible if proved else None,
@@ -74,7 +74,7 @@ def _own_keys(result: Result) -> dict[str, Any]:
     if isinstance(result, Tangent):
         return {"cutoff": result.cutoff._asdict()} | _given(at=None if result.at is None else str(result.at))
     if isinstance(result, Prediction):
-        given = {name: [_as_typed(lo, DOWN), _as_typed(hi, UP)] for name, (lo, hi) in result.given.items()}
+        given = {name: [_as_typed(lo, LOWER), _as_typed(hi, HIGHER)] for name, (lo, hi) in result.given.items()}
         keys = {"given": given, "from_box": _outer(result.from_box), "extrapolated": result.extrapolated}
         return keys | _given(reason=result.reason, lsq_band=result.band)
     return {"method": result.method} if isinstance(result, Fit) else {}
@@ -91,7 +91,7 @@ def _given(**values: object) -> dict[str, object]:
 def _outer(hull: Hull | None) -> dict[str, list[float | None]] | None:
     if hull is None:
         return None
-    return {name: [outer_float(lo, DOWN), outer_float(hi, UP)] for name, (lo, hi) in hull.items()}
+    return {name: [outer_float(lo, LOWER), outer_float(hi, HIGHER)] for name, (lo, hi) in hull.items()}
 
 
 def write_csv(results: Sequence[Result], stream: TextIO, digits: int | None) -> None:
@@ -123,7 +123,7 @@ def _csv_row(result: Result, digits: int | None) -> dict[str, object]:
         row |= {"given": inert(" ".join(result.given)), "extrapolated": str(result.extrapolated).lower()}
         row |= {"lsq_lo": result.band.lo, "lsq_hi": result.band.hi} if result.band else {}
     row["tight"] = str(result.tight).lower()
-    row["scale"] = "" if result.scale is None else show(result.scale, digits or SCALE_DIGITS, UP)
+    row["scale"] = "" if result.scale is None else show(result.scale, digits or SCALE_DIGITS, HIGHER)
     row["conflict"] = _listed(result.conflict.rows) if result.conflict else ""
     row["slope_gap_lo"], row["slope_gap_hi"] = show_inner(result.slope_gap, digits) if result.slope_gap else ("", "")
     if result.lsq:

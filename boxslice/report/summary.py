@@ -8,7 +8,7 @@ from ..results import Fit, LeastSquares, Outliers, Prediction, Result, Tangent
 from . import predictions
 from .fits import PAPER_CAVEAT
 from .hulls import show_columns
-from .numbers import UP, show, show_inner, show_interval
+from .numbers import HIGHER, show, show_inner, show_interval
 from .outliers import CAVEAT
 from .page import Page
 from .tangents import NOT_THE_TANGENT
@@ -77,6 +77,6 @@ def _findings(result: Result, digits: int | None) -> dict[str, str]:
     elif line:
         notes.append(f"no least squares: {line}")
     return row | {
-        "scale": "" if result.scale is None else show(result.scale, digits or 4, UP),
+        "scale": "" if result.scale is None else show(result.scale, digits or 4, HIGHER),
         "note": "; ".join(notes),
     }

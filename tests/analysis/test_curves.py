@@ -146,6 +146,13 @@ def test_a_set_that_ends_at_the_edge_of_a_domain():
     assert result.status == "bounded" and 0 <= result.hull["c"].hi - 1 <= result.hull["c"].width / 1000
 
 
+@pytest.mark.parametrize("model", ["A*x^n + c", "A*(x/2)^n + c"])
+def test_a_power_law_with_a_row_at_zero(model):
+    data = Measurements.from_values([0, 1, 4, 9, 16], [1, 3, 17, 55, 129], y_radius="0.2")
+    result = fit(data, model=model, params={"A": (0, 100), "n": ("0.1", 10), "c": (-100, 100)})
+    assert result.status == "bounded" and result.hull["n"].holds(1.5) and result.within <= Fraction(1, 1000)
+
+
 def test_x_in_a_model_is_the_formula_that_x_names():
     by_formula = fit(read_csv(PAPER, x="x - 5", model="m*x + c"), model="m*x + c")
     assert by_formula.hull["c"] == predict(read_csv(PAPER), at_x=5)[0].hull["y"]

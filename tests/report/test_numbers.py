@@ -4,7 +4,7 @@ from fractions import Fraction
 import pytest
 
 from boxslice import Interval
-from boxslice.report.numbers import DOWN, UP, outer_float, show_centred, show_ends, show_inner, show_interval
+from boxslice.report.numbers import HIGHER, LOWER, outer_float, show_centred, show_ends, show_inner, show_interval
 
 
 @pytest.mark.seeds(20)
@@ -21,9 +21,9 @@ def test_every_form_rounds_outward(seed):
         assert low <= lo <= inner_low and inner_high <= hi <= high
         assert centre - radius <= lo and hi <= centre + radius
         assert digits or lo == hi or high - low <= (hi - lo) * Fraction(1002, 1000)
-        number = outer_float(lo, DOWN)
+        number = outer_float(lo, LOWER)
         assert number is None or max(Fraction(number), Fraction(repr(number))) <= lo
-        number = outer_float(hi, UP)
+        number = outer_float(hi, HIGHER)
         assert number is None or min(Fraction(number), Fraction(repr(number))) >= hi
 
 
@@ -32,4 +32,4 @@ def test_examples_by_hand():
     assert show_interval(Interval.point(Fraction(1, 3))) == "[0.333333, 0.333334]"
     assert show_interval(Interval(Fraction(0), float("inf"))) == "[0, inf]"
     assert show_centred(Interval(Fraction(1, 10), Fraction(3, 10))) == "0.2 ± 0.1"
-    assert outer_float(Fraction(2), UP) == 2
+    assert outer_float(Fraction(2), HIGHER) == 2
