@@ -31,13 +31,14 @@ class Run(NamedTuple):
 
 
 def once(command):
-    with tempfile.TemporaryFile("w+") as output:
+    with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
         start = time.perf_counter()
-        child = subprocess.Popen(command, stdout=output, stdin=subprocess.DEVNULL)
+        child = subprocess.Popen(command, stdout=output, stderr=errors, stdin=subprocess.DEVNULL)
         _, status, usage = os.wait4(child.pid, 0)
         seconds, child.returncode = time.perf_counter() - start, os.waitstatus_to_exitcode(status)
         if child.returncode not in ((0, 1, 3) if command[0] == BOXSLICE else (0,)):
-            sys.exit(f"{shlex.join(command)} failed")
+            errors.seek(0)
+            sys.exit(f"{shlex.join(command)} failed:\n{errors.read()[-1000:]}")
         output.seek(0)
         return Run(seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024), output.read())
 
@@ -154,9 +155,12 @@ def outliers():
 
 
 def milp():
-    ours, theirs = side_by_side(boxslice("outliers", "planted", 3000), peer("milp_outliers", data("planted", 3000)))
-    expect(ours, count=theirs.answer["count"])
-    ratio("`scipy.optimize.milp` / `outliers`, 3,000 rows", theirs, ours, 25, at_least=True)
+    boxes = {"a rough box": "0 4 -100 100", "a box close around the answer": "1.9 2.1 -20 30"}
+    peers = (peer("milp_outliers", data("planted", 3000), *box.split()) for box in boxes.values())
+    ours, *others = side_by_side(boxslice("outliers", "planted", 3000), *peers)
+    for words, theirs in zip(boxes, others, strict=True):
+        expect(ours, count=theirs.answer["count"])
+        ratio(f"`scipy.optimize.milp`, given {words} / `outliers`, 3,000 rows", theirs, ours, 25, at_least=True)
 
 
 def tangent():
@@ -191,8 +195,10 @@ def two_decays():
     limits = ("A0=0:2", "A1=0:2", "tau1=0.1:1.5", "A2=0:2", "tau2=1.5:10")
     options = [word for limit in limits for word in ("--param", limit)]
     run = once(boxslice("fit", "two_decays", 51, "--model", "A0 + A1*exp(-x/tau1) + A2*exp(-x/tau2)", *options))
-    hull = ", ".join(f"{name} [{lo:.4f}, {hi:.4f}]" for name, (lo, hi) in run.answer["hull"].items())
-    detail = f"{run.answer['status']}, within {run.answer.get('within')} of the width: about {hull}"
+    hull = ", ".join(f"{name} {hi - lo:.2g}" for name, (lo, hi) in run.answer["hull"].items())
+    detail = (
+        f"{run.answer['status']}, within {run.answer.get('within') or float('inf'):.2g} of the width; widths {hull}"
+    )
     report("two exponentials and an offset, 51 rows", run.seconds, unit=" s", detail=detail)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
@@ -49,6 +50,28 @@ class Piece:
         if any(form(point) > 0 for point in self.points if not point.weight):
             return INF
         return max(map(form, self.vertices))
+
+    def highest_at(self, x: Fraction, way: int) -> tuple[End, list[Point]]:
+        """The highest way·(ax + b), and the vertices that have it. In integers, as a corridor asks at every row."""
+        top, bottom, best = 0, 0, []
+        for point, a, b, scale in self._integer_points:
+            height = way * (a * x.numerator + b * x.denominator)
+            if not point.weight:
+                if height > 0:
+                    return INF, []
+            elif not best or height * bottom > top * scale:
+                top, bottom, best = height, scale, [point]
+            elif height * bottom == top * scale:
+                best.append(point)
+        return Fraction(top, bottom * x.denominator), best
+
+    @cached_property
+    def _integer_points(self) -> list[tuple[Point, int, int, int]]:
+        scales = (math.lcm(point.a.denominator, point.b.denominator) for point in self.points)
+        return [
+            (point, int(point.a * scale), int(point.b * scale), scale)
+            for point, scale in zip(self.points, scales, strict=True)
+        ]
 
     def span(self, form: Form) -> Interval:
         return Interval(-self.highest(lambda point: -form(point)), self.highest(form))

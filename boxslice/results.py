@@ -6,9 +6,10 @@ Every `hull` holds every solution: its ends are exact fractions, or infinite. Fl
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 from .intervals import End, Interval, is_finite
@@ -184,8 +185,12 @@ class Outliers(Result):
     certain: tuple[int, ...] = ()
     possible: tuple[int, ...] = ()
     inlier_scale: Fraction | None = None  # `scale` for the other rows, where there is one choice
-    # For the first outliers: how far above (+) or below (−) all lines through the other rows they lie.
-    misses: Mapping[int, Fraction] = field(default_factory=dict)
+    measure_misses: Callable[[], Mapping[int, Fraction]] = field(default=dict, repr=False, compare=False)
+
+    @cached_property
+    def misses(self) -> Mapping[int, Fraction]:
+        """For the first outliers: how far above (+) or below (−) all lines through the other rows they lie."""
+        return self.measure_misses()
 
     @property
     def ties_known(self) -> bool:

@@ -1,4 +1,7 @@
-"""The fewest outliers as a mixed-integer program: one switch a row, and a rough box to keep big-M small."""
+"""The fewest outliers as a mixed-integer program: one switch a row, and a box to keep big-M small.
+
+milp_outliers.py FILE A_LO A_HI B_LO B_HI
+"""
 
 import json
 import sys
@@ -8,7 +11,7 @@ from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 x, dx, y, dy = np.loadtxt(sys.argv[1], delimiter=",", skiprows=1, unpack=True)
-lowest, highest, ones = np.array([0, -100]), np.array([4, 100]), np.ones_like(x)
+(lowest, highest), ones = np.array(sys.argv[2:], float).reshape(2, 2).T, np.ones_like(x)
 matrix = np.vstack([np.column_stack([x - dx, ones]), -np.column_stack([x + dx, ones])])
 bounds = np.concatenate([y + dy, dy - y])
 big = np.maximum(np.maximum(matrix * lowest, matrix * highest).sum(axis=1) - bounds, 0)

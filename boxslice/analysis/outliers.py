@@ -98,7 +98,9 @@ def _search(problem: Problem, most: int, proved_some: bool) -> Outliers:
         certain=data.numbers(certain),
         possible=data.numbers(possible),
         inlier_scale=result.scale,
-        misses={row.number: _miss(row, fitted.pieces) for row in data.only(chosen[:MOST_LISTED_OUTLIERS])},
+        measure_misses=lambda: {
+            row.number: _miss(row, fitted.pieces) for row in data.only(chosen[:MOST_LISTED_OUTLIERS])
+        },
     )
 
 

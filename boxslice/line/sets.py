@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from fractions import Fraction
 from typing import NamedTuple, Protocol
 
 from ..intervals import INF, ONE, ZERO, End, Interval, is_finite
@@ -70,42 +69,43 @@ def box_of_lines(slopes: Interval, intercepts: Interval) -> Pieces:
     return Pieces([box for strip in strips if strip and (box := strip.within(lambda point: point.b, intercepts))])
 
 
-def _read(lines: LineSet, farthest: Callable[[Piece, Fraction], End | None]) -> Reading | None:
-    def end(way: Fraction) -> tuple[End, Point | None] | None:
-        if (found := lines.highest(lambda piece: farthest(piece, way))) is None:
+def _read(lines: LineSet, farthest: Callable[[Piece, int], tuple[End, list[Point]] | None]) -> Reading | None:
+    """`farthest` gives a piece's highest value, with a sign, and the vertices that have it."""
+
+    def end(way: int) -> tuple[End, Point | None] | None:
+        if (found := lines.highest(lambda piece: own[0] if (own := farthest(piece, way)) else None)) is None:
             return None
         value, pieces = found
-        vertices = (point for piece in pieces for point in piece.vertices) if is_finite(value) else ()
-        return way * value, most_level([point for point in vertices if farthest(Piece((point,)), way) == value])
+        return way * value, most_level([point for piece in pieces if (own := farthest(piece, way)) for point in own[1]])
 
-    lowest = end(-ONE)
-    highest = lowest and end(ONE)
+    lowest = end(-1)
+    highest = lowest and end(1)
     return Reading(Interval(lowest[0], highest[0]), (lowest[1], highest[1])) if lowest and highest else None
 
 
-def _farthest_y(piece: Piece, x: Interval, way: Fraction) -> End:
+def _farthest_y(piece: Piece, x: Interval, way: int) -> tuple[End, list[Point]]:
     """The highest way·(ax + b). It is linear in x, so an end of the range has it."""
     for end in x:
         if not is_finite(end) and any((way * point.a > 0) == (end > 0) for point in piece.points if point.a):
-            return INF
-    return max(piece.highest(_height_at(at, way)) for at in {end for end in x if is_finite(end)} or {ZERO})
+            return INF, []
+    found = [piece.highest_at(at, way) for at in {end for end in x if is_finite(end)} or {ZERO}]
+    best = max(value for value, _ in found)
+    return best, [point for value, points in found if value == best for point in points]
 
 
-def _height_at(x: Fraction, way: Fraction) -> Form:
-    return lambda point: way * (point.a * x + point.b)
-
-
-def _farthest_x(piece: Piece, y: Interval, way: Fraction) -> End | None:
+def _farthest_x(piece: Piece, y: Interval, way: int) -> tuple[End, list[Point]] | None:
     """The highest way·(y − b)/a. A ratio of linear forms is highest at a vertex or along a direction."""
     if level_line_reaches(piece, y):
-        return INF
+        return INF, []
     sloping = [point for point in piece.points if point.a]
     if not sloping:
         return None
     towards = way if sloping[0].a > 0 else -way
     target = y.hi if towards > 0 else y.lo
     if not is_finite(target):
-        return INF
+        return INF, []
     if any(towards * (target * point.weight - point.b) > 0 for point in piece.points if not point.a):
-        return INF
-    return max(way * (target * point.weight - point.b) / point.a for point in sloping)
+        return INF, []
+    values = [way * (target * point.weight - point.b) / point.a for point in sloping]
+    best = max(values)
+    return best, [point for point, value in zip(sloping, values, strict=True) if value == best and point.weight]

@@ -15,9 +15,11 @@ from ..errors import InputError
 from ..intervals import ONE
 from ..values import exact_number
 from .cells import bar_form, is_missing
-from .headings import Claim, Heading, Quantity, claim_of
+from .headings import Heading, claim_of
 from .lookup import Expression
+from .names import Claim
 from .options import ReadOptions
+from .quantities import Quantity
 from .recipes import ByFormula, Datasheet, InColumn, Radius, Recipe
 from .spellings import SAME_UNITS
 from .times import TIMESTAMP, Instant, parse_instant

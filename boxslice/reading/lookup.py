@@ -10,7 +10,9 @@ from ..errors import InputError
 from ..intervals import ZERO
 from ..models.formula import Node, parse
 from ..values import UNSIGNED, parse_decimal, shorten
-from .headings import Heading, Quantities, words_of
+from .headings import Heading
+from .names import words_of
+from .quantities import Quantities
 from .recipes import Datasheet
 
 _OPERATOR = re.compile(r"""[-+*/^()`"'·×]""")

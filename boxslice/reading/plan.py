@@ -11,10 +11,12 @@ from ..errors import InputError
 from ..models.formula import Node, parse
 from ..values import shorten
 from .bars import BarFinder, Given, Measured
-from .headings import Heading, Quantity, claim_of, headings_of, quantities_of, words_of
+from .headings import Heading, claim_of, headings_of
 from .layout import Layout
 from .lookup import Expression, Lookup
+from .names import words_of
 from .options import ReadOptions
+from .quantities import Quantity, quantities_of
 
 
 class Axis(NamedTuple):

@@ -25,7 +25,10 @@ def test_both_predictions_agree_with_brute_force(seed):
         assert at_x.reason == at_y.reason == "no line"
         return
     assert at_x.hull == {"y": oracle.span([a * x + b for a, b in lines for x in query])}
-    assert at_x.from_box["y"].intersect(at_x.hull["y"]) == at_x.hull["y"]
+    for _, end, point, _ in at_x.witnesses:
+        assert getattr(at_x.hull["y"], end) in [point["a"] * x + point["b"] for x in query]
+        assert len(oracle.missed((point["a"], point["b"]), rows)) <= spared
+    assert at_x.tight and at_x.from_box["y"].intersect(at_x.hull["y"]) == at_x.hull["y"]
 
     level = limits[0][0] <= 0 <= limits[0][1]
     heights = max(query[0], limits[1][0]), min(query[1], limits[1][1])
