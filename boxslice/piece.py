@@ -53,7 +53,8 @@ class Piece:
 
     def highest_at(self, x: Fraction, way: int) -> tuple[End, list[Point]]:
         """The highest way·(ax + b), and the vertices that have it. In integers, as a corridor asks at every row."""
-        top, bottom, best = 0, 0, []
+        top = bottom = 0
+        best: list[Point] = []
         for point, a, b, scale in self._integer_points:
             height = way * (a * x.numerator + b * x.denominator)
             if not point.weight:

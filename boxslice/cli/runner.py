@@ -55,7 +55,7 @@ class Runner(Generic[R]):
     def analyse(self, question: Callable[[Measurements], list[R]]) -> None:
         """One bad file, or one bad group, does not lose the results of the others."""
         files = self._options["files"] or ("-",)
-        if not self._options["files"] and (sys.stdin is None or sys.stdin.isatty()):
+        if "-" in files and (sys.stdin is None or (not self._options["files"] and sys.stdin.isatty())):
             raise InputError("no data. Name a FILE, or pipe one in. See --help for examples.")
         if files.count("-") > 1:
             raise InputError('standard input ("-") can be read only once.')
