@@ -25,7 +25,7 @@ def smallest_scale(data: Measurements, limits: Limits, seeds: Sequence[int], dea
 
     A few rows need no more than all rows do. So find their factor, and add the rows that object.
     """
-    pool = set(range(len(data)) if data.few else seeds[:_WORST_ROWS])
+    pool = set(seeds[:_WORST_ROWS])
     deciding: set[int] = set()
     step = -_FARTHEST_STEP
 
@@ -37,7 +37,8 @@ def smallest_scale(data: Measurements, limits: Limits, seeds: Sequence[int], dea
             return True  # the bars left a formula's domain, so look lower
 
     while True:
-        scaled, pooled = data.scaled(_factor(step)), sorted(pool)
+        scaled = data.scaled(_factor(step))
+        pooled = range(len(data)) if scaled.few else sorted(pool)
         try:
             solution = solve(scaled.take(pooled), UNITED, limits, deadline)
             if solution.empty:
@@ -45,7 +46,7 @@ def smallest_scale(data: Measurements, limits: Limits, seeds: Sequence[int], dea
                 step = _first_step(admits, step)
                 if step > _FARTHEST_STEP:
                     return None
-            elif objecting := set() if data.few else _worst_rows(scaled, solution.pieces[0].inner_point, deadline):
+            elif objecting := set() if scaled.few else _worst_rows(scaled, solution.pieces[0].inner_point, deadline):
                 pool |= objecting
             else:
                 return _factor(step) if step > 1 - _FARTHEST_STEP else ZERO

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Callable
 from functools import cache, lru_cache
-from itertools import islice
 
 import numpy as np
 
@@ -13,7 +11,6 @@ from ..columns import Bar, Label, Positions, StoredColumn
 from ..sketch import Indices, Mask, as_array
 from .bulk_bars import BulkColumn
 from .bulk_cells import PADDING, Block
-from .dialect import is_blank, is_comment
 from .loader import Loaded, Loader
 from .recipes import Recipe
 
@@ -39,9 +36,7 @@ class _Bulk:
         }
         self._group_codes = np.zeros(0 if loader.by is None else capacity, np.int32)
         self._groups: dict[str, int] = {}
-        lines = (line for _, line in self._text.lines(self._layout.body) if not (is_blank(line) or is_comment(line)))
-        counts = Counter(len(self._layout.splitter.split_loosely(line)) for line in islice(lines, 50))
-        self._cell_count = max(counts.most_common(1)[0][0], len(self._layout.header))
+        self._cell_count = max(self._layout.cell_count, len(self._layout.header))
         self.count = 0
         self.gaps: list[int] = []
 

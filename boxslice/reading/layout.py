@@ -28,6 +28,7 @@ class Layout:
     header: list[str]  # one name a column, with its unit; "" where it has none
     named: bool  # False if neither the file nor --columns names the columns
     padded_width: int  # with the empty cells that may follow
+    cell_count: int  # of most rows, empty cells included
     body: range  # of line numbers
     sample: list[list[str]]  # the first rows, by column
     above: frozenset[tuple[str, ...]]  # the lines above the rows, which joined files repeat
@@ -79,6 +80,7 @@ def find_layout(text: Text, options: ReadOptions) -> Layout:
         header=names or [""] * width,
         named=bool(names),
         padded_width=padded,
+        cell_count=Counter(len(line.cells) for line in rows).most_common(1)[0][0],
         body=range(max(used | {line.number for line in lines[:start]}, default=first - 1) + 1, stop),
         sample=_by_column(rows, len(names) or width),
         above=frozenset(trimmed(line.cells) for line in lines[:start]),

@@ -70,7 +70,9 @@ class Table:
         if not self._is_stated(cells) and self._is_no_row(number, cells):
             return None
         extra = trimmed(cells)[width:]
-        if checked and (len(cells) < width or width + len(extra) > layout.padded_width or any(map(is_value, extra))):
+        # A number under no name is an unnamed column, unless the row has gained a cell.
+        shifted = len(cells) != layout.cell_count and any(map(is_value, extra))
+        if checked and (len(cells) < width or width + len(extra) > layout.padded_width or shifted):
             raise InputError(
                 f"{self.text.name}, line {number}: the row has {len(cells)} cells, but the table has {width} columns. "
                 "Look for a missing cell, or a decimal comma without quotes."

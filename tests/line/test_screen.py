@@ -61,6 +61,14 @@ def test_the_screen_thins_timestamps_and_ties(noise):
     assert len(screen(read_csv(io.StringIO("\n".join(["x,y,dy", *rows]))), UNITED, NO_LIMITS, NEVER)) < 300
 
 
+def test_a_scale_beyond_the_range_of_floats(force_large):
+    data = Measurements.from_values(
+        [0, 1, 2, 3], [0, "9e99", 0, 0], y_radius=["1e-99", "1e-99", "1e-99", "1e99"], x_radius=[0, 0, 0, "1e99"]
+    )
+    force_large()
+    assert fit(data).scale == 45 * 10**197
+
+
 def test_ends_that_cancel_keep_their_margin(force_large):
     # The midpoints differ by less than the rounding of the ends.
     los, his = np.array([-1e8, -1e8 + 0.1, -0.3]), np.array([1e8 + 0.2, 1e8 + 0.1, 0.5])

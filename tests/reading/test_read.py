@@ -24,6 +24,7 @@ TWO_ROWS = exact("1 1 1.9 2.1", "2 2 3.9 4.1")
 @pytest.mark.parametrize(
     "text",
     [
+        "x,y,dy,\n1,2,0.1,\n2,4,0.1,7\n,,,",
         "x,y,dy\nx,y,dy\n1,2,0.1\n2,4,0.1",
         "# x y dy\n# measured by Anna\n1 2 0.1\n# x y dy\n2 4 0.1",
         "% x y dy\n1 2 0.1\n2 4 0.1",
@@ -124,6 +125,7 @@ def test_options_and_cells(text, options, expected):
         ('x,y,dy,n\n1,2,0.1,"\n2,4,0.1,"\n3,6,0.1,a', "line 2: a quote"),
         ("1,2,0.1\n2,4,0.1", "--columns"),
         ("x,y,dy\n", "no rows"),
+        ("x,y,dy,\n1,2,0.1\n2,4,0.1\n3,6,5,0.1", "line 4: the row has 4 cells"),
         ("1,5 200\n2,5 400", "--delimiter"),
         ("# x y dy\n1 2 0.1\n2 4 0.1\n\n\n# x z dz\n1 5 0.1", "line 6: a second, different table"),
         ("t,V,dV/V\n1,2,0.1", "relative error"),
