@@ -6,8 +6,12 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 from ..report.safety import printable
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
 
 _PATIENCE = 1.0
 
@@ -27,7 +31,8 @@ def progress() -> Iterator[Callable[[str, float | None], None]]:
     if not sys.stderr.isatty():
         yield update
         return
-    thread = threading.Thread(target=_draw, args=(stage, done), daemon=True)
+    # Built here, since a thread that imports beside a busy search waits a second or more for its turns.
+    thread = threading.Thread(target=_draw, args=(_new_bar(), stage, done), daemon=True)
     thread.start()
     try:
         yield update
@@ -36,25 +41,31 @@ def progress() -> Iterator[Callable[[str, float | None], None]]:
         thread.join()
 
 
-def _draw(stage: _Stage, done: threading.Event) -> None:
-    if done.wait(_PATIENCE):
-        return
+def _new_bar() -> Progress:
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
-    columns = TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()
-    with Progress(
-        *columns,
+    bar = Progress(
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        TimeElapsedColumn(),
         console=Console(stderr=True),
         transient=True,
         auto_refresh=False,
         redirect_stdout=False,
         redirect_stderr=False,
-    ) as bar:
-        bar.add_task("", total=None)
-        [task] = bar.tasks
-        while not done.is_set():
-            task.description, task.completed = printable(stage.description), max(stage.share, 0)
-            task.total = None if stage.share < 0 else 1
-            bar.refresh()
-            done.wait(0.1)
+    )
+    bar.add_task("", total=None)
+    return bar
+
+
+def _draw(bar: Progress, stage: _Stage, done: threading.Event) -> None:
+    [task], pause = bar.tasks, _PATIENCE
+    while not done.wait(pause):
+        task.description, task.completed = printable(stage.description), max(stage.share, 0)
+        task.total = None if stage.share < 0 else 1
+        bar.start()
+        bar.refresh()
+        pause = 0.1
+    if bar.live.is_started:
+        bar.stop()

@@ -29,7 +29,7 @@ def on_terminal(*arguments, **environment):
 
 def test_colour_on_a_terminal_unless_no_color_is_set():
     assert "\x1b[1m" in on_terminal("fit", PAPER)[1]
-    assert "\x1b[1m" not in on_terminal("fit", PAPER, NO_COLOR="1")[1]
+    assert "\x1b" not in on_terminal("fit", PAPER, NO_COLOR="1")[1]
 
 
 def test_it_does_not_wait_for_data_from_a_terminal():
