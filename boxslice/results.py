@@ -14,7 +14,7 @@ from typing import Literal, NamedTuple
 
 from .intervals import End, Interval, is_finite
 from .measurements import Measurements, Row
-from .piece import Piece
+from .piece import Piece, Point
 
 Status = Literal["bounded", "unbounded", "empty", "undecided"]
 Hull = Mapping[str, Interval]
@@ -106,6 +106,12 @@ class LeastSquares(NamedTuple):
     # Where the line is best known: x, y, and the σ of y. Far from x = 0 these keep the digits that b loses.
     pivot: tuple[Fraction, Fraction, float]
     inside: bool | None = None  # whether it lies in the hull
+
+    @property
+    def exactly(self) -> Point:
+        """The line through the pivot, with the digits that `b` loses."""
+        x, y, _ = self.pivot
+        return Point(Fraction(self.a), y - Fraction(self.a) * x)
 
 
 class Band(NamedTuple):

@@ -40,6 +40,7 @@ class CurveSearch:
         self._rows = ModelRows(problem.data, self._model, self._axes, spared)
         if self._rows.uncertain:
             self._model, self._originals = centred(problem.model, problem.data, problem.params)
+        if self._originals:
             self._rows = ModelRows(problem.data, self._model, self._axes, spared)
         self.linear = None
         if self._model.terms is not None:

@@ -23,8 +23,7 @@ def with_least_squares(result: R, data: Measurements) -> R:
     line = _york(data)
     if isinstance(line, LeastSquares) and result.hull:
         slopes, intercepts = (result.hull[name] for name in result.parameters)
-        x, y, _ = line.pivot
-        line = line._replace(inside=slopes.holds(line.a) and intercepts.holds(y - Fraction(line.a) * x))
+        line = line._replace(inside=slopes.holds(line.a) and intercepts.holds(line.exactly.b))
     return replace(result, lsq=line)
 
 

@@ -39,7 +39,7 @@ def prove_hull(
         if box:
             rule = sharp_rule([rows[index] for index in indices], kind, polygon.sign, polygon.allowed, limits.b)
             box = Slicer(_EPSILON, on_round=record).slice_box(box, rule, _hints(solution, polygon))
-        if (ranges_of(box)) != solution.hulls.get(polygon):
+        if ranges_of(box) != solution.hulls.get(polygon):
             raise InternalError(f"the slicer and the exact solver disagree for {label}.")
         boxes.append(box)
     return hull_of_boxes(boxes), trace

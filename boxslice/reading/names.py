@@ -29,7 +29,6 @@ def words_of(name: str) -> list[str]:
 
 def name_and_unit(text: str) -> tuple[str, str]:
     """From "t (s)", "t [s]", "t / s" or "t in s". In u(t) and σ(t) the bracket holds a name."""
-    signs = "|".join(WORDS[kind] for kind in ("error", "sigma", "radius", "error letter"))
     if not any(sign in text for sign in ("(", "[", "/", "%", " in ")):
         return text, ""
     if pattern(rf"(?:{WORDS['function']})\([^()]*\)|[0-9]+/[^\s(\[]+").fullmatch(text):
@@ -40,6 +39,7 @@ def name_and_unit(text: str) -> tuple[str, str]:
         each.sure for each in error_claims(spaced(worded[1]))
     ):
         return worded[1], worded[2]
+    signs = "|".join(WORDS[kind] for kind in ("error", "sigma", "radius", "error letter"))
     if called := re.match(rf"(?!U|[DER]\b)((?i:{signs})|s)\(([^()]+)\)", text):
         inner = called[2]
         if not re.fullmatch(UNITS, inner) or len(called[1]) == 1 or len(inner) == 1:

@@ -41,5 +41,8 @@ UNITS = (
     "|%|°[CF]?|deg ?[CF]?|min|h|hr|sec|seconds?|d|days?|in|ft|lbf?|psi|rpm|ppm|ppb|dB|counts?|AU|a\\.u\\.|[Vv]olts?|-"
 )
 
+# Labels that earn a warning even among the rows. Plain lower-case text, for the bulk path to search for.
+SUMS = ("mean", "average", "total", "mittelwert")
+
 # Units in which an error bar has the same size.
 SAME_UNITS = ("K|°C|C|deg ?C", "V|[Vv]olts?", "s|sec|seconds?", "Ω|[Oo]hms?", "°|deg")

@@ -13,11 +13,11 @@ from .dialect import SPACES, is_blank, is_comment
 from .headings import Heading
 from .layout import Layout
 from .lines import Line, name_lines, trimmed, uncommented
+from .spellings import SUMS
 from .text import Text
 
 # How far below a line of text a repeated header may stand, as when files with titles are joined.
 _LOOK_AHEAD = 100
-_SUMS = ("mean", "average", "total", "mittelwert")
 
 
 class Table:
@@ -49,7 +49,7 @@ class Table:
         """What a line must not hold for the bulk path to take it: `row_at` does more with these than split."""
         bars = ["+-", "+/-", "±"] if self.layout.splitter.delimiter == SPACES else []
         brackets = ["["] if self.layout.splitter.delimiter in (",", SPACES) else []
-        return [text.encode() for text in ("#", *bars, *brackets, *(_SUMS if self._labels else ()))]
+        return [text.encode() for text in ("#", *bars, *brackets, *(SUMS if self._labels else ()))]
 
     def exported(self, position: int) -> list[str]:
         cells = self._cells(position)[: self.width]
@@ -77,15 +77,17 @@ class Table:
                 f"{self.text.name}, line {number}: the row has {len(cells)} cells, but the table has {width} columns. "
                 "Look for a missing cell, or a decimal comma without quotes."
             )
-        if checked and any(cells[heading.place].lower() in _SUMS for heading in self._labels):
+        if checked and any(cells[heading.place].lower() in SUMS for heading in self._labels):
             self._note(number, "fitted as rows, though labelled as sums or means. If they are, --exclude them.")
         return cells
 
     def _check_comment(self, number: int, line: str) -> None:
-        if self._is_stated(self.layout.splitter.split_loosely(line)) and self._labels:
+        if self._labels and self._is_stated(self.layout.splitter.split_loosely(line)):
             self._note(number, "skipped as comments. To keep a label that starts with #, put it in quotes.")
-        names, header = Line.of(self.layout.splitter, number, uncommented(line)), self.layout.commented_header
-        if header and names.is_names and names.width == self.width and all(names.text != own.text for own in header):
+        if not (header := self.layout.commented_header):
+            return
+        names = Line.of(self.layout.splitter, number, uncommented(line))
+        if names.is_names and names.width == self.width and all(names.text != own.text for own in header):
             renamed = set(names.filled) & set(header[0].filled) or is_blank(self.text.line(number - 1))
             if renamed and names.cells != header[0].cells and self._has_rows_below(number):
                 raise self._second_table(number)

@@ -59,7 +59,7 @@ def show_centred(interval: Interval, digits: int | None = None) -> str:
     """The radius is measured from the centre as printed."""
     if not interval.bounded:
         return ""
-    if not interval.width and not any(interval):
+    if not any(interval):
         return "0 ± 0"
     # By default, both numbers end at the place where the ends do.
     place = _decade(Fraction(max(-interval.lo, interval.hi))) - digits_for(interval)

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, TextIO
 
-from ..intervals import End, is_finite
+from ..intervals import End, Interval, is_finite
 from ..results import Fit, Hull, LeastSquares, Outliers, Prediction, Result, Tangent
 from .numbers import HIGHER, LOWER, outer_float, show, show_ends, show_inner
 from .safety import inert
@@ -40,7 +40,7 @@ def write_json(result: Result, stream: TextIO) -> None:
         ],
         "conflict": conflict and {"rows": conflict.rows} | _given(params=conflict.params or None),
         "scale": None if result.scale is None else outer_float(result.scale, HIGHER),
-        "slope_gap": gap and [outer_float(gap.lo, HIGHER), outer_float(gap.hi, LOWER)],
+        "slope_gap": gap and _inner(gap),
     }
     if result.scale_timed_out:
         del record["scale"]  # null would claim that no factor will do
@@ -49,7 +49,7 @@ def write_json(result: Result, stream: TextIO) -> None:
     if result.variables is not None:
         split = result.gap
         record["variables"] = result.variables
-        record["gap"] = split and {split[0]: [outer_float(split[1].lo, HIGHER), outer_float(split[1].hi, LOWER)]}
+        record["gap"] = split and {split.parameter: _inner(split.between)}
     if result.params:
         record["at_limit"] = [{"parameter": name, "end": end} for name, end in result.ends_at_limits]
     if isinstance(result.lsq, LeastSquares):
@@ -86,6 +86,10 @@ def _as_typed(end: End, way: int) -> float | None:
 
 def _given(**values: object) -> dict[str, object]:
     return {key: value for key, value in values.items() if value is not None}
+
+
+def _inner(gap: Interval) -> list[float | None]:
+    return [outer_float(gap.lo, HIGHER), outer_float(gap.hi, LOWER)]
 
 
 def _outer(hull: Hull | None) -> dict[str, list[float | None]] | None:

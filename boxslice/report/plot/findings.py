@@ -75,8 +75,7 @@ def _draw_lines(panels: Panels, result: Result) -> None:
             name = f"steepest {'rising' if line.a > 0 else 'falling'}" if straddles else name
             panels.curve(panels.scene.line(line), name, color=BLUE, linestyle=dashes)
     if isinstance(lsq := result.lsq, LeastSquares):
-        line = Point(Fraction(lsq.a), lsq.pivot[1] - Fraction(lsq.a) * lsq.pivot[0])
-        panels.curve(panels.scene.line(line), "least squares", color=PURPLE, linestyle="-.")
+        panels.curve(panels.scene.line(lsq.exactly), "least squares", color=PURPLE, linestyle="-.")
     if isinstance(result, Fit) and result.conflict and result.conflict.clashes:
         # The proof, as it would be drawn with a ruler: each pair of corners limits the slope.
         trend = _trend(panels.scene, np.ones(len(panels.scene.numbers), bool))

@@ -51,8 +51,7 @@ def draw_set(axes: Axes, result: Result, sets: Mapping[str, Sequence[Piece]]) ->
         a, b = ([place(axis, point[axis]) for point in points] for axis in (0, 1))
         axes.plot(a, b, "o", color=BLUE, markersize=4, label="witnesses")
     if isinstance(line := result.lsq, LeastSquares):
-        x, y, _ = line.pivot
-        axes.plot(place(0, Fraction(line.a)), place(1, y - Fraction(line.a) * x), "*", color=PURPLE, markersize=10)
+        axes.plot(place(0, line.exactly.a), place(1, line.exactly.b), "*", color=PURPLE, markersize=10)
     xlabel, ylabel = (_named(result, name, shift) for name, shift in zip(result.parameters, shifts, strict=True))
     xlim, ylim = (framed([np.array([place(axis, end) for end in frame])], 0) for axis, frame in enumerate(frames))
     axes.set(xlim=xlim, ylim=ylim, xlabel=xlabel, ylabel=ylabel)
