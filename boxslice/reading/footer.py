@@ -14,24 +14,25 @@ from .text import Text
 _LONGEST_FOOTER = 100
 
 
-def find_footer(text: Text, splitter: Splitter, first_row: int, numeric: Sequence[int], width: int) -> list[Line]:
+def find_footer(text: Text, splitter: Splitter, first_row: Line, numeric: Sequence[int], width: int) -> list[Line]:
     footer: list[Line] = []
-    for number, raw in text.lines(range(len(text), first_row, -1)):
+    for number, raw in text.lines(range(len(text), first_row.number, -1)):
         if is_blank(raw) or is_comment(raw):
             continue
         line = Line.of(splitter, number, raw)
         set_apart = is_blank(text.line(number - 1))
         if len(footer) == _LONGEST_FOOTER or not (
-            _is_summary(line) or _is_remark(line, splitter, set_apart, numeric[0], width)
+            _is_summary(line, first_row) or _is_remark(line, splitter, set_apart, numeric[0], width)
         ):
             break
         footer.insert(0, line)
     return footer
 
 
-def _is_summary(line: Line) -> bool:
-    labels = [cell for cell in line.cells if is_text(cell)]
-    titled = line.starts_with_text and labels[0].endswith(":")
+def _is_summary(line: Line, first_row: Line) -> bool:
+    """A label that the first row has too, such as the unit "min", marks no sum."""
+    labels = [cell for cell in line.cells if is_text(cell) and cell not in first_row.cells]
+    titled = line.starts_with_text and line.filled[0] in labels and line.filled[0].endswith(":")
     return titled or any(re.fullmatch(rf"(?:{WORDS['summary']})(?: ?\(.*\))?", cell, re.IGNORECASE) for cell in labels)
 
 

@@ -54,7 +54,7 @@ def find_layout(text: Text, options: ReadOptions) -> Layout:
         raise _no_rows(text, options)
 
     first = lines[start].number
-    footer = find_footer(text, splitter, first, numeric, width)
+    footer = find_footer(text, splitter, lines[start], numeric, width)
     stop = footer[0].number if footer else len(text) + 1
     rows = [line for line in lines[start:] if line.number <= min(rows[-1].number, stop - 1)]
     comments = [(number, line) for number, line in opening if number < first and is_comment(line)]

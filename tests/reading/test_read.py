@@ -25,6 +25,7 @@ TWO_ROWS = exact("1 1 1.9 2.1", "2 2 3.9 4.1")
     "text",
     [
         "x,y,dy,\n1,2,0.1,\n2,4,0.1,7\n,,,",
+        "t,unit,y,dy\n1,min,2,0.1\n2,min,4,0.1",
         "x,y,dy\nx,y,dy\n1,2,0.1\n2,4,0.1",
         "# x y dy\n# measured by Anna\n1 2 0.1\n# x y dy\n2 4 0.1",
         "% x y dy\n1 2 0.1\n2 4 0.1",
