@@ -11,11 +11,11 @@ if TYPE_CHECKING:
     from .analysis.outliers import outliers
     from .analysis.predict import predict
     from .analysis.tangent import tangent
+    from .arithmetic.intervals import Interval
     from .errors import BoxsliceError, InputError, InternalError, ReadingWarning
-    from .intervals import Interval
-    from .measurements import Measurements, Row
+    from .measurements.rows import Measurements, Row
     from .reading.read import read_csv, read_groups
-    from .results import Conflict, Cutoff, Fit, LeastSquares, Outliers, Prediction, Result, Tangent, Witness
+    from .results.result import Conflict, Cutoff, Fit, LeastSquares, Outliers, Prediction, Result, Tangent, Witness
 
 __version__ = "0.1.0"
 
@@ -46,7 +46,9 @@ __all__ = [
 
 _HOMES = (
     "errors",
-    "results",
+    "arithmetic.intervals",
+    "measurements.rows",
+    "results.result",
     "reading.read",
     "analysis.fit",
     "analysis.outliers",

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import pytest
 
-from boxslice import measurements
 from boxslice.cli.main import run
-from boxslice.line import screen
-from boxslice.reading import read, source
+from boxslice.measurements import rows
+from boxslice.reading import read
+from boxslice.reading.sources import source
+from boxslice.solvers.line import screen
 
 # BOXSLICE_SEEDS=20 runs every property test on twenty times as many seeds.
 MORE_SEEDS = int(os.environ.get("BOXSLICE_SEEDS", "1"))
@@ -53,8 +54,8 @@ def force_large(monkeypatch):
     """Call it, and from then on small data take the paths for large data, in small blocks."""
 
     def force():
-        monkeypatch.setattr(measurements, "FEW_ROWS", 0)
-        monkeypatch.setattr(measurements, "CHUNK_ROWS", 16)
+        monkeypatch.setattr(rows, "FEW_ROWS", 0)
+        monkeypatch.setattr(rows, "CHUNK_ROWS", 16)
         monkeypatch.setattr(screen, "FEW_CORNERS", 1)
         monkeypatch.setattr(screen, "MANY_CORNERS", 3)
         monkeypatch.setattr(read, "BULK_LINES", 0)

@@ -8,7 +8,18 @@ from samples import PAPER
 import boxslice
 
 PACKAGE = Path(boxslice.__file__).parent
-LAYERS = ["cli", "report", "analysis", "reading", "models", "line", "slicing"]
+LAYERS = [
+    "cli",
+    "report",
+    "analysis",
+    "reading",
+    "solvers",
+    "results",
+    "measurements",
+    "formulas",
+    "slicing",
+    "arithmetic",
+]
 
 
 def depth(parts):
@@ -37,7 +48,7 @@ def test_imports_point_only_downward():
 
 def test_one_file_touches_mpmath():
     assert {own for own, other, inner in imports() if not inner and other[0] == "mpmath"} == {
-        ("slicing", "arithmetic.py")
+        ("arithmetic", "enclosures.py")
     }
 
 

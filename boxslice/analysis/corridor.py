@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from ..deadline import Deadline
-from ..intervals import Interval, hull_of
-from ..line.sets import box_of_lines
-from ..models.curve import Curve
-from ..piece import Piece
-from ..results import Outliers, Result
+from ..arithmetic.intervals import Interval, hull_of
+from ..arithmetic.piece import Piece
+from ..formulas.curve import Curve
+from ..results.result import Outliers, Result
+from ..slicing.deadline import Deadline
+from ..solvers.line.sets import box_of_lines
 from .crude import crude_lines
 from .problem import Problem
 

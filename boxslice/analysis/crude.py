@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ..deadline import OutOfTime
-from ..intervals import End, Interval
-from ..line.consensus import Consensus
-from ..line.misses import judge
-from ..line.sets import extreme
-from ..line.solver import Extreme
-from ..piece import Form, Piece
-from ..results import Result
+from ..arithmetic.intervals import End, Interval
+from ..arithmetic.piece import Form, Piece
+from ..results.result import Result
 from ..slicing.box import Box, Side, sides
+from ..slicing.deadline import OutOfTime
+from ..solvers.consensus.search import Consensus
+from ..solvers.line.misses import missed_rows
+from ..solvers.line.sets import extreme
+from ..solvers.line.solver import Extreme
 from .lines import witnesses_of
 from .problem import Problem
 
@@ -31,7 +31,7 @@ def consensus_hull(problem: Problem, lines: Consensus) -> Result:
             value, point = found
             ends.append(value if side.upper else -value)
             if point:
-                extremes.append(Extreme(side, point, judge(problem.data, point).touched))
+                extremes.append(Extreme(side, point, missed_rows(problem.data, point).touched))
     except OutOfTime:
         return hull_so_far(problem, lines)
     box = Box((Interval(*ends[:2]), Interval(*ends[2:])))

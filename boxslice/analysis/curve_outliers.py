@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from ..deadline import OutOfTime
-from ..intervals import ZERO, hull_of, is_finite
-from ..models.linear import Rows
-from ..models.paving import Paving
-from ..models.rows import ModelRows
-from ..results import Outliers, Result
+from ..arithmetic.intervals import ZERO, hull_of, is_finite
+from ..results.result import Outliers, Result
 from ..slicing.box import Box
+from ..slicing.deadline import OutOfTime
+from ..solvers.curve.paving import Paving
+from ..solvers.curve.rows import ModelRows
+from ..solvers.linear.orthants import Rows
 from .curve_search import CurveSearch
 from .problem import Problem, recast
 

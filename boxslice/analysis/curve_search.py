@@ -8,21 +8,21 @@ from copy import copy
 from dataclasses import replace
 from fractions import Fraction
 
-from ..deadline import OutOfTime
+from ..arithmetic.intervals import EVERYTHING, INF, ZERO, Interval, is_finite
 from ..errors import DomainError, InputError
-from ..intervals import EVERYTHING, INF, ZERO, Interval, is_finite
-from ..models.centring import centred
-from ..models.curve import Curve
-from ..models.exact import enclose
-from ..models.formula import Node, constant, named
-from ..models.gaps import find_gap
-from ..models.ledger import Ledger
-from ..models.linear import LinearSearch
-from ..models.paving import Paving
-from ..models.rows import ModelRows
-from ..models.symbolic import linear_terms, substituted
-from ..results import Conflict, Result, Witness
+from ..formulas.curve import Curve
+from ..formulas.exact import enclose
+from ..formulas.formula import Node, constant, named
+from ..formulas.symbolic import linear_terms, substituted
+from ..results.result import Conflict, Result, Witness
 from ..slicing.box import Box
+from ..slicing.deadline import OutOfTime
+from ..solvers.bounds import Bounds
+from ..solvers.curve.centring import centred
+from ..solvers.curve.gaps import find_gap
+from ..solvers.curve.paving import Paving
+from ..solvers.curve.rows import ModelRows
+from ..solvers.linear.orthants import LinearSearch
 from .problem import MODEL_EPSILON, Problem
 
 # With irrational coefficients a vertex lies a hair outside the set. This share of the way inward is inside.
@@ -50,16 +50,16 @@ class CurveSearch:
 
     def fit(self) -> Result:
         parameters = {name: named(name) for name in self._axes}
-        ledger, finished = self._bound(parameters, first_box=True, narrow=not self._originals)
-        if self._originals and not ledger.empty:
-            ledger, finished = self._bound(self._in_own_terms(parameters))
-        if ledger.empty:
+        bounds, finished = self._bound(parameters, first_box=True, narrow=not self._originals)
+        if self._originals and not bounds.empty:
+            bounds, finished = self._bound(self._in_own_terms(parameters))
+        if bounds.empty:
             return self._problem.result(None, conflict=self._conflict())
         gap = None
         if self._paving and finished and not self._originals:
             with suppress(OutOfTime):
-                gap = find_gap(self._paving, ledger)
-        return replace(self._result(ledger, finished), gap=gap)
+                gap = find_gap(self._paving, bounds)
+        return replace(self._result(bounds, finished), gap=gap)
 
     def quantities(self, formulas: Mapping[str, Node]) -> Result:
         """After `fit`. The result is empty if a formula is undefined on the whole set."""
@@ -78,56 +78,56 @@ class CurveSearch:
     def _in_own_terms(self, formulas: Mapping[str, Node]) -> dict[str, Node]:
         return {name: substituted(formula, self._originals) for name, formula in formulas.items()}
 
-    def _result(self, ledger: Ledger, finished: bool) -> Result:
+    def _result(self, bounds: Bounds, finished: bool) -> Result:
         def in_users_terms(witness: Witness) -> Witness:
             values = {name: Interval.point(value) for name, value in witness.point.items()}
             changed = {name: enclose(formula, values).middle for name, formula in self._originals.items()}
             return witness._replace(point={**witness.point, **changed})
 
-        result = self._problem.result_of(ledger, finished)
+        result = self._problem.result_of(bounds, finished)
         return replace(result, witnesses=tuple(map(in_users_terms, result.witnesses)))
 
-    def _bound(self, formulas: Mapping[str, Node], first_box: bool = False, narrow: bool = True) -> tuple[Ledger, bool]:
+    def _bound(self, formulas: Mapping[str, Node], first_box: bool = False, narrow: bool = True) -> tuple[Bounds, bool]:
         """For the `first_box`, the formulas are the axes themselves. Also, whether it finished in time."""
         problem, epsilon = self._problem, self._problem.epsilon or MODEL_EPSILON
-        ledger = Ledger({name: Curve(formula, self._axes) for name, formula in formulas.items()})
-        for goal in ledger.outer:
-            reach = ledger.curves[goal.name].on(self.box.ranges)
-            ledger.bound(goal, goal.way * reach[goal.way > 0] if reach else -INF)
+        bounds = Bounds({name: Curve(formula, self._axes) for name, formula in formulas.items()})
+        for goal in bounds.outer:
+            reach = bounds.curves[goal.name].on(self.box.ranges)
+            bounds.bound(goal, goal.direction * reach[goal.direction > 0] if reach else -INF)
         for point in self._solutions:
-            ledger.add_solution(point)
+            bounds.add_solution(point)
         try:
             if self.linear:
-                self._bound_linearly(self.linear, ledger)
-            if ledger.empty:
-                return ledger, True
+                self._bound_linearly(self.linear, bounds)
+            if bounds.empty:
+                return bounds, True
             if first_box:
-                self.box = Box(tuple(map(ledger.range_of, self._axes)))
+                self.box = Box(tuple(map(bounds.range_of, self._axes)))
             fits_floats = all(abs(end) < 1e300 for span in self.box.floats for end in span)
-            if narrow and fits_floats and max(map(ledger.gap, ledger.outer)) > epsilon:
+            if narrow and fits_floats and max(map(bounds.gap, bounds.outer)) > epsilon:
                 self._paving = self._paving or Paving(self._rows, self.box, problem.deadline)
-                self._paving.narrow(ledger, epsilon)
+                self._paving.narrow(bounds, epsilon)
         except OutOfTime:
-            return ledger, False
+            return bounds, False
         finally:
-            found = [reached.point for reached in ledger.inner.values()]
+            found = [reached.point for reached in bounds.inner.values()]
             self._solutions = list(dict.fromkeys(self._solutions + found))[: 4 * len(self._axes)]
-        if first_box and not ledger.empty:
-            self.box = Box(tuple(map(ledger.range_of, self._axes)))
-        return ledger, True
+        if first_box and not bounds.empty:
+            self.box = Box(tuple(map(bounds.range_of, self._axes)))
+        return bounds, True
 
-    def _bound_linearly(self, search: LinearSearch, ledger: Ledger) -> None:
+    def _bound_linearly(self, search: LinearSearch, bounds: Bounds) -> None:
         vertices = []
-        for goal in ledger.outer:
-            terms = linear_terms(ledger.curves[goal.name].formula, self._axes)
+        for goal in bounds.outer:
+            terms = linear_terms(bounds.curves[goal.name].formula, self._axes)
             try:
                 values = [enclose(terms.get(key, constant(0)), {}) for key in (*self._axes, None)] if terms else []
             except DomainError:
                 continue
             if values and all(value.bounded for value in values):
-                *costs, offset = values if goal.way > 0 else [Interval(-hi, -lo) for lo, hi in values]
+                *costs, offset = values if goal.direction > 0 else [Interval(-hi, -lo) for lo, hi in values]
                 found = search.highest(costs, self._spared)
-                ledger.bound(goal, found.value + offset.hi if is_finite(found.value) else found.value)
+                bounds.bound(goal, found.value + offset.hi if is_finite(found.value) else found.value)
                 if found.value == -INF:
                     return
                 vertices += [(found.point, found.rows)] if found.point else []
@@ -136,7 +136,7 @@ class CurveSearch:
         for point, rows in vertices:
             nudged = tuple(value + _NUDGE * (middle - value) for value, middle in zip(point, centre, strict=True))
             if solution := next(filter(self._rows.allow, (point, nudged, tuple(centre))), None):
-                ledger.add_solution(solution, rows if solution in (point, nudged) else ())
+                bounds.add_solution(solution, rows if solution in (point, nudged) else ())
 
     def _conflict(self) -> Conflict | None:
         """Only exact variables show that each row of it is needed."""

@@ -6,11 +6,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from ..errors import InputError
-from ..models.curve import Curve
-from ..models.formula import Node, named
-from ..models.symbolic import substituted
-from ..ordering import extent
-from ..results import Hull, Prediction, Result
+from ..formulas.curve import Curve
+from ..formulas.formula import Node, named
+from ..formulas.symbolic import substituted
+from ..measurements.ordering import extent
+from ..results.result import Hull, Prediction, Result
 from .curve_search import CurveSearch
 from .derive import joined
 from .problem import Problem, recast

@@ -8,16 +8,16 @@ from fractions import Fraction
 from heapq import heappop, heappush
 from itertools import count
 
-from ..deadline import OutOfTime
+from ..arithmetic.intervals import INF, ONE, ZERO, End, Interval, is_finite
+from ..arithmetic.piece import Piece
 from ..errors import DomainError, InputError
-from ..intervals import INF, ONE, ZERO, End, Interval, is_finite
-from ..line.sets import LineSet
-from ..models.curve import Curve
-from ..models.exact import enclose
-from ..models.formula import Node
-from ..models.ledger import Goal, Ledger
-from ..piece import Piece
-from ..results import Result, status_of
+from ..formulas.curve import Curve
+from ..formulas.exact import enclose
+from ..formulas.formula import Node
+from ..results.result import Result, status_of
+from ..slicing.deadline import OutOfTime
+from ..solvers.bounds import Bounds, Goal
+from ..solvers.line.sets import LineSet
 from .problem import MODEL_EPSILON, Problem
 
 # A pole, or an end that is only approached at infinity, would be split for ever.
@@ -26,18 +26,18 @@ _MOST_SPLITS = 400
 
 def with_derived(result: Result, problem: Problem, lines: LineSet, derived: Mapping[str, Node]) -> Result:
     for name, formula in derived.items():
-        ledger = Ledger({name: Curve(formula, problem.model.parameters)})
+        bounds = Bounds({name: Curve(formula, problem.model.parameters)})
         for witness in result.witnesses:
-            ledger.add_solution(tuple(witness.point.values()))
+            bounds.add_solution(tuple(witness.point.values()))
         finished = result.status != "undecided"
-        if reach := ledger.curves[name].on([(result.hull or {})[key] for key in problem.model.parameters]):
-            ledger.outer = {Goal(name, -1): -reach.lo, Goal(name, 1): reach.hi}
+        if reach := bounds.curves[name].on([(result.hull or {})[key] for key in problem.model.parameters]):
+            bounds.outer = {Goal(name, -1): -reach.lo, Goal(name, 1): reach.hi}
         try:
-            for goal in ledger.outer if finished else ():
-                ledger.bound(goal, _highest(problem, lines, ledger, goal))
+            for goal in bounds.outer if finished else ():
+                bounds.bound(goal, _highest(problem, lines, bounds, goal))
         except OutOfTime:
             finished = False
-        result = joined(result, name, formula, problem.result_of(ledger, finished))
+        result = joined(result, name, formula, problem.result_of(bounds, finished))
     return result
 
 
@@ -62,18 +62,18 @@ def joined(result: Result, name: str, formula: Node, derived: Result) -> Result:
     )
 
 
-def _highest(problem: Problem, lines: LineSet, ledger: Ledger, goal: Goal) -> End:
+def _highest(problem: Problem, lines: LineSet, bounds: Bounds, goal: Goal) -> End:
     """Split the piece with the highest bound, until a vertex of a solution piece comes near that bound."""
-    curve, epsilon = ledger.curves[goal.name], (problem.epsilon or MODEL_EPSILON) / 2
+    curve, epsilon = bounds.curves[goal.name], (problem.epsilon or MODEL_EPSILON) / 2
     heap: list[tuple[End, int, Piece]] = []
     serial = count(0, -1)
 
     def offer(piece: Piece) -> None:
-        if (bound := _bound(curve, goal.way, piece)) is not None:
+        if (bound := _bound(curve, goal.direction, piece)) is not None:
             heappush(heap, (-bound, next(serial), piece))
 
     best: End = -INF
-    for piece in lines.ranked(lambda piece: _bound(curve, goal.way, piece), lambda: _least(ledger, goal)):
+    for piece in lines.ranked(lambda piece: _bound(curve, goal.direction, piece), lambda: _least(bounds, goal)):
         heap.clear()
         offer(piece)
         widths = [span.width if span.bounded else ONE for span in piece.hull]
@@ -83,8 +83,8 @@ def _highest(problem: Problem, lines: LineSet, ledger: Ledger, goal: Goal) -> En
                 break
             bound, top = -heap[0][0], heap[0][-1]
             for vertex in list(top.vertices)[:: len(top.points) // 16 + 1]:
-                ledger.add_solution(vertex[:2])
-            if bound <= best or ledger.gap(goal, bound) <= epsilon or not (halves := _halves(curve, top, widths)):
+                bounds.add_solution(vertex[:2])
+            if bound <= best or bounds.gap(goal, bound) <= epsilon or not (halves := _halves(curve, top, widths)):
                 break
             heappop(heap)
             for half in halves:
@@ -96,16 +96,16 @@ def _highest(problem: Problem, lines: LineSet, ledger: Ledger, goal: Goal) -> En
     return best
 
 
-def _least(ledger: Ledger, goal: Goal) -> End:
-    return ledger.inner[goal].value if goal in ledger.inner else -INF
+def _least(bounds: Bounds, goal: Goal) -> End:
+    return bounds.inner[goal].value if goal in bounds.inner else -INF
 
 
-def _bound(curve: Curve, way: int, piece: Piece) -> End | None:
+def _bound(curve: Curve, direction: int, piece: Piece) -> End | None:
     hull = piece.hull
     if (reach := curve.on(hull)) is None:
         return None
-    bound: End = way * reach[way > 0]
-    if plane := curve.plane_below(-way, hull):
+    bound: End = direction * reach[direction > 0]
+    if plane := curve.plane_below(-direction, hull):
         along_a, along_b = plane.coefficients
         bound = min(bound, piece.highest(lambda point: -along_a * point.a - along_b * point.b) - plane.offset)
     return bound

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..deadline import OutOfTime
-from ..line.consensus import Consensus
-from ..line.misses import judge
-from ..line.solver import solve
-from ..measurements import Measurements
-from ..results import Diagnosis
-from ..sketch import Floats, evenly_spaced
+from ..arithmetic.floats import Floats, evenly_spaced
+from ..measurements.rows import Measurements
+from ..results.result import Diagnosis
+from ..slicing.deadline import OutOfTime
+from ..solvers.consensus.search import Consensus
+from ..solvers.line.misses import missed_rows
+from ..solvers.line.solver import solve
 from .problem import Problem
 
 _SAMPLE_ROWS = 1000
@@ -21,7 +21,7 @@ _SEARCH_STEPS = 400
 def diagnose_empty_fit(problem: Problem) -> Diagnosis:
     data = problem.data
     sample = data.take(evenly_spaced(len(data), _SAMPLE_ROWS))
-    x, y = (sketch.middle for sketch in sample.sketch())
+    x, y = (floats.middle for floats in sample.floats())
     try:
         dropped, tied = _fewest(problem) if len(data) <= _SAMPLE_ROWS else (_wildest(problem, x, y), False)
     except OutOfTime:
@@ -36,7 +36,7 @@ def _fewest(problem: Problem) -> tuple[tuple[int, ...], bool]:
     lines = Consensus(data, problem.limits, len(data) - most, problem.deadline.limited_to(_SEARCH_STEPS))
     if not lines.maximise() or lines.best is None:
         return (), False
-    missed = judge(data, lines.best[1]).missed
+    missed = missed_rows(data, lines.best[1]).missed
     try:
         certain, possible = lines.membership(missed, ())
     except OutOfTime:
@@ -73,7 +73,7 @@ def _farthest_from(data: Measurements, slope: float, intercept: float) -> list[i
     """Some rows that a line misses by the most, the worst first."""
     ranked: list[tuple[float, int]] = []
     for start, chunk in data.chunks():
-        x, y = chunk.sketch()
+        x, y = chunk.floats()
         lowest, highest = (x.lo, x.hi) if slope >= 0 else (x.hi, x.lo)
         outside = np.maximum(slope * lowest + intercept - y.hi, y.lo - intercept - slope * highest)
         worst = np.argpartition(-outside, min(4 * _MOST_DROPPED, len(chunk) - 1))[: 4 * _MOST_DROPPED]

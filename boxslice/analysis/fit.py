@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import replace
 
-from ..deadline import DEFAULT_TIME_LIMIT
+from ..arithmetic.values import Number, Value
 from ..errors import InputError
-from ..line.kinds import KINDS, UNITED
-from ..measurements import Measurements
-from ..models.formula import Node, parse
-from ..results import Fit
-from ..values import Number, Value
+from ..formulas.formula import Node, parse
+from ..measurements.rows import Measurements
+from ..results.result import Fit
+from ..slicing.deadline import DEFAULT_TIME_LIMIT
+from ..solvers.line.kinds import KINDS, UNITED
 from .line_sets import solve_lines
 from .lines import add_scale, fit_as_in_paper
 from .problem import Problem, checked_count, recast

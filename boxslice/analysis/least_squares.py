@@ -9,10 +9,10 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..intervals import ZERO, approximately
-from ..measurements import Measurements
-from ..results import Band, Hull, LeastSquares, Result
-from ..sketch import Floats
+from ..arithmetic.floats import Floats
+from ..arithmetic.intervals import ZERO, approximately
+from ..measurements.rows import Measurements
+from ..results.result import Band, Hull, LeastSquares, Result
 
 R = TypeVar("R", bound=Result)
 
@@ -48,11 +48,11 @@ def _york(data: Measurements) -> LeastSquares | str:
         return "it needs two rows"
     known, sigmas = data.sigmas(), []
     for axis, column in (("x", data.x), ("y", data.y)):
-        bars = known.get(axis, column).sketch(data.positions, data.factor)
+        bars = known.get(axis, column).floats(data.positions, data.factor)
         sigmas.append((bars.hi - bars.lo) / (2 if axis in known else 6))
     if not np.isfinite(sigmas[1]).all():
         return "a detection limit has no value and no σ"
-    x, y = (column.sketch(data.positions, ZERO) for column in (data.x, data.y))
+    x, y = (column.floats(data.positions, ZERO) for column in (data.x, data.y))
     x_unit, y_unit = float(np.ptp(x.middle)), float(np.ptp(y.middle) or sigmas[1].max() or 1)
     if not x_unit:
         return "all x are equal"

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ..line.kinds import Kind
-from ..line.sets import LineSet, Pieces
-from ..results import Result
+from ..results.result import Result
+from ..solvers.line.kinds import Kind
+from ..solvers.line.sets import LineSet, Pieces
 from .lines import fit_line
 from .problem import Problem
 

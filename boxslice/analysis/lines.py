@@ -5,17 +5,17 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ..deadline import OutOfTime
 from ..errors import InternalError
-from ..line.conflict import first_detection_limit, smallest_conflict
-from ..line.kinds import UNITED, Kind
-from ..line.proof import prove_hull
-from ..line.scale import smallest_scale
-from ..line.solver import Extreme, solve
-from ..line.start import initial_box
-from ..results import Conflict, Result, Witness
+from ..results.result import Conflict, Result, Witness
 from ..slicing.box import Box, ranges_of, sides
+from ..slicing.deadline import OutOfTime
 from ..slicing.engine import DEFAULT_EPSILON
+from ..solvers.line.conflict import first_detection_limit, smallest_conflict
+from ..solvers.line.kinds import UNITED, Kind
+from ..solvers.line.proof import prove_hull
+from ..solvers.line.scale import smallest_scale
+from ..solvers.line.solver import Extreme, solve
+from ..solvers.line.start import initial_box
 from .problem import Problem
 
 
@@ -43,7 +43,7 @@ def fit_line(problem: Problem, kind: Kind = UNITED, with_scale: bool = True) -> 
 
 
 def fit_as_in_paper(problem: Problem, kind: Kind, spared: int) -> Result:
-    from ..line.paper import slice_as_in_paper
+    from ..solvers.line.paper import slice_as_in_paper
 
     if unreachable := _unreachable_row(problem, kind):
         return replace(unreachable, conflict=None)

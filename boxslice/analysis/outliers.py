@@ -6,15 +6,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from ..deadline import DEFAULT_TIME_LIMIT, NEVER, OutOfTime
+from ..arithmetic.intervals import magnitude
+from ..arithmetic.piece import Piece, Point
+from ..arithmetic.values import Number, Value
 from ..errors import InternalError
-from ..intervals import magnitude
-from ..line.sets import Pieces, extreme, read_y
-from ..line.solver import solve
-from ..measurements import Measurements, Row
-from ..piece import Piece, Point
-from ..results import MOST_LISTED_OUTLIERS, Outliers
-from ..values import Number, Value
+from ..measurements.rows import Measurements, Row
+from ..results.result import MOST_LISTED_OUTLIERS, Outliers
+from ..slicing.deadline import DEFAULT_TIME_LIMIT, NEVER, OutOfTime
+from ..solvers.line.sets import Pieces, extreme, read_y
+from ..solvers.line.solver import solve
 from .lines import add_scale, fit_line
 from .problem import Problem, checked_count, recast
 
@@ -57,7 +57,7 @@ def outliers(
 
 
 def _search(problem: Problem, most: int, proved_some: bool) -> Outliers:
-    from ..line.misses import judge
+    from ..solvers.line.misses import missed_rows
     from .crude import consensus_hull, crude_lines, hull_so_far
 
     data, lines = problem.data, crude_lines(problem, most)
@@ -65,7 +65,7 @@ def _search(problem: Problem, most: int, proved_some: bool) -> Outliers:
         if not lines.maximise():
             return recast(problem.result(None), Outliers, at_least=most + 1)
         assert lines.best is not None
-        missed = judge(data, lines.best[1]).missed
+        missed = missed_rows(data, lines.best[1]).missed
         if len(missed) != len(data) - lines.need:
             raise InternalError("the consensus search and the count of its line's misses disagree.")
         chosen = data.numbers(missed)
@@ -80,12 +80,12 @@ def _search(problem: Problem, most: int, proved_some: bool) -> Outliers:
             # The most level line's choice, which does not depend on the route of the search.
             level = extreme(lines, lambda point: -abs(point.a))
             assert level and level[1]
-            chosen = data.numbers(judge(data, level[1]).missed)
+            chosen = data.numbers(missed_rows(data, level[1]).missed)
             fitted = replace(fitted, pieces=solve(data.without(chosen), limits=problem.limits).pieces)
             result = consensus_hull(problem, lines)
     except OutOfTime:
         best = lines.best[1] if lines.best else _any_line(problem)
-        chosen = data.numbers(judge(data, best).missed)
+        chosen = data.numbers(missed_rows(data, best).missed)
         at_least = max(len(data) - lines.most_possible, proved_some)
         return recast(hull_so_far(problem, lines), Outliers, count=len(chosen), outliers=chosen, at_least=at_least)
     return recast(

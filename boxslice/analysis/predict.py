@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from ..deadline import DEFAULT_TIME_LIMIT, OutOfTime
+from ..arithmetic.intervals import EVERYTHING, ONE, Interval, is_finite
+from ..arithmetic.values import Number, Value, exact_interval
 from ..errors import InputError
-from ..intervals import EVERYTHING, ONE, Interval, is_finite
-from ..line.kinds import UNITED
-from ..line.sets import LineSet, Pieces, Reading, box_of_lines, level_line_reaches, read_x, read_y
-from ..measurements import Measurements
-from ..ordering import extent
-from ..results import Hull, Prediction, Result, Witness, status_of
-from ..values import Number, Value, exact_interval
+from ..measurements.ordering import extent
+from ..measurements.rows import Measurements
+from ..results.result import Hull, Prediction, Result, Witness, status_of
+from ..slicing.deadline import DEFAULT_TIME_LIMIT, OutOfTime
+from ..solvers.line.kinds import UNITED
+from ..solvers.line.sets import LineSet, Pieces, PredictedRange, box_of_lines, level_line_reaches, read_x, read_y
 from .line_sets import solve_lines
 from .problem import Problem, checked_count, recast
 
@@ -105,7 +105,7 @@ def _read_off(
     return replace(blank, status=status_of(hull), hull=hull, witnesses=witnesses, tight=tight)
 
 
-def _witnesses(problem: Problem, sought: str, reading: Reading) -> tuple[Witness, ...]:
+def _witnesses(problem: Problem, sought: str, reading: PredictedRange) -> tuple[Witness, ...]:
     names = problem.model.parameters
     return tuple(
         Witness(sought, "hi" if upper else "lo", dict(zip(names, line, strict=False)), ())

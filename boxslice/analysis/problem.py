@@ -7,19 +7,19 @@ from dataclasses import dataclass, fields, replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from ..columns import Positions
-from ..deadline import Deadline
+from ..arithmetic.intervals import EVERYTHING, ZERO, Interval, is_finite
+from ..arithmetic.values import Number, Value, exact_interval, exact_number
 from ..errors import InputError
-from ..intervals import EVERYTHING, ZERO, Interval, is_finite
-from ..line.kinds import Limits
-from ..measurements import LARGEST_FACTOR, Measurements
-from ..models.model import LINE, Model, model_for
-from ..reading.times import TIMESTAMP, parse_instant
-from ..results import Hull, Result, Witness, status_of
-from ..values import Number, Value, exact_interval, exact_number
+from ..measurements.columns import Positions
+from ..measurements.model import LINE, Model, model_for
+from ..measurements.rows import LARGEST_FACTOR, Measurements
+from ..measurements.times import TIMESTAMP, parse_instant
+from ..results.result import Hull, Result, Witness, status_of
+from ..slicing.deadline import Deadline
+from ..solvers.line.kinds import Limits
 
 if TYPE_CHECKING:
-    from ..models.ledger import Ledger
+    from ..solvers.bounds import Bounds
 
 R = TypeVar("R", bound=Result)
 
@@ -95,25 +95,25 @@ class Problem:
             **more,
         )
 
-    def result_of(self, ledger: Ledger, finished: bool) -> Result:
+    def result_of(self, bounds: Bounds, finished: bool) -> Result:
         """A set is never called non-empty without a solution to show."""
-        if ledger.empty:
+        if bounds.empty:
             return self.result(None)
-        finite = [goal for goal, end in ledger.outer.items() if is_finite(end)]
+        finite = [goal for goal, end in bounds.outer.items() if is_finite(end)]
         witnesses = [
             Witness(
                 goal.name,
-                "hi" if goal.way > 0 else "lo",
+                "hi" if goal.direction > 0 else "lo",
                 dict(zip(self.model.parameters, reached.point, strict=False)),
                 self.data.numbers(reached.rows),
             )
             for goal in finite
-            if (reached := ledger.inner.get(goal))
+            if (reached := bounds.inner.get(goal))
         ]
-        within, found = max(map(ledger.gap, finite), default=ZERO), bool(ledger.solutions)
+        within, found = max(map(bounds.gap, finite), default=ZERO), bool(bounds.solutions)
         tight = found and within == 0
         return self.result(
-            {name: ledger.range_of(name) for name in ledger.curves},
+            {name: bounds.range_of(name) for name in bounds.curves},
             finished=finished and found,
             tight=tight,
             within=None if tight else within,

@@ -5,17 +5,17 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import replace
 
-from ..deadline import DEFAULT_TIME_LIMIT, NEVER, OutOfTime
+from ..arithmetic.intervals import Interval
+from ..arithmetic.values import Number, Value, exact_interval
 from ..errors import InputError
-from ..intervals import Interval
-from ..line.conflict import smallest_conflict
-from ..line.kinds import UNITED
-from ..line.runs import Run
-from ..line.solver import solve
-from ..measurements import Measurements
-from ..ordering import is_monotonic, sorted_by_x
-from ..results import Conflict, Cutoff, Hull, Tangent
-from ..values import Number, Value, exact_interval
+from ..measurements.ordering import is_monotonic, sorted_by_x
+from ..measurements.rows import Measurements
+from ..results.result import Conflict, Cutoff, Hull, Tangent
+from ..slicing.deadline import DEFAULT_TIME_LIMIT, NEVER, OutOfTime
+from ..solvers.line.conflict import smallest_conflict
+from ..solvers.line.kinds import UNITED
+from ..solvers.line.runs import Run
+from ..solvers.line.solver import solve
 from .lines import add_scale, fit_line
 from .problem import Problem, recast
 
@@ -54,7 +54,7 @@ def tangent(
         notes.append("x is not monotonic, and the rows are taken in file order. Add --sort-x to start at the least x.")
     problem, bend, point = replace(problem, data=data), None, None
     if curvature is not None:
-        from .remainder import TangentColumn
+        from ..measurements.remainder import TangentColumn
 
         bend = exact_interval(curvature)
         if not isinstance(curvature, tuple | list) and bend.lo == bend.hi and ":" not in str(curvature):
@@ -104,7 +104,7 @@ def tangent(
 def _find_run(problem: Problem, longest: bool) -> tuple[range, bool]:
     """The run, and whether the search finished in time."""
     if longest:
-        from ..line.longest import LongestRun
+        from ..solvers.line.longest import LongestRun
 
         search = LongestRun(problem.data, problem.limits, problem.deadline)
         try:

@@ -8,8 +8,8 @@ import click
 
 from ..analysis.fit import fit
 from ..errors import InputError
-from ..line.kinds import KINDS
-from ..results import Fit
+from ..results.result import Fit
+from ..solvers.line.kinds import KINDS
 from .options import assignments, epsilon_option, shared_options
 from .runner import Runner
 

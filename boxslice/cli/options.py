@@ -7,9 +7,9 @@ from typing import Any, TypeVar
 
 import click
 
-from ..deadline import DEFAULT_TIME_LIMIT
+from ..arithmetic.values import exact_interval, exact_number
 from ..errors import InputError
-from ..values import exact_interval, exact_number
+from ..slicing.deadline import DEFAULT_TIME_LIMIT
 
 F = TypeVar("F", bound=Callable[..., Any])
 

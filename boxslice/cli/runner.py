@@ -11,13 +11,13 @@ from dataclasses import fields
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from ..errors import InputError
-from ..measurements import Measurements
+from ..measurements.rows import Measurements
 from ..reading.options import ReadOptions
 from ..reading.read import read
-from ..reading.source import STANDARD_INPUT
+from ..reading.sources.source import STANDARD_INPUT
 from ..report.records import write_csv, write_json
 from ..report.safety import printable
-from ..results import Result
+from ..results.result import Result
 from .options import assignments
 from .progress import progress
 from .suggest import Suggester, as_options

@@ -8,10 +8,10 @@ from dataclasses import fields
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from ..arithmetic.values import exact_number
 from ..reading.options import ReadOptions
-from ..reading.source import STANDARD_INPUT
+from ..reading.sources.source import STANDARD_INPUT
 from ..report.numbers import HIGHER, show
-from ..values import exact_number
 
 
 class Suggester(NamedTuple):

@@ -7,12 +7,13 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from ..columns import Bar, Label, Positions, StoredColumn
-from ..sketch import Indices, Mask, as_array
-from .bulk_bars import BulkColumn
-from .bulk_cells import PADDING, Block
+from ..arithmetic.floats import Indices, Mask, as_array
+from ..measurements.columns import Bar, Label, Positions
+from ..measurements.stored import StoredColumn
+from .cells.bar_specs import BarSpec
+from .cells.bulk_bars import BulkColumn
+from .layout.bulk_cells import PADDING, Block
 from .loader import Loaded, Loader
-from .recipes import Recipe
 
 
 def load_in_bulk(loader: Loader, on_progress: Callable[[float], None] | None) -> Loaded:
@@ -46,7 +47,10 @@ class _Bulk:
         if start >= stop:
             return
         block = Block(
-            self._text.blocks[index], self._layout.splitter.delimiter, self._cell_count, self._loader.table.telltales
+            self._text.blocks[index],
+            self._layout.splitter.delimiter,
+            self._cell_count,
+            self._loader.table.special_bytes,
         )
         self._text.breaks[index] = block.breaks.data
         with np.errstate(all="ignore"):
@@ -71,7 +75,7 @@ class _Bulk:
         if codes is not None:
             self._group_codes[positions] = codes[rows]
 
-    def column(self, recipe: Recipe, label: Label) -> StoredColumn:
+    def column(self, recipe: BarSpec, label: Label) -> StoredColumn:
         table = self._loader.table
         floats = self._columns[recipe].floats(self.count)
 

@@ -6,16 +6,17 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..columns import Bar, Label, Positions, StoredColumn
 from ..errors import InputError
-from .recipes import CellError, Recipe
+from ..measurements.columns import Bar, Label, Positions
+from ..measurements.stored import StoredColumn
+from .cells.bar_specs import BarSpec, CellError
 from .selection import Selection
 from .table import Table
 
 
 class Loaded(NamedTuple):
     rows: int
-    column: Callable[[Recipe, Label], StoredColumn]
+    column: Callable[[BarSpec, Label], StoredColumn]
     grouped: Callable[[Positions], Mapping[str, Positions]]  # by the --by column, in order of appearance
 
 
@@ -23,23 +24,23 @@ class Loaded(NamedTuple):
 class Loader:
     table: Table
     selection: Selection
-    shared: Sequence[Recipe]  # what every result needs: x, and a model's variables
-    ys: Sequence[Sequence[Recipe]]  # what each y needs
-    extras: Sequence[Recipe] = ()  # needed by each row that some y has
+    shared: Sequence[BarSpec]  # what every result needs: x, and a model's variables
+    ys: Sequence[Sequence[BarSpec]]  # what each y needs
+    extras: Sequence[BarSpec] = ()  # needed by each row that some y has
     by: int | None = None
 
     def __post_init__(self) -> None:
         self.recipes = list(dict.fromkeys([*self.shared, *(recipe for y in self.ys for recipe in y), *self.extras]))
         self.skipped: list[list[int]] = [[] for _ in self.ys]  # the positions that lack a value, for each y
 
-    def read_line(self, number: int, position: int) -> tuple[list[str], dict[Recipe, Bar]] | None:
+    def read_line(self, number: int, position: int) -> tuple[list[str], dict[BarSpec, Bar]] | None:
         """None if the line is no row. Otherwise it is the row at this position."""
         selected = self.selection.holds(position)
         cells = self.table.row_at(number, checked=selected)
         if cells is None or not selected:
             return None if cells is None else (cells, {})
         lacking = any(recipe.is_missing(cells) for recipe in self.shared)
-        needed: list[Recipe] = []
+        needed: list[BarSpec] = []
         for recipes, skipped in zip(self.ys, self.skipped, strict=True):
             if lacking or any(recipe.is_missing(cells) for recipe in recipes):
                 skipped.append(position)
@@ -54,7 +55,7 @@ class Loader:
             raise InputError(f"{self.table.text.name}, line {number}, column {column}: {error}.") from None
 
     def load_plainly(self) -> Loaded:
-        rows: list[tuple[list[str], dict[Recipe, Bar]]] = []
+        rows: list[tuple[list[str], dict[BarSpec, Bar]]] = []
         gaps = []
         for number in self.table.layout.body:
             if len(rows) >= self.selection.stop:
@@ -72,7 +73,7 @@ class Loader:
                 groups.setdefault(rows[position][0][self.by], []).append(position)
             return groups
 
-        def column(recipe: Recipe, label: Label) -> StoredColumn:
+        def column(recipe: BarSpec, label: Label) -> StoredColumn:
             return StoredColumn.of_bars(label, [bars.get(recipe) for _, bars in rows])
 
         return Loaded(len(rows), column, grouped)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
-from ..values import Number, Value
+from ..arithmetic.values import Number, Value
 
 ColumnName = str | int
 

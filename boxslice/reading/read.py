@@ -8,23 +8,23 @@ from dataclasses import replace
 from functools import cache, partial
 from typing import Any
 
-from ..columns import Column, Label
+from ..arithmetic.values import exact_interval
 from ..errors import InputError, ReadingWarning
-from ..measurements import Measurements
-from ..models.column import FormulaColumn, check_domain
-from ..ordering import with_x_in
-from ..values import exact_interval
-from .layout import find_layout
-from .lines import name_lines
+from ..measurements.columns import Column, Label
+from ..measurements.formula_column import FormulaColumn, check_domain
+from ..measurements.ordering import with_x_in
+from ..measurements.rows import Measurements
+from .cells.bar_specs import BarSpec
+from .cells.notation import choose_notation
+from .layout.layout import find_layout
+from .layout.lines import name_lines
 from .loader import Loaded, Loader
-from .notation import choose_notation
 from .options import ReadOptions
-from .plan import Axis, Plan
-from .recipes import Recipe
+from .roles.plan import Axis, Plan
 from .selection import Selection
-from .source import Source, name_of, read_chunks
+from .sources.source import Source, name_of, read_chunks
+from .sources.text import Text
 from .table import Table
-from .text import Text
 
 # From this many lines on, NumPy reads a file sooner than Python does, even with its import.
 BULK_LINES = 1000
@@ -65,7 +65,7 @@ def read(source: Source, options: ReadOptions, name: str | None = None) -> list[
     loaded = _load(loader, options.on_progress)
 
     @cache
-    def load_extra(recipe: Recipe, label: Label) -> Column:
+    def load_extra(recipe: BarSpec, label: Label) -> Column:
         return _load(replace(loader, extras=[recipe], by=None), None).column(recipe, label)
 
     notes = [*text.notes, *layout.notes, *table.notes, *plan.notes]
@@ -112,7 +112,7 @@ def _load(loader: Loader, on_progress: Callable[[float], None] | None) -> Loaded
     return load_in_bulk(loader, on_progress)
 
 
-def _column(axis: Axis, column: Callable[[Recipe, Label], Column]) -> Column:
+def _column(axis: Axis, column: Callable[[BarSpec, Label], Column]) -> Column:
     inputs = {name: column(each.recipe, each.label) for name, each in axis.inputs.items()}
     if axis.formula is None:
         return next(iter(inputs.values()))
@@ -120,7 +120,7 @@ def _column(axis: Axis, column: Callable[[Recipe, Label], Column]) -> Column:
     return FormulaColumn(Label(axis.text, bars=f"from {bars}"), axis.formula, inputs)
 
 
-def _sigmas(axes: Mapping[str, Axis], column: Callable[[Recipe, Label], Column]) -> dict[str, Column]:
+def _sigmas(axes: Mapping[str, Axis], column: Callable[[BarSpec, Label], Column]) -> dict[str, Column]:
     """The axes whose every bar is known as a σ."""
     known = {}
     for name, axis in axes.items():
@@ -161,7 +161,7 @@ def _without_empty(groups: list[Measurements], name: str) -> list[Measurements]:
 class _Variables(Mapping[str, Column]):
     """The file's columns of numbers. Those that the reader was not told of are read when a model asks."""
 
-    def __init__(self, plan: Plan, loaded: Mapping[str, Column], load: Callable[[Recipe, Label], Column]) -> None:
+    def __init__(self, plan: Plan, loaded: Mapping[str, Column], load: Callable[[BarSpec, Label], Column]) -> None:
         self._plan, self._loaded, self._load = plan, loaded, load
         self._names = dict.fromkeys([*plan.others, *loaded])
 

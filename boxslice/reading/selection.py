@@ -7,9 +7,9 @@ from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from itertools import chain
 
-from ..columns import Positions
 from ..errors import InputError
-from ..measurements import FEW_ROWS
+from ..measurements.columns import Positions
+from ..measurements.rows import FEW_ROWS
 
 _NO_END = 10**18
 

@@ -6,15 +6,15 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from functools import lru_cache
 
+from ..arithmetic.values import shorten
 from ..errors import InputError
-from ..values import shorten
-from .cells import Notation, is_text, is_value
-from .dialect import SPACES, is_blank, is_comment
-from .headings import Heading
-from .layout import Layout
-from .lines import Line, name_lines, trimmed, uncommented
+from .cells.values import Notation, is_text, is_value
+from .layout.dialect import SPACES, is_blank, is_comment
+from .layout.layout import Layout
+from .layout.lines import Line, name_lines, trimmed, uncommented
+from .roles.headings import Heading
+from .sources.text import Text
 from .spellings import SUMS
-from .text import Text
 
 # How far below a line of text a repeated header may stand, as when files with titles are joined.
 _LOOK_AHEAD = 100
@@ -45,7 +45,7 @@ class Table:
         return {heading.text: cells[heading.place] for heading in self._labels}
 
     @property
-    def telltales(self) -> list[bytes]:
+    def special_bytes(self) -> list[bytes]:
         """What a line must not hold for the bulk path to take it: `row_at` does more with these than split."""
         bars = ["+-", "+/-", "±"] if self.layout.splitter.delimiter == SPACES else []
         brackets = ["["] if self.layout.splitter.delimiter in (",", SPACES) else []

@@ -9,7 +9,7 @@ from itertools import groupby
 from typing import TextIO
 
 from ..errors import InputError
-from ..results import Outliers, Result
+from ..results.result import Outliers, Result
 from .safety import inert
 
 _ONLY_NUMBERS = re.compile(r"-?[0-9][0-9.]*(?:,-?[0-9][0-9.]*)*(?:,[a-z]+)?")
@@ -45,7 +45,7 @@ def _chosen(result: Result, which: str) -> Iterator[tuple[int] | tuple[int, str]
 
 def _write(stream: TextIO, rows: Iterable[Sequence[str]]) -> None:
     plain, quoting = (
-        csv.writer(stream, lineterminator="\n", quoting=way) for way in (csv.QUOTE_MINIMAL, csv.QUOTE_ALL)
+        csv.writer(stream, lineterminator="\n", quoting=direction) for direction in (csv.QUOTE_MINIMAL, csv.QUOTE_ALL)
     )
     for row in rows:
         if _ONLY_NUMBERS.fullmatch(line := ",".join(row)) and line.count(",") == len(row) - 1:

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Protocol
 
-from ..measurements import LARGEST_FACTOR
-from ..reading.source import STANDARD_INPUT
-from ..results import Diagnosis, Fit, Result
+from ..measurements.rows import LARGEST_FACTOR
+from ..reading.sources.source import STANDARD_INPUT
+from ..results.result import Diagnosis, Fit, Result
 from .hulls import show_extreme_lines, show_hull, show_least_squares, show_scale, show_source, why_unbounded
 from .numbers import HIGHER, show, show_inner, show_interval
 from .page import Page

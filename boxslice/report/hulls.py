@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from ..intervals import Interval, is_finite
-from ..ordering import extent
-from ..results import Hull, LeastSquares, Outliers, Result, Tangent, Witness, is_fragile
+from ..arithmetic.intervals import Interval, is_finite
+from ..measurements.ordering import extent
+from ..results.result import Hull, LeastSquares, Outliers, Result, Tangent, Witness, is_fragile
 from .numbers import HIGHER, LOWER, digits_for, show, show_bar, show_centred, show_inner, show_interval
 from .page import Page
 from .records import SCALE_DIGITS

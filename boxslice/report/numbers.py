@@ -7,7 +7,7 @@ import sys
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
 
-from ..intervals import INF, End, Interval, approximately, is_finite
+from ..arithmetic.intervals import INF, End, Interval, approximately, is_finite
 
 LOWER, NEAREST, HIGHER = -1, 0, 1
 
@@ -17,10 +17,10 @@ _LONE_DIGITS = 6  # where there is no other end to tell apart
 _LONGEST_EXACT = 110
 
 
-def show(value: End, digits: int, way: int) -> str:
+def show(value: End, digits: int, direction: int) -> str:
     if not is_finite(value):
         return "inf" if value > 0 else "-inf"
-    number = _rounded(value, digits, way)
+    number = _rounded(value, digits, direction)
     if not number:
         return "0"
     if -7 < number.adjusted() < max(digits, 9):
@@ -94,16 +94,18 @@ def show_bar(interval: Interval) -> str:
     return lo if interval.lo == interval.hi else f"[{lo}, {hi}]"
 
 
-def outer_float(value: End, way: int) -> float | None:
+def outer_float(value: End, direction: int) -> float | None:
     """An outer bound both as a double and as its shortest decimal. None is infinite."""
     number = max(min(approximately(value), sys.float_info.max), -sys.float_info.max) if is_finite(value) else INF
-    while math.isfinite(number) and any(way * (Fraction(form) - value) < 0 for form in (number, repr(number))):
-        number = math.nextafter(number, way * INF)
+    while math.isfinite(number) and any(direction * (Fraction(form) - value) < 0 for form in (number, repr(number))):
+        number = math.nextafter(number, direction * INF)
     return number + 0.0 if math.isfinite(number) else None
 
 
-def _rounded(value: Fraction, digits: int, way: int) -> Decimal:
-    return Context(prec=digits, rounding=_ROUNDINGS[way]).divide(Decimal(value.numerator), Decimal(value.denominator))
+def _rounded(value: Fraction, digits: int, direction: int) -> Decimal:
+    return Context(prec=digits, rounding=_ROUNDINGS[direction]).divide(
+        Decimal(value.numerator), Decimal(value.denominator)
+    )
 
 
 def _decade(size: Fraction) -> int:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..results import MOST_LISTED_OUTLIERS, Outliers
+from ..results.result import MOST_LISTED_OUTLIERS, Outliers
 from .fits import Suggest
 from .hulls import show_hull, show_least_squares, show_scale, show_source
 from .numbers import HIGHER, LOWER, show, show_bar

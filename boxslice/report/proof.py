@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from ..intervals import EVERYTHING, Interval, is_finite
-from ..results import Clash, Conflict, Cut, Result
+from ..arithmetic.intervals import EVERYTHING, Interval, is_finite
+from ..results.result import Clash, Conflict, Cut, Result
 from .hulls import limit_named
 from .numbers import HIGHER, LOWER, digits_for, show, show_bar, show_exactly
 from .page import Page

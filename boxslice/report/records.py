@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, TextIO
 
-from ..intervals import End, Interval, is_finite
-from ..results import Fit, Hull, LeastSquares, Outliers, Prediction, Result, Tangent
+from ..arithmetic.intervals import End, Interval, is_finite
+from ..results.result import Fit, Hull, LeastSquares, Outliers, Prediction, Result, Tangent
 from .numbers import HIGHER, LOWER, outer_float, show, show_ends, show_inner
 from .safety import inert
 
@@ -80,8 +80,8 @@ def _own_keys(result: Result) -> dict[str, Any]:
     return {"method": result.method} if isinstance(result, Fit) else {}
 
 
-def _as_typed(end: End, way: int) -> float | None:
-    return float(end) if is_finite(end) and Fraction(repr(float(end))) == end else outer_float(end, way)
+def _as_typed(end: End, direction: int) -> float | None:
+    return float(end) if is_finite(end) and Fraction(repr(float(end))) == end else outer_float(end, direction)
 
 
 def _given(**values: object) -> dict[str, object]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..results import Fit, LeastSquares, Outliers, Prediction, Result, Tangent
+from ..results.result import Fit, LeastSquares, Outliers, Prediction, Result, Tangent
 from . import predictions
 from .fits import PAPER_CAVEAT
 from .hulls import show_columns

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from ..intervals import Interval
-from ..ordering import extent
-from ..results import Tangent
+from ..arithmetic.intervals import Interval
+from ..measurements.ordering import extent
+from ..results.result import Tangent
 from .hulls import show_hull, show_least_squares, show_scale, show_source
 from .numbers import show_bar, show_interval
 from .page import Page

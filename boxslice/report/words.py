@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..models.column import FormulaColumn
-from ..results import Result
+from ..measurements.formula_column import FormulaColumn
+from ..results.result import Result
 
 MEANINGS = {
     "united": "touches every rectangle",

@@ -1,1 +1,1 @@
-"""The slicing engine and its interval arithmetic. Knows no model."""
+"""The slicing engine. Knows no model."""

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, Protocol
 
-from ..intervals import Interval, approximately, hull_of
+from ..arithmetic.intervals import Interval, approximately, hull_of
 
 
 class Side(NamedTuple):
@@ -58,16 +58,16 @@ class Rule(Protocol):
 
 
 class AllBut(NamedTuple):
-    """The counting rule: a solution obeys all of these rules but at most `spared`. Give one rule a row."""
+    """The counting rule: a solution obeys all of these rules but at most `max_outliers`. Give one rule a row."""
 
     rules: Sequence[Rule]
-    spared: int = 0
+    max_outliers: int = 0
 
     def rejects(self, box: Box) -> bool:
         failures = 0
         for rule in self.rules:
             if rule.rejects(box):
                 failures += 1
-                if failures > self.spared:
+                if failures > self.max_outliers:
                     return True
         return False

@@ -10,9 +10,9 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+from ..arithmetic.enclosures import ends, integer_arithmetic
+from ..arithmetic.intervals import End, Interval, is_finite
 from ..errors import InternalError
-from ..intervals import End, Interval, is_finite
-from .arithmetic import ends, integer_arithmetic
 from .box import Box, Side
 
 

@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from ..deadline import NEVER, Deadline, OutOfTime
-from ..intervals import ONE, ZERO, End, Interval, binary_exponent, is_finite
+from ..arithmetic.intervals import ONE, ZERO, End, Interval, binary_exponent, is_finite
 from .box import Box, Rule, Side, sides
+from .deadline import NEVER, Deadline, OutOfTime
 
 DEFAULT_EPSILON = Fraction(1, 10**5)
 

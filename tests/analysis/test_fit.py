@@ -9,8 +9,8 @@ from samples import PAPER, PAPER_HULL, ends_of, measurements, params_of, random_
 
 import boxslice
 from boxslice import InputError, InternalError, Measurements, fit, read_csv
-from boxslice.line import proof
 from boxslice.slicing.box import AllBut
+from boxslice.solvers.line import proof
 
 KINDS = ["united", "tolerable", "controllable", "strict"]
 

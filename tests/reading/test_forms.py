@@ -11,7 +11,7 @@ import pytest
 from samples import PAPER, ends_of
 
 from boxslice import InputError, read_csv, read_groups
-from boxslice.intervals import ZERO
+from boxslice.arithmetic.intervals import ZERO
 
 RADII = ["d{}", "d_{}", "e{}", "r{}", "δ{}", "Δ{}", "u_{}", "u({})", "{}err", "err{}", "{}_err", "{} error"]
 RADII += ["Uncertainty in {}", "Fehler {}", "{}_radius", "{} ERROR", "±", "error"]
@@ -87,13 +87,13 @@ def outcome(data, **options):
         return str(error)
     for group, factor in ((each, size) for each in groups for size in (ZERO, each.factor)):
         for column in (group.x, group.y):
-            sketch = column.sketch(group.positions, factor)
-            grid = sketch.on_grid()
+            floats = column.floats(group.positions, factor)
+            grid = floats.on_grid()
             for index, position in enumerate(group.positions):
                 for side, end in enumerate(column.interval(int(position), factor)):
-                    rough = sketch[side][index]
-                    assert rough == end or abs(Fraction(rough) + sketch.origin - end) <= sketch.error[index]
-                    assert not grid or rough == end or (end - sketch.origin) * sketch.denominator == grid[side][index]
+                    rough = floats[side][index]
+                    assert rough == end or abs(Fraction(rough) + floats.origin - end) <= floats.error[index]
+                    assert not grid or rough == end or (end - floats.origin) * floats.denominator == grid[side][index]
     return [(each.group, list(each), [each.place(i) for i in range(len(each))], each.notes) for each in groups]
 
 

@@ -7,7 +7,7 @@ import pytest
 from samples import ends_of
 
 from boxslice import InputError, ReadingWarning, fit, read_csv, read_groups
-from boxslice.reading import source
+from boxslice.reading.sources import source
 
 
 def read(text, **options):

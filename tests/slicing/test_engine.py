@@ -5,13 +5,13 @@ import pytest
 from samples import PAPER, PAPER_HULL
 
 from boxslice import read_csv
-from boxslice.deadline import Deadline
-from boxslice.intervals import EVERYTHING, INF, ZERO, Interval
-from boxslice.line.kinds import RISING, UNITED
-from boxslice.line.sharp import sharp_rule
-from boxslice.line.start import initial_box
+from boxslice.arithmetic.intervals import EVERYTHING, INF, ZERO, Interval
 from boxslice.slicing.box import AllBut, Box, sides
+from boxslice.slicing.deadline import Deadline
 from boxslice.slicing.engine import Slicer
+from boxslice.solvers.line.kinds import RISING, UNITED
+from boxslice.solvers.line.sharp import sharp_rule
+from boxslice.solvers.line.start import initial_box
 
 EPSILON = Fraction(1, 10**5)
 RISING_SLOPES = Interval(ZERO, INF)

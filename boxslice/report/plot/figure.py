@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from matplotlib.figure import Figure
 
-from ...results import Outliers, Prediction, Result, Tangent
+from ...results.result import Outliers, Prediction, Result, Tangent
 from ..words import counted, rows_named, shape
 from .findings import draw_rows, fit_behind, sets_by_kind
 from .parameters import draw_narrowing, draw_set

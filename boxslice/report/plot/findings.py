@@ -10,10 +10,10 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ...analysis.corridor import curve_corridor, pieces_of, witness_band
-from ...intervals import Interval
-from ...piece import Piece, Point
-from ...results import Fit, LeastSquares, Outliers, Prediction, Result, Tangent
-from ...sketch import Floats, Mask, evenly_spaced
+from ...arithmetic.floats import Floats, Mask, evenly_spaced
+from ...arithmetic.intervals import Interval
+from ...arithmetic.piece import Piece, Point
+from ...results.result import Fit, LeastSquares, Outliers, Prediction, Result, Tangent
 from .rows import Panels
 from .scene import FARTHEST, MOST_DRAWN, Scene
 from .style import BLUE, CERTAIN, FADED, GREEN, KIND_LOOKS, ORANGE, PLAIN, POSSIBLE, PURPLE, VERMILION

@@ -12,9 +12,9 @@ from matplotlib.colors import to_rgba
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 
-from ...intervals import ONE, End, Interval, approximately, hull_of, is_finite
-from ...piece import Piece
-from ...results import LeastSquares, Result, Tangent
+from ...arithmetic.intervals import ONE, End, Interval, approximately, hull_of, is_finite
+from ...arithmetic.piece import Piece
+from ...results.result import LeastSquares, Result, Tangent
 from ..words import unit_of
 from .scene import clipped, framed, less, round_shift, thinned_outline
 from .style import BLUE, INK, KIND_LOOKS, PURPLE, SKY, plain

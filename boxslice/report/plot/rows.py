@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_rgba
 
-from ...sketch import Floats, Mask
+from ...arithmetic.floats import Floats, Mask
 from .scene import Scene, framed
 from .style import GREY, INK, PLAIN, Look
 

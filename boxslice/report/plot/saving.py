@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ...errors import InputError
-from ...results import Result
+from ...results.result import Result
 
 SUFFIXES = (".png", ".svg", ".pdf")
 

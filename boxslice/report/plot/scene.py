@@ -7,11 +7,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from ...columns import Label
-from ...intervals import ZERO, End, approximately, is_finite
-from ...measurements import Measurements
-from ...piece import Piece, Point
-from ...sketch import Floats, Sketch, as_array, evenly_spaced
+from ...arithmetic.floats import FloatIntervals, Floats, as_array, evenly_spaced
+from ...arithmetic.intervals import ZERO, End, approximately, is_finite
+from ...arithmetic.piece import Piece, Point
+from ...measurements.columns import Label
+from ...measurements.rows import Measurements
 from ..numbers import NEAREST, show, show_exactly
 from .style import plain
 
@@ -30,11 +30,11 @@ class Scene:
         if len(data) > most:
             data = data.take(np.union1d(evenly_spaced(len(data), most), np.array(data.indices_of(list(kept)), np.intp)))
         self.data, self.numbers = data, as_array(data.positions) + 1
-        x, y = data.sketch()
+        x, y = data.floats()
         self.x0, self.y0 = _shift(x), _shift(y)
         self.x, self.y = (
-            sketch._replace(lo=sketch.lo + offset, hi=sketch.hi + offset)
-            for sketch, offset in ((x, float(x.origin - self.x0)), (y, float(y.origin - self.y0)))
+            floats._replace(lo=floats.lo + offset, hi=floats.hi + offset)
+            for floats, offset in ((x, float(x.origin - self.x0)), (y, float(y.origin - self.y0)))
         )
         self.x_limits = framed([self.x.lo, self.x.hi, np.array([self.at_x(end) for end in reach if is_finite(end)])])
         self.xs = np.union1d(np.linspace(*self.x_limits, 201), self.x.middle[evenly_spaced(len(data), 200)])
@@ -99,9 +99,9 @@ def less(name: str, shift: Fraction) -> str:
     return f"{name} {'−' if shift > 0 else '+'} {show_exactly(abs(shift))}" if shift else name
 
 
-def _shift(sketch: Sketch) -> Fraction:
-    lo, hi = framed([sketch.lo, sketch.hi], 0)
-    return round_shift(sketch.origin + Fraction(lo), Fraction(hi - lo))
+def _shift(floats: FloatIntervals) -> Fraction:
+    lo, hi = framed([floats.lo, floats.hi], 0)
+    return round_shift(floats.origin + Fraction(lo), Fraction(hi - lo))
 
 
 def _shifted(label: Label, shift: Fraction) -> str:

@@ -1,0 +1,1 @@
+"""Exact intervals, enclosures from mpmath.iv, and floats with proved margins."""

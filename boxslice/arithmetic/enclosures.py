@@ -1,0 +1,86 @@
+"""The one place that touches mpmath.iv, and works around its traps (versions 1.3 and 1.4).
+
+- Its precision is global, so we use private contexts.
+- It refuses fractions and misreads some text, so we feed it integers only.
+- Its conversions and comparisons are unsafe, so we read the raw ends.
+- Its exp, log and atan2 can miss by an ulp, so we compute with spare bits and widen.
+"""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from functools import cache, lru_cache
+from typing import Any
+
+from mpmath.ctx_iv import MPIntervalContext
+from mpmath.libmp import finf, fninf, fzero
+
+from .intervals import INF, End, Interval, is_finite, magnitude
+
+Enclosure = Any  # an mpmath interval; the package has no type hints
+
+FUNCTION_BITS = 113
+_SPARE_BITS = 40
+_WIDENING = Fraction(1, 2 ** (FUNCTION_BITS + 20))
+
+
+class Arithmetic:
+    """Outward-rounded + - * / at one precision."""
+
+    def __init__(self, bits: int) -> None:
+        self.context = MPIntervalContext()
+        self.context.prec = bits
+
+    def number(self, value: Fraction | int) -> Enclosure:
+        top = self.context.mpf(value.numerator)
+        return top if value.denominator == 1 else top / self.context.mpf(value.denominator)
+
+    def interval(self, interval: Interval) -> Enclosure:
+        lo, hi = interval
+        low = self.number(lo)._mpi_[0] if is_finite(lo) else fninf
+        high = self.number(hi)._mpi_[1] if is_finite(hi) else finf
+        return self.context.make_mpf((low, high))
+
+
+@cache
+def arithmetic(bits: int) -> Arithmetic:
+    return Arithmetic(bits)
+
+
+def integer_arithmetic() -> Arithmetic:
+    """So wide that sums and products of integers come out exact. Unused bits cost nothing; never divide."""
+    return arithmetic(1 << 24)
+
+
+def ends(enclosure: Enclosure) -> Interval:
+    low, high = enclosure._mpi_
+    return Interval(_exact(low, -INF), _exact(high, INF))
+
+
+def _exact(raw: Any, unknown: float) -> End:
+    negative, mantissa, exponent, _ = raw
+    if not mantissa and raw != fzero:
+        return unknown
+    whole = -int(mantissa) if negative else int(mantissa)
+    return Fraction(whole << exponent) if exponent >= 0 else Fraction(whole, 1 << -exponent)
+
+
+@lru_cache(maxsize=4096)
+def enclose_function(name: str, argument: Interval) -> Interval:
+    """Bounds on sqrt, exp, ln, sin, cos or atan. The argument must be bounded, and inside the domain."""
+    wide = arithmetic(FUNCTION_BITS + _SPARE_BITS)
+    value = wide.interval(argument)
+    if name == "atan":
+        return _widened(wide.context.atan2(value, wide.number(1)))
+    return _widened(getattr(wide.context, name)(value))
+
+
+@cache
+def enclose_pi() -> Interval:
+    return _widened(+arithmetic(FUNCTION_BITS + _SPARE_BITS).context.pi)
+
+
+def _widened(enclosure: Enclosure) -> Interval:
+    lo, hi = ends(enclosure)
+    widened = Interval(lo - magnitude(lo) * _WIDENING, hi + magnitude(hi) * _WIDENING)
+    return ends(arithmetic(FUNCTION_BITS).interval(widened))

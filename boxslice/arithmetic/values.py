@@ -1,0 +1,83 @@
+"""Numbers and intervals, as a caller or the command line gives them, made exact."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Rational
+
+from ..errors import InputError
+from .intervals import INF, End, Interval, is_finite
+
+MOST_DIGITS = 100
+LARGEST_EXPONENT = 100
+LARGEST_SIZE = 10**LARGEST_EXPONENT
+
+UNSIGNED = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+NUMBER = rf"[+-]?{UNSIGNED}"
+PLUS_MINUS = r"±|\+-|\+/-"
+
+Number = int | float | str | Fraction | Decimal
+Numbers = Number | Iterable[Number]
+Value = Number | tuple[Number, Number] | Interval
+
+_NUMBER = re.compile(NUMBER)
+_INFINITIES = {
+    sign + word: -INF if sign == "-" else INF for sign in ("", "+", "-") for word in ("inf", "infinity", "∞")
+}
+
+
+def parse_decimal(text: str) -> Fraction:
+    """The exact value of a decimal numeral, within the stated limits."""
+    if not _NUMBER.fullmatch(text):
+        raise InputError(f'"{shorten(text)}" is not a number')
+    if len(text) <= MOST_DIGITS and "e" not in text and "E" not in text:
+        return Fraction(*Decimal(text).as_integer_ratio())
+    mantissa, _, exponent = text.lower().partition("e")
+    if len(mantissa.replace(".", "").lstrip("+-0")) > MOST_DIGITS:
+        raise InputError(f'"{shorten(text)}" has more than {MOST_DIGITS} significant digits. Round it')
+    if len(exponent.lstrip("+-0")) <= 6:
+        number = Decimal(text)
+        if not number or Decimal("1e-100") <= number.copy_abs() <= LARGEST_SIZE:
+            return Fraction(*number.as_integer_ratio())
+    raise InputError(f'"{shorten(text)}" lies outside the sizes 1e-100 to 1e100. Use another unit')
+
+
+def exact_end(number: object) -> End:
+    """A float counts as the decimal that it prints as, so 0.1 is one tenth."""
+    if isinstance(number, Rational):
+        value = Fraction(int(number.numerator), int(number.denominator))
+        if value and not Fraction(1, LARGEST_SIZE) <= abs(value) <= LARGEST_SIZE:
+            raise InputError("a number lies outside the sizes 1e-100 to 1e100. Use another unit")
+        return value
+    text = str(number).strip().replace("−", "-")
+    return _INFINITIES.get(text.lower()) or parse_decimal(text)
+
+
+def exact_number(number: object) -> Fraction:
+    value = exact_end(number)
+    if not is_finite(value):
+        raise InputError(f'"{number}" is not a finite number')
+    return value
+
+
+def exact_interval(value: Value) -> Interval:
+    """From 5, "5+-0.1", "5±0.1", "4.9:5.1" or (4.9, 5.1)."""
+    if isinstance(value, str) and len(parts := re.split(PLUS_MINUS, value)) == 2:
+        centre, radius = map(exact_number, parts)
+        if radius < 0:
+            raise InputError(f'the radius in "{value}" is negative')
+        return Interval(centre - radius, centre + radius)
+    ends = value.split(":") if isinstance(value, str) else value
+    if not isinstance(ends, tuple | list) or len(ends) != 2:
+        return Interval.point(exact_number(value))
+    lo, hi = map(exact_end, ends)
+    if lo > hi or lo == INF or hi == -INF:
+        raise InputError(f'"{value}" holds no number. Put the lower end first')
+    return Interval(lo, hi)
+
+
+def shorten(text: str, most: int = 40) -> str:
+    return text if len(text) <= most else text[: most - 3] + "..."

@@ -1,0 +1,181 @@
+"""Formulas as trees: parsed with `ast` against a list of what is allowed, and never executed."""
+
+from __future__ import annotations
+
+import ast
+import re
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from typing import NamedTuple, Protocol, TypeVar
+
+from ..arithmetic.intervals import Interval
+from ..arithmetic.values import UNSIGNED, parse_decimal
+from ..errors import InputError
+
+T = TypeVar("T")
+
+FUNCTIONS = ("sqrt", "exp", "ln", "log10", "sin", "cos", "tan", "atan", "abs")
+LONGEST = 500
+DEEPEST = 40
+HIGHEST_POWER = 64
+
+_OPERATORS = {ast.Add: "add", ast.Sub: "subtract", ast.Mult: "multiply", ast.Div: "divide", ast.Pow: "power"}
+_TOKEN = re.compile(
+    rf"""(?P<number>{UNSIGNED})|(?P<name>[^\W\d]\w*)|(?P<quoted>`[^`]+`|"[^"]+"|'[^']+')"""
+    r"|(?P<sign>\*\*|[-+*/^()−·×])|(?P<other>\S)"
+)
+_SPELLINGS = {"^": "**", "−": "-", "·": "*", "×": "*"}
+
+
+class Node(NamedTuple):
+    """A "constant" with its value, a "name" with its name, or an operation with its arguments."""
+
+    operation: str
+    arguments: tuple[Node, ...] = ()
+    name: str = ""
+    value: Interval = Interval(Fraction(0), Fraction(0))
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """In order of first use."""
+        found = [self.name] if self.operation == "name" else []
+        return tuple(dict.fromkeys(found + [name for argument in self.arguments for name in argument.names]))
+
+    @property
+    def number(self) -> Fraction | None:
+        exact = self.operation == "constant" and self.value.lo == self.value.hi
+        return Fraction(self.value.lo) if exact else None
+
+
+def constant(value: Fraction | int) -> Node:
+    return Node("constant", value=Interval.point(Fraction(value)))
+
+
+def named(name: str) -> Node:
+    return Node("name", name=name)
+
+
+def apply(operation: str, *arguments: Node) -> Node:
+    return Node(operation, arguments)
+
+
+class Algebra(Protocol[T]):
+    def constant(self, value: Interval) -> T: ...
+
+    def raised(self, base: T, exponent: Fraction) -> T: ...
+
+    def apply(self, operation: str, *arguments: T) -> T: ...
+
+
+def evaluate(node: Node, values: Mapping[str, T], algebra: Algebra[T]) -> T:
+    if node.operation == "name":
+        return values[node.name]
+    if node.operation == "constant":
+        return algebra.constant(node.value)
+    if node.operation == "power" and (exponent := node.arguments[1].number) is not None:
+        return algebra.raised(evaluate(node.arguments[0], values, algebra), exponent)
+    return algebra.apply(node.operation, *(evaluate(argument, values, algebra) for argument in node.arguments))
+
+
+def parse(text: str) -> Node:
+    if len(text) > LONGEST:
+        raise InputError(f"a formula may have {LONGEST} characters at most, not {len(text)}.")
+    return _Parser(text).parse()
+
+
+class _Parser:
+    """Python's grammar does the work, on stand-ins: so `lambda` can be a name, and 0.1 stays exact."""
+
+    def __init__(self, text: str) -> None:
+        self._text, self._source = text, ""
+        self._tokens: dict[int, re.Match[str]] = {}  # by their place in the stand-in source
+        for token in _TOKEN.finditer(text):
+            self._tokens[len(self._source)] = token
+            if token[0] == "=":
+                raise self._error(len(self._source), "give only the right-hand side of the equation")
+            if token.lastgroup == "other":
+                raise self._error(
+                    len(self._source),
+                    f"a formula cannot hold {token[0]!r} here. Write a name with odd characters in `backquotes`",
+                )
+            self._source += (_SPELLINGS.get(token[0], token[0]) if token.lastgroup == "sign" else "v") + " "
+
+    def parse(self) -> Node:
+        if (side_by_side := re.search(r"(?<=[v)] )v", self._source)) is not None:
+            raise self._error(
+                side_by_side.start(),
+                "an operator is missing. Write a product with *, and a name with spaces in `backquotes`",
+            )
+        try:
+            tree = ast.parse(self._source, mode="eval").body
+        except (SyntaxError, RecursionError, MemoryError) as error:
+            offset = getattr(error, "offset", None) or len(self._source) + 1
+            raise self._error(offset - 1, "this is no formula. Check the brackets and operators") from None
+        return self._node(tree, 0)
+
+    def _node(self, tree: ast.expr, depth: int) -> Node:
+        if depth > DEEPEST:
+            raise self._error(tree.col_offset, f"a formula may nest {DEEPEST} operations at most")
+        if isinstance(tree, ast.Name):
+            return self._leaf(tree.col_offset)
+        if isinstance(tree, ast.UnaryOp):
+            operand = self._node(tree.operand, depth + 1)
+            return folded("subtract", constant(0), operand) if isinstance(tree.op, ast.USub) else operand
+        if isinstance(tree, ast.BinOp) and type(tree.op) in _OPERATORS:
+            node = folded(
+                _OPERATORS[type(tree.op)], self._node(tree.left, depth + 1), self._node(tree.right, depth + 1)
+            )
+            if _degree(node) > HIGHEST_POWER:
+                raise self._error(tree.right.col_offset, f"powers may reach {HIGHEST_POWER} at most")
+            return node
+        if isinstance(tree, ast.Call) and isinstance(tree.func, ast.Name) and not tree.keywords:
+            name = self._tokens[tree.func.col_offset][0]
+            if name == "log":
+                raise self._error(tree.col_offset, "log is ambiguous. Write ln or log10")
+            if name not in FUNCTIONS:
+                raise self._error(
+                    tree.col_offset, f'"{name}" is no function. Use * for a product, or one of {", ".join(FUNCTIONS)}'
+                )
+            if len(tree.args) == 1:
+                return apply(name, self._node(tree.args[0], depth + 1))
+        raise self._error(tree.col_offset, "this is not allowed in a formula. Check the brackets and operators")
+
+    def _leaf(self, offset: int) -> Node:
+        token = self._tokens[offset]
+        if token.lastgroup == "number":
+            try:
+                return constant(parse_decimal(token[0]))
+            except InputError as error:
+                raise self._error(offset, str(error)) from None
+        if token[0] in FUNCTIONS:
+            raise self._error(offset, f"{token[0]} needs brackets, as in {token[0]}(x)")
+        if token[0] in ("pi", "π"):
+            return apply("pi")
+        return named(token[0][1:-1] if token.lastgroup == "quoted" else token[0])
+
+    def _error(self, offset: int, message: str) -> InputError:
+        place = next((token.start() for start, token in self._tokens.items() if start >= offset), len(self._text))
+        return InputError(f"{message}.\n  {self._text}\n  {' ' * place}^")
+
+
+_FOLDS: dict[str, Callable[[Fraction, Fraction], Fraction]] = {
+    "add": Fraction.__add__,
+    "subtract": Fraction.__sub__,
+    "multiply": Fraction.__mul__,
+    "divide": Fraction.__truediv__,
+}
+
+
+def folded(operation: str, left: Node, right: Node) -> Node:
+    """Arithmetic on plain numbers is done at once, so that x^(1/3) and x^-2 have plain exponents."""
+    first, second = left.number, right.number
+    if first is None or second is None or operation not in _FOLDS or (operation == "divide" and not second):
+        return apply(operation, left, right)
+    return constant(_FOLDS[operation](first, second))
+
+
+def _degree(node: Node) -> Fraction:
+    """The product of nested powers, which bounds how large exact numbers can grow."""
+    inner = max(map(_degree, node.arguments), default=Fraction(1))
+    exponent = node.arguments[1].number if node.operation == "power" else None
+    return inner * max(abs(exponent), Fraction(1)) if exponent else inner

@@ -1,1 +1,0 @@
-"""Everything that is special to the straight line."""

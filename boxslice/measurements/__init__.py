@@ -1,0 +1,1 @@
+"""Rows in memory, exact and as floats; formula columns; noise."""

@@ -1,0 +1,115 @@
+"""Columns from the lists and arrays that a program passes in."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arithmetic.floats import Floats, Mask
+from ..arithmetic.intervals import INF, ZERO, is_finite
+from ..arithmetic.values import Numbers, exact_end, exact_number
+from ..errors import InputError
+from .columns import Bar, Label
+from .float_bars import FloatBars
+from .stored import StoredColumn
+
+
+def common_length(**lengths: int) -> int:
+    if len(set(lengths.values())) > 1:
+        counts = " and ".join(f"{name} has {length}" for name, length in lengths.items())
+        raise InputError(f"the lengths differ: {counts} values.")
+    length = next(iter(lengths.values()))
+    if not length:
+        raise InputError("there are no rows.")
+    return length
+
+
+def column_around(name: str, centres: Numbers, radii: Numbers) -> tuple[StoredColumn, int]:
+    centre = _as_array(name, centres)
+    if isinstance(radii, str) or not isinstance(radii, Iterable):
+        radius = np.broadcast_to(np.asarray(radii), centre.shape)
+    else:
+        radius = _as_array(f"{name}_radius", radii)
+    count = common_length(**{name: len(centre), f"{name}_radius": len(radius)})
+
+    def bar(position: int) -> Bar:
+        size = exact_number(radius[position])
+        if size < 0:
+            raise InputError(f"the radius {radius[position]} is negative")
+        return Bar.around(exact_number(centre[position]), size)
+
+    if not (_converts_closely(centre) and _converts_closely(radius)):
+        return _listed(name, bar, count), count
+    sizes = radius.astype(float)
+    _check(name, bar, _unusual(centre.astype(float)) | _unusual(sizes) | (sizes < 0))
+    origin, offsets = _less_origin(centre)
+    return StoredColumn(Label(name), bar, lambda: FloatBars(offsets, sizes, sizes, origin)), count
+
+
+def column_between(name: str, los: Numbers, his: Numbers) -> tuple[StoredColumn, int]:
+    lo, hi = _as_array(f"{name}_lo", los), _as_array(f"{name}_hi", his)
+    count = common_length(**{f"{name}_lo": len(lo), f"{name}_hi": len(hi)})
+
+    def bar(position: int) -> Bar:
+        convert = exact_number if name == "x" else exact_end
+        low, high = convert(lo[position]), convert(hi[position])
+        if low > high or low == INF or high == -INF:
+            raise InputError(f"the lower end {lo[position]} is not below the upper end {hi[position]}")
+        if not (is_finite(low) or is_finite(high)):
+            raise InputError("both ends are infinite")
+        return Bar.between(low, high)
+
+    if not (lo.dtype == hi.dtype == np.float64) or np.isinf(lo).any() or np.isinf(hi).any():
+        return _listed(name, bar, count), count
+    _check(name, bar, _unusual(lo) | _unusual(hi) | (lo > hi))
+    radius = (hi - lo) / 2
+    floats = FloatBars((lo + hi) / 2, radius, radius, from_ends=True)
+    return StoredColumn(Label(name), bar, lambda: floats), count
+
+
+def _as_array(name: str, numbers: Numbers) -> NDArray[Any]:
+    """A private copy. Lists keep their objects, since a common type could round some of them."""
+    if isinstance(numbers, str) or not isinstance(numbers, Iterable):
+        raise InputError(f"{name} must be a list or an array of numbers.")
+    if np.ma.is_masked(numbers):
+        raise InputError(f"{name} has masked values. Drop those rows first.")
+    array = np.array(numbers) if hasattr(numbers, "dtype") else np.array(list(numbers), dtype=object)
+    if array.ndim != 1:
+        raise InputError(f"{name} must have one dimension, not {array.ndim}.")
+    if array.dtype.kind in "mM":
+        raise InputError(f"{name} holds times. Convert them to seconds first.")
+    return array
+
+
+def _converts_closely(array: NDArray[Any]) -> bool:
+    return bool(array.dtype == np.float64 or array.dtype.kind == "i")
+
+
+def _less_origin(centres: NDArray[Any]) -> tuple[Fraction, Floats]:
+    """Integers are shifted exactly, so that a timestamp keeps its last digits."""
+    if centres.dtype.kind == "i" and centres.min() > 0:
+        return Fraction(int(centres.min())), (centres - centres.min()).astype(float)
+    return ZERO, centres.astype(float)
+
+
+def _unusual(values: Floats) -> Mask:
+    sizes = np.abs(values)
+    return np.not_equal(sizes, 0) & ~((sizes > 1e-99) & (sizes < 1e99))
+
+
+def _check(name: str, bar: Callable[[int], Bar], suspects: Mask) -> list[Bar]:
+    bars = []
+    for position in np.flatnonzero(suspects):
+        try:
+            bars.append(bar(int(position)))
+        except InputError as error:
+            raise InputError(f"row {position + 1}, {name}: {error}.") from None
+    return bars
+
+
+def _listed(name: str, bar: Callable[[int], Bar], count: int) -> StoredColumn:
+    return StoredColumn.of_bars(Label(name), _check(name, bar, np.ones(count, dtype=bool)))

@@ -1,0 +1,60 @@
+"""One measured quantity: an exact bar for each row, and a quick copy of all rows in floats."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import TYPE_CHECKING, NamedTuple, Protocol, Union
+
+from ..arithmetic.intervals import ZERO, End, Interval, is_finite
+
+if TYPE_CHECKING:
+    from ..arithmetic.floats import FloatIntervals, Indices
+
+Positions = Union[Sequence[int], "Indices"]
+
+
+class Bar(NamedTuple):
+    """A stated value and its error bar. A detection limit is stated at its finite end."""
+
+    centre: Fraction
+    lo: End
+    hi: End
+
+    @classmethod
+    def around(cls, centre: Fraction, radius: Fraction = ZERO) -> Bar:
+        return cls(centre, centre - radius, centre + radius) if radius else cls(centre, centre, centre)
+
+    @classmethod
+    def between(cls, lo: End, hi: End) -> Bar:
+        return cls(Interval(lo, hi).middle, lo, hi)
+
+    def scaled(self, factor: Fraction) -> Interval:
+        centre, lo, hi = self
+        if factor == 1 or lo is hi or not (is_finite(lo) and is_finite(hi)):
+            return Interval(lo, hi)
+        return Interval(centre + (lo - centre) * factor, centre + (hi - centre) * factor)
+
+
+class Label(NamedTuple):
+    name: str
+    unit: str = ""
+    bars: str = ""  # where the error bars come from, in words
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.unit})" if self.unit else self.name
+
+
+class Column(Protocol):
+    """Positions count a file's rows from 0. `factor` stretches every bar."""
+
+    @property
+    def label(self) -> Label: ...
+
+    @property
+    def widened(self) -> bool:
+        """True if the intervals may be larger than the set of true values."""
+
+    def interval(self, position: int, factor: Fraction) -> Interval: ...
+
+    def floats(self, positions: Positions, factor: Fraction) -> FloatIntervals: ...

@@ -1,0 +1,80 @@
+"""A column computed from others. Bars are scaled first, then carried through the formula."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from typing import TYPE_CHECKING, NamedTuple
+
+from ..arithmetic.intervals import Interval, is_finite
+from ..arithmetic.values import LARGEST_SIZE
+from ..errors import DomainError
+from ..formulas.exact import enclose, enclose_where_defined
+from ..formulas.formula import Node
+from .columns import Column, Label, Positions
+from .rows import Measurements
+
+if TYPE_CHECKING:
+    from ..arithmetic.floats import FloatIntervals
+
+
+class FormulaColumn(NamedTuple):
+    label: Label
+    formula: Node
+    inputs: Mapping[str, Column]
+    widened: bool = True
+
+    def interval(self, position: int, factor: Fraction) -> Interval:
+        values = {name: column.interval(position, factor) for name, column in self.inputs.items()}
+        if all(value.bounded for value in values.values()):
+            result = enclose(self.formula, values)
+            if not result.bounded:
+                raise DomainError("its value is too large")
+        # A detection limit such as <0.3 says that the true value exists, so ln may take it.
+        elif (defined := enclose_where_defined(self.formula, values)) and any(map(is_finite, defined)):
+            result = defined
+        else:
+            raise DomainError("it leaves nothing of the detection limit")
+        if any(is_finite(end) and abs(end) > LARGEST_SIZE for end in result):
+            raise DomainError("its value is beyond 1e100")
+        return result
+
+    def floats(self, positions: Positions, factor: Fraction) -> FloatIntervals:
+        import numpy as np
+
+        from ..arithmetic.floats import FloatIntervals, rounding
+        from ..formulas.floats import enclose_in_floats
+
+        values = {name: column.floats(positions, factor).from_zero() for name, column in self.inputs.items()}
+        lo, hi, error = (np.broadcast_to(part, len(positions)) for part in enclose_in_floats(self.formula, values)[:3])
+        with np.errstate(all="ignore"):
+            size = np.maximum(-lo, hi)
+            error = error + rounding(size)
+            unsure = np.flatnonzero(~(error + size < 1e99))
+        if unsure.size:
+            lo, hi = lo.copy(), hi.copy()
+        for index in unsure.tolist():
+            lo[index], hi[index] = exact = self.interval(int(positions[index]), factor)
+            error[index] = rounding(max(abs(float(end)) for end in exact if is_finite(end)))
+        return FloatIntervals(lo, hi, error)
+
+
+def check_domain(data: Measurements, column: Column, finite: bool) -> None:
+    """Name the first row where a formula column has no value, or an infinite one that it may not have."""
+    for start, chunk in data.chunks():
+        suspects: Iterable[int] = range(len(chunk))
+        if not data.few:
+            try:
+                floats = column.floats(chunk.positions, chunk.factor)
+                suspects = (floats.hi - floats.lo == float("inf")).nonzero()[0].tolist() if finite else ()
+            except DomainError:
+                pass  # the rows are tried one by one, to find which it is
+        for index in suspects:
+            try:
+                if not chunk.interval(column, index).bounded and finite:
+                    raise DomainError("only y can be a detection limit")
+            except DomainError as error:
+                raise DomainError(
+                    f"{data.place(start + index)}: {column.label.name} has no value on the whole error bar: "
+                    f"{error}. Leave the row out with --exclude {chunk.number(index)}."
+                ) from None

@@ -1,0 +1,184 @@
+"""The rows of a data set: each says that a true point lies in a rectangle."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import TYPE_CHECKING, NamedTuple, Protocol
+
+from ..arithmetic.intervals import ONE, ZERO, Interval
+from ..arithmetic.values import Number, Numbers, exact_number
+from ..errors import InputError
+from .columns import Column, Positions
+
+if TYPE_CHECKING:
+    from ..arithmetic.floats import FloatIntervals, Mask
+
+
+# Up to this many rows, exact arithmetic on all of them is quicker than importing NumPy.
+FEW_ROWS = 300
+# Beyond this factor on the bars, floats could overflow.
+LARGEST_FACTOR = 10**40
+# Rows turned to floats at a time: it bounds the memory that a pass needs.
+CHUNK_ROWS = 1 << 16
+
+
+class Row(NamedTuple):
+    number: int
+    x: Interval
+    y: Interval
+
+
+class RowText(Protocol):
+    """The way back from a row's position to the file."""
+
+    @property
+    def header(self) -> Sequence[str]: ...
+
+    def line(self, position: int) -> int: ...
+
+    def exported(self, position: int) -> list[str]:
+        """A row's cells, to write out again."""
+
+    def labels(self, position: int) -> dict[str, str]: ...
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Measurements:
+    """Make these with `read_csv`, `from_values` or `from_ends`.
+
+    An index counts the rows held here from 0. A row's number counts the file's rows from 1, and
+    never changes.
+    """
+
+    x: Column
+    y: Column
+    positions: Positions
+    factor: Fraction = ONE
+    variables: Mapping[str, Column] = field(default_factory=dict)  # further columns that a model reads
+    source: str = "data"
+    group: str | None = None
+    x_origin: str | None = None
+    text: RowText | None = None
+    sigmas: Callable[[], Mapping[str, Column]] = dict  # "x" and "y" with bars of 1σ, where known
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def from_values(
+        cls, x: Iterable[Number], y: Iterable[Number], *, y_radius: Numbers, x_radius: Numbers = 0
+    ) -> Measurements:
+        """From lists or arrays of centres. A radius may be one number for all rows."""
+        from .arrays import column_around, common_length
+
+        x_column, x_count = column_around("x", x, x_radius)
+        y_column, y_count = column_around("y", y, y_radius)
+        return cls(x_column, y_column, range(common_length(x=x_count, y=y_count)))
+
+    @classmethod
+    def from_ends(
+        cls, x_lo: Iterable[Number], x_hi: Iterable[Number], y_lo: Iterable[Number], y_hi: Iterable[Number]
+    ) -> Measurements:
+        """From lists or arrays of ends. One end of y may be infinite."""
+        from .arrays import column_between, common_length
+
+        x_column, x_count = column_between("x", x_lo, x_hi)
+        y_column, y_count = column_between("y", y_lo, y_hi)
+        return cls(x_column, y_column, range(common_length(x=x_count, y=y_count)))
+
+    def with_variable(self, name: str, values: Iterable[Number], radius: Numbers = 0) -> Measurements:
+        """With one more column for a model to use. It needs a value for every row, selected or not."""
+        from .arrays import column_around
+
+        column, count = column_around(name, values, radius)
+        if count != (rows := int(max(self.positions)) + 1):
+            raise InputError(f"{name} has {count} values, but there are {rows} rows.")
+        return replace(self, variables={**self.variables, name: column})
+
+    def __len__(self) -> int:
+        return len(self.positions)
+
+    def __iter__(self) -> Iterator[Row]:
+        return map(self.row, range(len(self)))
+
+    def __repr__(self) -> str:
+        return f"<Measurements: {len(self)} rows of {self.y.label} against {self.x.label}>"
+
+    @property
+    def few(self) -> bool:
+        """Whether to go without floats."""
+        return len(self) <= FEW_ROWS or self.factor > LARGEST_FACTOR
+
+    def number(self, index: int) -> int:
+        return int(self.positions[index]) + 1
+
+    def numbers(self, indices: Positions) -> tuple[int, ...]:
+        """The numbers of these rows, in rising order."""
+        positions = self.take(indices).positions
+        plain = positions if isinstance(positions, Sequence) else positions.tolist()
+        return tuple([position + 1 for position in sorted(plain)])
+
+    def indices_of(self, numbers: Sequence[int]) -> list[int]:
+        if self.few:
+            wanted = set(numbers)
+            return [index for index in range(len(self)) if self.number(index) in wanted]
+        return list(self._has_number(numbers).nonzero()[0].tolist())
+
+    def only(self, numbers: Sequence[int]) -> Measurements:
+        return self.take(self.indices_of(numbers))
+
+    def without(self, numbers: Sequence[int]) -> Measurements:
+        if self.few:
+            return self.take(sorted(set(range(len(self))).difference(self.indices_of(numbers))))
+        return self.take((~self._has_number(numbers)).nonzero()[0])
+
+    def _has_number(self, numbers: Sequence[int]) -> Mask:
+        import numpy as np
+
+        from ..arithmetic.floats import as_array
+
+        return np.isin(as_array(self.positions), as_array(numbers) - 1, kind="table")
+
+    def row(self, index: int) -> Row:
+        position = int(self.positions[index])
+        return Row(position + 1, self.x.interval(position, self.factor), self.y.interval(position, self.factor))
+
+    def interval(self, column: Column, index: int) -> Interval:
+        return column.interval(int(self.positions[index]), self.factor)
+
+    def stated_x(self, index: int) -> Fraction:
+        return self.x.interval(int(self.positions[index]), ZERO).middle
+
+    def place(self, index: int) -> str:
+        """Where a row is, for a message."""
+        if self.text is None:
+            return f"row {self.number(index)}"
+        return f"{self.source}, line {self.text.line(int(self.positions[index]))}"
+
+    def take(self, indices: Positions) -> Measurements:
+        """These rows, in this order."""
+        positions = self.positions
+        if isinstance(indices, range) and indices.step == 1:
+            return replace(self, positions=positions[indices.start : indices.stop])
+        if isinstance(indices, Sequence):
+            return replace(self, positions=[int(positions[index]) for index in indices])
+        if isinstance(positions, range):
+            return replace(self, positions=positions.start + indices * positions.step)
+        from ..arithmetic.floats import as_array
+
+        return replace(self, positions=as_array(positions)[indices])
+
+    def scaled(self, factor: Number) -> Measurements:
+        """With every radius multiplied by the factor."""
+        exact = factor if isinstance(factor, Fraction) else exact_number(factor)
+        if exact < 0:
+            raise InputError("a scale cannot be negative.")
+        return replace(self, factor=self.factor * exact)
+
+    def floats(self) -> tuple[FloatIntervals, FloatIntervals]:
+        return self.x.floats(self.positions, self.factor), self.y.floats(self.positions, self.factor)
+
+    def chunks(self) -> Iterator[tuple[int, Measurements]]:
+        """Consecutive parts, each with the index of its first row."""
+        for start in range(0, len(self), CHUNK_ROWS):
+            yield start, self.take(range(start, min(start + CHUNK_ROWS, len(self))))

@@ -1,1 +1,0 @@
-"""Formulas, and rules for models beyond the line."""

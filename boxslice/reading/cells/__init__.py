@@ -1,0 +1,1 @@
+"""Cells as numbers, one at a time and in bulk."""

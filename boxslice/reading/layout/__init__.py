@@ -1,0 +1,1 @@
+"""Where the table is: dialect, header and footer."""

@@ -1,0 +1,1 @@
+"""Which column is x, y or a bar."""

@@ -1,0 +1,129 @@
+"""What an option's text refers to: a column, a formula of columns, or the size of an error bar."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
+
+from ...arithmetic.intervals import ZERO
+from ...arithmetic.values import UNSIGNED, parse_decimal, shorten
+from ...errors import InputError
+from ...formulas.formula import Node, parse
+from ..cells.bar_specs import Datasheet
+from .headings import Heading
+from .names import words_of
+from .quantities import Quantities
+
+_OPERATOR = re.compile(r"""[-+*/^()`"'·×]""")
+_TERM = re.compile(rf"\s*\+?\s*(?:({UNSIGNED})\s*)?(%|digits?|dgts?|counts?)?\s*(?=\+|$)", re.IGNORECASE)
+
+
+class Expression(NamedTuple):
+    """A column, or a formula of columns. Columns go by their place."""
+
+    text: str
+    places: dict[str, int]
+    formula: Node | None = None
+
+
+class Lookup:
+    def __init__(self, source: str, headings: Sequence[Heading], quantities: Quantities) -> None:
+        self._source, self._headings = source, headings
+        self._values = {quantity.place for quantity in quantities.found}
+        self._names = [(heading.place, name) for heading in headings for name in {heading.text, heading.name} if name]
+        self._names += [(quantity.place, quantity.name) for quantity in quantities.found if not quantity.value]
+
+    def exactly(self, option: str, name: str) -> int | None:
+        return self._one(option, name, lambda known: known == name)
+
+    def column(self, option: str, text: str) -> int:
+        if (place := self._by_name_or_number(option, text)) is None:
+            place = self._one(option, text, lambda known: text.casefold() in known.casefold())
+        if place is None or not text:
+            raise self._unknown(option, text)
+        return place
+
+    def expression(self, option: str, text: str) -> Expression:
+        if (place := self._by_name_or_number(option, text)) is None and _OPERATOR.search(text):
+            try:
+                return self._formula(option, text)
+            except InputError:
+                if not any(text.casefold() in known.casefold() for _, known in self._names):
+                    raise
+        return Expression(text, {text: self.column(option, text) if place is None else place})
+
+    def radius(self, option: str, text: str) -> Datasheet | Expression:
+        text = text.strip().removeprefix("±")
+        if re.fullmatch(rf"-{UNSIGNED}%?", text):
+            raise InputError(f"{option} {text} is negative. Remove its sign.")
+        if number := re.fullmatch(r"col:([0-9]{1,9})", text):
+            return Expression(text, {text: self._numbered(option, int(number[1]))})
+        if re.fullmatch(UNSIGNED, text) or self.exactly(option, text) is None:
+            return _datasheet(text) or self.expression(option, text)
+        return self.expression(option, text)
+
+    def listing(self, places: Iterable[int] | None = None) -> str:
+        headings = [self._headings[place] for place in places] if places is not None else self._headings
+        names = [f'{heading.place + 1} "{shorten(heading.text)}"' for heading in headings]
+        return ", ".join(names[:30]) + (f" and {len(names) - 30} more" if len(names) > 30 else "")
+
+    def _formula(self, option: str, text: str) -> Expression:
+        formula, places = parse(text), {}
+        for name in formula.names:
+            if (place := self._by_name(option, name)) is None:
+                place = self._one(option, name, lambda known, name=name: name in words_of(known))  # type: ignore[misc]
+            if place is None:
+                raise self._unknown(option, name)
+            places[name] = place
+        if formula.operation == "name":
+            return Expression(formula.name, places)
+        if not places:
+            raise InputError(f"{option} '{text}' uses no column. The columns are {self.listing()}.")
+        return Expression(text, places, formula)
+
+    def _by_name(self, option: str, name: str) -> int | None:
+        if (place := self.exactly(option, name)) is None:
+            return self._one(option, name, lambda known: known.casefold() == name.casefold())
+        return place
+
+    def _by_name_or_number(self, option: str, text: str) -> int | None:
+        if (place := self._by_name(option, text)) is None and (number := re.fullmatch("(?:col:)?([0-9]{1,9})", text)):
+            return self._numbered(option, int(number[1]))
+        return place
+
+    def _numbered(self, option: str, number: int) -> int:
+        if not 1 <= number <= len(self._headings):
+            raise self._unknown(option, str(number))
+        return number - 1
+
+    def _one(self, option: str, text: str, matches: Callable[[str], bool]) -> int | None:
+        """For --x and --y, a value's column wins over its own error columns."""
+        places = {place for place, known in self._names if matches(known)}
+        if len(places) > 1 and not option.endswith("-err"):
+            places = places & self._values or places
+        if len(places) > 1:
+            raise InputError(
+                f'{self._source}: {option} "{text}" fits several columns: {self.listing(sorted(places))}. '
+                f"Give its number{', as in col:3' if option.endswith('-err') else ''}."
+            )
+        return places.pop() if places else None
+
+    def _unknown(self, option: str, text: str) -> InputError:
+        return InputError(f'{self._source} has no column "{text}" for {option}. Its columns are {self.listing()}.')
+
+
+def _datasheet(text: str) -> Datasheet | None:
+    """A sum such as 0.05, 2%, digit or 1%+2digit."""
+    size = share = digits = ZERO
+    position = 0
+    while position < len(text) and (term := _TERM.match(text, position)) and (term[1] or term[2] not in (None, "%")):
+        amount = parse_decimal(term[1] or "1")
+        if not term[2]:
+            size += amount
+        elif term[2] == "%":
+            share += amount / 100
+        else:
+            digits += amount
+        position = term.end()
+    return Datasheet(size, share, digits) if text and position == len(text) else None

@@ -1,0 +1,1 @@
+"""Files, pipes, gzip, encodings and workbooks, as lines."""

@@ -1,0 +1,1 @@
+"""Plain frozen records, and their JSON form."""

@@ -1,0 +1,1 @@
+"""Straight lines that agree with every row."""

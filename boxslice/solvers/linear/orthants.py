@@ -1,0 +1,246 @@
+"""Models that are linear in their parameters: each row gives a ceiling and a floor, as for a line.
+
+Where a coefficient is an interval, its ends swap with the parameter's sign. So the inequalities are
+set up for each orthant, as a line's are for each sign of the slope.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from functools import cached_property
+from itertools import combinations, product
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arithmetic.floats import TINY, Floats, Indices, certainly_below, evenly_spaced, rounding
+from ...arithmetic.intervals import EVERYTHING, INF, ZERO, End, Interval, approximately, is_finite
+from ...errors import InternalError
+from ...formulas.curve import Plane
+from ...formulas.exact import subtract
+from ...formulas.formula import constant
+from ...measurements.columns import Label
+from ...measurements.formula_column import FormulaColumn, check_domain
+from ...measurements.model import Model
+from ...measurements.rows import Measurements
+from ...slicing.box import Box, sides
+from ...slicing.combination import Combination, Inequality
+from ...slicing.deadline import Deadline
+from .cuts import proved_highest
+from .highs import Program, most_room
+from .simplex import Vector, dot, maximise
+
+Rows = frozenset[int]
+
+_FIRST_ROWS = 32
+_ADDED_ROWS = 8
+_MOST_PROPOSALS = 30
+
+
+class Highest(NamedTuple):
+    value: End  # −inf if there is no solution
+    point: Vector | None
+    rows: tuple[int, ...]  # the rows that prove the value
+
+
+class _NeedsSign(Exception):
+    """A coefficient that floats took for a point is an interval."""
+
+    def __init__(self, axis: int) -> None:
+        self.axis = axis
+
+
+class LinearSearch:
+    def __init__(self, data: Measurements, model: Model, limits: Sequence[Interval], deadline: Deadline) -> None:
+        self.data, self.limits, self.deadline = data, tuple(limits), deadline
+        terms = model.terms or {}
+        self._columns = []
+        for key in (*model.parameters, None):
+            term = terms.get(key, constant(0))
+            inputs = {name: model.variables[name] for name in term.names}
+            self._columns.append(FormulaColumn(Label(f"--model '{model.text}'"), term, inputs))
+            check_domain(data, self._columns[-1], finite=True)
+        *self.coefficients, rest = (column.floats(data.positions, data.factor).from_zero() for column in self._columns)
+        y = data.y.floats(data.positions, data.factor).from_zero()
+        self.bounds = np.concatenate([y.hi - rest.lo, rest.hi - y.lo])
+        self.bound_errors = np.tile(y.error + rest.error, 2)
+        self._signed = {axis for axis, column in enumerate(self.coefficients) if (column.hi > column.lo).any()}
+        self._exact: dict[int, list[Interval]] = {}
+        self._orthants: list[_Orthant] | None = None
+
+    def exact(self, index: int) -> list[Interval]:
+        """A row's coefficients, and the range that their sum must meet."""
+        if index not in self._exact:
+            *coefficients, rest = (self.data.interval(column, index) for column in self._columns)
+            self._exact[index] = [*coefficients, subtract(self.data.interval(self.data.y, index), rest)]
+        return self._exact[index]
+
+    def highest(self, costs: Sequence[Interval], max_outliers: int = 0, dropped: Rows = frozenset()) -> Highest:
+        """A proved bound on costs·parameters, for all that miss at most `max_outliers` of the rows not dropped."""
+        while True:
+            try:
+                for axis, cost in enumerate(costs):
+                    if cost.lo != cost.hi and axis not in self._signed:
+                        raise _NeedsSign(axis)
+                found = [orthant.highest(costs, max_outliers, dropped, frozenset()) for orthant in self._each_orthant()]
+                break
+            except _NeedsSign as needed:
+                self._signed.add(needed.axis)
+                self._orthants = None
+        best = max(found, key=lambda each: each.value)
+        return best if best.value > -INF else best._replace(rows=tuple({row for each in found for row in each.rows}))
+
+    def clash(self, dropped: Rows = frozenset()) -> tuple[int, ...] | None:
+        """Some of the other rows that have no solution together, if there are any."""
+        found = self.highest([Interval(ZERO, ZERO)] * len(self.limits), dropped=dropped)
+        return found.rows if found.value == -INF else None
+
+    def choices(self, count: int, dropped: Rows = frozenset(), kept: Rows = frozenset()) -> Iterator[Rows]:
+        """Every set of `count` more rows whose removal may admit a solution. Each must break every clash."""
+        clash = self.clash(dropped)
+        if clash is None:
+            others = sorted(set(range(len(self.data))) - dropped - kept)
+            yield from (dropped.union(more) for more in combinations(others, count))
+        elif count:
+            for row in sorted(set(clash) - kept):
+                yield from self.choices(count - 1, dropped | {row}, kept)
+                kept |= {row}
+
+    def _each_orthant(self) -> list[_Orthant]:
+        if self._orthants is None:
+            halves = [
+                [Interval(ZERO, INF), Interval(-INF, ZERO)]
+                if axis in self._signed and limit.lo < 0 < limit.hi
+                else [EVERYTHING]
+                for axis, limit in enumerate(self.limits)
+            ]
+            boxes = (Box(self.limits).intersect(Box(orthant)) for orthant in product(*halves))
+            self._orthants = [_Orthant(self, box.ranges) for box in boxes if box]
+        return self._orthants
+
+
+class _Orthant:
+    """Inequality k is the ceiling of row k, and inequality n + k its floor."""
+
+    def __init__(self, search: LinearSearch, ranges: tuple[Interval, ...]) -> None:
+        self._search, self._ranges, self._count = search, ranges, len(search.data)
+        self._limits = [
+            Inequality.limit(side, end, len(ranges))
+            for side in sides(len(ranges))
+            if is_finite(end := ranges[side.axis][side.upper])
+        ]
+        self._inequalities: dict[int, Inequality] = {}
+        self._clashes: list[Highest] = []
+
+    def highest(self, costs: Sequence[Interval], max_outliers: int, dropped: Rows, kept: Rows) -> Highest:
+        """A solution either obeys the rows that prove the bound, or one of them is among its misses."""
+        best = found = self._solve(tuple(self._end(axis, cost, 1) for axis, cost in enumerate(costs)), dropped)
+        for row in sorted(set(found.rows) - kept) if max_outliers else ():
+            if best.value < INF:
+                best = max(
+                    best, self.highest(costs, max_outliers - 1, dropped | {row}, kept), key=lambda each: each.value
+                )
+            kept |= {row}
+        return best
+
+    def _solve(self, costs: Vector, dropped: Rows) -> Highest:
+        self._search.deadline.check()
+        if known := next((clash for clash in self._clashes if dropped.isdisjoint(clash.rows)), None):
+            return known
+        bounds = self._search.bounds.copy()
+        bounds[[row + shift for row in dropped for shift in (0, self._count)]] = INF
+        proposed = [*self._limits, *map(self._inequality, self._propose(costs, bounds))]
+
+        def violated(point: Vector) -> Inequality | None:
+            self._search.deadline.check()
+            return next((each for each in proposed if _excess(each, point) > 0), None) or self._broken(point, bounds)
+
+        point, terms = maximise(costs, violated)
+        if terms is None:
+            return Highest(INF, point, ())
+        rows = {id(inequality): place % self._count for place, inequality in self._inequalities.items()}
+        used = tuple(sorted({rows[id(inequality)] for _, inequality in terms if id(inequality) in rows}))
+        if point is None:
+            if not Combination(terms).rejects(Box(self._ranges)):
+                raise InternalError("the slicer and the exact solver disagree on a conflict.")
+            self._clashes.append(Highest(-INF, None, used))
+            return self._clashes[-1]
+        value = proved_highest(self._ranges, terms, Plane(tuple(-cost for cost in costs), ZERO)) if terms else ZERO
+        if value != dot(costs, point):
+            raise InternalError("the slicer and the exact solver disagree on a bound.")
+        return Highest(value, point, used)
+
+    def _inequality(self, place: int) -> Inequality:
+        if place not in self._inequalities:
+            direction = 1 if place < self._count else -1
+            *coefficients, target = self._search.exact(place % self._count)
+            ends = tuple(
+                direction * self._end(axis, interval, -direction) for axis, interval in enumerate(coefficients)
+            )
+            self._inequalities[place] = Inequality(ends, direction * Fraction(target[direction > 0]))
+        return self._inequalities[place]
+
+    def _end(self, axis: int, coefficient: Interval, direction: int) -> Fraction:
+        """The end that makes direction·coefficient·parameter highest."""
+        lo, hi = self._ranges[axis]
+        if coefficient.lo != coefficient.hi and lo < 0 < hi:
+            raise _NeedsSign(axis)
+        return Fraction(coefficient[(lo >= 0) == (direction > 0)])
+
+    @cached_property
+    def _matrix(self) -> Floats:
+        columns = [
+            np.concatenate([column.lo, -column.hi] if interval.lo >= 0 else [column.hi, -column.lo])
+            for column, interval in zip(self._search.coefficients, self._ranges, strict=True)
+        ]
+        return np.column_stack(columns)
+
+    @cached_property
+    def _errors(self) -> Floats:
+        errors = np.column_stack([np.tile(column.error, 2) for column in self._search.coefficients])
+        errors += rounding(np.abs(self._matrix))
+        return errors
+
+    def _broken(self, point: Vector, bounds: Floats) -> Inequality | None:
+        """The inequality that the point breaks the most. Floats pass over those that it clearly obeys."""
+        rough = np.array([approximately(value) for value in point])
+        with np.errstate(all="ignore"):
+            excess = self._matrix @ rough - bounds
+            error = self._errors @ (np.abs(rough) + TINY) + self._search.bound_errors
+            suspects = np.flatnonzero(~certainly_below(excess, 0, error) & (bounds < INF))
+            clear = suspects[certainly_below(0, excess[suspects], error[suspects])]
+        places = [int(clear[excess[clear].argmax()])] if clear.size else suspects.tolist()
+        worst = max(map(self._inequality, places), key=lambda each: _excess(each, point), default=None)
+        return worst if worst and _excess(worst, point) > 0 else None
+
+    def _propose(self, costs: Vector, bounds: Floats) -> list[int]:
+        """The inequalities that HiGHS gives multipliers. It sees a few, and then those that object."""
+        present = np.flatnonzero(bounds < INF)
+        if not present.size:
+            return []
+        units, unit = np.abs(self._matrix).max(axis=0) + TINY, np.abs(bounds[present]).max() + TINY
+        with np.errstate(all="ignore"):
+            matrix, bounds = self._matrix / units, bounds / unit
+            scaled_costs = np.nan_to_num(np.array([approximately(cost) for cost in costs]) / units)
+        given: Indices = present[evenly_spaced(len(present), _FIRST_ROWS)]
+        program = Program(matrix[given], bounds[given], 1e9)
+        for _ in range(_MOST_PROPOSALS):
+            found = program.maximise(scaled_costs / (np.abs(scaled_costs).max() + TINY))
+            if found is None:
+                clash = most_room(matrix[given], bounds[given], 1e9)
+                return given[clash[1].multipliers > 0].tolist() if clash else []
+            basis: list[int] = given[found.multipliers > 0].tolist()
+            excess = matrix @ found.point - bounds
+            objecting = np.setdiff1d(np.flatnonzero(excess > 1e-9), given)
+            if not objecting.size:
+                break
+            parts = np.array_split(objecting, min(len(objecting), _ADDED_ROWS))
+            worst = np.array([part[excess[part].argmax()] for part in parts])
+            program.add(matrix[worst], bounds[worst])
+            given = np.concatenate([given, worst])
+        return basis
+
+
+def _excess(inequality: Inequality, point: Vector) -> Fraction:
+    return dot(inequality.coefficients, point) - inequality.bound
