@@ -42,7 +42,7 @@ def test_the_engine_takes_any_rule_in_any_dimension():
 
 def test_the_counting_rule_wraps_any_rules():
     start = Box((Interval(Fraction(-100), Fraction(100)),))
-    [(lo, hi)] = Slicer().slice_box(start, AllBut([Ball(0), Ball(1), Ball(1)], spared=1)).ranges
+    [(lo, hi)] = Slicer().slice_box(start, AllBut([Ball(0), Ball(1), Ball(1)], max_outliers=1)).ranges
     assert 0 <= -lo < 1e-4 and 0 <= hi - 2 < 1e-4
     assert Slicer().slice_two_sided(start, [Ball(0), Ball(9)]) is None
 

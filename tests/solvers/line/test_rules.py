@@ -40,6 +40,6 @@ def test_no_rule_rejects_a_solution(seed):
 def test_the_initial_box_holds_every_solution(seed):
     ends = random_rows(seed)
     for name, spared in [*((name, 0) for name in KINDS), ("united", 1)]:
-        box = initial_box(list(measurements(ends)), KINDS[name], spared=spared)
+        box = initial_box(list(measurements(ends)), KINDS[name], max_outliers=spared)
         for line in oracle.solutions(ends, name, spared):
             assert all(span.holds(value) for span, value in zip(box.ranges, line, strict=True))
