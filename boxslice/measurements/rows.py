@@ -63,6 +63,10 @@ class Measurements:
     text: RowText | None = None
     sigmas: Callable[[], Mapping[str, Column]] = dict  # "x" and "y" with bars of 1σ, where known
     notes: tuple[str, ...] = ()
+    unused: tuple[str, ...] = ()  # the file's columns that the reader had no use for
+    lacks_bars: bool = False  # y has neither a bar nor noise, so nothing can be proved from these rows
+    confidence: Fraction | None = None  # given exactly if some columns are noisy, and not yet widened
+    last_number: int | None = None  # if there are pooled rows: they are numbered on from this row of the file
 
     @classmethod
     def from_values(
@@ -112,6 +116,10 @@ class Measurements:
     def number(self, index: int) -> int:
         return int(self.positions[index]) + 1
 
+    def is_pooled(self, number: int) -> bool:
+        """Whether this number stands for a weighted mean of rows. Such a number is never shown."""
+        return self.last_number is not None and number > self.last_number
+
     def numbers(self, indices: Positions) -> tuple[int, ...]:
         """The numbers of these rows, in rising order."""
         positions = self.take(indices).positions
@@ -137,7 +145,10 @@ class Measurements:
 
         from ..arithmetic.floats import as_array
 
-        return np.isin(as_array(self.positions), as_array(numbers) - 1, kind="table")
+        positions = as_array(self.positions)
+        last = int(positions.max()) + 1
+        wanted = [number for number in numbers if 0 < number <= last]  # the table spans them all
+        return np.isin(positions, as_array(wanted) - 1, kind="table")
 
     def row(self, index: int) -> Row:
         position = int(self.positions[index])
