@@ -1,49 +1,161 @@
-"""ISO 8601 timestamps, as exact seconds."""
+"""Times as exact seconds: the forms of ISO 8601, and the calendar behind every other form."""
 
 from __future__ import annotations
 
+import math
 import re
+from collections.abc import Callable, Iterable
 from datetime import datetime, timedelta
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..arithmetic.values import shorten
 from ..errors import InputError
 
-TIMESTAMP = re.compile(
-    r"(?P<year>\d{4})-(?P<month>\d\d)-(?P<day>\d\d)"
-    r"(?:[T ](?P<hour>\d\d):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,](?P<fraction>\d{1,30}))?)?"
-    r" ?(?P<zone>Z|UTC|(?P<sign>[+-])(?P<zone_hour>[01]\d|2[0-3])(?::?(?P<zone_minute>[0-5]\d))?)?)?",
-    re.ASCII,
+DAY = 86400
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+MIDNIGHT = "0:00:00"
+
+# A form is a regular expression with the groups that `count_seconds` knows. It asks of a digit only that it is one,
+# so that cells which differ only in their digits split alike.
+FRACTION = r"(?:[.,](?P<fraction>\d{1,30}))?"
+ZONE = r"(?P<zone>Z|UTC|GMT|(?:UTC|GMT)?(?P<zone_sign>[-+−])(?P<zone_hour>\d\d)(?::?(?P<zone_minute>\d\d))?)"
+_ISO_CLOCK = rf"(?P<hour>\d\d)(?::?(?P<minute>\d\d)(?::?(?P<second>\d\d))?)?{FRACTION} ?{ZONE}?"
+ISO_FORMS = (
+    rf"(?P<year>\d{{4}})-(?P<month>\d\d)-(?P<day>\d\d)(?:(?:T| (?=\d\d:)){_ISO_CLOCK})?",
+    rf"(?P<year>\d{{4}})(?P<month>\d\d)(?P<day>\d\d)T{_ISO_CLOCK}",
+    r"(?P<year>\d{4})-(?P<month>\d\d)",
+    rf"(?P<year>\d{{4}})-?W(?P<week>\d\d)(?:-?(?P<weekday>\d)(?:[T ]{_ISO_CLOCK})?)?",
+    rf"(?P<year>\d{{4}})(?:-|(?=\d+T))(?P<ordinal>\d{{3}})(?:[T ]{_ISO_CLOCK})?",
+    r"P(?=.*\d)(?:(?P<days>\d{1,6})D)?"
+    rf"(?:T(?:(?P<hour>\d{{1,6}})H)?(?:(?P<minutes>\d{{1,8}})M)?(?:(?P<seconds>\d{{1,9}}){FRACTION}S)?)?",
+    rf"T(?=\d\d:?\d\d){_ISO_CLOCK}",
+    rf"(?P<sign>[-−])?(?P<hour>\d{{1,6}}):(?P<minute>\d\d):(?P<second>\d\d){FRACTION} ?{ZONE}?",
 )
-CLOCK_FIELDS = ("year", "month", "day", "hour", "minute", "second")
+# The usual form of a date and time.
+TIMESTAMP = re.compile(
+    r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:[.,]\d{1,30})?)? ?(?:Z|UTC|[+-]\d\d(?::?\d\d)?)?)?", re.ASCII
+)
+_UNITS = {"second": 1, "seconds": 1, "minute": 60, "minutes": 60, "hour": 3600}
+
+Whole = Any  # an integer, or an array of them
 
 
 class Instant(NamedTuple):
     text: str
-    seconds: Fraction  # since 1970
+    seconds: Fraction  # since 1970 if it is dated, else since 0:00:00
     place: Fraction  # one unit of the last place typed
     zoned: bool
+    dated: bool = True
 
     def since(self, origin: Instant) -> Fraction:
-        if self.zoned != origin.zoned:
-            raise InputError(
-                f'only one of "{self.text}" and "{origin.text}" has a time zone. Give both one, or neither'
-            )
+        for what, differs in (("a date", self.dated != origin.dated), ("a time zone", self.zoned != origin.zoned)):
+            if differs:
+                raise InputError(f'only one of "{self.text}" and "{origin.text}" has {what}. Give both one, or neither')
         return self.seconds - origin.seconds
 
 
+def match_time(forms: Iterable[str], text: str) -> re.Match[str] | None:
+    return next(filter(None, (re.fullmatch(form, text, re.ASCII | re.IGNORECASE) for form in forms)), None)
+
+
 def parse_instant(text: str) -> Instant:
-    match = TIMESTAMP.fullmatch(text)
-    try:
-        if not match:
-            raise ValueError
-        year, month, day, hour, minute, second = (int(match[field] or 0) for field in CLOCK_FIELDS)
-        seconds = (datetime(year, month, day, hour, minute, second) - datetime(1970, 1, 1)) // timedelta(seconds=1)
-    except ValueError:
-        raise InputError(f'"{shorten(text)}" is not a valid time. Write it as 2024-02-28T23:59:00') from None
-    offset = 3600 * int(match["zone_hour"] or 0) + 60 * int(match["zone_minute"] or 0)
-    digits = match["fraction"] or ""
-    place = Fraction(1, 10 ** len(digits)) if match["second"] else Fraction(60 if match["minute"] else 86400)
-    exact = seconds - (-offset if match["sign"] == "-" else offset) + int(digits or 0) * place
-    return Instant(text, exact, place, bool(match["zone"]))
+    """From any form of ISO 8601, or from h:mm:ss."""
+    if (match := match_time(ISO_FORMS, text)) and (instant := instant_of(match)):
+        return instant
+    raise InputError(f'"{shorten(text)}" is not a valid time. Write it as 2024-02-28T23:59:00')
+
+
+def seconds_since(origin: str, text: str) -> Fraction | None:
+    """The x that a time stands for, or None if the text is no time."""
+    return parse_instant(text).since(parse_instant(origin)) if match_time(ISO_FORMS, text) else None
+
+
+def time_after(origin: Instant, seconds: Fraction) -> str:
+    """The time at this x, in the origin's zone, to nine decimals at most."""
+    match = match_time(ISO_FORMS, origin.text) if origin.zoned else None
+    total = origin.seconds + seconds + (_zone_offset(match.groupdict(), lambda name: int(match[name])) if match else 0)
+    size = total if origin.dated else abs(total)
+    whole = math.floor(size)
+    tail = f".{math.floor((size - whole) * 10**9):09}".rstrip("0").rstrip(".") + (match["zone"] if match else "")
+    if origin.dated:
+        return (datetime(1970, 1, 1) + timedelta(seconds=whole)).isoformat() + tail
+    return f"{'-' * (total < 0)}{whole // 3600}:{whole // 60 % 60:02}:{whole % 60:02}{tail}"
+
+
+def instant_of(match: re.Match[str]) -> Instant | None:
+    """None if the calendar or the clock has no such time."""
+    parts = match.groupdict()
+    whole, valid = count_seconds(parts, lambda name: int(parts[name]))
+    if not valid:
+        return None
+    digits = parts.get("fraction") or ""
+    place = Fraction(smallest_unit(parts), 10 ** len(digits))
+    seconds = (whole + int(digits or 0) * place) * (-1 if parts.get("sign") else 1)
+    return Instant(match[0], seconds, place, bool(parts.get("zone")), is_dated(parts))
+
+
+def smallest_unit(parts: dict[str, Any]) -> int:
+    return next((unit for name, unit in _UNITS.items() if parts.get(name)), DAY)
+
+
+def is_dated(parts: dict[str, Any]) -> bool:
+    return any(parts.get(name) for name in ("year", "short_year", "month", "month_name", "day", "ordinal"))
+
+
+def count_seconds(parts: dict[str, Any], digits: Callable[[str], Whole]) -> tuple[Whole, Any]:
+    """Whole seconds, and whether there is such a time. It serves one cell, or at once all that split like it.
+
+    `parts` are the groups of a form, and `digits` gives the value of one.
+    """
+
+    def number(name: str, default: int = 0) -> Whole:
+        return digits(name) if parts.get(name) else default
+
+    hour, minute, second = number("hour"), number("minute"), number("second")
+    valid = (minute < 60) & (second < 60) & (number("zone_hour") < 24) & (number("zone_minute") < 60)
+    if half := parts.get("half"):
+        valid &= hour <= 12
+        hour = hour % 12 + 12 * (half[0] in "pP")
+    clock = 3600 * hour + 60 * (minute + number("minutes")) + second + number("seconds")
+    days = number("days")
+    if is_dated(parts):
+        days, in_calendar = _count_days(parts, number)
+        valid &= in_calendar & ((clock < DAY) | ((clock == DAY) & (number("fraction") == 0)))
+    return DAY * days + clock - _zone_offset(parts, digits), valid
+
+
+def _zone_offset(parts: dict[str, Any], digits: Callable[[str], Whole]) -> Whole:
+    size = sum(unit * digits(name) for name, unit in (("zone_hour", 3600), ("zone_minute", 60)) if parts.get(name))
+    return size if parts.get("zone_sign") == "+" else -size
+
+
+def _count_days(parts: dict[str, Any], number: Callable[[str, int], Whole]) -> tuple[Whole, Any]:
+    year = number("year", 1900)
+    if parts.get("short_year"):
+        year = (number("short_year", 0) + 31) % 100 + 1969  # as strptime has it
+    if parts.get("week"):
+        weekday = number("weekday", 1)
+        days = _first_monday(year) + 7 * (number("week", 1) - 1) + weekday - 1
+        valid = (weekday >= 1) & (weekday <= 7) & (days >= _first_monday(year)) & (days < _first_monday(year + 1))
+    elif parts.get("ordinal"):
+        days = _days_before(year, 1) + number("ordinal", 1) - 1
+        valid = (days >= _days_before(year, 1)) & (days < _days_before(year + 1, 1))
+    else:
+        name, day = parts.get("month_name"), number("day", 1)
+        month = MONTHS.index(name[:3].lower()) + 1 if name else number("month", 1)
+        days = _days_before(year, month) + day - 1
+        valid = (month >= 1) & (month <= 12) & (day >= 1) & (days < _days_before(year, month + 1))
+    return days, valid & (year > 0)
+
+
+def _days_before(year: Whole, month: Whole) -> Whole:
+    """From 1970 to the first of the month. Years that start in March have their leap day last."""
+    year, month = year + (month - 3) // 12, (month - 3) % 12
+    return 365 * year + year // 4 - year // 100 + year // 400 + (153 * month + 2) // 5 - 719468
+
+
+def _first_monday(year: Whole) -> Whole:
+    """Week 1 is that of 4 January. 1970 began on a Thursday."""
+    fourth = _days_before(year, 1) + 3
+    return fourth - (fourth + 3) % 7

@@ -8,10 +8,11 @@ from functools import lru_cache
 
 from ..arithmetic.values import shorten
 from ..errors import InputError
-from .cells.values import Notation, is_text, is_value
+from .cells.values import Notation
 from .layout.dialect import SPACES, is_blank, is_comment
 from .layout.layout import Layout
 from .layout.lines import Line, name_lines, trimmed, uncommented
+from .layout.shapes import is_text, is_value
 from .roles.headings import Heading
 from .sources.text import Text
 from .spellings import SUMS

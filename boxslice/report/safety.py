@@ -5,7 +5,7 @@ from __future__ import annotations
 import codecs
 import re
 
-from ..reading.cells.values import is_text
+from ..reading.layout.shapes import is_text
 
 SPELL_OUT = "boxslice-spell-out"
 

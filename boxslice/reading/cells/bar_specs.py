@@ -14,7 +14,8 @@ from ...formulas.exact import enclose
 from ...formulas.formula import Node
 from ...measurements.columns import Bar
 from ...measurements.times import Instant, parse_instant
-from .values import Notation, bar_between, checked_radius, is_missing
+from ..layout.shapes import is_missing
+from .values import Notation, bar_between, checked_radius
 
 
 class CellError(InputError):

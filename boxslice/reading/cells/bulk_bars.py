@@ -14,6 +14,7 @@ from ...errors import InputError
 from ...formulas.floats import enclose_in_floats
 from ...measurements.columns import Bar
 from ...measurements.float_bars import FloatBars, finer_grid, float_bar
+from ...measurements.times import ISO_FORMS
 from ..layout.bulk_cells import Block
 from .bar_specs import BarSpec, ByFormula, Datasheet, Radius
 from .bulk_numbers import Numbers, parse_numbers, parse_times, without_percent
@@ -105,10 +106,8 @@ class BulkColumn:
 
     def _numbers(self, block: Block, place: int) -> Numbers:
         if origin := self._recipe.origin:
-            spans = block.column(place)
-            if self._recipe.with_clock:
-                spans = spans._replace(ends=block.column(place + 1).ends)
-            return parse_times(spans, self._shift, origin.zoned, self._recipe.with_clock)
+            times = parse_times(block.column(place), ISO_FORMS, self._shift, origin.zoned, True)
+            return times._replace(valid=times.valid & (not self._recipe.with_clock))
         return parse_numbers(block.column(place), self._mark, self._shift)
 
     def _between(self, block: Block, lo_place: int, hi_place: int) -> BlockBars:

@@ -6,17 +6,20 @@ steps of two roundings, and the power of ten adds two.
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...arithmetic.floats import Floats, Indices, Mask
-from ...measurements.times import CLOCK_FIELDS, TIMESTAMP
+from ...measurements.times import count_seconds, is_dated, match_time, smallest_unit
 from ..layout.bulk_cells import Bytes, Spans
 
 _WIDEST = 32
 _MOST_DIGITS = 23
+_LONGEST_TIME = 60
+_MOST_SHAPES = 200
 _LARGEST_POWER = 150
 _POWERS = np.array([float(10**power) for power in range(_LARGEST_POWER + 1)])
 _ZERO, _MINUS, _PLUS, _PERCENT, _E = b"0-+%e"
@@ -68,41 +71,45 @@ def without_percent(spans: Spans) -> tuple[Spans, Mask]:
     return spans._replace(ends=spans.ends - percent), percent
 
 
-def parse_times(spans: Spans, origin: int, zoned: bool, two_cells: bool) -> Numbers:
-    """Seconds since the origin, for the cells that are laid out like the first of their length."""
+def parse_times(spans: Spans, forms: Sequence[str], origin: int, zoned: bool, dated: bool) -> Numbers:
+    """Seconds since the origin. Cells that differ only in their digits split alike, so one match serves them all."""
     lengths = spans.ends - spans.starts
     values, valid, decimals = np.zeros(len(lengths)), np.zeros(len(lengths), bool), np.zeros(len(lengths), np.intp)
-    for length in np.flatnonzero(np.bincount(np.minimum(lengths, 41), minlength=42)[:41]).tolist():
-        rows = np.flatnonzero(lengths == length)
-        first = spans.buffer[spans.starts[rows[0]] :][:length]
-        text = first.tobytes().decode("latin-1")
-        layout = TIMESTAMP.fullmatch(f"{text[:10]}T{text[11:]}" if two_cells else text)
-        if not layout or bool(layout["zone"]) != zoned or len(layout["fraction"] or "") > 15:
+    for rows, text, digits in _alike(spans):
+        match = match_time(forms, text)
+        if not match or "unsure" in (parts := match.groupdict()):
             continue
+        places, in_seconds = len(parts.get("fraction") or ""), smallest_unit(parts) == 1
+        if (bool(parts.get("zone")), is_dated(parts)) != (zoned, dated) or places > 15 * in_seconds:
+            continue
+        fields = {name: _field(digits[slice(*match.span(name))]) for name in parts if (parts[name] or "").isdigit()}
+        seconds, valid[rows] = count_seconds(parts, fields.__getitem__)
+        sign = -1 if parts.get("sign") else 1
+        values[rows] = ((sign * seconds - origin) * _POWERS[places] + sign * fields.get("fraction", 0)) / _POWERS[
+            places
+        ]
+        decimals[rows] = places if in_seconds else -1
+    return Numbers(values, valid, decimals, np.zeros(len(lengths), bool))
+
+
+def _alike(spans: Spans) -> Iterator[tuple[Indices, str, Bytes]]:
+    """Sets of cells that differ only in their digits: their rows, the text of one, and the digits of all by place."""
+    lengths = spans.ends - spans.starts
+    for length in np.flatnonzero(np.bincount(np.minimum(lengths, _LONGEST_TIME))[1:_LONGEST_TIME]) + 1:
+        rows = np.flatnonzero(lengths == length)
         characters = np.ascontiguousarray(
             Spans(spans.buffer, spans.starts[rows], spans.ends[rows]).characters(length).T
         )
-        digits, wants_digit = characters - _ZERO, first - _ZERO < 10
-        fits = (digits[wants_digit] < 10).all(axis=0) & (characters[~wants_digit] == first[~wants_digit, None]).all(
-            axis=0
-        )
-        fields = {
-            name: _field(digits[slice(*layout.span(name))])
-            for name in TIMESTAMP.groupindex
-            if name not in ("zone", "sign")
-        }
-        year, month, day, hour, minute, second = (fields[name] for name in CLOCK_FIELDS)
-        months = np.clip((year - 1970) * 12 + month - 1, -24_000, 100_000)
-        calendar = np.arange(months.min(), months.max() + 2).astype("M8[M]").astype("M8[D]").astype(np.int64)
-        days, next_month = calendar.take(months - months.min()) + day - 1, calendar.take(months - months.min() + 1)
-        fits &= (year > 0) & (month > 0) & (month < 13) & (day > 0) & (days < next_month) & (hour < 24)
-        fits &= (minute < 60) & (second < 60) & (fields["zone_hour"] < 24) & (fields["zone_minute"] < 60)
-        offset = (fields["zone_hour"] * 3600 + fields["zone_minute"] * 60) * (-1 if layout["sign"] == "-" else 1)
-        seconds = days * 86400 + (hour * 3600 + minute * 60 + second - offset) - origin
-        places = len(layout["fraction"] or "")
-        values[rows] = (seconds * _POWERS[places] + fields["fraction"]) / _POWERS[places]
-        valid[rows], decimals[rows] = fits, places if layout["second"] else -1
-    return Numbers(values, valid, decimals, np.zeros(len(lengths), bool))
+        digits = characters - _ZERO
+        shapes = characters - digits * (digits < 10)
+        for _ in range(_MOST_SHAPES):
+            same = (shapes == shapes[:, :1]).all(axis=0)
+            text = (shapes[:, 0] + digits[:, 0] * (digits[:, 0] < 10)).tobytes().decode("latin-1")
+            if same.all():
+                yield rows, text, digits
+                break
+            yield rows[same], text, digits.compress(same, axis=1)
+            rows, shapes, digits = (part.compress(~same, axis=-1) for part in (rows, shapes, digits))
 
 
 def _field(digits: Bytes) -> Any:

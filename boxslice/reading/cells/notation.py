@@ -9,7 +9,8 @@ from collections.abc import Collection, Iterable
 from ...errors import InputError
 from ...measurements.times import TIMESTAMP
 from ..layout.layout import Layout
-from .values import NUMERAL, Notation, is_value
+from ..layout.shapes import NUMERAL, is_standard
+from .values import Notation
 
 _THOUSANDS_OR_NOT = re.compile(r"[-+−–]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 
@@ -56,7 +57,7 @@ def _unclear(column: list[str], mark: str) -> list[str]:
 
 
 def _numerals(cell: str) -> list[str]:
-    if not is_value(cell) or TIMESTAMP.fullmatch(cell):
+    if not is_standard(cell) or TIMESTAMP.fullmatch(cell):
         return []
     if cell.startswith("[") and ";" not in cell and ", " not in cell:
         cell = cell.replace(",", ";")

@@ -7,51 +7,13 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ...arithmetic.intervals import INF, End
-from ...arithmetic.values import LARGEST_SIZE, NUMBER, PLUS_MINUS, parse_decimal, shorten
+from ...arithmetic.values import LARGEST_SIZE, parse_decimal, shorten
 from ...errors import InputError
 from ...measurements.columns import Bar
 from ...measurements.times import TIMESTAMP
+from ..layout.shapes import INFINITY, NUMERAL, PLAIN, SIZE, SPACERS, WITH_BAR, is_standard
 
-MISSING = frozenset(
-    ["", "nan", "-nan", "n/a", "n.a.", "na", "#n/a", "<na>", "nat", "null", "none", "-", "--", "—", "–"]
-)
-SPACERS = " '’\u00a0\u2009\u202f"  # only ever between thousands
-
-NUMERAL = (
-    rf"[-+−–]?(?:[1-9][0-9]{{0,2}}(?:[.,{SPACERS}][0-9]{{3}})+(?:[.,][0-9]+)?|[0-9]+(?:[.,][0-9]+|\.)?|[.,][0-9]+)"
-    r"(?:[eE][-+−–]?[0-9]+)?"
-)
-_POWER = r"(?:[eE][-+−–]?[0-9]+)?"
-_WITH_BAR = re.compile(
-    rf"(?P<limit>[<>≤≥])=?\s*(?P<end>{NUMERAL})"
-    rf"|(?P<open>\()?(?P<centre>{NUMERAL})\s*(?:{PLUS_MINUS}|\+/−)\s*(?P<radius>{NUMERAL})"
-    rf"(?(open)\)(?P<shared_power>{_POWER})|(?P<percent>\s*%)?)"
-    rf"|(?P<concise>{NUMERAL}) ?\((?P<last_digits>[0-9]+(?:[.,][0-9]+)?)\)(?P<power>{_POWER})"
-    r"|\[(?P<ends>[^][]*[0-9][^][]*[,;][^][]*|[^][]*[,;][^][]*[0-9][^][]*)\]"
-)
-_SIZE = re.compile(rf"(?:{PLUS_MINUS})?\s*(?P<size>{NUMERAL})(?P<percent>\s*%)?")
-_INFINITY = re.compile(r"[-+−–]?(?:inf|infinity|∞)", re.IGNORECASE)
-_PLAIN = re.compile(NUMBER)
 _MINUS_SIGNS = str.maketrans("−–", "--")
-
-
-def is_missing(text: str) -> bool:
-    return text.lower() in MISSING
-
-
-def is_value(text: str) -> bool:
-    """By its shape alone, with either decimal mark."""
-    return any(shape.fullmatch(text) for shape in (_PLAIN, _SIZE, TIMESTAMP, _WITH_BAR, _INFINITY))
-
-
-def is_text(text: str) -> bool:
-    return not is_missing(text) and not is_value(text)
-
-
-def bar_form(text: str) -> str | None:
-    """How the cell carries a bar of its own, if it does."""
-    match = _WITH_BAR.fullmatch(text)
-    return match and ("limit" if match["limit"] else "concise" if match["concise"] else "bar")
 
 
 class Notation(NamedTuple):
@@ -62,7 +24,7 @@ class Notation(NamedTuple):
         return parse_decimal(self.plain(text))
 
     def end(self, text: str) -> End:
-        if _INFINITY.fullmatch(text):
+        if INFINITY.fullmatch(text):
             return -INF if text[0] in "-−–" else INF
         return self.number(text)
 
@@ -76,12 +38,12 @@ class Notation(NamedTuple):
 
     def size(self, text: str) -> tuple[Fraction, bool]:
         """A cell of an error column, and whether it is a percentage."""
-        match = _SIZE.fullmatch(text)
+        match = SIZE.fullmatch(text)
         return (self.number(match["size"]), bool(match["percent"])) if match else (self.number(text), False)
 
     def own_bar(self, text: str) -> tuple[Bar, str] | None:
         """The bar that a cell spells out, and the numeral that it is stated at."""
-        if (match := _WITH_BAR.fullmatch(text)) is None:
+        if (match := WITH_BAR.fullmatch(text)) is None:
             return None
         if match["limit"]:
             end = self.number(match["end"])
@@ -105,7 +67,7 @@ class Notation(NamedTuple):
     def ungrouped(self, text: str) -> str:
         """A cell without marks between thousands, which a few rows alone might no longer show to be such."""
         try:
-            if is_value(text) and not TIMESTAMP.fullmatch(text) and not text.startswith("["):
+            if is_standard(text) and not TIMESTAMP.fullmatch(text) and not text.startswith("["):
                 return re.sub(NUMERAL, lambda numeral: self.plain(numeral[0]).replace(".", self.decimal), text)
         except InputError:
             pass  # a label that only looks like a number
@@ -113,14 +75,14 @@ class Notation(NamedTuple):
 
     def plain(self, text: str) -> str:
         """With a decimal point, and nothing between the thousands."""
-        if self.decimal == "." and _PLAIN.fullmatch(text):
+        if self.decimal == "." and PLAIN.fullmatch(text):
             return text
         other = "," if self.decimal == "." else "."
         cleaned = text.translate(_MINUS_SIGNS)
         marks = SPACERS + other * self.grouping
         if grouped := re.match(rf"[-+]?[1-9][0-9]{{0,2}}([{marks}])[0-9]{{3}}(?:\1[0-9]{{3}})*(?![0-9])", cleaned):
             cleaned = grouped[0].replace(grouped[1], "") + cleaned[grouped.end() :]
-        if other not in cleaned and _PLAIN.fullmatch(cleaned := cleaned.replace(self.decimal, ".")):
+        if other not in cleaned and PLAIN.fullmatch(cleaned := cleaned.replace(self.decimal, ".")):
             return cleaned
         if other in text and re.fullmatch(NUMERAL, text):
             raise InputError(

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from ...arithmetic.values import NUMBER, PLUS_MINUS, shorten
 from ...errors import InputError
-from ..cells.values import is_text, is_value
 from ..options import ReadOptions
 from ..sources.text import QUOTED_BREAK
+from .shapes import is_text, is_value
 
 SPACES = " "
 # In order of trust: a comma may be a decimal mark, and a space part of a label.

@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-from ..cells.values import is_text, is_value
 from ..sources.text import Text
 from ..spellings import WORDS
 from .dialect import SPACES, Splitter, is_blank, is_comment
 from .lines import Line
+from .shapes import is_text, is_value
 
 _LONGEST_FOOTER = 100
 

@@ -6,10 +6,10 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..cells.values import is_text
 from ..spellings import UNITS, WORDS
 from .dialect import SPACES, Splitter, is_blank
 from .lines import Line, uncommented
+from .shapes import is_text
 
 _UNIT = rf"(?:{UNITS}|1)(?:[/·*^ ]?(?:{UNITS}|-?[1-3]|[²³])){{0,4}}"
 _BRACKETED = re.compile(r"\((.*)\)|\[(.*)\]")

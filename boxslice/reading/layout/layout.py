@@ -10,13 +10,13 @@ from itertools import islice, takewhile
 
 from ...arithmetic.values import shorten
 from ...errors import InputError
-from ..cells.values import is_missing, is_text, is_value
 from ..options import ReadOptions
 from ..sources.text import Text
 from .dialect import Splitter, choose_splitter, is_blank, is_comment
 from .footer import find_footer
 from .header import find_header, is_units
 from .lines import Line, name_lines, trimmed
+from .shapes import is_missing, is_text, is_value
 
 _SAMPLE_ROWS = 100
 _LONGEST_PREAMBLE = 3000

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..cells.values import is_text, is_value
 from .dialect import Splitter
+from .shapes import is_text, is_value
 
 
 class Line(NamedTuple):

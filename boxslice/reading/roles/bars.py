@@ -16,7 +16,7 @@ from ...errors import InputError
 from ...measurements.columns import Label
 from ...measurements.times import TIMESTAMP, Instant, parse_instant
 from ..cells.bar_specs import BarSpec, ByFormula, Datasheet, InColumn, Radius
-from ..cells.values import bar_form, is_missing
+from ..layout.shapes import bar_form, is_missing
 from ..options import ReadOptions
 from ..spellings import SAME_UNITS
 from .headings import Heading, claim_of

@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ...arithmetic.values import PLUS_MINUS
-from ..layout.layout import Layout, holds_numbers
+from ..layout.layout import Layout
+from ..layout.shapes import is_missing, is_standard
 from ..spellings import WORDS
 from .names import Claim, error_claims, name_and_unit, pattern, spaced, without
 
@@ -43,7 +44,7 @@ def headings_of(layout: Layout) -> list[Heading]:
             name, unit = f"{name} {unit}", ""
         unit = re.sub(rf"^(?:{PLUS_MINUS}) ?|^-$", "", unit)
         unit = "%" if unit and pattern(WORDS["percent"]).fullmatch(unit) else unit
-        headings.append(Heading(place, text, name, unit, holds_numbers(cells), cells))
+        headings.append(Heading(place, text, name, unit, _mostly_standard(cells), cells))
     return headings
 
 
@@ -92,3 +93,8 @@ def _claims_by_name(heading: Heading) -> Iterator[Claim]:
     # 2se or err2 is some error column, but of no form that we can take as it is.
     if (unnumbered := re.sub(r"\b[0-9](?=\D)|(?<=\D)[0-9]\b", "", name)) != name:
         yield from (Claim("radius", name, True, False) for claim in error_claims(unnumbered) if claim.sure)
+
+
+def _mostly_standard(cells: list[str]) -> bool:
+    verdicts = [is_standard(cell) for cell in cells if not is_missing(cell)]
+    return bool(verdicts) and 2 * sum(verdicts) >= len(verdicts)

@@ -1,0 +1,93 @@
+"""What a cell looks like, before its column or the decimal mark is known."""
+
+from __future__ import annotations
+
+import re
+
+from ...arithmetic.values import NUMBER, PLUS_MINUS
+from ...measurements.times import TIMESTAMP
+from ..spellings import UNITS
+from .time_shapes import is_time
+
+MISSING = frozenset(
+    ["", "nan", "-nan", "n/a", "n.a.", "na", "#n/a", "<na>", "nat", "null", "none", "-", "--", "—", "–"]
+)
+SPACERS = " '’\u00a0\u2009\u202f"  # only ever between thousands
+
+NUMERAL = (
+    rf"[-+−–]?(?:[1-9][0-9]{{0,2}}(?:[.,{SPACERS}][0-9]{{3}})+(?:[.,][0-9]+)?|[0-9]+(?:[.,][0-9]+|\.)?|[.,][0-9]+)"
+    r"(?:[eE][-+−–]?[0-9]+)?"
+)
+_POWER = r"(?:[eE][-+−–]?[0-9]+)?"
+WITH_BAR = re.compile(
+    rf"(?P<limit>[<>≤≥])=?\s*(?P<end>{NUMERAL})"
+    rf"|(?P<open>\()?(?P<centre>{NUMERAL})\s*(?:{PLUS_MINUS}|\+/−)\s*(?P<radius>{NUMERAL})"
+    rf"(?(open)\)(?P<shared_power>{_POWER})|(?P<percent>\s*%)?)"
+    rf"|(?P<concise>{NUMERAL}) ?\((?P<last_digits>[0-9]+(?:[.,][0-9]+)?)\)(?P<power>{_POWER})"
+    r"|\[(?P<ends>[^][]*[0-9][^][]*[,;][^][]*|[^][]*[,;][^][]*[0-9][^][]*)\]"
+)
+SIZE = re.compile(rf"(?:{PLUS_MINUS})?\s*(?P<size>{NUMERAL})(?P<percent>\s*%)?")
+INFINITY = re.compile(r"[-+−–]?(?:inf|infinity|∞)", re.IGNORECASE)
+PLAIN = re.compile(NUMBER)
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0x3000: ord(" ")}
+_SPACED_SIGN = re.compile(r"^([-+−–])\s+(?=[.,]?[0-9])")
+_CURRENCY = "[$€£¥]"
+# Glued to its number, only a known unit counts: 1O is a slip.
+_UNIT_AFTER = (
+    rf"(?<=[0-9.)\]])(?:\s*((?:{UNITS}|‰|{_CURRENCY})(?:/(?:{UNITS}))?[²³]?)|\s+((?:[^\W\d_]|[°℃])[\w°/·*^⁻.-]{{0,11}}))"
+    rf"(?=\s*(?:$|{PLUS_MINUS}))"
+)
+
+
+def is_missing(text: str) -> bool:
+    return text.lower() in MISSING
+
+
+def is_standard(text: str) -> bool:
+    """A number, a bar or the usual timestamp, with either decimal mark."""
+    return any(shape.fullmatch(text) for shape in (PLAIN, SIZE, TIMESTAMP, WITH_BAR, INFINITY))
+
+
+def is_value(text: str) -> bool:
+    """By its shape alone: a number, a bar or a time, however it is typed."""
+    return is_standard(text) or is_time(text) or ((tidied := tidy(text)) != text and is_value(tidied))
+
+
+def has_unit(text: str) -> bool:
+    """Such as 50 g. In a header, that is a name."""
+    return bool(split_unit(text)[1]) and not is_value(text)
+
+
+def tidy(text: str) -> str:
+    """Without full-width digits, LaTeX's signs, or a space after the sign."""
+    if not text.isascii():
+        text = text.translate(_FULL_WIDTH)
+    if "\\pm" in text:
+        text = text.replace("\\pm", "±").replace("$", "").strip()
+    return _SPACED_SIGN.sub(r"\1", text)
+
+
+def split_unit(text: str) -> tuple[str, str]:
+    """From "50 g", "(2.8 ± 0.1) g", "2.8 g ± 0.1 g" or "$5". The unit is "" if there is none, or more than one."""
+    text = tidy(text)
+    if not re.match(rf"[-+−–±<>≤≥=(\[ ]*{_CURRENCY}? ?[.,]?[0-9]", text) or PLAIN.fullmatch(text):
+        return text, ""
+    if price := re.fullmatch(rf"([-+−–]?)({_CURRENCY}) ?(.+)", text):
+        bare, units = price[1] + price[3], {price[2]}
+    else:
+        bare, units = re.sub(_UNIT_AFTER, "", text), {glued or apart for glued, apart in re.findall(_UNIT_AFTER, text)}
+    # In 2.8 ± 1%, the sign makes the radius a share.
+    is_share = units == {"%"} and text.count("%") == 1 and bar_form(text) == "bar"
+    if len(units) != 1 or is_share or units == {"-"} or not is_standard(bare):
+        return text, ""
+    return bare, units.pop()
+
+
+def is_text(text: str) -> bool:
+    return not is_missing(text) and not is_value(text)
+
+
+def bar_form(text: str) -> str | None:
+    """How the cell carries a bar of its own, if it does."""
+    match = WITH_BAR.fullmatch(text)
+    return match and ("limit" if match["limit"] else "concise" if match["concise"] else "bar")
