@@ -2,10 +2,18 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 from ...measurements.rows import Measurements
 from ...slicing.deadline import Deadline
+from .growing import GrowingSet
+from .integers import integer_rows
 from .kinds import UNITED, Limits
-from .solver import solve
+
+# Rows made exact at a time. Taking so many one by one costs about as much as one call of the screen.
+WINDOW_ROWS = 512
+# A step may be this many times the rows already taken.
+_GALLOP = 7
 
 
 class Run:
@@ -13,33 +21,52 @@ class Run:
 
     def __init__(self, data: Measurements, limits: Limits, deadline: Deadline) -> None:
         self._data, self._limits, self._deadline = data, limits, deadline
+        self._window = lru_cache(maxsize=2)(lambda rows: integer_rows(data.take(rows), deadline))
         self.rows = range(0)
+        self.lines = GrowingSet(limits)  # of `rows`, each labelled with its position
 
-    def grow(self, anchor: int, forward: bool = True, expected: int = 1) -> range:
-        """The longest run that starts (or, backward, stops) at the anchor.
+    def grow(self, anchor: int, forward: bool = True, expected: int = 1, start: GrowingSet | None = None) -> range:
+        """The longest run that starts (or, backward, stops) at the anchor, and leaves a line of `start`.
 
-        Gallops, then bisects. Rows already taken are stood in for by their binding rows, so each row
-        is screened only a few times.
+        Long stretches are stood in for by the rows that pass the screen: it gallops, then bisects.
+        The first rows and the last are taken one by one.
         """
-        self.rows = range(anchor, anchor)
-        binding: list[int] = []
-        room = len(self._data) - anchor if forward else anchor
-        step, galloping = max(expected, 1), True
-        while room:
+        self.rows, self.lines = range(anchor, anchor), start or GrowingSet(self._limits)
+        ahead = range(anchor, len(self._data)) if forward else range(anchor - 1, -1, -1)
+        galloping = True
+        while ahead:
             self._deadline.check()
-            step = min(step, room) if galloping else (room + 1) // 2
-            start, stop = self.rows.start, self.rows.stop
-            block = range(stop, stop + step) if forward else range(start - step, start)
-            joined = self._binding([*binding, *self._binding(block)[0]])
-            if joined[1]:
-                binding, room = joined[0], room - step
-                self.rows = range(min(start, block.start), max(stop, block.stop))
-                step *= 2
+            taken = len(self.rows)
+            stretch = ahead[: max(expected - taken, _GALLOP * taken) if galloping else len(ahead) // 2]
+            if len(stretch) <= WINDOW_ROWS or self._data.few:
+                count, broken = self._take_singly(ahead)
+                ahead = range(0) if broken else ahead[count:]
+            elif (count := self._take_whole(stretch)) == len(stretch):
+                ahead = ahead[count:]
             else:
-                room, galloping = step - 1, False
+                ahead, count, galloping = ahead[:count], 0, False
+            taken += count
+            self.rows = range(anchor, anchor + taken) if forward else range(anchor - taken, anchor)
         return self.rows
 
-    def _binding(self, indices: list[int] | range) -> tuple[list[int], bool]:
-        """The binding rows among these, and whether they admit a line."""
-        solution = solve(self._data.take(indices), UNITED, self._limits, self._deadline)
-        return [indices[index] for index in solution.binding], not solution.empty
+    def _take_singly(self, ahead: range) -> tuple[int, bool]:
+        """Up to the end of a window. Returns how many rows were taken, and whether the next breaks the run."""
+        first = ahead[0] - ahead[0] % WINDOW_ROWS
+        window = range(first, min(first + WINDOW_ROWS, len(self._data)))
+        order = range(ahead[0] - first, len(window) if ahead.step > 0 else -1, ahead.step)[: len(ahead)]
+        count = self.lines.extend(self._window(window), order, self._data.positions[window.start : window.stop])
+        return count, count < len(order)
+
+    def _take_whole(self, stretch: range) -> int:
+        """Takes all of it or none. Returns its length, or else the most of its rows that the run may yet take."""
+        from .screen import screen
+
+        first = min(stretch[0], stretch[-1])
+        kept = first + screen(self._data.take(range(first, first + len(stretch))), UNITED, self._limits, self._deadline)
+        survivors, trial = self._data.take(kept), self.lines.copy()
+        order = range(len(kept))[:: stretch.step]
+        count = trial.extend(integer_rows(survivors, self._deadline), order, survivors.positions)
+        if count < len(order):
+            return stretch.index(int(kept[order[count]]))
+        self.lines = trial
+        return len(stretch)
