@@ -15,7 +15,14 @@ if TYPE_CHECKING:
     from .errors import BoxsliceError, InputError, InternalError, ReadingWarning
     from .measurements.rows import Measurements, Row
     from .reading.read import read_csv, read_groups
-    from .results.result import Conflict, Cutoff, Fit, LeastSquares, Outliers, Prediction, Result, Tangent, Witness
+    from .results.bound import Witness
+    from .results.conflict import Conflict
+    from .results.fit import Fit
+    from .results.least_squares import LeastSquares
+    from .results.outliers import Outliers
+    from .results.prediction import Prediction
+    from .results.result import Result
+    from .results.tangent import Cutoff, Tangent
 
 __version__ = "0.1.0"
 
@@ -44,24 +51,31 @@ __all__ = [
     "tangent",
 ]
 
-_HOMES = (
-    "errors",
-    "arithmetic.intervals",
-    "measurements.rows",
-    "results.result",
-    "reading.read",
-    "analysis.fit",
-    "analysis.outliers",
-    "analysis.tangent",
-    "analysis.predict",
-)
+# Where each name lives. They are imported on first use, so that the command can catch Ctrl-C from its first moment.
+_HOMES = {
+    "analysis.fit": ("fit",),
+    "analysis.outliers": ("outliers",),
+    "analysis.predict": ("predict",),
+    "analysis.tangent": ("tangent",),
+    "arithmetic.intervals": ("Interval",),
+    "errors": ("BoxsliceError", "InputError", "InternalError", "ReadingWarning"),
+    "measurements.rows": ("Measurements", "Row"),
+    "reading.read": ("read_csv", "read_groups"),
+    "results.bound": ("Witness",),
+    "results.conflict": ("Conflict",),
+    "results.fit": ("Fit",),
+    "results.least_squares": ("LeastSquares",),
+    "results.outliers": ("Outliers",),
+    "results.prediction": ("Prediction",),
+    "results.result": ("Result",),
+    "results.tangent": ("Cutoff", "Tangent"),
+}
 
 
 def __getattr__(name: str) -> object:
-    """Imports on first use, so that the command can catch Ctrl-C from its first moment."""
-    for home in _HOMES if name in __all__ else ():
-        if hasattr(module := import_module(f".{home}", __name__), name):
-            return getattr(module, name)
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f".{home}", __name__), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

@@ -1,4 +1,4 @@
-"""The set of solutions, and the band that they run in, for pictures."""
+"""Where do the solutions run? For pictures, so these err on the wide side once their time is up."""
 
 from __future__ import annotations
 
@@ -7,38 +7,36 @@ from dataclasses import replace
 from fractions import Fraction
 
 from ..arithmetic.intervals import Interval, hull_of
-from ..arithmetic.piece import Piece
+from ..arithmetic.piece import Piece, box_pieces
 from ..formulas.curve import Curve
-from ..results.result import Outliers, Result
+from ..results.bound import hull_of_bounds
+from ..results.result import Result
 from ..slicing.deadline import Deadline
-from ..solvers.line.sets import box_of_lines
-from .crude import crude_lines
-from .problem import Problem
+from ..solvers.solution_set import SolutionSet
+from ..solvers.solve import solve
 
-_OUTLINE_STEPS = 1500
-_ROUGH = Fraction(1, 30)
+_COARSE = Fraction(1, 30)
 
 
 def pieces_of(result: Result, seconds: float) -> Sequence[Piece]:
-    """Convex pieces that hold every line of the result. They are exact, or else err on the wide side."""
-    if result.pieces or result.hull is None or result.variables is not None:
+    """Convex pieces that hold every line of the result."""
+    if result.pieces or result.hull is None or not result.is_line:
         return result.pieces
-    if not result.tight or not (spared := _spared(result)):
-        return box_of_lines(*(result.hull[name] for name in result.parameters)).pieces
-    return crude_lines(_problem(result, Deadline(seconds, _OUTLINE_STEPS)), spared).outline()
+    if result.tight and result.allowed_misses:
+        return _solutions(result, Deadline(seconds)).outline()
+    return box_pieces(*(result.hull[name] for name in result.parameters))
 
 
 def curve_corridor(result: Result, xs: Sequence[Fraction], seconds: float) -> list[Interval | None]:
     """For a model of one variable: bounds on y at each x."""
-    from .curves import predict_curve
-
-    found = predict_curve(_problem(result, Deadline(seconds)), _spared(result), [{"x": Interval.point(x)} for x in xs])
-    return [each.hull["y"] if each.hull else None for each in found]
+    solutions = _solutions(result, Deadline(seconds))
+    found = (solutions.bounds and solutions.y_at({"x": Interval.point(x)}).bounds for x in xs)
+    return [hull_of_bounds(bounds)["y"] if bounds else None for bounds in found]
 
 
 def witness_band(result: Result, xs: Sequence[Fraction]) -> list[Interval | None]:
     """From the lowest witness to the highest, at each x. It is quick, and lies inside the corridor."""
-    model = _problem(result, Deadline()).model
+    model = result.problem.model
     curve = Curve(model.formula, model.parameters)
     points = {tuple(witness.point.values()) for witness in result.witnesses}
 
@@ -49,13 +47,9 @@ def witness_band(result: Result, xs: Sequence[Fraction]) -> list[Interval | None
     return list(map(band, xs))
 
 
-def _spared(result: Result) -> int:
-    return (result.count if isinstance(result, Outliers) else result.max_outliers) or 0
-
-
-def _problem(result: Result, deadline: Deadline) -> Problem:
+def _solutions(result: Result, deadline: Deadline) -> SolutionSet:
     """A search starts sooner from the hull. A linear model needs no start, and is better off with none."""
-    problem = Problem.of(result.data, result.model, None, None, _ROUGH)
+    problem = result.problem.all_but(result.allowed_misses)
     hull = {name: (result.hull or {})[name] for name in result.parameters}
-    is_linear = not problem.model.is_line and problem.model.terms is not None
-    return replace(problem, params=result.params if is_linear else hull, deadline=deadline)
+    is_linear = not result.is_line and problem.model.terms is not None
+    return solve(replace(problem, params=result.params if is_linear else hull, deadline=deadline, epsilon=_COARSE))

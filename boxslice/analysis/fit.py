@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from ..arithmetic.values import Number, Value
 from ..errors import InputError
-from ..formulas.formula import Node, parse
 from ..measurements.rows import Measurements
-from ..results.result import Fit
+from ..results.fit import Fit
+from ..results.problem import Problem
 from ..slicing.deadline import DEFAULT_TIME_LIMIT
-from ..solvers.line.kinds import KINDS, UNITED
-from .line_sets import solve_lines
-from .lines import add_scale, fit_as_in_paper
-from .problem import Problem, checked_count, recast
+from ..solvers.solve import solve
+from .derive import parse_derived, with_derived
+from .problem import checked_count, pose
+
+KINDS = ("united", "tolerable", "controllable", "strict")
 
 
 def fit(
@@ -28,6 +29,7 @@ def fit(
     params: Mapping[str, Value] | None = None,
     model: str | None = None,
     derive: Mapping[str, str] | None = None,
+    require: str | Sequence[str] | None = None,
     lsq: bool = False,
     diagnose: bool = False,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
@@ -35,51 +37,32 @@ def fit(
     """The hull of all solutions of this kind, or the proof that there are none.
 
     `params` holds what is known, such as {"b": 0}. `derive` names formulas of the parameters to
-    bound as well. With `diagnose`, an empty united fit of a line also looks for what would mend it.
+    bound as well. With `diagnose`, an empty united fit also looks for what would mend it.
     """
-    problem = replace(Problem.of(data, model, params, time_limit, epsilon), start=start)
-    _check_options(problem, kind, max_outliers, method, lsq, bool(derive))
-    spared = checked_count(max_outliers) if kind == "crude" else 0
-    derived = {name: _derived_formula(problem, name, text) for name, text in (derive or {}).items()}
-    if not problem.model.is_line:
-        from .curves import fit_curve
-
-        result = fit_curve(problem, spared, derived)
-    elif method == "paper":
-        result = fit_as_in_paper(problem, KINDS.get(kind, UNITED), spared)
-        result = add_scale(result, problem) if kind == "united" else result
-    else:
-        result, lines = solve_lines(problem, KINDS.get(kind, UNITED), spared)
-        if derived and result.hull:
-            from .derive import with_derived
-
-            result = with_derived(result, problem, lines, derived)
-    if kind == "crude":
-        result = replace(result, kind=kind, max_outliers=spared, conflict=None)
+    problem = replace(
+        pose(data, model, params, time_limit, epsilon, require),
+        kind=kind,
+        max_outliers=None if max_outliers is None else checked_count(max_outliers),
+        method=method,
+        start=start,
+    )
+    _check_options(problem, lsq, bool(derive))
+    derived = parse_derived(derive, problem.model.parameters)
+    solutions = solve(problem)
+    result = with_derived(Fit(problem=problem, method=method, **solutions.findings()), solutions, derived)
     if lsq:
         from .least_squares import with_least_squares
 
         result = with_least_squares(result, problem.data)
-    diagnosis = None
-    if diagnose and result.status == "empty" and kind == "united" and problem.model.is_line:
+    if diagnose and result.status == "empty" and kind == "united":
         from .diagnosis import diagnose_empty_fit
 
-        diagnosis = diagnose_empty_fit(problem)
-    return recast(result, Fit, method=method, diagnosis=diagnosis)
+        result = replace(result, diagnosis=diagnose_empty_fit(problem))
+    return result
 
 
-def _derived_formula(problem: Problem, name: str, text: str) -> Node:
-    parameters = problem.model.parameters
-    if name in parameters or not name.isidentifier():
-        raise InputError(f'--derive cannot use the name "{name}". Choose a plain word that is no parameter.')
-    formula = parse(text)
-    for unknown in formula.names:
-        if unknown not in parameters:
-            raise InputError(f'--derive {name} uses "{unknown}", but the parameters are {", ".join(parameters)}.')
-    return formula
-
-
-def _check_options(problem: Problem, kind: str, max_outliers: int | None, method: str, lsq: bool, derive: bool) -> None:
+def _check_options(problem: Problem, lsq: bool, derive: bool) -> None:
+    kind, max_outliers, method = problem.kind, problem.max_outliers, problem.method
     for option, value, choices in (
         ("--kind", kind, (*KINDS, "crude")),
         ("--method", method, ("sharp", "paper")),

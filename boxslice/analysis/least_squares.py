@@ -12,7 +12,9 @@ import numpy as np
 from ..arithmetic.floats import Floats
 from ..arithmetic.intervals import ZERO, approximately
 from ..measurements.rows import Measurements
-from ..results.result import Band, Hull, LeastSquares, Result
+from ..results.least_squares import Band, LeastSquares
+from ..results.problem import Hull
+from ..results.result import Result
 
 R = TypeVar("R", bound=Result)
 

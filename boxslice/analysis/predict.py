@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 
-from ..arithmetic.intervals import EVERYTHING, ONE, Interval, is_finite
 from ..arithmetic.values import Number, Value, exact_interval
 from ..errors import InputError
+from ..measurements.columns import Column
 from ..measurements.ordering import extent
 from ..measurements.rows import Measurements
-from ..results.result import Hull, Prediction, Result, Witness, status_of
-from ..slicing.deadline import DEFAULT_TIME_LIMIT, OutOfTime
-from ..solvers.line.kinds import UNITED
-from ..solvers.line.sets import LineSet, Pieces, PredictedRange, box_of_lines, level_line_reaches, read_x, read_y
-from .line_sets import solve_lines
-from .problem import Problem, checked_count, recast
+from ..results.prediction import Prediction
+from ..results.problem import Hull, Problem
+from ..results.result import Findings, Result
+from ..slicing.deadline import DEFAULT_TIME_LIMIT
+from ..solvers.solution_set import Answer
+from ..solvers.solve import solve
+from .problem import checked_count, pose, x_value
 
 Query = Value | Mapping[str, Value]
 
@@ -27,91 +27,68 @@ def predict(
     *,
     at_x: Query | Sequence[Query] | None = None,
     at_y: Value | Sequence[Value] | None = None,
+    search_x: Value | None = None,
     max_outliers: int | None = None,
     params: Mapping[str, Value] | None = None,
     model: str | None = None,
     epsilon: Number | None = None,
+    require: str | Sequence[str] | None = None,
     lsq: bool = False,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
 ) -> list[Prediction]:
     """One prediction for each query, those at x first. With no query, one at each row's x.
 
     A list holds several queries, and a tuple is the two ends of one. For a model of several
-    variables, a query maps their names to values.
+    variables, a query maps their names to values. A model seeks x within `search_x`, or else the
+    measured range.
     """
-    problem = Problem.of(data, model, params, time_limit, epsilon)
-    spared = 0 if max_outliers is None else checked_count(max_outliers)
+    problem = pose(data, model, params, time_limit, epsilon, require)
+    if max_outliers is not None:
+        problem = problem.all_but(checked_count(max_outliers))
     at_xs, at_ys = [_variables(problem, query) for query in _listed(at_x)], list(map(exact_interval, _listed(at_y)))
+    if search_x is not None and not at_ys:
+        raise InputError("--search-x says where to seek the x for --at-y. Give both, or drop it.")
+    if lsq and not problem.model.is_line:
+        raise problem.model.refusal("--lsq")
+    within = None if search_x is None else x_value(problem.data, search_x, "--search-x")
     corridor = not at_xs and not at_ys
     if corridor:
         at_xs = list(_at_each_row(problem))
-    if problem.model.is_line:
-        predictions = _from_lines(problem, spared, at_xs + [{"y": value} for value in at_ys], lsq)
-    elif at_ys or lsq:
-        raise problem.model.refusal("--at-y" if at_ys else "--lsq")
-    else:
-        from .curves import predict_curve
 
-        predictions = predict_curve(problem, spared, at_xs)
-    if corridor and predictions[0].reason == "no line":
-        predictions = predictions[:1]
-    if max_outliers is not None:
-        predictions = [replace(each, kind="crude", max_outliers=spared, conflict=None) for each in predictions]
-    return predictions
-
-
-def _from_lines(problem: Problem, spared: int, queries: Sequence[Hull], lsq: bool) -> list[Prediction]:
-    fitted, lines = solve_lines(problem, UNITED, spared)
-    boxes = box_of_lines(*fitted.hull.values()) if fitted.hull else Pieces([])
+    solutions = solve(problem)
+    found = solutions.findings()
+    fitted = Result(problem=problem, **found)
     if lsq:
         from .least_squares import band, with_least_squares
 
         fitted = with_least_squares(fitted, problem.data)
-    measured = {"x": extent(problem.data, problem.data.x), "y": extent(problem.data, problem.data.y)}
+    queries = [*at_xs, *({"y": y} for y in at_ys)]
+    if solutions.bounds is None:
+        queries = queries[:1] if corridor else queries
+        answers = [Answer(None, reason="no line")] * len(queries)
+    else:
+        answers = [*map(solutions.y_at, at_xs), *(solutions.x_at(y, within) for y in at_ys)]
+
+    measured_x = {name: extent(problem.data, column) for name, column in _variable_columns(problem).items()}
+    measured_y = {"y": extent(problem.data, problem.data.y)} if at_ys else {}
     predictions = []
-    for given in queries:
-        [(known, value)] = given.items()
-        prediction = _read_off(problem, fitted, lines, boxes, known, value)
-        extrapolated = not measured[known].covers(value)
+    for place, (given, answer) in enumerate(zip(queries, answers, strict=True)):
+        sought, measured = ("y", measured_x) if place < len(at_xs) else ("x", measured_y)
         predictions.append(
-            replace(prediction, extrapolated=extrapolated, band=band(fitted.lsq, given) if lsq else None)
+            Prediction(
+                problem=problem,
+                **found | Findings(bounds=answer.bounds, finished=answer.finished, gap=answer.gap),
+                lsq=fitted.lsq,
+                given=given,
+                fitted=fitted,
+                from_box=answer.from_box and {sought: answer.from_box},
+                extrapolated=not all(measured[name].covers(value) for name, value in given.items()),
+                reason=answer.reason,
+                band=band(fitted.lsq, given) if lsq else None,
+                searched=answer.searched,
+            )
         )
     return predictions
-
-
-def _read_off(
-    problem: Problem, fitted: Result, lines: LineSet, boxes: LineSet, known: str, value: Interval
-) -> Prediction:
-    sought, read = ("y", read_y) if known == "x" else ("x", read_x)
-    blank = recast(fitted, Prediction, given={known: value}, fitted=fitted, hull=None, tight=False, witnesses=())
-    if fitted.hull is None:
-        return replace(blank, reason="no line")
-    boxed = read(boxes, value)
-    blank = replace(blank, from_box={sought: boxed.range} if boxed else None)
-    try:
-        if fitted.status == "undecided":
-            raise OutOfTime
-        problem.deadline.check()
-        reading = read(lines, value)
-        if reading is None:
-            return replace(blank, status="empty", reason="not reached")
-        if not reading.range.bounded:
-            level = known == "y" and lines.highest(lambda piece: ONE if level_line_reaches(piece, value) else None)
-            blank = replace(blank, reason="level line" if level else "unbounded set" if value.bounded else "open query")
-    except OutOfTime:
-        return replace(blank, status="undecided", hull=blank.from_box or {sought: EVERYTHING})
-    hull, witnesses = {sought: reading.range}, _witnesses(problem, sought, reading)
-    tight = len(witnesses) == sum(map(is_finite, reading.range))
-    return replace(blank, status=status_of(hull), hull=hull, witnesses=witnesses, tight=tight)
-
-
-def _witnesses(problem: Problem, sought: str, reading: PredictedRange) -> tuple[Witness, ...]:
-    names = problem.model.parameters
-    return tuple(
-        Witness(sought, "hi" if upper else "lo", dict(zip(names, line, strict=False)), ())
-        for upper, line in enumerate(reading.lines)
-        if line
-    )
 
 
 def _listed(queries: object) -> list[Value]:
@@ -126,17 +103,21 @@ def _variables(problem: Problem, query: Query) -> Hull:
     names = list(problem.model.variables)
     if not isinstance(query, Mapping):
         if len(names) <= 1:
-            return {"x": problem.x_value(query, "--at-x")}
+            return {"x": x_value(problem.data, query, "--at-x")}
     elif set(query) == set(names or "x"):
-        return {name if len(names) > 1 else "x": problem.x_value(query[name], "--at-x") for name in names or "x"}
+        return {name if len(names) > 1 else "x": x_value(problem.data, query[name], "--at-x") for name in names or "x"}
     example = ",".join(f"{name}=1" for name in names or "x")
     raise InputError(f"--at-x needs one value for each variable of the model, as in --at-x {example}.")
 
 
+def _variable_columns(problem: Problem) -> Mapping[str, Column]:
+    variables = problem.model.variables
+    return variables if len(variables) > 1 else {"x": next(iter(variables.values()), problem.data.x)}
+
+
 def _at_each_row(problem: Problem) -> Iterator[Hull]:
-    data, variables = problem.data, problem.model.variables
+    data, columns = problem.data, _variable_columns(problem)
     if len(data) > LONGEST_CORRIDOR:
         raise InputError(f"a corridor at each of {len(data)} rows is too long. Name the points with --at-x or --at-y.")
-    columns = variables if len(variables) > 1 else {"x": next(iter(variables.values()), data.x)}
     for index in range(len(data)):
         yield {name: data.interval(column, index) for name, column in columns.items()}

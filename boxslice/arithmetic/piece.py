@@ -133,3 +133,10 @@ class Piece:
         if piece and is_finite(hi):
             piece = piece.clip(lambda point: form(point) - hi * point.weight)
         return piece
+
+
+def box_pieces(slopes: Interval, intercepts: Interval) -> list[Piece]:
+    """All lines in a box, parted by the sign of the slope."""
+    halves = (Piece((Point(ZERO, ZERO), DOWN, Point(direction, ZERO, ZERO), UP)) for direction in (ONE, -ONE))
+    strips = (half.within(lambda point: point.a, slopes) for half in halves)
+    return [box for strip in strips if strip and (box := strip.within(lambda point: point.b, intercepts))]

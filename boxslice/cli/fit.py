@@ -6,10 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..analysis.fit import fit
+from ..analysis.fit import KINDS, fit
 from ..errors import InputError
-from ..results.result import Fit
-from ..solvers.line.kinds import KINDS
+from ..results.fit import Fit
 from .options import assignments, epsilon_option, shared_options
 from .runner import Runner
 

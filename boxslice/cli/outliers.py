@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ..errors import InputError
-from ..results.result import Outliers
+from ..results.outliers import Outliers
 from .options import epsilon_option, shared_options
 from .runner import Runner
 

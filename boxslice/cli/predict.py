@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..results.result import Prediction
+from ..results.prediction import Prediction
 from .options import VALUE, assignments, epsilon_option, shared_options
 from .runner import Runner
 

@@ -8,10 +8,11 @@ from dataclasses import fields
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from ..arithmetic.rounding import HIGHER
 from ..arithmetic.values import exact_number
 from ..reading.options import ReadOptions
 from ..reading.sources.source import STANDARD_INPUT
-from ..report.numbers import HIGHER, show
+from ..report.numbers import show
 
 
 class Suggester(NamedTuple):

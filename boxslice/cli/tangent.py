@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..results.result import Tangent
+from ..results.tangent import Tangent
 from .options import VALUE, shared_options
 from .runner import Runner
 

@@ -9,7 +9,8 @@ from itertools import groupby
 from typing import TextIO
 
 from ..errors import InputError
-from ..results.result import Outliers, Result
+from ..results.outliers import Outliers
+from ..results.result import Result
 from .safety import inert
 
 _ONLY_NUMBERS = re.compile(r"-?[0-9][0-9.]*(?:,-?[0-9][0-9.]*)*(?:,[a-z]+)?")

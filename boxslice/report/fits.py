@@ -6,11 +6,13 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Protocol
 
+from ..arithmetic.rounding import HIGHER
 from ..measurements.rows import LARGEST_FACTOR
 from ..reading.sources.source import STANDARD_INPUT
-from ..results.result import Diagnosis, Fit, Result
+from ..results.fit import Diagnosis, Fit
+from ..results.result import Result
 from .hulls import show_extreme_lines, show_hull, show_least_squares, show_scale, show_source, why_unbounded
-from .numbers import HIGHER, show, show_inner, show_interval
+from .numbers import show, show_inner, show_interval
 from .page import Page
 from .proof import culprits, show_proof
 from .records import SCALE_DIGITS

@@ -5,9 +5,15 @@ from __future__ import annotations
 from fractions import Fraction
 
 from ..arithmetic.intervals import Interval, is_finite
+from ..arithmetic.rounding import HIGHER, LOWER
 from ..measurements.ordering import extent
-from ..results.result import Hull, LeastSquares, Outliers, Result, Tangent, Witness, is_fragile
-from .numbers import HIGHER, LOWER, digits_for, show, show_bar, show_centred, show_inner, show_interval
+from ..results.bound import Witness
+from ..results.least_squares import LeastSquares
+from ..results.outliers import Outliers
+from ..results.problem import Hull
+from ..results.result import Result, is_fragile
+from ..results.tangent import Tangent
+from .numbers import digits_for, show, show_bar, show_centred, show_inner, show_interval
 from .page import Page
 from .records import SCALE_DIGITS
 from .words import counted, listed, shape, unit_of

@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
-import math
-import sys
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
 
-from ..arithmetic.intervals import INF, End, Interval, approximately, is_finite
-
-LOWER, NEAREST, HIGHER = -1, 0, 1
+from ..arithmetic.intervals import End, Interval, is_finite
+from ..arithmetic.rounding import HIGHER, LOWER, NEAREST
 
 _ROUNDINGS = {LOWER: ROUND_FLOOR, NEAREST: ROUND_HALF_EVEN, HIGHER: ROUND_CEILING}
 _SPARE_DIGITS = 3
@@ -92,14 +89,6 @@ def show_bar(interval: Interval) -> str:
     if "≈" in lo + hi:
         return show_interval(interval, min(digits_for(interval) + 2, 12))
     return lo if interval.lo == interval.hi else f"[{lo}, {hi}]"
-
-
-def outer_float(value: End, direction: int) -> float | None:
-    """An outer bound both as a double and as its shortest decimal. None is infinite."""
-    number = max(min(approximately(value), sys.float_info.max), -sys.float_info.max) if is_finite(value) else INF
-    while math.isfinite(number) and any(direction * (Fraction(form) - value) < 0 for form in (number, repr(number))):
-        number = math.nextafter(number, direction * INF)
-    return number + 0.0 if math.isfinite(number) else None
 
 
 def _rounded(value: Fraction, digits: int, direction: int) -> Decimal:

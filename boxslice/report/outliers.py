@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from ..results.result import MOST_LISTED_OUTLIERS, Outliers
+from ..arithmetic.rounding import HIGHER, LOWER
+from ..results.outliers import MOST_LISTED_OUTLIERS, Outliers
 from .fits import Suggest
 from .hulls import show_hull, show_least_squares, show_scale, show_source
-from .numbers import HIGHER, LOWER, show, show_bar
+from .numbers import show, show_bar
 from .page import Page
 from .records import SCALE_DIGITS
 from .words import counted, rows_named, shape

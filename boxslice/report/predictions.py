@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..results.result import Hull, Prediction
+from ..results.prediction import Prediction
+from ..results.problem import Hull
 from .fits import Suggest, show_emptiness
 from .hulls import show_least_squares, show_scale, show_source
 from .numbers import show_bar, show_centred, show_interval

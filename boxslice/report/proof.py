@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from ..arithmetic.intervals import EVERYTHING, Interval, is_finite
-from ..results.result import Clash, Conflict, Cut, Result
+from ..arithmetic.rounding import HIGHER, LOWER
+from ..results.conflict import Clash, Conflict, Cut
+from ..results.result import Result
 from .hulls import limit_named
-from .numbers import HIGHER, LOWER, digits_for, show, show_bar, show_exactly
+from .numbers import digits_for, show, show_bar, show_exactly
 from .page import Page
 from .words import listed, rows_named
 

@@ -4,11 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..results.result import Fit, LeastSquares, Outliers, Prediction, Result, Tangent
+from ..arithmetic.rounding import HIGHER
+from ..results.fit import Fit
+from ..results.least_squares import LeastSquares
+from ..results.outliers import Outliers
+from ..results.prediction import Prediction
+from ..results.result import Result
+from ..results.tangent import Tangent
 from . import predictions
 from .fits import PAPER_CAVEAT
 from .hulls import show_columns
-from .numbers import HIGHER, show, show_inner, show_interval
+from .numbers import show, show_inner, show_interval
 from .outliers import CAVEAT
 from .page import Page
 from .tangents import NOT_THE_TANGENT

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..arithmetic.intervals import Interval
 from ..measurements.ordering import extent
-from ..results.result import Tangent
+from ..results.tangent import Tangent
 from .hulls import show_hull, show_least_squares, show_scale, show_source
 from .numbers import show_bar, show_interval
 from .page import Page

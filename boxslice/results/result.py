@@ -1,25 +1,26 @@
-"""What the analyses return.
+"""What every analysis returns.
 
-Every `hull` holds every solution: its ends are exact fractions, or infinite. Floats appear only in
-`LeastSquares` and `Band`, which guarantee nothing. Rows are named by their numbers.
+Every `hull` holds every solution: its ends are exact fractions, or infinite. Rows are named by their numbers.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import ClassVar, Literal, NamedTuple, TypedDict
 
 from ..arithmetic.intervals import End, Interval, is_finite
-from ..arithmetic.piece import Piece, Point
-from ..measurements.rows import Measurements, Row
+from ..arithmetic.piece import Piece
+from ..arithmetic.rounding import fraction_text
+from ..measurements.rows import Measurements
+from .bound import Bounds, Proof, Witness, hull_of_bounds, largest_excess
+from .conflict import Conflict
+from .json_form import FORMAT, Record, at_most, inner_range, outer_ranges, present
+from .least_squares import LSQ_KEYS, LeastSquares
+from .problem import Hull, Problem
 
 Status = Literal["bounded", "unbounded", "empty", "undecided"]
-Hull = Mapping[str, Interval]
-
-MOST_LISTED_OUTLIERS = 500
 
 
 def is_fragile(scale: Fraction) -> bool:
@@ -33,54 +34,6 @@ def status_of(hull: Hull | None) -> Status:
     return "bounded" if all(interval.bounded for interval in hull.values()) else "unbounded"
 
 
-class Witness(NamedTuple):
-    """An exact solution at, or for a nonlinear model near, one end of the hull."""
-
-    parameter: str
-    end: Literal["lo", "hi"]
-    point: Mapping[str, Fraction]
-    rows: tuple[int, ...]  # the rows that fix it
-
-
-class Corner(NamedTuple):
-    """The point that a line must pass below (a ceiling) or above (a floor)."""
-
-    x: Fraction
-    y: Fraction
-    row: int | None  # None: a stated limit on the intercept
-
-
-class Cut(NamedTuple):
-    """A ceiling less a floor: a·run ≤ rise."""
-
-    ceiling: Corner
-    floor: Corner
-
-    @property
-    def run(self) -> Fraction:
-        return self.ceiling.x - self.floor.x
-
-    @property
-    def rise(self) -> Fraction:
-        return self.ceiling.y - self.floor.y
-
-
-class Clash(NamedTuple):
-    """Cuts that no slope in this range obeys."""
-
-    slopes: Interval
-    cuts: tuple[Cut, ...]
-
-
-class Conflict(NamedTuple):
-    """Rows that have no solution together, though they have one without any one of them."""
-
-    rows: tuple[int, ...]
-    params: tuple[str, ...] = ()
-    values: tuple[Row, ...] = ()
-    clashes: tuple[Clash, ...] = ()
-
-
 class Round(NamedTuple):
     """One step of the slicer, for a trace."""
 
@@ -89,59 +42,38 @@ class Round(NamedTuple):
     probes: int
 
 
-class Diagnosis(NamedTuple):
-    """What might mend an empty fit, beside larger bars."""
-
-    outliers: tuple[int, ...] = ()
-    tied: bool = False
-    curved: bool = False
-
-
-class LeastSquares(NamedTuple):
-    a: float
-    b: float
-    sigma_a: float
-    sigma_b: float
-    covariance: float
-    # Where the line is best known: x, y, and the σ of y. Far from x = 0 these keep the digits that b loses.
-    pivot: tuple[Fraction, Fraction, float]
-    inside: bool | None = None  # whether it lies in the hull
-
-    @property
-    def exactly(self) -> Point:
-        """The line through the pivot, with the digits that `b` loses."""
-        x, y, _ = self.pivot
-        return Point(Fraction(self.a), y - Fraction(self.a) * x)
-
-
-class Band(NamedTuple):
-    """A least-squares prediction, ±3σ."""
-
-    lo: float
-    hi: float
-
-
 class Gap(NamedTuple):
-    """An open range of one parameter that holds no solution, with solutions on both sides."""
+    """An open range of one quantity that holds no solution, with solutions on both sides."""
 
     parameter: str
     between: Interval
 
 
-@dataclass(frozen=True, kw_only=True)
+class Findings(TypedDict, total=False):
+    """The fields of a result that a solution set fills in, beside its problem."""
+
+    bounds: Bounds | None
+    finished: bool
+    proofs: tuple[Proof, ...]
+    conflict: Conflict | None
+    scale: Fraction | None
+    scale_timed_out: bool
+    slope_gap: Interval | None
+    gap: Gap | None
+    binding: tuple[int, ...]
+    pieces: tuple[Piece, ...]
+    trace: tuple[Round, ...]
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Result:
-    data: Measurements = field(repr=False, compare=False)
-    status: Status
-    hull: Hull | None
-    kind: str = "united"
-    model: str = "a*x + b"
-    parameters: tuple[str, ...] = ("a", "b")
-    variables: tuple[str, ...] | None = None  # None for a straight line
-    params: Hull = field(default_factory=dict)  # the limits that the caller stated
-    max_outliers: int | None = None
-    tight: bool = False
-    within: End | None = None  # if not tight: the share of its width by which an end may be too far out
-    witnesses: tuple[Witness, ...] = ()
+    command: ClassVar[str] = "fit"
+
+    problem: Problem = field(compare=False)
+    bounds: Bounds | None = None  # None: there is proved to be no solution
+    finished: bool = True
+    proofs: tuple[Proof, ...] = ()  # of emptiness
     conflict: Conflict | None = None
     scale: Fraction | None = None
     scale_timed_out: bool = False
@@ -149,13 +81,64 @@ class Result:
     gap: Gap | None = None
     lsq: LeastSquares | str | None = None  # text: why it is undefined
     binding: tuple[int, ...] = ()
-    pieces: tuple[Piece, ...] = field(default=(), repr=False, compare=False)
-    trace: tuple[Round, ...] = field(default=(), repr=False, compare=False)
+    pieces: tuple[Piece, ...] = field(default=(), compare=False)
+    trace: tuple[Round, ...] = field(default=(), compare=False)
     notes: tuple[str, ...] = ()
+    units: Mapping[str, str] = field(default_factory=dict)  # of derived quantities
+
+    # These follow from the problem and the bounds, and are never set by hand.
+    data: Measurements = field(init=False, compare=False)
+    kind: str = field(init=False)
+    model: str = field(init=False)
+    parameters: tuple[str, ...] = field(init=False)
+    variables: tuple[str, ...] | None = field(init=False)  # None for a straight line
+    params: Hull = field(init=False)
+    max_outliers: int | None = field(init=False)
+    status: Status = field(init=False)
+    hull: Hull | None = field(init=False)
+    witnesses: tuple[Witness, ...] = field(init=False)
+    tight: bool = field(init=False)
+    within: End | None = field(init=False)  # if not tight: the share of its width by which an end may be too far out
+
+    def __post_init__(self) -> None:
+        problem, model, bounds = self.problem, self.problem.model, self.bounds
+        hull = None if bounds is None else hull_of_bounds(bounds)
+        witnesses = tuple(witness for bound in bounds or () if (witness := bound.witness))
+        tight = bounds is not None and self.finished and all(bound.tight for bound in bounds)
+        searched = bounds is not None and not tight and (bool(witnesses) or not model.is_line)
+        vars(self).update(
+            data=problem.data,
+            kind=problem.kind,
+            model=model.text,
+            parameters=model.parameters,
+            variables=None if model.is_line else tuple(model.variables),
+            params=problem.params,
+            max_outliers=problem.max_outliers,
+            status=status_of(hull) if self.finished or hull is None else "undecided",
+            hull=hull,
+            witnesses=witnesses,
+            tight=tight,
+            within=largest_excess(bounds or ()) if searched else None,
+        )
+
+    def __repr__(self) -> str:
+        ranges = (f"\n  {name} in {ends}" for name, ends in (outer_ranges(self.hull) or {}).items())
+        conflict = f"\n  conflict: rows {list(self.conflict.rows)}" if self.conflict else ""
+        head = f"{type(self).__name__}: {self.status}, {self.rows} rows, y = {self.model}"
+        return f"<{head}{''.join(ranges).replace('[None', '[-inf').replace('None]', 'inf]')}{conflict}>"
 
     @property
     def rows(self) -> int:
         return len(self.data)
+
+    @property
+    def is_line(self) -> bool:
+        return self.problem.model.is_line
+
+    @property
+    def allowed_misses(self) -> int:
+        """How many rows a solution in the hull may miss."""
+        return self.problem.allowed_misses
 
     @property
     def fragile(self) -> bool:
@@ -176,66 +159,45 @@ class Result:
             if is_finite(stated) and stated == found
         ]
 
+    def to_dict(self) -> Record:
+        """The record that `--format json` prints."""
+        data, conflict = self.data, self.conflict
+        record: Record = {"format": FORMAT, "command": self.command, "source": data.source}
+        record |= present(group=data.group, x_origin=data.x_origin, max_outliers=self.max_outliers)
+        record |= {
+            "columns": {"x": data.x.label.name, "y": data.y.label.name},
+            "units": {"x": data.x.label.unit or None, "y": data.y.label.unit or None, **self.units},
+            "model": self.model,
+            "kind": self.kind,
+            "rows": self.rows,
+            "status": self.status,
+            "tight": self.tight,
+            "hull": outer_ranges(self.hull),
+            "witnesses": list(map(_witness_record, self.witnesses)),
+            "conflict": conflict and {"rows": list(conflict.rows)} | present(params=list(conflict.params) or None),
+            "scale": at_most(self.scale),
+            "slope_gap": self.slope_gap and inner_range(self.slope_gap),
+        }
+        if self.scale_timed_out:
+            del record["scale"]  # null would claim that no factor will do
+        if self.within is not None:
+            record["within"] = at_most(self.within)
+        if self.variables is not None:
+            record["variables"] = list(self.variables)
+            record["gap"] = self.gap and {self.gap.parameter: inner_range(self.gap.between)}
+        if self.params:
+            record["at_limit"] = [{"parameter": name, "end": end} for name, end in self.ends_at_limits]
+        if isinstance(self.lsq, LeastSquares):
+            record |= {"lsq": {key: getattr(self.lsq, key) for key in LSQ_KEYS}, "lsq_inside": self.lsq.inside}
+        elif self.lsq:
+            record |= {"lsq": None, "lsq_undefined": self.lsq}
+        return record | self.own_keys()
 
-@dataclass(frozen=True, kw_only=True)
-class Fit(Result):
-    method: str = "sharp"
-    diagnosis: Diagnosis | None = None
-
-
-@dataclass(frozen=True, kw_only=True)
-class Outliers(Result):
-    count: int | None = None
-    at_least: int = 0  # the proved lower bound on the count
-    outliers: tuple[int, ...] = ()
-    certain: tuple[int, ...] = ()
-    possible: tuple[int, ...] = ()
-    inlier_scale: Fraction | None = None  # `scale` for the other rows, where there is one choice
-    measure_misses: Callable[[], Mapping[int, Fraction]] = field(default=dict, repr=False, compare=False)
-
-    @cached_property
-    def misses(self) -> Mapping[int, Fraction]:
-        """For the first outliers: how far above (+) or below (−) all lines through the other rows they lie."""
-        return self.measure_misses()
-
-    @property
-    def ties_known(self) -> bool:
-        """Whether `count`, `certain` and `possible` are proved."""
-        return self.count == self.at_least <= len(self.possible) and (bool(self.count) or self.status != "undecided")
-
-    @property
-    def fragile(self) -> bool:
-        return super().fragile or (self.inlier_scale is not None and is_fragile(self.inlier_scale))
-
-    @property
-    def tied(self) -> bool:
-        return self.certain != self.possible
-
-
-class Cutoff(NamedTuple):
-    rows: int
-    first_row: int | None
-    last_row: int | None
-    next_row: int | None
+    def own_keys(self) -> Record:
+        """What this type of result adds to the record."""
+        return {}
 
 
-@dataclass(frozen=True, kw_only=True)
-class Tangent(Result):
-    cutoff: Cutoff
-    run: Measurements = field(repr=False, compare=False)
-    curvature: Interval | None = None
-    at: Fraction | None = None
-    narrowing: tuple[tuple[int, int, Hull], ...] = ()  # rows taken, the last one's number, and the hull
-
-
-@dataclass(frozen=True, kw_only=True)
-class Prediction(Result):
-    given: Hull
-    fitted: Result = field(repr=False, compare=False)  # the set that it is read from
-    from_box: Hull | None = None
-    extrapolated: bool = False
-    reason: (
-        Literal["no line", "not reached", "level line", "open query", "unbounded set", "undefined", "no bound found"]
-        | None
-    ) = None
-    band: Band | None = None
+def _witness_record(witness: Witness) -> Record:
+    point = {name: fraction_text(value) for name, value in witness.point.items()}
+    return {"parameter": witness.parameter, "end": witness.end, "point": point, "rows": list(witness.rows)}

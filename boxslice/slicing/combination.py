@@ -21,11 +21,15 @@ class Inequality(NamedTuple):
 
     coefficients: tuple[Fraction, ...]
     bound: Fraction
+    row: int | None = None  # the number of the row that gives it; None for a limit on a parameter
+    upper: bool = True  # a ceiling or an upper limit, and not a floor or a lower one
 
     @classmethod
     def limit(cls, side: Side, end: Fraction, dimensions: int) -> Inequality:
         sign = 1 if side.upper else -1
-        return cls(tuple(Fraction(sign * (axis == side.axis)) for axis in range(dimensions)), sign * end)
+        return cls(
+            tuple(Fraction(sign * (axis == side.axis)) for axis in range(dimensions)), sign * end, None, side.upper
+        )
 
 
 Terms = Sequence[tuple[Fraction, Inequality]]

@@ -4,7 +4,8 @@ from fractions import Fraction
 import pytest
 
 from boxslice import Interval
-from boxslice.report.numbers import HIGHER, LOWER, outer_float, show_centred, show_ends, show_inner, show_interval
+from boxslice.arithmetic.rounding import HIGHER, LOWER, outer_float
+from boxslice.report.numbers import show_centred, show_ends, show_inner, show_interval
 
 
 @pytest.mark.seeds(20)

@@ -7,7 +7,10 @@ from collections.abc import Sequence
 
 from matplotlib.figure import Figure
 
-from ...results.result import Outliers, Prediction, Result, Tangent
+from ...results.outliers import Outliers
+from ...results.prediction import Prediction
+from ...results.result import Result
+from ...results.tangent import Tangent
 from ..words import counted, rows_named, shape
 from .findings import draw_rows, fit_behind, sets_by_kind
 from .parameters import draw_narrowing, draw_set

@@ -13,7 +13,12 @@ from ...analysis.corridor import curve_corridor, pieces_of, witness_band
 from ...arithmetic.floats import Floats, Mask, evenly_spaced
 from ...arithmetic.intervals import Interval
 from ...arithmetic.piece import Piece, Point
-from ...results.result import Fit, LeastSquares, Outliers, Prediction, Result, Tangent
+from ...results.fit import Fit
+from ...results.least_squares import LeastSquares
+from ...results.outliers import Outliers
+from ...results.prediction import Prediction
+from ...results.result import Result
+from ...results.tangent import Tangent
 from .rows import Panels
 from .scene import FARTHEST, MOST_DRAWN, Scene
 from .style import BLUE, CERTAIN, FADED, GREEN, KIND_LOOKS, ORANGE, PLAIN, POSSIBLE, PURPLE, VERMILION

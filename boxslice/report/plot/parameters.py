@@ -14,7 +14,9 @@ from matplotlib.ticker import MaxNLocator
 
 from ...arithmetic.intervals import ONE, End, Interval, approximately, hull_of, is_finite
 from ...arithmetic.piece import Piece
-from ...results.result import LeastSquares, Result, Tangent
+from ...results.least_squares import LeastSquares
+from ...results.result import Result
+from ...results.tangent import Tangent
 from ..words import unit_of
 from .scene import clipped, framed, less, round_shift, thinned_outline
 from .style import BLUE, INK, KIND_LOOKS, PURPLE, SKY, plain

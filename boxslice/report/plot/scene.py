@@ -10,9 +10,10 @@ import numpy as np
 from ...arithmetic.floats import FloatIntervals, Floats, as_array, evenly_spaced
 from ...arithmetic.intervals import ZERO, End, approximately, is_finite
 from ...arithmetic.piece import Piece, Point
+from ...arithmetic.rounding import NEAREST
 from ...measurements.columns import Label
 from ...measurements.rows import Measurements
-from ..numbers import NEAREST, show, show_exactly
+from ..numbers import show, show_exactly
 from .style import plain
 
 MOST_DRAWN = 2000

@@ -7,8 +7,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from heapq import heappop, heappush
-from itertools import count
 
 import numpy as np
 
@@ -17,11 +15,14 @@ from ...arithmetic.intervals import INF, End, Interval, hull_of
 from ...arithmetic.piece import Piece, Point
 from ...measurements.rows import Measurements
 from ...slicing.deadline import Deadline, OutOfTime
+from ..best_first import BestFirst
 from ..line.kinds import SIGNS, Limits
 from ..line.misses import missed_rows
 from .cells import Cell
 from .chart import Chart
 from .strips import Strip
+
+_OUTLINE_STEPS = 4500
 
 Region = Cell | Strip
 # The highest value of something over a piece; None if the piece has nothing to offer.
@@ -52,9 +53,15 @@ class Consensus:
         return tuple(map(hull_of, zip(*(piece.hull for piece in self.cover), strict=True)))
 
     def outline(self) -> list[Piece]:
-        """Refine evenly for as long as time allows. The pieces hold every solution, and at the end no more."""
+        """Refine evenly for a while. The pieces hold every solution, and at the end no more."""
+        brief = self._deadline.limited_to(_OUTLINE_STEPS)
+
+        def shallowest_first(region: Region) -> End:
+            brief.check()
+            return -region.depth
+
         with suppress(OutOfTime):
-            for _ in self._solutions(lambda region: -region.depth):
+            for _ in self._solutions(shallowest_first):
                 pass
         settled = ((region, region.pieces(self.need)) for region in self._regions() if region.lines)
         return [
@@ -138,18 +145,17 @@ class Consensus:
 
     def _explore(self, rank: Callable[[Region], End | None], settled: Callable[[Region], bool]) -> Iterator[Region]:
         """Visit and split regions, the highest rank first. A region with no rank is left as it is."""
-        heap: list[tuple[End, int, int, Region]] = []
-        serial = count()
+        queue: BestFirst[Region] = BestFirst()
 
         def offer(region: Region) -> None:
             if region.most >= self.need and (value := rank(region)) is not None:
-                heappush(heap, (-value, -region.depth, next(serial), region))
+                queue.push(value, region, region.depth)
 
         for region in self._frontier:
             offer(region)
-        while heap:
+        while queue:
             self._deadline.check()
-            region = heappop(heap)[-1]
+            region = queue.pop()
             if region.most < self.need or rank(region) is None:
                 continue
             yield region

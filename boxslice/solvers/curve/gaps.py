@@ -6,13 +6,13 @@ from itertools import pairwise
 
 from ...arithmetic.intervals import Interval
 from ...results.result import Gap
-from ..bounds import Bounds
+from ..incumbents import Incumbents
 from .paving import Paving
 
 _MOST_STEPS = 150
 
 
-def find_gap(paving: Paving, bounds: Bounds) -> Gap | None:
+def find_gap(paving: Paving, bounds: Incumbents) -> Gap | None:
     """Along each axis, try to clear the plane halfway between the two neighbouring solutions farthest apart."""
     for axis, name in enumerate(paving.rows.curve.axes):
         for _ in range(_MOST_STEPS):

@@ -20,7 +20,7 @@ from ...formulas.curve import Curve
 from ...formulas.floats import enclose_in_floats
 from ...slicing.box import AllBut, Box, Side, sides
 from ...slicing.deadline import Deadline
-from ..bounds import Bounds, Goal
+from ..incumbents import Goal, Incumbents
 from ..linear.cuts import ProposedCut, slice_as_proposed
 from .relaxation import Relaxation
 from .rows import ModelRows
@@ -55,7 +55,7 @@ class Paving:
             else:
                 pending += part.parts
 
-    def narrow(self, bounds: Bounds, epsilon: Fraction) -> None:
+    def narrow(self, bounds: Incumbents, epsilon: Fraction) -> None:
         """Refine the outermost parts until solutions come within epsilon of each end, or no more can be done."""
         queues = {goal: _Queue(bounds.curves[goal.name], goal.direction, self._roots) for goal in bounds.outer}
         unsplittable = 0
@@ -77,7 +77,7 @@ class Paving:
                     unsplittable += 1
                     queue.set_aside(for_good=bool(bounds.solutions) or unsplittable > _MOST_UNSPLITTABLE)
 
-    def seek_solution(self, part: Part, bounds: Bounds, goal: Goal | None = None) -> bool:
+    def seek_solution(self, part: Part, bounds: Incumbents, goal: Goal | None = None) -> bool:
         plane = goal and bounds.curves[goal.name].plane_below(-goal.direction, part.box.ranges)
         for guess in part.relaxation.likely_solutions(plane):
             # Plain fractions first: they read well, and exact data may allow no other point.
@@ -109,7 +109,7 @@ class Paving:
         part.parts = self._contracted(boxes, part.missed)
         return True
 
-    def _finest(self, bounds: Bounds, epsilon: Fraction) -> Floats:
+    def _finest(self, bounds: Incumbents, epsilon: Fraction) -> Floats:
         """Parts far thinner than the tolerance are not worth splitting."""
         hull = [bounds.range_of(name).width if name in bounds.curves else INF for name in self.rows.curve.axes]
         return np.minimum([approximately(width) for width in hull], self._widths) * float(epsilon) / 1000

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import NamedTuple, TypeVar
 
 from ...arithmetic.intervals import EVERYTHING, INF, ZERO, Interval
@@ -37,10 +36,6 @@ class Limits(NamedTuple):
 
     a: Interval = EVERYTHING
     b: Interval = EVERYTHING
-
-    @classmethod
-    def named(cls, params: Mapping[str, Interval], names: tuple[str, ...]) -> Limits:
-        return cls(*(params.get(name, EVERYTHING) for name in names))
 
     def slopes(self, sign: int) -> Interval | None:
         """None if the other sign has all of them."""

@@ -1,7 +1,8 @@
-"""Which rows one line misses: floats for the clear cases, integers for the close ones."""
+"""Which rows a line misses: floats for the clear cases, integers for the close ones."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,10 @@ from ...arithmetic.piece import Point
 from ...measurements.rows import Measurements
 from ...slicing.deadline import NEVER, Deadline
 from .integers import integer_rows
-from .kinds import FALLING, RISING, UNITED
+from .kinds import FALLING, RISING, UNITED, Kind
+from .witnesses import exact_excess
+
+_NO_ROWS = np.empty(0, dtype=np.intp)
 
 
 class Verdict(NamedTuple):
@@ -20,10 +24,10 @@ class Verdict(NamedTuple):
     touched: list[int]  # rows that the line meets at a corner, one for each such corner
 
 
-def excess(x: FloatIntervals, y: FloatIntervals, line: Point) -> tuple[Floats, Floats]:
+def excess(x: FloatIntervals, y: FloatIntervals, line: Point, kind: Kind = UNITED) -> tuple[Floats, Floats]:
     """How far the line passes outside each rectangle (negative: inside), and the error of that."""
     a, b = approximately(line.a), approximately(line.b + line.a * x.origin - y.origin)
-    (ceiling_x, ceiling_y), (floor_x, floor_y) = UNITED.corners(
+    (ceiling_x, ceiling_y), (floor_x, floor_y) = kind.corners(
         RISING if line.a >= 0 else FALLING, x.lo, x.hi, y.lo, y.hi
     )
     with np.errstate(all="ignore"):
@@ -34,27 +38,32 @@ def excess(x: FloatIntervals, y: FloatIntervals, line: Point) -> tuple[Floats, F
 
 
 def missed_rows(data: Measurements, line: Point, deadline: Deadline = NEVER) -> Verdict:
-    missed, close = [], []
-    for start, chunk in data.chunks():
-        outside, error = excess(*chunk.floats(), line)
-        suspects = np.flatnonzero(~certainly_below(outside, 0, error))
-        clear = certainly_below(0, outside[suspects], error[suspects])
-        missed.append(start + suspects[clear])
-        close.append(start + suspects[~clear])
+    return verdicts(data, [line], UNITED, deadline)[0]
 
-    doubtful = np.concatenate(close)
-    rows = integer_rows(data.take(doubtful), deadline)
-    ceiling, floor = UNITED.corners(RISING if line.a >= 0 else FALLING, *rows[1:])
-    scale = line.a.denominator * line.b.denominator
-    a, b = int(line.a * scale), int(line.b * scale) * rows.denominator
-    narrowly = []
-    touched: dict[int, int] = {}
-    for direction, corners in ((1, ceiling), (-1, floor)):
-        for index, x, y in zip(doubtful.tolist(), *corners, strict=True):
-            beyond = -1 if isinstance(y, float) else direction * (a * x + b - y * scale)
+
+def verdicts(data: Measurements, lines: Sequence[Point], kind: Kind, deadline: Deadline = NEVER) -> list[Verdict]:
+    """One pass over the rows serves all the lines."""
+    missed: list[list[Indices]] = [[] for _ in lines]
+    close: list[list[Indices]] = [[] for _ in lines]
+    for start, chunk in data.chunks():
+        x, y = chunk.floats()
+        for line, own_missed, own_close in zip(lines, missed, close, strict=True):
+            outside, error = excess(x, y, line, kind)
+            suspects = np.flatnonzero(~certainly_below(outside, 0, error))
+            clear = certainly_below(0, outside[suspects], error[suspects])
+            own_missed.append(start + suspects[clear])
+            own_close.append(start + suspects[~clear])
+
+    found = []
+    for line, own_missed, own_close in zip(lines, missed, close, strict=True):
+        doubtful = np.concatenate([_NO_ROWS, *own_close])
+        narrowly: list[int] = []
+        touched: dict[int, int] = {}
+        for place, corner_x, beyond in exact_excess(integer_rows(data.take(doubtful), deadline), kind, line):
             if beyond > 0:
-                narrowly.append(index)
+                narrowly.append(place)
             elif beyond == 0:
-                touched.setdefault(x, index)
-    missed.append(np.array(narrowly, dtype=np.intp))
-    return Verdict(np.unique(np.concatenate(missed)), sorted(set(touched.values())))
+                touched.setdefault(corner_x, place)
+        all_missed = np.unique(np.concatenate([*own_missed, doubtful[narrowly]]))
+        found.append(Verdict(all_missed, sorted(set(doubtful[list(touched.values())].tolist()))))
+    return found

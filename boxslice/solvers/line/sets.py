@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple, Protocol
 
-from ...arithmetic.intervals import INF, ONE, ZERO, End, Interval, is_finite
-from ...arithmetic.piece import DOWN, UP, Form, Piece, Point
+from ...arithmetic.intervals import INF, ZERO, End, Interval, is_finite
+from ...arithmetic.piece import Form, Piece, Point
 
 
-class LineSet(Protocol):
+class Lines(Protocol):
     def highest(self, objective: Callable[[Piece], End | None], /) -> tuple[End, list[Piece]] | None:
         """The highest value over its pieces, and the pieces that have it; None if none has a value."""
 
@@ -29,7 +29,7 @@ class Pieces(NamedTuple):
         return iter(self.pieces)
 
 
-def extreme(lines: LineSet, form: Form) -> tuple[End, Point | None] | None:
+def extreme(lines: Lines, form: Form) -> tuple[End, Point | None] | None:
     """The highest value of the form, and the most level line that has it, if it is finite."""
     if (found := lines.highest(lambda piece: piece.highest(form))) is None:
         return None
@@ -48,12 +48,12 @@ class PredictedRange(NamedTuple):
     lines: tuple[Point | None, Point | None]
 
 
-def read_y(lines: LineSet, x: Interval) -> PredictedRange | None:
+def read_y(lines: Lines, x: Interval) -> PredictedRange | None:
     """Every y that some line takes at some x in the range."""
     return _read(lines, lambda piece, direction: _farthest_y(piece, x, direction))
 
 
-def read_x(lines: LineSet, y: Interval) -> PredictedRange | None:
+def read_x(lines: Lines, y: Interval) -> PredictedRange | None:
     """Every x at which some line takes some y in the range; None if no line does."""
     return _read(lines, lambda piece, direction: _farthest_x(piece, y, direction))
 
@@ -63,13 +63,7 @@ def level_line_reaches(piece: Piece, y: Interval) -> bool:
     return bool(level and level.hull[1].intersect(y))
 
 
-def box_of_lines(slopes: Interval, intercepts: Interval) -> Pieces:
-    halves = (Piece((Point(ZERO, ZERO), DOWN, Point(direction, ZERO, ZERO), UP)) for direction in (ONE, -ONE))
-    strips = (half.within(lambda point: point.a, slopes) for half in halves)
-    return Pieces([box for strip in strips if strip and (box := strip.within(lambda point: point.b, intercepts))])
-
-
-def _read(lines: LineSet, farthest: Callable[[Piece, int], tuple[End, list[Point]] | None]) -> PredictedRange | None:
+def _read(lines: Lines, farthest: Callable[[Piece, int], tuple[End, list[Point]] | None]) -> PredictedRange | None:
     """`farthest` gives a piece's highest value, with a sign, and the vertices that have it."""
 
     def end(direction: int) -> tuple[End, Point | None] | None:

@@ -24,6 +24,7 @@ from ...measurements.columns import Label
 from ...measurements.formula_column import FormulaColumn, check_domain
 from ...measurements.model import Model
 from ...measurements.rows import Measurements
+from ...results.bound import Proof
 from ...slicing.box import Box, sides
 from ...slicing.combination import Combination, Inequality
 from ...slicing.deadline import Deadline
@@ -42,6 +43,7 @@ class Highest(NamedTuple):
     value: End  # −inf if there is no solution
     point: Vector | None
     rows: tuple[int, ...]  # the rows that prove the value
+    proofs: tuple[Proof, ...] = ()  # one for each orthant, where no row may be missed
 
 
 class _NeedsSign(Exception):
@@ -89,6 +91,8 @@ class LinearSearch:
                 self._signed.add(needed.axis)
                 self._orthants = None
         best = max(found, key=lambda each: each.value)
+        proved = best.value < INF and not max_outliers
+        best = best._replace(proofs=tuple(proof for each in found for proof in each.proofs) if proved else ())
         return best if best.value > -INF else best._replace(rows=tuple({row for each in found for row in each.rows}))
 
     def clash(self, dropped: Rows = frozenset()) -> tuple[int, ...] | None:
@@ -161,15 +165,16 @@ class _Orthant:
             return Highest(INF, point, ())
         rows = {id(inequality): place % self._count for place, inequality in self._inequalities.items()}
         used = tuple(sorted({rows[id(inequality)] for _, inequality in terms if id(inequality) in rows}))
+        proofs = (Proof(self._ranges, tuple(terms)),)
         if point is None:
             if not Combination(terms).rejects(Box(self._ranges)):
                 raise InternalError("the slicer and the exact solver disagree on a conflict.")
-            self._clashes.append(Highest(-INF, None, used))
+            self._clashes.append(Highest(-INF, None, used, proofs))
             return self._clashes[-1]
         value = proved_highest(self._ranges, terms, Plane(tuple(-cost for cost in costs), ZERO)) if terms else ZERO
         if value != dot(costs, point):
             raise InternalError("the slicer and the exact solver disagree on a bound.")
-        return Highest(value, point, used)
+        return Highest(value, point, used, proofs)
 
     def _inequality(self, place: int) -> Inequality:
         if place not in self._inequalities:
@@ -178,7 +183,12 @@ class _Orthant:
             ends = tuple(
                 direction * self._end(axis, interval, -direction) for axis, interval in enumerate(coefficients)
             )
-            self._inequalities[place] = Inequality(ends, direction * Fraction(target[direction > 0]))
+            self._inequalities[place] = Inequality(
+                ends,
+                direction * Fraction(target[direction > 0]),
+                self._search.data.number(place % self._count),
+                direction > 0,
+            )
         return self._inequalities[place]
 
     def _end(self, axis: int, coefficient: Interval, direction: int) -> Fraction:

@@ -11,7 +11,7 @@ from boxslice.arithmetic.intervals import EVERYTHING, Interval
 from boxslice.slicing.box import Box, sides
 from boxslice.solvers.line.kinds import KINDS, NO_LIMITS
 from boxslice.solvers.line.paper import RowRule
-from boxslice.solvers.line.sharp import sharp_rule
+from boxslice.solvers.line.sharp import sharp_rule, strongest_combinations
 from boxslice.solvers.line.start import arithmetic_for, initial_box
 
 
@@ -32,7 +32,7 @@ def test_no_rule_rejects_a_solution(seed):
         for line in sorted(oracle.solutions(ends, name))[:8]:
             sign = 1 if line[0] >= 0 else -1
             rules = [RowRule(row, kind, ceiling, arithmetic_for(rows)) for row in rows for ceiling in (True, False)]
-            rules += sharp_rule(rows, kind, sign, NO_LIMITS.slopes(sign), EVERYTHING).rules
+            rules += sharp_rule(strongest_combinations(rows, kind, sign, (NO_LIMITS.slopes(sign), EVERYTHING))).rules
             assert not any(rule.rejects(box) for box in slices_around(line, rng) for rule in rules)
 
 

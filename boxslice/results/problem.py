@@ -1,0 +1,57 @@
+"""What every question starts from: the rows, the model, what is known, and the time limit."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+
+from ..arithmetic.intervals import EVERYTHING, Interval
+from ..measurements.columns import Positions
+from ..measurements.model import LINE, Model
+from ..measurements.rows import Measurements
+from ..slicing.deadline import NEVER, Deadline
+
+Hull = Mapping[str, Interval]
+
+# How near, as a share of the width, solutions must come to the ends for a model or a derived quantity.
+_MODEL_EPSILON = Fraction(1, 1000)
+
+
+@dataclass(frozen=True)
+class Problem:
+    data: Measurements
+    model: Model = LINE
+    params: Hull = field(default_factory=dict)  # the limits that the caller stated
+    deadline: Deadline = NEVER
+    epsilon: Fraction | None = None
+    kind: str = "united"
+    max_outliers: int | None = None
+    method: str = "sharp"
+    start: str = "pairs"
+    require: tuple[str, ...] = ()  # inequalities between formulas of the parameters
+
+    @property
+    def limits(self) -> tuple[Interval, ...]:
+        return tuple(self.params.get(name, EVERYTHING) for name in self.model.parameters)
+
+    @property
+    def allowed_misses(self) -> int:
+        """How many rows a solution may miss."""
+        return self.max_outliers or 0 if self.kind == "crude" else 0
+
+    @property
+    def tolerance(self) -> Fraction:
+        return self.epsilon or _MODEL_EPSILON
+
+    def take(self, indices: Positions) -> Problem:
+        return replace(self, data=self.data.take(indices))
+
+    def without(self, numbers: Sequence[int]) -> Problem:
+        return replace(self, data=self.data.without(numbers))
+
+    def all_but(self, count: int) -> Problem:
+        return replace(self, kind="crude", max_outliers=count)
+
+    def named(self, ranges: Sequence[Interval]) -> Hull:
+        return dict(zip(self.model.parameters, ranges, strict=True))

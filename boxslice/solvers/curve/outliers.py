@@ -1,0 +1,85 @@
+"""Outliers for models beyond the line: for each count in turn, list the choices that may work, and fit them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from ...results.bound import Bound, outer_bounds
+from ...results.problem import Problem
+from ...results.result import Findings
+from ...slicing.box import Box
+from ...slicing.deadline import OutOfTime
+from ..choice import Choice
+from ..linear.orthants import Rows
+from ..solution_set import SolutionSet
+from .paving import Paving
+from .rows import ModelRows
+from .solutions import Curves
+
+_MOST_DROPPED = 2
+_SEARCH_STEPS = 400
+
+
+def fewest_curve_outliers(problem: Problem, whole: SolutionSet, most: int) -> Choice:
+    assert isinstance(whole, Curves)
+    data, limits = problem.data, outer_bounds(problem.named(problem.limits))
+    if whole.bounds is not None:
+        return Choice(Findings(bounds=limits, finished=False), 0)
+    for count in range(1, min(most, len(data) - 1) + 1):
+        fits: dict[tuple[int, ...], Curves] = {}
+        try:
+            choices = (
+                whole.linear.choices(count)
+                if whole.linear
+                else _choices_by_counting(problem, Box(problem.limits), count)
+            )
+            for numbers in (data.numbers(list(choice)) for choice in choices):
+                if not (inliers := Curves(problem.without(numbers))).finished:
+                    raise OutOfTime
+                if inliers.bounds:
+                    fits[numbers] = inliers
+        except OutOfTime:
+            return Choice(Findings(bounds=limits, finished=False), count, min(fits, default=None))
+        if fits:
+            certain, possible = set(min(fits)).intersection(*fits), set().union(*fits)
+            return Choice(
+                _union(list(fits.values())), count, min(fits), tuple(sorted(certain)), tuple(sorted(possible))
+            )
+    if most >= len(data):
+        rows = data.numbers(range(len(data)))
+        return Choice(Findings(bounds=limits), len(rows), rows, rows, rows)
+    return Choice(Findings(), most + 1)
+
+
+def few_curve_outliers(problem: Problem) -> tuple[tuple[int, ...], bool]:
+    brief = replace(problem, deadline=problem.deadline.limited_to(_SEARCH_STEPS))
+    choice = fewest_curve_outliers(brief, Curves(brief), min(_MOST_DROPPED, len(problem.data) // 4))
+    return choice.outliers or (), choice.certain != choice.possible
+
+
+def _choices_by_counting(problem: Problem, box: Box, count: int) -> Iterable[Rows]:
+    """Fewer rows will not do. So splitting ends with parts that each certainly miss `count` rows, or more."""
+    rows = ModelRows(problem.data, problem.model, problem.model.parameters, count)
+    paving = Paving(rows, box, problem.deadline)
+    pending, choices = list(paving.leaves), set()
+    while pending:
+        part = pending.pop()
+        if len(part.missed) == count:
+            choices.add(part.missed)
+        elif paving.refine(part):
+            pending += part.parts or []
+        else:
+            raise OutOfTime
+    return sorted(choices, key=sorted)
+
+
+def _union(fits: Sequence[Curves]) -> Findings:
+    if len(fits) == 1:
+        return fits[0].findings()
+
+    def outermost(ends: Sequence[Bound]) -> Bound:
+        farthest = max if ends[0].upper else min
+        return farthest(ends, key=lambda bound: bound.outer)._replace(proofs=())
+
+    return Findings(bounds=tuple(map(outermost, zip(*(fit.bounds or () for fit in fits), strict=True))))
