@@ -7,12 +7,11 @@ from collections.abc import Callable, Mapping
 from fractions import Fraction
 
 from ..arithmetic.enclosures import enclose_function, enclose_pi
-from ..arithmetic.intervals import EVERYTHING, INF, ONE, ZERO, End, Interval, is_finite, magnitude
+from ..arithmetic.intervals import EVERYTHING, INF, ONE, ZERO, End, Interval, is_finite
 from ..errors import DomainError
+from . import elementary
+from .elementary import rising
 from .formula import Node, evaluate
-
-# Beyond this, exp is bounded by 0 or infinity rather than written out.
-_LARGEST_EXPONENT = Fraction(5000)
 
 
 class Undefined(DomainError):
@@ -59,46 +58,6 @@ def _product(first: End, second: End) -> End:
     return ZERO if not first or not second else INF if (first > 0) == (second > 0) else -INF
 
 
-def _rising(function: Callable[[End], Interval], argument: Interval) -> Interval:
-    low = function(argument.lo)
-    return low if argument.lo == argument.hi else Interval(low.lo, function(argument.hi).hi)
-
-
-def _sqrt(value: End) -> Interval:
-    if not is_finite(value):
-        return Interval(ZERO, INF)
-    root = Fraction(math.isqrt(value.numerator), math.isqrt(value.denominator))
-    return Interval.point(root) if root * root == value else enclose_function("sqrt", Interval.point(value))
-
-
-def _exp(value: End) -> Interval:
-    if magnitude(value) > _LARGEST_EXPONENT:
-        nearest = _exp(_LARGEST_EXPONENT if value > 0 else -_LARGEST_EXPONENT)
-        return Interval(nearest.lo, INF) if value > 0 else Interval(ZERO, nearest.hi)
-    return enclose_function("exp", Interval.point(value)) if value else Interval(ONE, ONE)
-
-
-def _ln(value: End) -> Interval:
-    if not is_finite(value) or not value:
-        return EVERYTHING
-    return Interval(ZERO, ZERO) if value == 1 else enclose_function("ln", Interval.point(value))
-
-
-def _log10(value: End) -> Interval:
-    if is_finite(value) and value:
-        decades = round(math.log10(value.numerator) - math.log10(value.denominator))
-        if Fraction(10) ** decades == value:
-            return Interval.point(Fraction(decades))
-    ten = _ln(Fraction(10))
-    return multiply(_ln(value), Interval(1 / ten.hi, 1 / ten.lo))
-
-
-def _atan(value: End) -> Interval:
-    if not is_finite(value):
-        return Interval(-enclose_pi().hi / 2, enclose_pi().hi / 2)
-    return enclose_function("atan", Interval.point(value)) if value else Interval(ZERO, ZERO)
-
-
 def _wave(name: str, argument: Interval) -> Interval:
     if argument == (0, 0):
         return Interval.point(ONE if name == "cos" else ZERO)
@@ -127,14 +86,22 @@ class _Exact:
             "divide": lambda top, bottom: multiply(top, self._reciprocal(bottom)),
             "power": self._power,
             "pi": enclose_pi,
-            "sqrt": lambda argument: _rising(_sqrt, self._from_zero(argument, "sqrt", closed=True)),
-            "exp": lambda argument: _rising(_exp, argument),
-            "ln": lambda argument: _rising(_ln, self._from_zero(argument, "ln", closed=False)),
-            "log10": lambda argument: _rising(_log10, self._from_zero(argument, "log10", closed=False)),
+            "sqrt": lambda argument: rising(elementary.sqrt, self._from_zero(argument, "sqrt", closed=True)),
+            "exp": lambda argument: rising(elementary.exp, argument),
+            "ln": lambda argument: rising(elementary.ln, self._from_zero(argument, "ln", closed=False)),
+            "log10": lambda argument: rising(elementary.log10, self._from_zero(argument, "log10", closed=False)),
             "sin": lambda argument: _wave("sin", argument),
             "cos": lambda argument: _wave("cos", argument),
             "tan": self._tan,
-            "atan": lambda argument: _rising(_atan, argument),
+            "atan": lambda argument: rising(elementary.atan, argument),
+            "asin": lambda argument: rising(elementary.asin, self._within_one(argument, "asin")),
+            "acos": self._acos,
+            "sinh": lambda argument: rising(elementary.sinh, argument),
+            "cosh": lambda argument: rising(elementary.cosh, absolute(argument)),
+            "tanh": lambda argument: rising(elementary.tanh, argument),
+            "erf": lambda argument: rising(elementary.erf, argument),
+            "min": lambda left, right: Interval(min(left.lo, right.lo), min(left.hi, right.hi)),
+            "max": lambda left, right: Interval(max(left.lo, right.lo), max(left.hi, right.hi)),
             "abs": absolute,
             "sign": _sign,
         }
@@ -149,7 +116,7 @@ class _Exact:
         if exponent < 0:
             return self._reciprocal(self.raised(base, -exponent))
         if exponent.denominator == 2:
-            return self.raised(_rising(_sqrt, self._from_zero(base, "a power", closed=True)), exponent * 2)
+            return self.raised(rising(elementary.sqrt, self._from_zero(base, "a power", closed=True)), exponent * 2)
         if exponent.denominator != 1:
             return self._power(base, Interval.point(exponent))
         if not exponent:
@@ -164,7 +131,9 @@ class _Exact:
         if base.lo < 0 and not self._strict and (exponent.width >= 1 or math.floor(exponent.hi) >= exponent.lo):
             return EVERYTHING
         base = self._from_zero(base, "a power", closed=exponent.lo > 0 or not self._strict)
-        return _rising(_exp, multiply(exponent, _rising(_ln, base) if base.hi else Interval(-INF, ZERO)))
+        return rising(
+            elementary.exp, multiply(exponent, rising(elementary.ln, base) if base.hi else Interval(-INF, ZERO))
+        )
 
     def _tan(self, argument: Interval) -> Interval:
         if _wave("cos", argument).holds(ZERO):
@@ -175,7 +144,11 @@ class _Exact:
             point = Interval.point(value)
             return multiply(_wave("sin", point), self._reciprocal(_wave("cos", point)))
 
-        return _rising(at, argument)
+        return rising(at, argument)
+
+    def _acos(self, argument: Interval) -> Interval:
+        lo, hi = self._within_one(argument, "acos")
+        return rising(elementary.acos_of_negative, Interval(-hi, -lo))
 
     def _reciprocal(self, argument: Interval) -> Interval:
         lo, hi = argument
@@ -194,6 +167,12 @@ class _Exact:
             needs = f"{name} needs a value {'of zero or more' if closed else 'above zero'}"
             self._refuse(needs, everywhere=hi < 0 or not (hi or closed))
         return Interval(max(lo, ZERO), hi)
+
+    def _within_one(self, argument: Interval, name: str) -> Interval:
+        lo, hi = argument
+        if lo < -1 or hi > 1:
+            self._refuse(f"{name} needs a value from -1 to 1", everywhere=lo > 1 or hi < -1)
+        return Interval(max(lo, -ONE), min(hi, ONE))
 
     def _refuse(self, reason: str, everywhere: bool = False) -> None:
         if everywhere:

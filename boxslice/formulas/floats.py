@@ -1,7 +1,6 @@
 """Formulas on whole columns of floats, with a running bound on the distance from exact.py's ends.
 
 Where that bound cannot be given, as near a pole, it is infinite or NaN, and the caller turns exact.
-We allow NumPy's functions 256 ulps of error; they are documented to stay within 4.
 """
 
 from __future__ import annotations
@@ -15,9 +14,7 @@ import numpy as np
 from ..arithmetic.floats import Array, FloatIntervals, rounding
 from ..arithmetic.intervals import INF, Interval
 from .formula import Node, evaluate
-
-# A function's error, as a multiple of `rounding`: 8 times 64u is 256 ulps.
-_FUNCTION_ERROR = 8
+from .nearest import FUNCTION_ERROR, erf
 
 
 def enclose_in_floats(node: Node, values: Mapping[str, FloatIntervals]) -> FloatIntervals:
@@ -49,7 +46,7 @@ def _reciprocal(argument: FloatIntervals) -> FloatIntervals:
 
 def _rising(function: Callable[[Array], Array], argument: FloatIntervals, steepest: Array) -> FloatIntervals:
     """`steepest` bounds the function's slope on the argument, widened by its error."""
-    return _rounded(function(argument.lo), function(argument.hi), steepest * argument.error, _FUNCTION_ERROR)
+    return _rounded(function(argument.lo), function(argument.hi), steepest * argument.error, FUNCTION_ERROR)
 
 
 def _above_zero(argument: FloatIntervals) -> tuple[FloatIntervals, Array]:
@@ -81,7 +78,7 @@ def _wave(function: Callable[[Array], Array], peak: float, argument: FloatInterv
     lo = np.where(_passes(argument, peak + math.pi, math.tau), -1, np.minimum(first, last))
     hi = np.where(_passes(argument, peak, math.tau), 1, np.maximum(first, last))
     # A peak is placed to within the rounding of the argument, and the slope is 1 at most.
-    return _rounded(lo, hi, argument.error + _FUNCTION_ERROR * rounding(1 + argument.size))
+    return _rounded(lo, hi, argument.error + FUNCTION_ERROR * rounding(1 + argument.size))
 
 
 def _tan(argument: FloatIntervals) -> FloatIntervals:
@@ -89,6 +86,25 @@ def _tan(argument: FloatIntervals) -> FloatIntervals:
     lo, hi, error, *_ = _rising(np.tan, argument, (secant.size + secant.error) ** 2)
     pole = _passes(argument, math.pi / 2, math.pi)
     return FloatIntervals(np.where(pole, -INF, lo), np.where(pole, INF, hi), error)
+
+
+def _arc(function: Callable[[Array], Array], argument: FloatIntervals) -> FloatIntervals:
+    """asin, or a function with the same slope. 1 − t² is at least 1 − |t|."""
+    clearance = np.maximum(1 - argument.size - argument.error - rounding(1), 0)
+    part = argument._replace(lo=np.clip(argument.lo, -1, 1), hi=np.clip(argument.hi, -1, 1))
+    return _rising(function, part, 1 / np.sqrt(clearance))
+
+
+def _acos(argument: FloatIntervals) -> FloatIntervals:
+    return _arc(lambda negated: np.arccos(-negated), FloatIntervals(-argument.hi, -argument.lo, argument.error))
+
+
+def _hyperbolic(function: Callable[[Array], Array], argument: FloatIntervals) -> FloatIntervals:
+    return _rising(function, argument, np.cosh(argument.size + argument.error))
+
+
+def _extreme(choose: Callable[[Array, Array], Array], left: FloatIntervals, right: FloatIntervals) -> FloatIntervals:
+    return FloatIntervals(choose(left.lo, right.lo), choose(left.hi, right.hi), np.maximum(left.error, right.error))
 
 
 def _abs(argument: FloatIntervals) -> FloatIntervals:
@@ -116,6 +132,14 @@ _OPERATIONS: dict[str, Callable[..., FloatIntervals]] = {
     "cos": lambda argument: _wave(np.cos, 0, argument),
     "tan": _tan,
     "atan": lambda argument: _rising(np.arctan, argument, 1),
+    "asin": lambda argument: _arc(np.arcsin, argument),
+    "acos": _acos,
+    "sinh": lambda argument: _hyperbolic(np.sinh, argument),
+    "cosh": lambda argument: _hyperbolic(np.cosh, _abs(argument)),
+    "tanh": lambda argument: _rising(np.tanh, argument, 1),
+    "erf": lambda argument: _rising(erf, argument, 2),
+    "min": lambda left, right: _extreme(np.minimum, left, right),
+    "max": lambda left, right: _extreme(np.maximum, left, right),
     "abs": _abs,
     "sign": _sign,
 }

@@ -6,6 +6,7 @@ import ast
 import re
 from collections.abc import Callable, Mapping
 from fractions import Fraction
+from functools import partial, reduce
 from typing import NamedTuple, Protocol, TypeVar
 
 from ..arithmetic.intervals import Interval
@@ -14,7 +15,10 @@ from ..errors import InputError
 
 T = TypeVar("T")
 
-FUNCTIONS = ("sqrt", "exp", "ln", "log10", "sin", "cos", "tan", "atan", "abs")
+_RESERVED = ("sqrt", "exp", "ln", "log10", "sin", "cos", "tan", "atan", "abs")
+_OF_SEVERAL = ("min", "max")
+# Those that are not reserved are functions only before a bracket: max*x/(K + x) has a parameter named max.
+FUNCTIONS = (*_RESERVED, "asin", "acos", "sinh", "cosh", "tanh", "erf", *_OF_SEVERAL)
 LONGEST = 500
 DEEPEST = 40
 HIGHEST_POWER = 64
@@ -22,8 +26,9 @@ HIGHEST_POWER = 64
 _OPERATORS = {ast.Add: "add", ast.Sub: "subtract", ast.Mult: "multiply", ast.Div: "divide", ast.Pow: "power"}
 _TOKEN = re.compile(
     rf"""(?P<number>{UNSIGNED})|(?P<name>[^\W\d]\w*)|(?P<quoted>`[^`]+`|"[^"]+"|'[^']+')"""
-    r"|(?P<sign>\*\*|[-+*/^()−·×])|(?P<other>\S)"
+    r"|(?P<sign>\*\*|[-+*/^(),−·×])|(?P<other>\S)"
 )
+_CALL_OF_SEVERAL = re.compile(rf"\b({'|'.join(_OF_SEVERAL)})\s*\(")
 _SPELLINGS = {"^": "**", "−": "-", "·": "*", "×": "*"}
 
 
@@ -93,7 +98,7 @@ class _Parser:
             self._tokens[len(self._source)] = token
             if token[0] == "=":
                 raise self._error(len(self._source), "give only the right-hand side of the equation")
-            if token.lastgroup == "other":
+            if token.lastgroup == "other" or (token[0] == "," and not _CALL_OF_SEVERAL.search(text, 0, token.start())):
                 raise self._error(
                     len(self._source),
                     f"a formula cannot hold {token[0]!r} here. Write a name with odd characters in `backquotes`",
@@ -129,16 +134,22 @@ class _Parser:
                 raise self._error(tree.right.col_offset, f"powers may reach {HIGHEST_POWER} at most")
             return node
         if isinstance(tree, ast.Call) and isinstance(tree.func, ast.Name) and not tree.keywords:
-            name = self._tokens[tree.func.col_offset][0]
-            if name == "log":
-                raise self._error(tree.col_offset, "log is ambiguous. Write ln or log10")
-            if name not in FUNCTIONS:
-                raise self._error(
-                    tree.col_offset, f'"{name}" is no function. Use * for a product, or one of {", ".join(FUNCTIONS)}'
-                )
-            if len(tree.args) == 1:
-                return apply(name, self._node(tree.args[0], depth + 1))
+            return self._call(self._tokens[tree.func.col_offset][0], tree, depth)
         raise self._error(tree.col_offset, "this is not allowed in a formula. Check the brackets and operators")
+
+    def _call(self, name: str, tree: ast.Call, depth: int) -> Node:
+        if name == "log":
+            raise self._error(tree.col_offset, "log is ambiguous. Write ln or log10")
+        if name not in FUNCTIONS:
+            raise self._error(
+                tree.col_offset, f'"{name}" is no function. Use * for a product, or one of {", ".join(FUNCTIONS)}'
+            )
+        if name in _OF_SEVERAL and len(tree.args) < 2:
+            raise self._error(tree.col_offset, f"{name} takes two values or more, as in {name}(x, 0)")
+        if name not in _OF_SEVERAL and len(tree.args) != 1:
+            raise self._error(tree.col_offset, f"{name} takes one value, as in {name}(x)")
+        first, *others = (self._node(argument, depth + max(len(tree.args) - 1, 1)) for argument in tree.args)
+        return reduce(partial(apply, name), others, first) if others else apply(name, first)
 
     def _leaf(self, offset: int) -> Node:
         token = self._tokens[offset]
@@ -147,7 +158,7 @@ class _Parser:
                 return constant(parse_decimal(token[0]))
             except InputError as error:
                 raise self._error(offset, str(error)) from None
-        if token[0] in FUNCTIONS:
+        if token[0] in _RESERVED:
             raise self._error(offset, f"{token[0]} needs brackets, as in {token[0]}(x)")
         if token[0] in ("pi", "π"):
             return apply("pi")

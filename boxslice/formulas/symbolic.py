@@ -28,6 +28,10 @@ def derivative(node: Node, name: str) -> Node:
         return _sum("add", _times(slope, second), _times(first, second_slope))
     if node.operation == "divide":
         return _sum("subtract", _over(slope, second), _over(_times(first, second_slope), _squared(second)))
+    if node.operation in ("min", "max"):
+        ahead = apply("subtract", first, second) if node.operation == "max" else apply("subtract", second, first)
+        shares = (_over(apply(side, _ONE, apply("sign", ahead)), constant(2)) for side in ("add", "subtract"))
+        return _sum("add", *map(_times, shares, (slope, second_slope)))
     by_base = _times(_times(second, apply("power", first, folded("subtract", second, _ONE))), slope)
     return _sum("add", by_base, _times(_times(node, apply("ln", first)), second_slope))
 
@@ -42,6 +46,12 @@ def _outer_slope(node: Node, argument: Node) -> Node:
         "cos": _sum("subtract", _ZERO, apply("sin", argument)),
         "tan": _sum("add", _ONE, _squared(node)),
         "atan": _over(_ONE, _sum("add", _ONE, _squared(argument))),
+        "asin": _over(_ONE, apply("sqrt", _sum("subtract", _ONE, _squared(argument)))),
+        "acos": _over(constant(-1), apply("sqrt", _sum("subtract", _ONE, _squared(argument)))),
+        "sinh": apply("cosh", argument),
+        "cosh": apply("sinh", argument),
+        "tanh": _sum("subtract", _ONE, _squared(node)),
+        "erf": _over(constant(2), _times(apply("sqrt", apply("pi")), apply("exp", _squared(argument)))),
         "abs": apply("sign", argument),
     }[node.operation]
 

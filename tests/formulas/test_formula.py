@@ -12,10 +12,11 @@ from boxslice.formulas.curve import Curve
 from boxslice.formulas.exact import enclose, enclose_where_defined
 from boxslice.formulas.floats import enclose_in_floats
 from boxslice.formulas.formula import FUNCTIONS, parse
+from boxslice.formulas.symbolic import derivative
 
 MP = mpmath.mp.clone()
 MP.prec = 300
-NAMES = {name: getattr(MP, name, abs) for name in FUNCTIONS} | {"pi": MP.pi, "one": MP.mpf(1)}
+NAMES = {name: getattr(MP, name, abs) for name in FUNCTIONS} | {"pi": MP.pi, "one": MP.mpf(1), "min": min, "max": max}
 
 
 def random_formula(rng, depth=3):
@@ -23,9 +24,9 @@ def random_formula(rng, depth=3):
         return rng.choice(["p", "q", "p", "q", "2", "pi"])
     left, right = random_formula(rng, depth - 1), random_formula(rng, depth - 1)
     power = rng.choice(["2", "3", "-1", "0.5", "1.25", "q"])
-    return rng.choice(
-        [f"{rng.choice(FUNCTIONS)}({left})", f"({left} {rng.choice('+-*/')} {right})", f"({left})**{power}"]
-    )
+    function = rng.choice(FUNCTIONS)
+    call = f"{function}({left}, {right})" if function in ("min", "max") else f"{function}({left})"
+    return rng.choice([call, f"({left} {rng.choice('+-*/')} {right})", f"({left})**{power}"])
 
 
 def true_value(text, point):
@@ -33,7 +34,7 @@ def true_value(text, point):
     values = {name: MP.mpf(value.numerator) / value.denominator for name, value in point.items()}
     try:
         value = eval(text.replace("2)", "2*one)").replace("(2", "(one*2"), NAMES | values)
-    except ZeroDivisionError:
+    except (ZeroDivisionError, TypeError):
         return None
     return Fraction(MP.nstr(value, 80)) if isinstance(value, MP.mpf) and abs(value) < 1e50 else None
 
@@ -77,6 +78,9 @@ def test_rational_results_are_exact(text, value):
     [
         ("a*log(x)", "ln or log10.\n  a\\*log\\(x\\)\n    \\^"),
         ("open(b)", '"open" is no function'),
+        ("max(x)", "two values or more"),
+        ("tanh(max(x, 1), 2)", "one value"),
+        ("1,5*x", "cannot hold ','"),
         ("2x", "operator is missing"),
         ("x.real", "cannot hold"),
         ("(x + 1", "brackets"),
@@ -89,3 +93,40 @@ def test_rational_results_are_exact(text, value):
 def test_errors_point_at_the_place(text, message):
     with pytest.raises(InputError, match=message):
         parse(text)
+
+
+@pytest.mark.parametrize("name", [name for name in FUNCTIONS if name not in ("min", "max", "abs")])
+def test_each_function_is_enclosed_sharply_with_its_derivative(name):
+    function, formula = getattr(MP, name), parse(f"{name}(p)")
+    for text in ("1e-60", "-1e-9", "0.3", "-0.999999", "1", "2.5", "9.9", "-12", "700"):
+        point = {"p": Interval.point(Fraction(text))}
+        if not isinstance(value := function(MP.mpf(text)), MP.mpf):
+            assert enclose_where_defined(formula, point) is None
+            continue
+        lo, hi = enclose(formula, point)
+        true = Fraction(MP.nstr(value, 85))
+        assert lo - abs(true) / 10**80 <= true <= hi + abs(true) / 10**80 and hi - lo <= abs(true) / 10**22
+    slope = enclose(derivative(formula, "p"), {"p": Interval.point(Fraction(3, 10))})
+    assert float(slope.lo) == pytest.approx(float(MP.diff(function, MP.mpf("0.3"))), rel=1e-12)
+
+
+@pytest.mark.parametrize("text", ["p*q", "p + q", "p/q", "p^3", "sqrt(p)", "exp(p)", "ln(p)", "sin(p)", "erf(p)"])
+def test_the_margin_covers_the_rounding_of_each_step(text):
+    """The arguments are floats with no error, so nothing but the step's own margin can cover it."""
+    floats = {"p": np.linspace(0.1, 2.3, 20), "q": np.linspace(1e-3, 0.7, 20)}
+    found = enclose_in_floats(parse(text), {name: FloatIntervals(each, each, 0.0) for name, each in floats.items()})
+    for row, (lo, error) in enumerate(zip(found.lo, found.error, strict=True)):
+        exact = enclose(parse(text), {name: Interval.point(Fraction(each[row])) for name, each in floats.items()})
+        assert abs(Fraction(lo) - exact.lo) <= error
+
+
+def test_the_margin_covers_a_function_that_is_off_by_200_ulps(monkeypatch):
+    monkeypatch.setattr(np, "exp", lambda value, exp=np.exp: exp(value) * (1 + 200 * 2.0**-52))
+    lo, _, error, *_ = enclose_in_floats(parse("exp(p)"), {"p": FloatIntervals(1.0, 1.0, 0.0)})
+    assert abs(Fraction(lo) - enclose(parse("exp(1)"), {}).lo) <= error
+
+
+def test_some_names_are_functions_only_before_a_bracket():
+    formula = parse("max*erf + max(min, 2, erf(0))")
+    assert formula.names == ("max", "erf", "min")
+    assert enclose(formula, dict.fromkeys(formula.names, Interval.point(Fraction(3)))) == Interval(12, 12)
