@@ -4,7 +4,7 @@ import gc
 import os
 import sys
 
-INTERRUPTED = 130
+from .cli.exits import INTERNAL_ERROR, INTERRUPTED
 
 
 def main() -> None:
@@ -16,9 +16,12 @@ def main() -> None:
 
         code = run()
         gc.freeze()
-        sys.exit(code)
     except KeyboardInterrupt:
-        sys.exit(INTERRUPTED)
+        code = INTERRUPTED
+    except Exception as error:  # a broken installation, or BOXSLICE_DEBUG. Python's own code would be 1.
+        sys.excepthook(type(error), error, error.__traceback__)
+        code = INTERNAL_ERROR
+    sys.exit(code)
 
 
 if __name__ == "__main__":

@@ -1,1 +1,1 @@
-"""One file a command, and the options that they share. No mathematics."""
+"""The commands, and the options that they share. No mathematics."""

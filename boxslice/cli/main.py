@@ -2,24 +2,47 @@
 
 from __future__ import annotations
 
-import contextlib
-import io
 import os
-import sys
+from collections.abc import Iterator, Mapping
+from importlib import import_module
+from typing import Any
 
 import click
 
 from .. import __version__
 from ..errors import InputError
-from ..report.safety import SPELL_OUT
-from .fit import fit_command
-from .outliers import outliers_command
-from .predict import predict_command
-from .runner import BAD_INPUT, INTERNAL_ERROR, tell
-from .tangent import tangent_command
+from . import commands
+from .exits import ANSWERED, BAD_INPUT, INTERNAL_ERROR
+from .help import Overview
+from .streams import check_standard_output, guarded_streams, tell
 
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+class _Commands(Mapping[str, click.Command]):
+    """The files in commands/. Only the one that runs is imported."""
+
+    def __getitem__(self, name: str) -> click.Command:
+        module = f"{commands.__name__}.{name}"
+        if not name.isalpha():
+            raise KeyError(name)
+        try:
+            found: click.Command = import_module(module).command
+        except ModuleNotFoundError as error:
+            raise (KeyError(name) if error.name == module else error) from None
+        return found
+
+    def __iter__(self) -> Iterator[str]:
+        from pkgutil import iter_modules
+
+        return (module.name for module in iter_modules(commands.__path__))
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+
+_SETTINGS: dict[str, Any] = {"help_option_names": ["-h", "--help"], "max_content_width": 100}
+
+
+@click.group(cls=Overview, commands=_Commands(), context_settings=_SETTINGS)
 @click.version_option(__version__, prog_name="boxslice")
 def boxslice() -> None:
     """Guaranteed bounds on every line that agrees with measurements and their error bars.
@@ -28,49 +51,37 @@ def boxslice() -> None:
     Examples:
       boxslice fit data.csv
       boxslice fit log.csv --x time --y volts --y-err 1%+2digit --plot fit.png
-      boxslice outliers data.csv --emit inliers | boxslice fit
-
-    Exit codes: 0 an answer, 1 proved empty, 2 bad input, 3 undecided, 4 internal error.
+      boxslice fit noisy.csv --confidence 95%
     """
 
 
-for command in (fit_command, outliers_command, tangent_command, predict_command):
-    boxslice.add_command(command)
-
-
 def run(arguments: list[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors=SPELL_OUT)
-    code = _invoke(arguments)
-    try:
-        sys.stdout.flush()
-    except OSError:
-        # Or Python would report the closed pipe once more on its way out.
-        with contextlib.suppress(OSError):
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    return code
+    with guarded_streams():
+        try:
+            return _invoke(arguments)
+        except click.Abort:
+            raise KeyboardInterrupt from None
+        except click.ClickException as error:
+            error.show()
+        except InputError as error:
+            tell("Error", str(error))
+        except MemoryError:
+            tell("Error", "out of memory. Split the file, and fit the rows that --emit binding keeps of each part.")
+        except OSError as error:
+            tell("Error", f"cannot write the result: {error.strerror or error}.")
+        except Exception as error:
+            if os.environ.get("BOXSLICE_DEBUG"):
+                raise
+            tell("Internal error", f"{error!r}. Please report it, with the output of a run with BOXSLICE_DEBUG=1.")
+            return INTERNAL_ERROR
+        return BAD_INPUT
 
 
 def _invoke(arguments: list[str] | None) -> int:
+    check_standard_output()
     try:
-        return int(boxslice.main(arguments, prog_name="boxslice", standalone_mode=False) or 0)
-    except click.Abort:
-        raise KeyboardInterrupt from None
-    except click.ClickException as error:
-        error.show()
-        return BAD_INPUT
-    except InputError as error:
-        tell("Error", str(error))
-        return BAD_INPUT
-    except MemoryError:
-        tell("Error", "out of memory. Split the file, and fit the rows that --emit binding keeps of each part.")
-        return BAD_INPUT
-    except OSError as error:
-        tell("Error", f"cannot write the result: {error.strerror or error}.")
-        return BAD_INPUT
-    except Exception as error:
-        if os.environ.get("BOXSLICE_DEBUG"):
-            raise
-        tell("Internal error", f"{error!r}. Please report it, with the output of a run with BOXSLICE_DEBUG=1.")
-        return INTERNAL_ERROR
+        # On Windows, click would expand a formula such as a*x as a file pattern.
+        code = boxslice.main(arguments, prog_name="boxslice", standalone_mode=False, windows_expand_args=False)
+    except SystemExit as ending:  # click's own: 1 for a closed pipe, and for completion in a shell it does not know
+        return BAD_INPUT if ending.code and not isinstance(ending.__context__, BrokenPipeError) else ANSWERED
+    return int(code or ANSWERED)

@@ -13,6 +13,8 @@ from ..report.safety import printable
 if TYPE_CHECKING:
     from rich.progress import Progress
 
+Update = Callable[[str, float | None], None]
+
 _PATIENCE = 1.0
 
 
@@ -21,7 +23,7 @@ class _Stage:
 
 
 @contextmanager
-def progress() -> Iterator[Callable[[str, float | None], None]]:
+def progress() -> Iterator[Update]:
     """Yields a function that takes what is being done, and how much of it is done if that is known."""
     stage, done = _Stage(), threading.Event()
 

@@ -1,79 +1,71 @@
-"""What every command does around its one library call: read each file, print the results, and choose the exit code."""
+"""What a command does around its one library call: read each file, print the results, and choose the exit code."""
 
 from __future__ import annotations
 
 import contextlib
-import io
 import shlex
 import sys
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import fields
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Generic, TextIO, TypeVar
 
 from ..errors import InputError
 from ..measurements.rows import Measurements
-from ..reading.options import ReadOptions
 from ..reading.read import read
-from ..reading.sources.source import STANDARD_INPUT
 from ..report.records import write_csv, write_json
-from ..report.safety import printable
 from ..results.result import Result
-from .options import assignments
-from .progress import progress
-from .suggest import Suggester, as_options
+from .exits import ANSWERED, BAD_INPUT, PROVED_NO, UNDECIDED
+from .files import Input, inputs
+from .options import Options
+from .progress import Update, progress
+from .streams import data_stream, tell
+from .suggest import Suggester, as_words
 
 if TYPE_CHECKING:
-    from ..report.page import Page
+    from ..report.pages.page import Page
 
 R = TypeVar("R", bound=Result)
+Messages = list[tuple[str, str]]
 
-ANSWERED, EMPTY, BAD_INPUT, UNDECIDED, INTERNAL_ERROR = range(5)
-_NOT_IN_ROWS = ("x", "y", "x_err", "y_err", "sigmas", "scale", "by", "model", "param")
+_NOT_IN_ROWS = (
+    *("--x", "--y", "--x-err", "--y-err", "--x-sd", "--y-sd", "--confidence", "--trials", "--sigmas", "--scale"),
+    *("--by", "--time-format", "--model", "--param", "--require"),
+)
 
 
-def tell(title: str, message: str) -> None:
-    with contextlib.suppress(OSError):
-        print(f"{title}: {printable(message if message.endswith(('.', '^')) else message + '.')}", file=sys.stderr)
+def code_by_status(results: Sequence[Result]) -> int:
+    """Of the kinds side by side, only the united set's being empty counts."""
+    if any(result.status == "undecided" for result in results):
+        return UNDECIDED
+    is_empty = any(result.status == "empty" and result.kind == results[0].kind for result in results)
+    return PROVED_NO if is_empty else ANSWERED
 
 
 class Runner(Generic[R]):
-    def __init__(self, options: Mapping[str, Any], emit: str | None = None) -> None:
-        self._options, self._emit = options, emit
+    def __init__(self, options: Options, code_of: Callable[[Sequence[R]], int] = code_by_status) -> None:
+        """`code_of` gives the exit code for the results of one data set."""
+        self._options, self._code_of = options, code_of
         self._told: set[str] = set()
+        self._emit: Callable[[TextIO], None] | None = None
         self.code = ANSWERED
-        # The arguments that every library call takes.
-        self.shared = {key: options[key] for key in ("model", "lsq", "time_limit")}
-        self.shared["params"] = assignments("--param", options["param"])
-        self.sets: list[list[R]] = []  # the results of each data set
-        if options["digits"] and options["format"] == "json":
-            tell("Warning", "--digits has no effect on JSON, which always has full precision.")
-        if options["plot"] is not None:
-            from ..report.plot.saving import check_path
+        self.sets: list[Sequence[R]] = []  # the results of each data set
 
-            check_path(options["plot"])
+    @property
+    def results(self) -> list[R]:
+        return [result for own in self.sets for result in own]
 
-    def analyse(self, question: Callable[[Measurements], list[R]]) -> None:
+    def analyse(self, question: Callable[[Measurements], Sequence[R]]) -> None:
         """One bad file, or one bad group, does not lose the results of the others."""
-        files = self._options["files"] or ("-",)
-        if "-" in files and (sys.stdin is None or (not self._options["files"] and sys.stdin.isatty())):
-            raise InputError("no data. Name a FILE, or pipe one in. See --help for examples.")
-        if files.count("-") > 1:
-            raise InputError('standard input ("-") can be read only once.')
-        for file in files:
-            messages: list[tuple[str, str]] = []
+        for file in inputs(self._options.files):
+            messages: Messages = []
             with progress() as update:
                 for data in self._read(file, update, messages):
-                    messages += [("Warning", note) for note in data.notes]
                     update(f"Searching {data.source}", None)
-                    try:
-                        self.sets.append(question(data))
-                    except InputError as error:
-                        messages.append(("Error", str(error)))
-                    else:
-                        messages += [("Warning", f"{data.source}: {note}") for note in self.sets[-1][0].notes]
+                    messages += self._ask(question, data)
             for title, message in messages:
                 self.tell_once(title, message)
-        self.code = max([self.code, *map(_code, self.sets)])
+        self.code = max([self.code, *map(self._code_of, self.sets)])
 
     def tell_once(self, title: str, message: str) -> None:
         self.code = max(self.code, BAD_INPUT if title == "Error" else ANSWERED)
@@ -81,80 +73,78 @@ class Runner(Generic[R]):
             self._told.add(message)
             tell(title, message)
 
+    def warn_of_idle_epsilon(self) -> None:
+        if "--epsilon" in self._options.typed and self.sets and self.sets[0][0].is_line:
+            tell("Warning", "--epsilon has no effect, as a line's hull is exact. It serves --method paper and models.")
+
     def trace_page(self) -> Page:
-        from ..report.page import Page
+        from ..report.pages.terminal import TerminalPage
 
-        return Page(sys.stderr, self._options["digits"])
+        return TerminalPage(sys.stderr, self._options.digits)
 
-    def finish(self, show: Callable[[Page, list[R], Suggester], None], emitted: Sequence[R] = ()) -> int:
-        """`show` prints the results of a single data set as tables."""
+    def emit(self, results: Sequence[R], write_rows: Callable[[Sequence[R], TextIO], None]) -> None:
+        """Standard output will get rows of these results' data, and standard error the report."""
+        self._emit = partial(write_rows, results)
+        lost = {flag: values for flag, values in self._options.typed.items() if flag in _NOT_IN_ROWS}
+        for origin in dict.fromkeys(result.data.x_origin for result in results):
+            if words := as_words(lost | ({"--x-origin": (origin,)} if origin else {})):
+                self.tell_once("Warning", f"the rows do not carry these options, so pass them on: {shlex.join(words)}")
+
+    def finish(self) -> int:
+        """Prints the results, draws them, and returns the exit code."""
         if not self.sets:
             return self.code
-        tolerant = self._options.get("derive") or self._options.get("method") == "paper"
-        if self._options.get("epsilon") and not tolerant and self.sets[0][0].variables is None:
-            tell("Warning", "--epsilon has no effect, as a line's hull is exact. It serves --method paper and models.")
-        for result in emitted if self._emit else ():
-            lost = {name: self._options[name] for name in _NOT_IN_ROWS} | {"x_origin": result.data.x_origin}
-            if words := as_options(lost):
-                self.tell_once("Warning", f"the rows do not carry these options, so pass them on: {shlex.join(words)}")
-        if any(result.fragile for results in self.sets for result in results):
+        if any(result.fragile for result in self.results):
             tell(
                 "Warning",
                 "with under 5% to spare on the bars, a hull is fragile: it is narrow because it is nearly empty.",
             )
         with contextlib.suppress(BrokenPipeError):
-            self._print(show, emitted)
-        if self._options["plot"] is not None:
-            from ..report.plot.saving import save_plot
+            self._print()
+        if self._options.plot is not None:
+            from ..report.plot.saving import plot
 
             with progress() as update:
                 update("Drawing", None)
-                save_plot(self.sets, self._options["plot"], self._options["time_limit"])
+                plot(self.sets, self._options.plot, self._options.labels, self._options.time_limit)
         return self.code
 
-    def _read(
-        self, file: str, update: Callable[[str, float | None], None], messages: list[tuple[str, str]]
-    ) -> list[Measurements]:
-        name = STANDARD_INPUT if file == "-" else file
-        given = {field.name: self._options[field.name] for field in fields(ReadOptions) if field.name in self._options}
-        options = ReadOptions(**given, on_progress=lambda share: update(f"Reading {name}", share))
-        update(f"Reading {name}", None)
+    def _read(self, file: Input, update: Update, messages: Messages) -> list[Measurements]:
+        stage = f"Reading {file.name}"
+        options = replace(self._options.reading, on_progress=lambda share: update(stage, share))
+        update(stage, None)
         try:
-            return read(sys.stdin.buffer if file == "-" else file, options, name)
+            return read(file.source, options, file.name)
         except InputError as error:
             messages.append(("Error", str(error)))
             return []
 
-    def _print(self, show: Callable[[Page, list[R], Suggester], None], emitted: Sequence[R]) -> None:
-        form, digits = self._options["format"], self._options["digits"]
-        results = [result for own in self.sets for result in own]
-        if (form == "csv" or self._emit) and isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
-            sys.stdout.reconfigure(encoding="utf-8")  # data must keep its signs, whatever the locale
-        if self._emit and emitted:
-            from ..report.emit import write_rows
+    def _ask(self, question: Callable[[Measurements], Sequence[R]], data: Measurements) -> Messages:
+        messages = [("Warning", note) for note in data.notes]
+        try:
+            self.sets.append(results := question(data))
+        except InputError as error:
+            return [*messages, ("Error", str(error))]
+        return messages + [("Warning", f"{data.source}: {note}") for result in results for note in result.notes]
 
-            write_rows(emitted, self._emit, sys.stdout)
+    def _print(self) -> None:
+        if self._emit:
+            self._emit(data_stream())
             sys.stdout.flush()
-        stream = sys.stderr if self._emit else sys.stdout
-        if form == "json":
-            for result in results:
-                write_json(result, stream)
-        elif form == "csv":
-            write_csv(results, stream, digits)
+            self._report(sys.stderr)
         else:
-            from ..report.page import Page
+            self._report(sys.stdout if self._options.format == "table" else data_stream())
 
-            if len(self.sets) == 1:
-                show(Page(stream, digits), results, Suggester(results[0].data.source, self._options))
-            else:
-                from ..report.summary import show_summary
+    def _report(self, stream: TextIO) -> None:
+        options = self._options
+        if options.format == "json":
+            for result in self.results:
+                write_json(result.to_dict(), stream)
+        elif options.format == "csv":
+            write_csv(self.results, stream, options.digits)
+        else:
+            from ..report.document import open_page, show_results
 
-                show_summary(Page(stream, digits), results)
+            suggest = Suggester(self.sets[0][0].data.source, options)
+            show_results(open_page(options.format, stream, options.digits), self.sets, suggest)
         stream.flush()
-
-
-def _code(results: Sequence[Result]) -> int:
-    """Of the kinds side by side, only the united set's being empty counts."""
-    if any(result.status == "undecided" for result in results):
-        return UNDECIDED
-    return EMPTY if any(result.status == "empty" and result.kind == results[0].kind for result in results) else ANSWERED

@@ -1,43 +1,47 @@
-"""Command lines to paste: the same data and reading options, with one thing changed."""
+"""Command lines to paste: the user's own, with one thing changed."""
 
 from __future__ import annotations
 
 import shlex
-from collections.abc import Mapping, Sequence
-from dataclasses import fields
-from fractions import Fraction
-from typing import Any, NamedTuple
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
 
-from ..arithmetic.rounding import HIGHER
-from ..arithmetic.values import exact_number
-from ..reading.options import ReadOptions
+import click
+
 from ..reading.sources.source import STANDARD_INPUT
-from ..report.numbers import show
+from .define import Command
+from .options import Options, Typed
+
+# These mean something else in each command that has them.
+_NOT_CARRIED = ("--emit", "--max-outliers")
 
 
 class Suggester(NamedTuple):
     source: str
-    options: Mapping[str, Any]
+    options: Options
 
-    def __call__(self, command: str, *more: str, scale: Fraction | None = None, exclude: Sequence[int] = ()) -> str:
-        carried = {field.name for field in fields(ReadOptions)} | {"param"}
-        options = {name: value for name, value in self.options.items() if name in carried}
-        if scale:
-            options["scale"] = show(scale * exact_number(options["scale"] or 1), 15, HIGHER)
+    def __call__(self, command: str, *more: str, without: Collection[str] = (), exclude: Sequence[int] = ()) -> str:
+        """It keeps every option that the command takes, but for those in `without` and those that `more` gives anew."""
+        kept = {flag: values for flag, values in self.options.typed.items() if flag not in (*without, *more)}
+        if command != self.options.command:
+            kept = {flag: values for flag, values in kept.items() if flag not in _NOT_CARRIED and _takes(command, flag)}
         if exclude:
-            options["exclude"] = ",".join(filter(None, [options["exclude"], *map(str, exclude)]))
-        if command == "tangent":
-            options |= {"model": None, "param": ()}
-        words = ["boxslice", command]
-        if self.source != STANDARD_INPUT:
-            words.append(f"./{self.source}" if self.source.startswith("-") else self.source)
-        return shlex.join([*words, *as_options(options), *more])
+            kept["--exclude"] = (",".join([*kept.get("--exclude", ()), *map(str, exclude)]),)
+        file = [] if self.source == STANDARD_INPUT else [f"./{self.source}" if self.source[:1] == "-" else self.source]
+        return shlex.join(["boxslice", command, *file, *as_words(kept), *more])
+
+    def given(self, flag: str) -> bool:
+        return flag in self.options.typed
 
 
-def as_options(options: Mapping[str, Any]) -> list[str]:
-    return [
-        word
-        for name, value in options.items()
-        for each in (value if isinstance(value, tuple) else [value] if value else [])
-        for word in (f"--{name.replace('_', '-')}", str(each))
-    ]
+def as_words(typed: Typed) -> list[str]:
+    words = []
+    for flag, values in typed.items():
+        words += [word for value in values for word in (flag, value)] or [flag]
+    return words
+
+
+def _takes(command: str, flag: str) -> bool:
+    group = click.get_current_context().find_root().command
+    found = group.commands.get(command) if isinstance(group, click.Group) else None
+    return isinstance(found, Command) and found.takes(flag)

@@ -4,44 +4,54 @@ from __future__ import annotations
 
 import csv
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import TextIO
 
 from ..errors import InputError
 from ..results.outliers import Outliers
 from ..results.result import Result
+from .report import R
 from .safety import inert
+
+Choice = tuple[int] | tuple[int, str]  # a row's number, and perhaps a flag for it
 
 _ONLY_NUMBERS = re.compile(r"-?[0-9][0-9.]*(?:,-?[0-9][0-9.]*)*(?:,[a-z]+)?")
 
 
-def write_rows(results: Sequence[Result], which: str, stream: TextIO) -> None:
-    """`which` is binding, inliers, outliers or flagged. The groups of one file come out in file order."""
+def write_binding(results: Sequence[Result], stream: TextIO) -> None:
+    _write_rows(results, lambda result: ((number,) for number in result.binding), stream)
+
+
+def write_chosen(which: str, results: Sequence[Outliers], stream: TextIO) -> None:
+    """`which` is inliers, outliers or flagged."""
+
+    def chosen(result: Outliers) -> Iterator[Choice]:
+        dropped, certain, possible = set(result.outliers), set(result.certain), set(result.possible)
+        for number in result.data.numbers(range(result.rows)):
+            if which == "flagged":
+                yield number, "certain" if number in certain else "possible" if number in possible else "inlier"
+            elif (number in dropped) == (which == "outliers"):
+                yield (number,)
+
+    _write_rows(results, chosen, stream, "outlier" if which == "flagged" else "")
+
+
+def _write_rows(
+    results: Sequence[R], chosen: Callable[[R], Iterable[Choice]], stream: TextIO, flag_name: str = ""
+) -> None:
+    """The groups of one file come out in file order."""
     files = [(text, list(own)) for text, own in groupby(results, key=lambda result: result.data.text) if text]
     headers = {tuple(text.header) for text, _ in files}
     if len(headers) > 1:
         raise InputError("--emit writes one table, but these files have different columns. Take them one at a time.")
-    header = list(headers.pop())
-    if header and which == "flagged":
-        header.append(next(name for count in range(len(header) + 1) if (name := "outlier" + "_" * count) not in header))
-    if header:
-        _write(stream, [header])
+    for header in filter(None, headers):
+        while flag_name and flag_name in header:
+            flag_name += "_"
+        _write(stream, [[*header, flag_name] if flag_name else header])
     for text, own in files:
-        chosen = sorted({pair for result in own for pair in _chosen(result, which)})
-        _write(stream, ([*text.exported(number - 1), *flag] for number, *flag in chosen))
-
-
-def _chosen(result: Result, which: str) -> Iterator[tuple[int] | tuple[int, str]]:
-    if not isinstance(result, Outliers):
-        yield from ((number,) for number in result.binding)
-        return
-    dropped, certain, possible = set(result.outliers), set(result.certain), set(result.possible)
-    for number in result.data.numbers(range(result.rows)):
-        if which == "flagged":
-            yield number, "certain" if number in certain else "possible" if number in possible else "inlier"
-        elif (number in dropped) == (which == "outliers"):
-            yield (number,)
+        choices = sorted({choice for result in own for choice in chosen(result)})
+        _write(stream, ([*text.exported(number - 1), *flag] for number, *flag in choices))
 
 
 def _write(stream: TextIO, rows: Iterable[Sequence[str]]) -> None:

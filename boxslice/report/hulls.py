@@ -1,57 +1,30 @@
-"""The parts that every report on a hull has: what was read, the bounds, and how far to trust them."""
+"""The parts that every report on a hull has: the bounds, and how far to trust them."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from fractions import Fraction
 
-from ..arithmetic.intervals import Interval, is_finite
-from ..arithmetic.rounding import HIGHER, LOWER
+from ..arithmetic.intervals import is_finite
+from ..arithmetic.rounding import HIGHER
 from ..measurements.ordering import extent
-from ..results.bound import Witness
+from ..measurements.rows import Measurements
 from ..results.least_squares import LeastSquares
-from ..results.outliers import Outliers
 from ..results.problem import Hull
 from ..results.result import Result, is_fragile
-from ..results.tangent import Tangent
-from .numbers import digits_for, show, show_bar, show_centred, show_inner, show_interval
-from .page import Page
-from .records import SCALE_DIGITS
-from .words import counted, listed, shape, unit_of
+from .numbers import SCALE_DIGITS, show, show_centred, show_inner, show_interval
+from .pages.page import Page
+from .words import listed, shape, unit_of, with_role
+
+FEW_REMAIN = "some choice of rows that remain has no two bounded rows with x ranges apart"
 
 
-def show_source(page: Page, result: Result) -> None:
-    data = result.data
-    group = "" if data.group is None else f", group {data.group}"
-    page.say(f"{data.source}{group}: {counted(result.rows)}, y = {result.model}", "bold")
-    show_columns(page, result)
-
-
-def show_columns(page: Page, result: Result, with_y: bool = True) -> None:
-    data = result.data
-    others = [name for name in result.variables or () if name not in ("x", data.x.label.name)]
-    columns = [("x", data.x), *((name, data.variables[name]) for name in others), *[("y", data.y)] * with_y]
-    for role, column in columns:
-        since = f", in seconds since {data.x_origin}" if role == "x" and data.x_origin else ""
-        bars = column.label.bars
-        page.say(f"{role}: {column.label}{' ' if bars.startswith('±') else ', '}{bars}{since}", indent=2)
-    if result.variables is not None:
-        page.say(f"variables: {listed(result.variables) or 'none'}; parameters: {listed(result.parameters)}", indent=2)
-    if data.factor != 1:
-        page.say(f"every bar scaled by {show_bar(Interval.point(data.factor))}", indent=2)
-    if result.params:
-        page.say(f"known: {', '.join(limit_named(result, name) for name in result.params)}", indent=2)
-
-
-def limit_named(result: Result, name: str) -> str:
-    limit = result.params[name]
-    return f"{name} {'=' if limit.lo == limit.hi else 'in'} {show_bar(limit)}"
-
-
-def show_hull(page: Page, result: Result) -> None:
-    hull, roles = result.hull or {}, dict(zip(result.parameters, ("slope", "intercept"), strict=False))
+def show_hull(page: Page, result: Result, why_open: str = "") -> None:
+    """`why_open` is the command's own reason, if it has one, for a set of lines that is unbounded."""
+    hull = result.hull or {}
     rows = [
         [
-            f"{roles[name]} {name}" if result.variables is None and name in roles else name,
+            with_role(result, name),
             show_interval(interval, page.digits),
             show_centred(interval, page.digits),
             unit_of(result, name),
@@ -59,26 +32,8 @@ def show_hull(page: Page, result: Result) -> None:
         for name, interval in hull.items()
     ]
     page.table(["", "[lo, hi]", "centre ± radius", "unit"], rows)
-    for sentence in _remarks(result, hull, page.digits):
+    for sentence in _remarks(result, hull, page.digits, why_open):
         page.say(sentence)
-
-
-def show_extreme_lines(page: Page, result: Result) -> None:
-    """The two lines that a lab report asks for."""
-    if result.variables is not None or not result.hull:
-        return
-    slope, intercept = result.parameters
-    slopes = result.hull[slope]
-    ends = {witness.end: witness for witness in result.witnesses if witness.parameter == slope}
-    if slopes.lo < 0 < slopes.hi:
-        titles = {"hi": "steepest rising", "lo": "steepest falling"}
-    else:
-        titles = {"hi": "steepest", "lo": "shallowest"} if slopes.lo >= 0 else {"lo": "steepest", "hi": "shallowest"}
-    rows = [[title, *_line_cells(result, ends[end], page.digits)] for end, title in titles.items() if end in ends]
-    if rows and slopes.width:
-        page.table(["line", slope, intercept, "exactly", "fixed by rows"], rows)
-        if slopes.lo < 0 < slopes.hi and not result.slope_gap:
-            page.say("The shallowest line is level, so the data do not tell the sign of the slope.")
 
 
 def show_scale(page: Page, scale: Fraction | None, timed_out: bool = False, bars: str = "The bars") -> None:
@@ -109,19 +64,8 @@ def show_least_squares(page: Page, result: Result) -> None:
         page.table(["", "estimate", "σ"], rows)
 
 
-def show_trace(page: Page, result: Result) -> None:
-    if not result.trace:
-        page.say("No trace: this hull comes from a search that splits boxes, not from rounds on one box.")
-        return
-    rows = [
-        [label, *([show_interval(span, page.digits) for span in box] if box else ["empty"] * 2), str(probes)]
-        for label, box, probes in result.trace
-    ]
-    page.table([f"{result.kind} trace", *result.parameters, "probes so far"], rows)
-
-
-def _remarks(result: Result, hull: Hull, digits: int | None) -> list[str]:
-    remarks, is_line = [], result.variables is None
+def _remarks(result: Result, hull: Hull, digits: int | None, why_open: str) -> list[str]:
+    remarks, is_line = [], result.is_line
     if result.status == "undecided":
         remarks.append(f"Undecided: the search did not finish. Any {shape(result)} that fits is within these bounds.")
         if not is_line:
@@ -129,7 +73,7 @@ def _remarks(result: Result, hull: Hull, digits: int | None) -> list[str]:
     elif is_line and result.tight and not any(hull[name].width for name in result.parameters):
         remarks.append("Exactly one line fits.")
     elif result.status == "unbounded":
-        remarks.append(why_unbounded(result))
+        remarks.append(why_unbounded(result, why_open))
     if gap := result.any_gap:
         lo, hi = show_inner(gap[1], digits)
         remarks.append(f"The set falls into separate pieces: {gap[0]} ≤ {lo} or {gap[0]} ≥ {hi}, and nothing between.")
@@ -144,34 +88,39 @@ def _remarks(result: Result, hull: Hull, digits: int | None) -> list[str]:
     return remarks
 
 
-def why_unbounded(result: Result) -> str:
+def why_unbounded(result: Result, reason: str = "") -> str:
     open_ended = [name for name, interval in (result.hull or {}).items() if not interval.bounded]
     if not set(open_ended) & set(result.parameters):
         return (
             f"No finite bound was found for {listed(open_ended)}: its formula may have a pole in the set, or overflow."
         )
-    if result.variables is not None:
+    if not result.is_line:
         return f"No finite bound was found for {listed(open_ended)}. Add rows, or limits with --param."
-    data = result.run if isinstance(result, Tangent) else result.data
-    if isinstance(result, Tangent) and result.curvature and not result.curvature.bounded:
-        reason = "with an open end to --curvature, the rows bound the tangent from one side only"
-    elif result.kind == "crude" or (isinstance(result, Outliers) and result.count):
-        reason = "some choice of rows that remain has no two bounded rows with x ranges apart"
-    elif len(data) == 1:
-        reason = "one row cannot fix a slope"
-    elif extent(data, data.y).bounded:
-        reason = "the x ranges of all rows share a point, so arbitrarily steep lines pass through them"
-    else:
-        reason = "a detection limit bounds a line from one side only, and no two other rows have x ranges apart"
+    reason = reason or (FEW_REMAIN if result.kind == "crude" else why_rows_leave_open(result.data))
     return f"The set is unbounded: {reason}."
 
 
-def _line_cells(result: Result, witness: Witness, digits: int | None) -> list[str]:
-    cells = []
-    for name, value in witness.point.items():
-        interval = (result.hull or {})[name]
-        upward = value == interval.hi or (value != interval.lo and value > interval.middle)
-        cells.append(show(value, digits or digits_for(interval), HIGHER if upward else LOWER))
-    exact = ", ".join(f"{name} = {value}" for name, value in witness.point.items())
-    at_limit = any(witness.point[name] in limit for name, limit in result.params.items())
-    return [*cells, exact if len(exact) <= 36 else "", listed([*witness.rows, *["--param"] * at_limit], 6)]
+def why_rows_leave_open(data: Measurements) -> str:
+    if len(data) == 1:
+        return "one row cannot fix a slope"
+    if extent(data, data.y).bounded:
+        return "the x ranges of all rows share a point, so arbitrarily steep lines pass through them"
+    return "a detection limit bounds a line from one side only, and no two other rows have x ranges apart"
+
+
+def hull_cells(result: Result, digits: int | None, notes: Sequence[str] = ()) -> dict[str, str]:
+    """For the table of several data sets."""
+    cells, notes = {}, ["fragile"] * result.fragile + list(notes)
+    for name, interval in (result.hull or {}).items():
+        unit = unit_of(result, name)
+        # The space keeps a parameter apart from a column of the same name.
+        cells[f"{name} ({unit})" if unit else f"{name} "] = show_interval(interval, digits)
+    if gap := result.any_gap:
+        notes.append("no {} between {} and {}".format(gap[0], *show_inner(gap[1], digits)))
+    notes += [f"{name} {end} is its limit" for name, end in result.ends_at_limits]
+    if isinstance(line := result.lsq, LeastSquares):
+        cells["least squares, no guarantee"] = f"{line.a:.{digits or 6}g}, {line.b:.{digits or 6}g}"
+    elif line:
+        notes.append(f"no least squares: {line}")
+    scale = "" if result.scale is None else show(result.scale, digits or 4, HIGHER)
+    return cells | {"scale": scale, "note": "; ".join(notes)}

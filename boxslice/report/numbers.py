@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
 
 from ..arithmetic.intervals import End, Interval, is_finite
-from ..arithmetic.rounding import HIGHER, LOWER, NEAREST
+
+LOWER, NEAREST, HIGHER = -1, 0, 1
+SCALE_DIGITS = 7
 
 _ROUNDINGS = {LOWER: ROUND_FLOOR, NEAREST: ROUND_HALF_EVEN, HIGHER: ROUND_CEILING}
 _SPARE_DIGITS = 3
 _LONE_DIGITS = 6  # where there is no other end to tell apart
 _LONGEST_EXACT = 110
+_RADIUS_DIGITS = 2
+_PLAIN_DECADES = range(-3, 6)  # beyond these, a centre and its radius share a power of ten
 
 
 def show(value: End, digits: int, direction: int) -> str:
@@ -53,25 +58,39 @@ def show_inner(interval: Interval, digits: int | None = None) -> tuple[str, str]
 
 
 def show_centred(interval: Interval, digits: int | None = None) -> str:
-    """The radius is measured from the centre as printed."""
+    """As laboratories round: the radius up to two digits, and the centre to the same place.
+
+    `digits` counts those of the larger of the two. The radius is measured from the centre as printed.
+    """
     if not interval.bounded:
         return ""
     if not any(interval):
         return "0 ± 0"
-    # By default, both numbers end at the place where the ends do.
-    place = _decade(Fraction(max(-interval.lo, interval.hi))) - digits_for(interval)
-    middle = (
-        interval.middle
-        if digits
-        else round(interval.middle / Fraction(10) ** (place + 1)) * Fraction(10) ** (place + 1)
-    )
+    centre, radius, place = _centred(interval, digits)
+    decade = _decade(Fraction(max(abs(centre), radius))) + place
+    if decade in _PLAIN_DECADES or (decade > 0 and place <= 0):
+        return f"{_to_place(centre, place)} ± {_to_place(radius, place)}"
+    return f"({_to_place(centre, place - decade)} ± {_to_place(radius, place - decade)})e{decade}"
 
-    def down_to_place(value: Fraction) -> int:
-        return digits or (max(_decade(abs(value)) - place, 1) if value else 1)
 
-    centre = Fraction(_rounded(middle, down_to_place(middle), NEAREST))
-    radius = Fraction(max(interval.hi - centre, centre - interval.lo))
-    return f"{show(middle, down_to_place(middle), NEAREST)} ± {show(radius, down_to_place(radius), HIGHER)}"
+def _centred(interval: Interval, digits: int | None) -> tuple[int, int, int]:
+    """The centre and the radius in units of 10^place, and that place."""
+    middle, half = interval.middle, Fraction(interval.width) / 2
+    if not half:
+        digits = digits or _exact_digits(middle, 25) or _LONE_DIGITS
+    place = _decade(max(abs(middle), half)) - digits + 1 if digits else _decade(half) - _RADIUS_DIGITS + 1
+    while True:
+        unit = Fraction(10) ** place
+        centre = round(middle / unit)
+        radius = math.ceil((half + abs(middle - centre * unit)) / unit)
+        if max(abs(centre), radius) < 10**digits if digits else radius < 10**_RADIUS_DIGITS:
+            return centre, radius, place
+        place += 1  # rounding carried into one digit more
+
+
+def _to_place(count: int, place: int) -> str:
+    sign, digits, _ = Decimal(count).as_tuple()
+    return f"{Decimal((sign, digits, place)):f}"
 
 
 def show_exactly(value: End) -> str:

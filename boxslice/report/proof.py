@@ -6,10 +6,10 @@ from ..arithmetic.intervals import EVERYTHING, Interval, is_finite
 from ..arithmetic.rounding import HIGHER, LOWER
 from ..results.conflict import Clash, Conflict, Cut
 from ..results.result import Result
-from .hulls import limit_named
 from .numbers import digits_for, show, show_bar, show_exactly
-from .page import Page
-from .words import listed, rows_named
+from .pages.page import Page
+from .times import show_x_bar
+from .words import limit_named, listed, rows_named
 
 
 def culprits(result: Result, conflict: Conflict) -> str:
@@ -18,8 +18,9 @@ def culprits(result: Result, conflict: Conflict) -> str:
 
 
 def show_proof(page: Page, result: Result, conflict: Conflict) -> None:
-    page.table(["row", "x", "y"], [[str(row.number), show_bar(row.x), show_bar(row.y)] for row in conflict.values])
-    if result.variables is not None:
+    rows = [[str(row.number), show_x_bar(result.data, row.x), show_bar(row.y)] for row in conflict.values]
+    page.table(["row", "x", "y"], rows)
+    if not result.is_line:
         page.say("A sum of the ceilings and floors, with positive multipliers, gives 0 < 0.")
     elif not conflict.clashes:
         page.say("Its y range is infinite, and no line takes all of it.")

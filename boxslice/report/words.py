@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from ..measurements.columns import Label
 from ..measurements.formula_column import FormulaColumn
 from ..results.result import Result
+from .numbers import show_bar
 
 MEANINGS = {
     "united": "touches every rectangle",
@@ -29,7 +31,7 @@ def rows_named(numbers: Sequence[int], most: int = 20) -> str:
 
 
 def shape(result: Result) -> str:
-    return "line" if result.variables is None else "curve"
+    return "line" if result.is_line else "curve"
 
 
 def meaning(result: Result) -> str:
@@ -38,14 +40,28 @@ def meaning(result: Result) -> str:
     return MEANINGS[result.kind]
 
 
+def with_role(result: Result, name: str) -> str:
+    roles = dict(zip(result.parameters, ("slope", "intercept"), strict=False)) if result.is_line else {}
+    return f"{roles[name]} {name}" if name in roles else name
+
+
+def limit_named(result: Result, name: str) -> str:
+    limit = result.params[name]
+    return f"{name} {'=' if limit.lo == limit.hi else 'in'} {show_bar(limit)}"
+
+
 def _has_formula(result: Result) -> bool:
     return any(isinstance(column, FormulaColumn) for column in (result.data.x, result.data.y))
 
 
 def unit_of(result: Result, name: str) -> str:
     x, y = result.data.x.label.unit, result.data.y.label.unit
-    if result.variables is not None or name not in result.parameters or _has_formula(result):
+    if not result.is_line or name not in result.parameters or _has_formula(result):
         return ""
     if name == result.parameters[1] or not x:
         return y
     return "" if x == y else f"{y or 1}/{x if x.isalnum() or x.lstrip('°').isalnum() else f'({x})'}"
+
+
+def with_bars(label: Label) -> str:
+    return f"{label}{' ' if label.bars.startswith('±') else ', '}{label.bars}".rstrip(", ")

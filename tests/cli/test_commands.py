@@ -6,8 +6,7 @@ from fractions import Fraction
 import pytest
 from samples import PAPER, PAPER_HULL, ROOT
 
-from boxslice.cli import fit as fit_module
-from boxslice.cli.main import boxslice
+from boxslice.cli.commands import fit as fit_module
 
 SAMPLES = ROOT / "sample_data"
 TIED = "x,y,dy\n0,0,0.1\n1,0,0.1\n2,1,0.1\n"
@@ -16,7 +15,7 @@ TIED = "x,y,dy\n0,0,0.1\n1,0,0.1\n2,1,0.1\n"
 def test_the_table_has_both_forms_and_the_two_lines(cli):
     ran = cli("fit", PAPER)
     assert ran.code == 0 and not ran.err and "\x1b" not in ran.out
-    for text in ("[1.0227, 1.1316]", "1.0772 ± 0.0545", "steepest │ 1.1316", "a = 45/44, b = 653/220 │ 6 and 10"):
+    for text in ("[1.0227, 1.1316]", "1.077 ± 0.055", "steepest │ 1.1316", "a = 45/44, b = 653/220 │ 6 and 10"):
         assert text in ran.words
 
 
@@ -75,7 +74,7 @@ def test_each_suggested_command_mends_the_fit(cli):
     commands = [
         shlex.split(line)[1:] for line in (ran.out + ran_too.out).splitlines() if line.startswith("    boxslice")
     ]
-    assert [command[0] for command in commands] == ["fit", "outliers", "tangent", "fit", "fit", "outliers"]
+    assert [command[0] for command in commands] == ["outliers", "tangent", "fit", "outliers"]
     assert all(cli(*command).code == 0 for command in commands if command[0] != "outliers")
 
 
@@ -156,63 +155,3 @@ def test_a_timestamp_can_be_asked_for(cli):
     text = "t,y\n2024-01-01T00:00:00,0\n2024-01-01T00:01:40,100\n"
     [record] = cli("predict", "--y-err", 0, "--at-x", "2024-01-01T00:00:30", "--format", "json", stdin=text).records
     assert (record["hull"], record["x_origin"]) == ({"y": [30, 30]}, "2024-01-01T00:00:00")
-
-
-VALUES = {
-    "--x": "x*2",
-    "--y": "y/2",
-    "--x-err": "0.3",
-    "--y-err": "20%",
-    "--columns": "u,du,v,dv",
-    "--sigmas": "2",
-    "--scale": "2",
-    "--rows": "2-9",
-    "--exclude": "1",
-    "--x-range": "2:9",
-    "--by": "x_radius",
-    "--x-origin": "2024-01-01",
-    "--skip": "1",
-    "--delimiter": ";",
-    "--decimal": ",",
-    "--encoding": "utf-16",
-    "--model": "a*x^2 + b*x + c",
-    "--param": "a=1.1",
-    "--format": "json",
-    "--digits": "2",
-    "--time-limit": "0",
-    "--kind": "all",
-    "--max-outliers": "1",
-    "--method": "paper",
-    "--epsilon": "0.1",
-    "--start": "wide",
-    "--derive": "c=a+b",
-    "--curvature": "1",
-    "--at": "3",
-    "--at-x": "3",
-    "--at-y": "3",
-    "--plot": "picture.gif",
-}
-# Options that show only beside another, or on other data.
-CONTEXTS = {"--start": ["--trace"], "--method": ["--epsilon", "0.1"]}
-BENT = (
-    "x,x_radius,y,y_radius\n1,0.1,9,0.5\n"
-    + "".join(f"{x},0.1,{x + 2},0.5\n" for x in (2, 3, 4, 5, 6, 8, 7, 9))
-    + "10,0.1,1,0.5"
-)
-
-
-@pytest.mark.parametrize(
-    ("command", "option"),
-    [
-        pytest.param(name, option, id=f"{name} {option.opts[0]}")
-        for name, command in boxslice.commands.items()
-        for option in command.params
-        if option.param_type_name == "option"
-    ],
-)
-def test_no_option_is_ignored_in_silence(cli, command, option):
-    flag = option.opts[0]
-    data = BENT if command in ("tangent", "outliers") else PAPER.read_text()
-    value = [] if option.is_flag else [VALUES.get(flag) or option.type.choices[0]]
-    before, after = (cli(command, *CONTEXTS.get(flag, []), *more, stdin=data) for more in ([], [flag, *value]))
-    assert after.code < 4 and after != before

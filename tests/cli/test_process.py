@@ -48,7 +48,7 @@ def test_an_ascii_terminal_gets_signs_spelt_out():
     done = subprocess.run(
         [*COMMAND, "fit", PAPER, "--lsq"], env=os.environ | {"PYTHONIOENCODING": "ascii"}, capture_output=True
     )
-    assert done.returncode == 0 and b"1.0772 +/- 0.0545" in done.stdout
+    assert done.returncode == 0 and b"1.077 +/- 0.055" in done.stdout
 
 
 @pytest.mark.parametrize("form", ["table", "json"])

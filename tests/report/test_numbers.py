@@ -17,7 +17,9 @@ def test_every_form_rounds_outward(seed):
         hi = lo + Fraction(rng.choice([0, 1, 999]), rng.choice([1, 7, 10**25])) * unit
         digits = rng.choice([None, 1, 2, 6, 30])
         low, high = map(Fraction, show_ends(Interval(lo, hi), digits))
-        centre, radius = map(Fraction, show_centred(Interval(lo, hi), digits).split("±"))
+        pair, _, power = show_centred(Interval(lo, hi), digits).partition("e")
+        centre, radius = (Fraction(part) * Fraction(10) ** int(power or 0) for part in pair.strip("()").split("±"))
+        assert len({len(part.partition(".")[2]) for part in pair.strip("()").split(" ± ")}) == 1
         inner_low, inner_high = map(Fraction, show_inner(Interval(lo, hi), digits))
         assert low <= lo <= inner_low and inner_high <= hi <= high
         assert centre - radius <= lo and hi <= centre + radius
@@ -32,5 +34,5 @@ def test_examples_by_hand():
     assert show_interval(Interval(Fraction(45, 44), Fraction(43, 38))) == "[1.0227, 1.1316]"
     assert show_interval(Interval.point(Fraction(1, 3))) == "[0.333333, 0.333334]"
     assert show_interval(Interval(Fraction(0), float("inf"))) == "[0, inf]"
-    assert show_centred(Interval(Fraction(1, 10), Fraction(3, 10))) == "0.2 ± 0.1"
+    assert show_centred(Interval(Fraction(1, 10), Fraction(3, 10))) == "0.20 ± 0.10"
     assert outer_float(Fraction(2), HIGHER) == 2

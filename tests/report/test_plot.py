@@ -1,5 +1,4 @@
 import io
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -7,9 +6,14 @@ from matplotlib.figure import Figure
 from samples import PAPER, PAPER_HULL, ROOT, measurements, random_rows
 
 from boxslice import Measurements, fit, outliers, predict, read_csv, read_groups, tangent
-from boxslice.report.plot.figure import draw
+from boxslice.report.plot.request import Labels
+from boxslice.report.plot.saving import plot
 
 SAMPLES = ROOT / "sample_data"
+
+
+def draw(sets):
+    return plot(sets, None, Labels(), 10)
 
 
 def drawn(axes, label):
@@ -17,7 +21,7 @@ def drawn(axes, label):
 
 
 def line(axes, label):
-    [found] = [each for each in axes.lines if each.get_label() == label]
+    [found] = [each for each in axes.lines if each.get_label().partition(":")[0] == label]
     return found.get_xydata()
 
 
@@ -85,7 +89,11 @@ def test_many_rows_are_thinned_but_every_binding_row_is_kept():
     result = fit(Measurements.from_values(x, x + np.random.default_rng(0).uniform(-1, 1, len(x)), y_radius=1))
     figure = draw([[result]])
     shown = line(figure.axes[0], "rows")[:, 0] + 1
-    assert len(shown) < 3000 and set(result.binding) <= set(shown) and "Thinned" in figure.get_suptitle()
+    assert (
+        len(shown) < 3000
+        and set(result.binding) <= set(shown)
+        and "Thinned" in figure.legends[0].get_title().get_text()
+    )
 
 
 def test_each_group_gets_a_panel():
@@ -117,8 +125,8 @@ def test_a_bad_path_is_refused_before_the_work(cli, tmp_path):
 
 
 def test_a_failed_write_loses_neither_the_result_nor_the_old_file(cli, tmp_path, monkeypatch):
-    def fail(_, path, **__):
-        Path(path).write_text("half")
+    def fail(_, stream, **__):
+        stream.write(b"half")
         raise OSError(28, "No space left on device")
 
     monkeypatch.setattr(Figure, "savefig", fail)

@@ -2,94 +2,121 @@
 
 from __future__ import annotations
 
+import io
 import math
+import textwrap
 from collections.abc import Sequence
 
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from ...results.outliers import Outliers
-from ...results.prediction import Prediction
 from ...results.result import Result
-from ...results.tangent import Tangent
-from ..words import counted, rows_named, shape
-from .findings import draw_rows, fit_behind, sets_by_kind
-from .parameters import draw_narrowing, draw_set
+from ..report import report_for
+from .picture import picture_of
+from .request import Labels
 from .scene import Scene
-from .style import plain
+from .style import SETTINGS, plain, typeset
 
 MOST_PANELS = 96
-LONGEST_SEARCH = 10.0
+# For the legend and the line above it, in inches.
+_LETTER_WIDTH = 0.066
+_HANDLE_WIDTH = 0.55
 
 
-def draw(sets: Sequence[Sequence[Result]], seconds: float = LONGEST_SEARCH) -> Figure:
+class _Figure(Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook then shows it, even if pyplot was never loaded."""
+        stream = io.BytesIO()
+        self.savefig(stream, format="png", dpi=SETTINGS["savefig.dpi"])
+        return stream.getvalue()
+
+
+def draw(sets: Sequence[Sequence[Result]], labels: Labels, seconds: float) -> Figure:
     """Each item holds the results of one data set: one, or the kinds side by side, or several predictions.
 
     The searches for corridors share the `seconds`, and err on the wide side if those run out.
     """
-    if len(sets) > 1:
-        return _draw_several(sets, seconds / min(len(sets), MOST_PANELS))
-    results, base = sets[0], fit_behind(sets[0][0])
-    beside = base.hull is not None and base.variables is None and not isinstance(results[0], Prediction)
-    figure = Figure(figsize=(10 if beside else 7.5, 5.4), layout="constrained")
-    grid = figure.add_gridspec(2, 1 + beside, height_ratios=(2, 1), width_ratios=(5, 3)[: 1 + beside])
-    one_variable = len(base.variables or ()) <= 1
-    main = figure.add_subplot(grid[0, 0] if one_variable else grid[:, 0])
-    below = figure.add_subplot(grid[1, 0], sharex=main) if one_variable else None
-    kinds = sets_by_kind(results, seconds)
-    scene = draw_rows(results, kinds, main, below, seconds)
-    main.set_title(plain(f"{_name(base, with_source=True)}: {_verdict(results[0])}"))
-    if beside and isinstance(base, Tangent):
-        draw_narrowing(figure.add_subplot(grid[:, 1]), base)
-    elif beside:
-        draw_set(figure.add_subplot(grid[:, 1]), base, kinds)
-    _finish(figure, [scene])
-    return figure
-
-
-def _draw_several(sets: Sequence[Sequence[Result]], seconds: float) -> Figure:
+    figure = _Figure(layout="constrained")
+    FigureCanvasAgg(figure)  # or the layout would load whatever backend the host has chosen
     shown = sets[:MOST_PANELS]
-    columns = math.ceil(math.sqrt(len(shown) * 1.4)) if len(shown) > 4 else 2 + (len(shown) == 3)
-    rows = math.ceil(len(shown) / columns)
-    figure = Figure(figsize=(3.5 * columns, 2.7 * rows + 0.6), layout="constrained")
-    with_source, scenes = len({own[0].data.source for own in sets}) > 1, []
-    for place, results in enumerate(shown, 1):
-        axes = figure.add_subplot(rows, columns, place)
-        scenes.append(draw_rows(results, sets_by_kind(results, seconds), axes, None, seconds))
-        axes.set_title(f"{plain(_name(results[0], with_source))}\n{_verdict(results[0])}", fontsize=9)
-    _finish(figure, scenes, f"The first {len(shown)} of {len(sets)} data sets. " if len(shown) < len(sets) else "")
+    if len(sets) == 1:
+        scenes = [_draw_one(figure, sets[0], labels, seconds)]
+    else:
+        scenes = _draw_several(figure, shown, labels, seconds / len(shown))
+    remarks = list(dict.fromkeys(report_for(first).promise(first) for first, *_ in shown))[:2]
+    if len(shown) < len(sets):
+        remarks.append(f"The first {len(shown)} of {len(sets)} data sets.")
+    if any(scene.thinned for scene in scenes):
+        drawn, total = sum(len(scene.data) for scene in scenes), sum(scene.total for scene in scenes)
+        remarks.append(f"Thinned: {drawn:,} of {total:,} rows are drawn, with every binding row.")
+    _add_legend(figure, " ".join(remarks))
     return figure
 
 
-def _finish(figure: Figure, scenes: Sequence[Scene], remark: str = "") -> None:
+def _draw_one(figure: Figure, results: Sequence[Result], labels: Labels, seconds: float) -> Scene:
+    picture = picture_of(results, seconds)
+    columns = 1 + picture.has_side
+    figure.set_size_inches(10 if picture.has_side else 7.5, 5.7)
+    grid = figure.add_gridspec(2, columns, height_ratios=(2, 1), width_ratios=(5, 3)[:columns])
+    main = figure.add_subplot(grid[0, 0] if picture.has_residuals else grid[:, 0])
+    below = figure.add_subplot(grid[1, 0], sharex=main) if picture.has_residuals else None
+    scene = picture.draw(main, below)
+    title = f"{_name(results[0], with_source=True)}: {picture.verdict}"
+    main.set_title(plain(title) if labels.title is None else typeset(labels.title), wrap=True)
+    _relabel(below or main, main, scene, labels)
+    if picture.has_side:
+        picture.draw_side(figure.add_subplot(grid[:, 1]))
+    return scene
+
+
+def _draw_several(figure: Figure, sets: Sequence[Sequence[Result]], labels: Labels, seconds: float) -> list[Scene]:
+    columns = math.ceil(math.sqrt(len(sets) * 1.4)) if len(sets) > 4 else 2 + (len(sets) == 3)
+    rows = math.ceil(len(sets) / columns)
+    figure.set_size_inches(3.5 * columns, 2.7 * rows + 0.9)
+    with_source, scenes = len({own[0].data.source for own in sets}) > 1, []
+    for place, results in enumerate(sets, 1):
+        axes, picture = figure.add_subplot(rows, columns, place), picture_of(results, seconds)
+        scenes.append(picture.draw(axes, None))
+        axes.set_title(f"{plain(_name(results[0], with_source))}\n{plain(picture.verdict)}", fontsize=9)
+        _relabel(axes, axes, scenes[-1], labels)
+    if labels.title:
+        figure.suptitle(typeset(labels.title))
+    return scenes
+
+
+def _relabel(with_x: Axes, with_y: Axes, scene: Scene, labels: Labels) -> None:
+    """What was taken off an axis's numbers must still be said."""
+    if labels.x_label is not None:
+        with_x.set_xlabel(scene.shifted_x(labels.x_label))
+    if labels.y_label is not None:
+        with_y.set_ylabel(scene.shifted_y(labels.y_label))
+
+
+def _add_legend(figure: Figure, remark: str) -> None:
     entries = {
         label: handle for axes in figure.axes for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
-    figure.legend(
+    width = figure.get_figwidth() - 0.3
+    legend = figure.legend(
         entries.values(),
         entries,
         loc="outside lower center",
-        ncols=min(len(entries), int(figure.get_figwidth() / 1.25)),
+        ncols=_columns_that_fit([len(label) for label in entries], width),
+        title=textwrap.fill(remark, int(width / _LETTER_WIDTH)),
+        title_fontsize=8,
     )
-    if any(scene.thinned for scene in scenes):
-        drawn, total = sum(len(scene.data) for scene in scenes), sum(scene.total for scene in scenes)
-        remark += f"Thinned: {drawn:,} of {total:,} rows are drawn, with every binding row."
-    if remark:
-        figure.suptitle(remark, fontsize=8)
+    legend.get_title().set_multialignment("center")
+
+
+def _columns_that_fit(lengths: Sequence[int], width: float) -> int:
+    def needed(columns: int) -> float:
+        return sum(_HANDLE_WIDTH + _LETTER_WIDTH * part.max() for part in np.array_split(np.array(lengths), columns))
+
+    return next((columns for columns in range(len(lengths), 1, -1) if needed(columns) <= width), 1)
 
 
 def _name(result: Result, with_source: bool) -> str:
     source = result.data.source.replace("\\", "/").rpartition("/")[2]
     return ", ".join(filter(None, (source * with_source, result.data.group)))
-
-
-def _verdict(result: Result) -> str:
-    base, noun = fit_behind(result), shape(result)
-    if base.status == "undecided":
-        return "undecided"
-    if isinstance(base, Tangent):
-        return f"straight for {counted(base.cutoff.rows)}"
-    if isinstance(base, Outliers):
-        return f"not a {noun} with a few outliers" if base.count is None else counted(base.count, "outlier")
-    if base.hull is None:
-        return f"no {noun} fits" + (f", by {rows_named(base.conflict.rows)}" if base.conflict else "")
-    return f"every {base.kind} {noun}" if base.kind != "united" else f"every {noun} that fits"

@@ -1,4 +1,4 @@
-"""Panels about the parameters: the set in the (a, b) plane, and the slope's hull as rows are taken."""
+"""The set in the (a, b) plane."""
 
 from __future__ import annotations
 
@@ -12,14 +12,13 @@ from matplotlib.colors import to_rgba
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 
-from ...arithmetic.intervals import ONE, End, Interval, approximately, hull_of, is_finite
+from ...arithmetic.intervals import ONE, End, Interval, hull_of, is_finite
 from ...arithmetic.piece import Piece
 from ...results.least_squares import LeastSquares
 from ...results.result import Result
-from ...results.tangent import Tangent
 from ..words import unit_of
 from .scene import clipped, framed, less, round_shift, thinned_outline
-from .style import BLUE, INK, KIND_LOOKS, PURPLE, SKY, plain
+from .style import BLUE, INK, KIND_LOOKS, PURPLE, plain, typeset
 
 
 def draw_set(axes: Axes, result: Result, sets: Mapping[str, Sequence[Piece]]) -> None:
@@ -54,28 +53,11 @@ def draw_set(axes: Axes, result: Result, sets: Mapping[str, Sequence[Piece]]) ->
         axes.plot(a, b, "o", color=BLUE, markersize=4, label="witnesses")
     if isinstance(line := result.lsq, LeastSquares):
         axes.plot(place(0, line.exactly.a), place(1, line.exactly.b), "*", color=PURPLE, markersize=10)
-    xlabel, ylabel = (_named(result, name, shift) for name, shift in zip(result.parameters, shifts, strict=True))
+    xlabel, ylabel = (axis_name(result, name, shift) for name, shift in zip(result.parameters, shifts, strict=True))
     xlim, ylim = (framed([np.array([place(axis, end) for end in frame])], 0) for axis, frame in enumerate(frames))
     axes.set(xlim=xlim, ylim=ylim, xlabel=xlabel, ylabel=ylabel)
     axes.xaxis.set_major_locator(MaxNLocator(4))
     axes.set_title("The solution set in its hull" if all(span.bounded for span in hull) else "The set has no end")
-
-
-def draw_narrowing(axes: Axes, result: Tangent) -> None:
-    slope = result.parameters[0]
-    taken = [count for count, _, _ in result.narrowing]
-    lo, hi = (np.array([approximately(hull[slope][end]) for *_, hull in result.narrowing]) for end in (0, 1))
-    # The first hulls are so wide that they would flatten the rest.
-    later = slice(max(len(taken) // 5, min(len(taken) - 1, 1)), None)
-    bottom, top = framed([lo[later], hi[later]], 0.15)
-    lo, hi = (ends.clip(2 * bottom - top, 2 * top - bottom) for ends in (lo, hi))
-    axes.fill_between(taken, lo, hi, facecolor=to_rgba(SKY, 0.35), edgecolor="none")
-    axes.plot(taken, lo, taken, hi, color=BLUE, marker="." if len(taken) < 50 else None, linewidth=1)
-    axes.set(ylim=(bottom, top), xlabel="rows taken", ylabel=_named(result, slope), title="The slope's hull narrows")
-    axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
-    if taken and taken[-1] > 1000:
-        axes.set_xscale("log")
-        axes.xaxis.set_major_formatter("{x:g}")
 
 
 def _frame(span: Interval, vertices: Sequence[Fraction]) -> Interval:
@@ -85,7 +67,7 @@ def _frame(span: Interval, vertices: Sequence[Fraction]) -> Interval:
     return Interval(seen.lo - room, seen.hi + room)
 
 
-def _named(result: Result, name: str, shift: Fraction = Fraction(0)) -> str:
+def axis_name(result: Result, name: str, shift: Fraction = Fraction(0)) -> str:
     unit = unit_of(result, name)
     role = "slope" if name == result.parameters[0] else "intercept"
-    return plain(f"{role} {less(name, shift)}" + (f" ({unit})" if unit else ""))
+    return plain(typeset(f"{role} {less(name, shift)}" + (f" ({unit})" if unit else "")))

@@ -34,6 +34,11 @@ class Panels:
             below.set(ylim=framed([corners[..., 1].ravel(), np.zeros(1)], 0.25), ylabel="residual")
             below.axhline(0, color=GREY, linewidth=0.5)
 
+    @property
+    def is_alone(self) -> bool:
+        """Whether the legend is this data set's own."""
+        return self._below is not None
+
     def rows(self, chosen: Mask, look: Look, label: str, numbered: bool = False) -> None:
         scene = self.scene
         if not chosen.any():

@@ -1,45 +1,64 @@
-"""A picture's path is checked before the work, and written whole or not at all."""
+"""The way in to pictures, for the command and for `Result.plot`. It leaves matplotlib's settings as it found them."""
 
 from __future__ import annotations
 
+import contextlib
 import os
-import tempfile
+import sys
 import warnings
 from collections.abc import Sequence
-from pathlib import Path
+from typing import TYPE_CHECKING
 
+from ...arithmetic.error_state import with_own_error_state
 from ...errors import InputError
 from ...results.result import Result
+from ...results.writing import FilePath, is_same_file, written_whole
+from .request import Labels, check_suffix
 
-SUFFIXES = (".png", ".svg", ".pdf")
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
-
-def check_path(text: str) -> None:
-    path = Path(text)
-    if path.suffix.lower() not in SUFFIXES:
-        raise InputError(f'--plot "{text}" must end in {", ".join(SUFFIXES[:-1])} or {SUFFIXES[-1]}.')
-    try:
-        if path.exists() and not path.is_file():
-            raise InputError(f'--plot "{text}" is not a plain file. Give a file\'s name.')
-        tempfile.TemporaryFile(dir=path.resolve().parent).close()
-    except OSError as error:
-        raise InputError(f'--plot cannot write "{text}": {error.strerror}. Choose another folder.') from None
+LONGEST_SEARCH = 10.0
 
 
-def save_plot(sets: Sequence[Sequence[Result]], text: str, time_limit: float) -> None:
+def plot_result(
+    result: Result,
+    path: FilePath | None = None,
+    *,
+    title: str | None = None,
+    x_label: str | None = None,
+    y_label: str | None = None,
+) -> Figure:
+    if path is not None and is_same_file(path, result.data.source):
+        raise InputError(f'the picture "{path}" would overwrite the data. Choose another name.')
+    return plot([[result]], path, Labels(title, x_label, y_label), LONGEST_SEARCH)
+
+
+@with_own_error_state
+def plot(sets: Sequence[Sequence[Result]], path: FilePath | None, labels: Labels, time_limit: float) -> Figure:
+    form = None if path is None else check_suffix(path)
+    _load_matplotlib()
     import matplotlib
 
-    from .figure import LONGEST_SEARCH, draw
+    from .figure import draw
     from .style import SETTINGS
 
-    path = Path(text).resolve()
-    draft = path.with_name(f".boxslice-{os.getpid()}.tmp")
+    with matplotlib.rc_context(SETTINGS), warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # such as a sign that the font lacks
+        figure = draw(sets, labels, min(time_limit, LONGEST_SEARCH))
+        if path is not None:
+            with written_whole(path, "--plot") as stream:
+                figure.savefig(stream, format=form)
+    return figure
+
+
+def _load_matplotlib() -> None:
+    """It will not load if MPLBACKEND names a backend that it lacks, though a file needs none."""
+    if "matplotlib" in sys.modules or not (backend := os.environ.pop("MPLBACKEND", None)):
+        return
     try:
-        with matplotlib.rc_context(SETTINGS), warnings.catch_warnings():
-            warnings.simplefilter("ignore", UserWarning)  # such as a sign that the font lacks
-            draw(sets, min(time_limit, LONGEST_SEARCH)).savefig(draft, format=Path(text).suffix[1:].lower())
-        draft.replace(path)
-    except OSError as error:
-        raise InputError(f'--plot cannot write "{text}": {error.strerror or error}.') from None
+        import matplotlib
     finally:
-        draft.unlink(missing_ok=True)
+        os.environ["MPLBACKEND"] = backend
+    with contextlib.suppress(ValueError):
+        matplotlib.rcParams["backend"] = backend  # for the host's own pictures

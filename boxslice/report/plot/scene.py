@@ -14,7 +14,8 @@ from ...arithmetic.rounding import NEAREST
 from ...measurements.columns import Label
 from ...measurements.rows import Measurements
 from ..numbers import show, show_exactly
-from .style import plain
+from ..times import is_time
+from .style import plain, typeset
 
 MOST_DRAWN = 2000
 FARTHEST = 1e150  # stands in for infinity, beyond any frame
@@ -46,13 +47,20 @@ class Scene:
 
     @property
     def x_label(self) -> str:
-        if origin := self.data.x_origin:
-            return _shifted(self.data.x.label._replace(unit=f"s since {origin}"), self.x0)
-        return _shifted(self.data.x.label, self.x0)
+        label, origin = self.data.x.label, self.data.x_origin
+        if origin:
+            label = label._replace(unit=f"{'s' if is_time(self.data) else 'with times in s'} since {origin}")
+        return _shifted(label, self.x0)
 
     @property
     def y_label(self) -> str:
         return _shifted(self.data.y.label, self.y0)
+
+    def shifted_x(self, text: str) -> str:
+        return typeset(less(text, self.x0))
+
+    def shifted_y(self, text: str) -> str:
+        return typeset(less(text, self.y0))
 
     def at_x(self, value: End) -> float:
         return clipped(value - self.x0)
@@ -106,7 +114,7 @@ def _shift(floats: FloatIntervals) -> Fraction:
 
 
 def _shifted(label: Label, shift: Fraction) -> str:
-    return plain(label._replace(name=less(label.name, shift)))
+    return plain(typeset(label._replace(name=less(label.name, shift))))
 
 
 def clipped(value: End) -> float:

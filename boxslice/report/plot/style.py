@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any, NamedTuple
 
 from ...arithmetic.values import shorten
@@ -26,6 +27,9 @@ SETTINGS: dict[Any, Any] = {
     "text.usetex": False,
 }
 
+_WHOLE_POWER = re.compile(r"(?:\^|\*\*)(?:(?P<bare>-?\d+)(?![\w.^])|\((?P<bracketed>-?\d+)\))", re.ASCII)
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
 
 class Look(NamedTuple):
     colour: str
@@ -48,3 +52,12 @@ KIND_LOOKS = {
 
 def plain(text: object) -> str:
     return shorten(" ".join(printable(str(text)).split()), 80)
+
+
+def typeset(text: object) -> str:
+    """T^2 becomes T². It is done with Unicode, so that no text is ever parsed as mathematics."""
+
+    def raised(match: re.Match[str]) -> str:
+        return (match["bare"] or match["bracketed"]).translate(_RAISED)
+
+    return _WHOLE_POWER.sub(raised, " ".join(printable(str(text)).split()))

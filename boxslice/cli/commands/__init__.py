@@ -1,0 +1,1 @@
+"""One file a command. Each is found by its name, and defines `command`."""

@@ -1,0 +1,93 @@
+"""boxslice fit"""
+
+from __future__ import annotations
+
+import click
+
+from ...analysis.fit import KINDS, fit
+from ...errors import InputError
+from ...measurements.rows import Measurements
+from ...report.emit import write_binding
+from ...results.fit import Fit
+from ..define import define
+from ..options import Options
+from ..runner import Runner
+from ..shared import derive_option, epsilon_option, require_option
+from ..values import assignments
+
+
+@define("fit", "What are the slope and the intercept, or a model's parameters?")
+@derive_option
+@click.option(
+    "--kind",
+    type=click.Choice([*KINDS, "crude", "all"]),
+    default="united",
+    metavar="KIND",
+    help="united (the default), tolerable, controllable, strict, all four, or crude.",
+)
+@click.option("--max-outliers", type=click.IntRange(min=0), metavar="K", help="The rows that --kind crude may miss.")
+@click.option("--method", type=click.Choice(["sharp", "paper"]), default="sharp", help="The rules.  [default: sharp]")
+@click.option("--start", type=click.Choice(["pairs", "wide"]), default="pairs", help="The first box.  [default: pairs]")
+@click.option("--trace", is_flag=True, help="Show the initial box, and each round's box and probes.")
+@click.option("--emit", type=click.Choice(["binding"]), help="Write only the rows that shape the set, as CSV.")
+@require_option
+@epsilon_option
+def command(
+    options: Options,
+    derive: tuple[str, ...],
+    kind: str,
+    max_outliers: int | None,
+    method: str,
+    start: str,
+    trace: bool,
+    emit: str | None,
+    require: tuple[str, ...],
+    epsilon: str | None,
+) -> int:
+    """Bound every line that agrees with the rows, or prove that none does.
+
+    \b
+    Examples:
+      boxslice fit data.csv --x time --y volts --y-err 2%
+      boxslice fit pendulum.csv --x L --y 'T^2' --derive 'g [m/s²]=4*pi^2/a'
+    """
+    if emit and (kind == "crude" or method == "paper"):
+        raise InputError(
+            f"--emit binding does not work with {'--kind crude' if kind == 'crude' else '--method paper'}."
+        )
+    formulas = assignments("--derive", derive)
+
+    def fit_kind(data: Measurements, kind: str) -> Fit:
+        return fit(
+            data,
+            kind,
+            max_outliers=max_outliers,
+            method=method,
+            epsilon=epsilon,
+            start=start,
+            derive=formulas,
+            diagnose=options.format == "table",
+            require=require,
+            **options.problem,
+        )
+
+    runner: Runner[Fit] = Runner(options)
+    runner.analyse(lambda data: [fit_kind(data, each) for each in (KINDS if kind == "all" else [kind])])
+    if not derive and method != "paper":
+        runner.warn_of_idle_epsilon()
+    if emit:
+        _emit_binding(runner)
+    for result in runner.results if trace else ():
+        from ...report.commands.fit import show_trace
+
+        show_trace(runner.trace_page(), result)
+    return runner.finish()
+
+
+def _emit_binding(runner: Runner[Fit]) -> None:
+    for result in runner.results:
+        if not result.is_line:
+            raise InputError(f"--emit binding works only with a straight line, not with --model '{result.model}'.")
+    if unfinished := any(result.status == "undecided" for result in runner.results):
+        runner.tell_once("Warning", "the time limit came first, so no rows are written.")
+    runner.emit([] if unfinished else runner.results, write_binding)

@@ -1,0 +1,59 @@
+"""boxslice outliers"""
+
+from __future__ import annotations
+
+from functools import partial
+
+import click
+
+from ...analysis.outliers import outliers
+from ...errors import InputError
+from ...report.emit import write_chosen
+from ...results.outliers import Outliers
+from ..define import define
+from ..options import Options
+from ..runner import Runner
+from ..shared import epsilon_option, require_option
+
+
+@define("outliers", "Which rows are wrong?")
+@click.option("--max-outliers", type=click.IntRange(min=0), metavar="K", help="Drop at most K rows.  [default: half]")
+@click.option(
+    "--emit",
+    type=click.Choice(["inliers", "outliers", "flagged"]),
+    metavar="ROWS",
+    help="Write the inliers, the outliers, or all rows flagged, as CSV.",
+)
+@require_option
+@epsilon_option
+def command(
+    options: Options, max_outliers: int | None, emit: str | None, require: tuple[str, ...], epsilon: str | None
+) -> int:
+    """Find the fewest rows whose removal admits a line.
+
+    \b
+    Examples:
+      boxslice outliers data.csv --max-outliers 2
+      boxslice outliers data.csv --emit inliers | boxslice fit
+    """
+    runner: Runner[Outliers] = Runner(options)
+    runner.analyse(
+        lambda data: [outliers(data, max_outliers=max_outliers, epsilon=epsilon, require=require, **options.problem)]
+    )
+    runner.warn_of_idle_epsilon()
+    if emit:
+        _emit(runner, emit)
+    return runner.finish()
+
+
+def _emit(runner: Runner[Outliers], which: str) -> None:
+    columns = {(result.data.source, result.data.y.label.name) for result in runner.results}
+    if len(columns) > len({source for source, _ in columns}):
+        raise InputError("--emit takes one --y, since each column has its own outliers.")
+    for result in runner.results:
+        name = " ".join(filter(None, (result.data.source, result.data.group)))
+        if not result.ties_known:
+            runner.tell_once("Warning", f"{name}: no choice of outliers is proved, so its rows are not written.")
+        elif result.tied and which != "flagged":
+            runner.tell_once("Warning", f"{name}: choices tie, and this is one of them. --emit flagged shows all.")
+    runner.emit([result for result in runner.results if result.ties_known], partial(write_chosen, which))

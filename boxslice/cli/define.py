@@ -1,0 +1,82 @@
+"""How a command is defined: its own options by click's decorators, and the shared ones as `Options`."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import click
+from click.core import ParameterSource
+
+from ..errors import InputError
+from .files import guard_outputs
+from .help import Sectioned
+from .options import Options, Typed
+from .shared import SHARED
+from .streams import tell
+from .values import INPUT_FILE, OUTPUT_FILE
+
+PICTURE_OPTIONS = "--plot --title --x-label --y-label"
+MODEL_OPTIONS = "--model --param --lsq"
+
+
+class Command(Sectioned):
+    """Calls its function with `Options`, and with its own options by name. The function returns the exit code."""
+
+    def __init__(self, *arguments: Any, refuses: Mapping[str, str], **settings: Any) -> None:
+        super().__init__(*arguments, **settings)
+        self._own = [parameter.name for parameter in self.params if parameter.name]
+        self.refused = {flag: reason for flags, reason in refuses.items() for flag in flags.split()}
+        own = {parameter.opts[0]: parameter for parameter in self.params}
+        shared = [copy.copy(option) for option in SHARED if option.opts[0] not in own]
+        for option in shared:
+            option.hidden = option.opts[0] in self.refused
+        files = click.Argument(["files"], nargs=-1, metavar="[FILE]...", type=INPUT_FILE)
+        self.params = [*shared, *self.params, *([] if "files" in own else [files])]
+
+    def takes(self, flag: str) -> bool:
+        return flag not in self.refused and any(flag in parameter.opts for parameter in self.params)
+
+    def invoke(self, ctx: click.Context) -> int:
+        typed = self._typed(ctx)
+        for flag in typed:
+            if flag in self.refused:
+                raise InputError(f"{self.name} does not take {flag}: {self.refused[flag]}.")
+        values = ctx.params | {"files": _as_tuple(ctx.params["files"])}
+        options = Options.parsed(str(self.name), values, typed)
+        read = [path for paths in self._paths(ctx, INPUT_FILE).values() for path in paths]
+        written = {flag: paths[0] for flag, paths in self._paths(ctx, OUTPUT_FILE).items() if paths}
+        guard_outputs(written, [*read, *options.files])
+        if options.digits and options.format == "json":
+            tell("Warning", "--digits has no effect on JSON, which always has full precision.")
+        assert self.callback
+        return int(self.callback(options, **{name: ctx.params[name] for name in self._own if name != "files"}))
+
+    def _typed(self, ctx: click.Context) -> Typed:
+        return {
+            option.opts[0]: () if option.is_flag else tuple(map(_as_typed, _as_tuple(ctx.params[option.name])))
+            for option in self.params
+            if isinstance(option, click.Option) and option.name in ctx.params
+            if ctx.get_parameter_source(option.name) is ParameterSource.COMMANDLINE
+        }
+
+    def _paths(self, ctx: click.Context, kind: click.Path) -> dict[str, tuple[str, ...]]:
+        return {each.opts[0]: _as_tuple(ctx.params[str(each.name)]) for each in self.params if each.type is kind}
+
+
+def define(name: str, question: str, refuses: Mapping[str, str] | None = None) -> Callable[[Any], Command]:
+    """`question` is the command's line in `boxslice --help`.
+
+    `refuses` maps shared options, parted by spaces, to the reason why the command does not take them.
+    An own option with the name of a shared one replaces it, and an own argument `files` replaces [FILE]...
+    """
+    return click.command(name, cls=Command, short_help=question, refuses=refuses or {})
+
+
+def _as_tuple(value: Any) -> tuple[Any, ...]:
+    return value if isinstance(value, tuple) else () if value is None else (value,)
+
+
+def _as_typed(value: object) -> str:
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)

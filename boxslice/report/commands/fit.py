@@ -1,0 +1,98 @@
+"""The report of a fit: its hull, or the proof that it is empty."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ...arithmetic.rounding import HIGHER
+from ...results.fit import Fit
+from ..emptiness import show_empty, show_why_empty, verdict
+from ..extreme_lines import show_extreme_lines
+from ..hulls import hull_cells, show_hull, show_least_squares, show_scale, why_unbounded
+from ..numbers import SCALE_DIGITS, show, show_inner, show_interval
+from ..opening import quoted_hull, show_opening
+from ..pages.page import Page
+from ..promise import promise
+from ..report import Report, Suggest
+from ..words import MEANINGS, meaning, rows_named, shape
+
+_PAPER_CAVEAT = "The paper's method: {} holds every solution, but is proved neither tight nor to hold a line."
+_ONLY_UNITED = "Only the united set is sure to hold the true line."
+
+
+class FitReport(Report[Fit]):
+    def show(self, page: Page, results: Sequence[Fit], suggest: Suggest) -> None:
+        first = results[0]
+        if len(results) > 1:
+            _show_kinds(page, results, suggest)
+        elif first.hull is None:
+            show_empty(page, first, suggest, first.diagnosis)
+        else:
+            _show_set(page, first)
+        show_least_squares(page, first)
+
+    def summary_cells(self, result: Fit, digits: int | None) -> dict[str, str]:
+        notes = [f"ruled out by {rows_named(result.conflict.rows)}"] if result.conflict else []
+        return {"status": result.status} | hull_cells(result, digits, notes)
+
+    def summary_remarks(self, results: Sequence[Fit]) -> list[str]:
+        remarks = [_PAPER_CAVEAT.format("each box")] if results[0].method == "paper" else []
+        return remarks + [_ONLY_UNITED] * any(result.kind not in ("united", "crude") for result in results)
+
+
+REPORT = FitReport()
+
+
+def show_trace(page: Page, result: Fit) -> None:
+    if not result.trace:
+        page.say("No trace: this hull comes from a search that splits boxes, not from rounds on one box.")
+        return
+    rows = [
+        [label, *([show_interval(span, page.digits) for span in box] if box else ["empty"] * 2), str(probes)]
+        for label, box, probes in result.trace
+    ]
+    page.table([f"{result.kind} trace", *result.parameters, "probes so far"], rows)
+
+
+def _show_set(page: Page, result: Fit) -> None:
+    is_sure = result.kind in ("united", "crude")
+    assumption = None if is_sure else f"These are bounds on the {result.kind} lines. {_ONLY_UNITED}"
+    show_opening(page, result, quoted_hull(result, page.digits), assumption)
+    page.paragraph(f"{result.kind.capitalize()}: every {shape(result)} that {meaning(result)}.")
+    show_hull(page, result)
+    if result.method == "paper":
+        page.say(_PAPER_CAVEAT.format("this box"))
+    show_extreme_lines(page, result)
+    if result.scale and result.scale > 1:
+        page.say(f"No line fits: the bars would have to be {show(result.scale, SCALE_DIGITS, HIGHER)} times as large.")
+    show_scale(page, result.scale, result.scale_timed_out)
+
+
+def _show_kinds(page: Page, results: Sequence[Fit], suggest: Suggest) -> None:
+    united = results[0]
+    if united.hull is None:
+        show_opening(page, united, [verdict(united)], promise(united, ""))
+    else:
+        show_opening(page, united, quoted_hull(united, page.digits))
+    names = list(dict.fromkeys([*united.parameters, *(united.hull or ())]))
+    rows = [
+        [
+            result.kind,
+            result.status,
+            *(show_interval(result.hull[name], page.digits) if result.hull else "" for name in names),
+            "between {} and {}".format(*show_inner(result.slope_gap, page.digits)) if result.slope_gap else "",
+            rows_named(result.conflict.rows) if result.conflict else "",
+        ]
+        for result in results
+    ]
+    page.table(["kind", "status", *names, "no slope", "ruled out by"], rows)
+    for kind, words in MEANINGS.items():
+        page.say(f"{kind}: the line {words}", indent=2)
+    page.say(_ONLY_UNITED)
+    if united.method == "paper":
+        page.say(_PAPER_CAVEAT.format("each box"))
+    if united.status == "unbounded":
+        page.say(why_unbounded(united))
+    show_scale(page, united.scale, united.scale_timed_out)
+    if united.hull is None:
+        show_why_empty(page, united, suggest, united.diagnosis)

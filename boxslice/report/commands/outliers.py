@@ -1,0 +1,103 @@
+"""The report of an outlier search."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ...arithmetic.rounding import HIGHER, LOWER
+from ...results.outliers import MOST_LISTED_OUTLIERS, Outliers
+from ..hulls import FEW_REMAIN, hull_cells, show_hull, show_least_squares, show_scale
+from ..numbers import SCALE_DIGITS, show, show_bar
+from ..opening import show_opening
+from ..pages.page import Page
+from ..promise import promise
+from ..records import rows_cell
+from ..report import Report, Suggest
+from ..times import show_x_bar
+from ..words import counted, listed, rows_named, shape
+
+_CAVEAT = (
+    "The fewest rows to drop are not always the wrong ones, and with 1σ bars a third of good rows miss the true line."
+)
+
+
+class OutliersReport(Report[Outliers]):
+    def show(self, page: Page, results: Sequence[Outliers], suggest: Suggest) -> None:
+        [result] = results
+        show_opening(page, result, [_answer(result)], self.promise(result))
+        if result.hull is None:
+            page.advise(
+                "Allow more with --max-outliers, check the bars, or look for straight parts:",
+                suggest("tangent", "--sort-x", without=["--model", "--param", "--require"]),
+            )
+        elif result.count == 0 and result.status != "undecided":
+            show_hull(page, result)
+            show_scale(page, result.scale, result.scale_timed_out)
+        else:
+            if result.ties_known or result.at_least:
+                _show_choice(page, result)
+            page.paragraph(
+                f"Every {shape(result)} through the other rows{', over all choices' if result.tied else ''}:"
+            )
+            show_hull(page, result, FEW_REMAIN if result.count else "")
+            show_scale(page, result.inlier_scale, bars="Their bars")
+        if result.scale and result.scale > 1:
+            factor = show(result.scale, SCALE_DIGITS, HIGHER)
+            page.say(f"Bars {factor} times as large would admit a {shape(result)} through all {counted(result.rows)}.")
+        show_least_squares(page, result)
+        if result.count:
+            page.paragraph(_CAVEAT, "dim")
+
+    def promise(self, result: Outliers) -> str:
+        if result.hull is None:
+            return promise(result, "")
+        return promise(result, rows="" if result.count == 0 else "in all but the fewest rows")
+
+    def summary_cells(self, result: Outliers, digits: int | None) -> dict[str, str]:
+        notes = [f"tied: possible {rows_named(result.possible, 8)}"] * result.tied
+        dropped = "" if result.count is None else listed(result.outliers, 8) or "none"
+        return {"status": result.status, "outliers": dropped} | hull_cells(result, digits, notes)
+
+    def summary_remarks(self, results: Sequence[Outliers]) -> list[str]:
+        return [_CAVEAT] * any(result.count for result in results)
+
+    def csv_cells(self, result: Outliers, digits: int | None) -> dict[str, object]:
+        return {key: rows_cell(value) if isinstance(value, list) else value for key, value in result.own_keys().items()}
+
+
+REPORT = OutliersReport()
+
+
+def _answer(result: Outliers) -> str:
+    noun, total = shape(result), counted(result.rows)
+    if result.hull is None:
+        return (
+            f"These data are not a {noun} with a few outliers: more than {result.max_outliers} of the {total} "
+            "would have to go."
+        )
+    if not result.ties_known:
+        best = "" if result.count is None else f" The best choice found drops {result.count}."
+        least = f"At least {counted(result.at_least)} must go." if result.at_least else "There may be no outliers."
+        return f"The search did not finish. {least}{best}"
+    if not result.outliers:
+        return f"No outliers: a {noun} passes through all {total}."
+    which = "" if result.tied else f", {rows_named(result.outliers, 8)}"
+    return f"{counted(len(result.outliers), 'outlier')}{which}: no {noun} fits with fewer rows dropped."
+
+
+def _show_choice(page: Page, result: Outliers) -> None:
+    if result.tied:
+        certain = rows_named(result.certain) if result.certain else "none"
+        page.paragraph(f"Several choices are equally small. Certain (in every choice): {certain}.")
+        page.say(f"Possible (in some choice): {rows_named(result.possible)}. One choice is:")
+    data, rows = result.data.only(result.outliers[:MOST_LISTED_OUTLIERS]), []
+    labels = [data.text.labels(row.number - 1) if data.text else {} for row in data]
+    for row, own in zip(data, labels, strict=True):
+        miss = result.misses.get(row.number)
+        by = "" if miss is None else f"{show(abs(miss), page.digits or 4, LOWER)} {'above' if miss > 0 else 'below'}"
+        rows.append([str(row.number), *own.values(), show_x_bar(data, row.x), show_bar(row.y), by])
+    if rows:
+        unit = data.y.label.unit
+        page.table(["row", *labels[0], "x", "y", f"misses by{f' ({unit})' if unit else ''}"], rows)
+    if len(result.outliers) > len(rows):
+        page.say(f"And {len(result.outliers) - len(rows)} more: --emit outliers lists them all.")

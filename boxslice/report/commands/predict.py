@@ -1,0 +1,116 @@
+"""The report of predictions: one table for all queries."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+
+from ...arithmetic.intervals import Interval
+from ...results.prediction import Prediction
+from ...results.problem import Hull
+from ..emptiness import show_empty
+from ..hulls import show_least_squares, show_scale
+from ..numbers import show_bar, show_centred, show_interval
+from ..opening import quoted, show_opening
+from ..pages.page import Page
+from ..records import end_cells
+from ..report import Report, Suggest
+from ..safety import inert
+from ..times import is_time, show_x_bar, show_x_centred, show_x_interval
+from ..words import meaning, rows_named, shape
+
+_MOST_QUOTED = 3
+_GIVEN_DIGITS = 40
+_REASONS = {
+    "not reached": "Empty: no {shape} that fits reaches that value.",
+    "level line": "Unbounded: a level line fits and takes that y at every x.",
+    "open query": "Unbounded: the query has an open end.",
+    "unbounded set": "Unbounded: the lines that fit can be arbitrarily steep, high or near to level.",
+    "undefined": "Empty: the model has no value there.",
+    "no bound found": "No finite bound was found: the model may have a pole there, or too few rows to fix it.",
+}
+
+
+class PredictReport(Report[Prediction]):
+    def show(self, page: Page, results: Sequence[Prediction], suggest: Suggest) -> None:
+        first = results[0]
+        if first.reason == "no line":
+            show_empty(page, first, suggest)
+        else:
+            quotable = results if len(results) <= _MOST_QUOTED else []
+            show_opening(page, first, [_answer(result, page.digits) for result in quotable])
+            page.paragraph(f"Over every {shape(first)} that {meaning(first)}:")
+            rows = [self.summary_cells(result, page.digits) for result in results]
+            page.table(list(rows[0]), [list(row.values()) for row in rows])
+            for remark in self.summary_remarks(results):
+                page.say(remark)
+            show_scale(page, first.scale, first.scale_timed_out)
+        show_least_squares(page, first)
+
+    def summary_cells(self, result: Prediction, digits: int | None) -> dict[str, str]:
+        def bounds(name: str, interval: Interval) -> str:
+            return show_x_interval(result.data, interval, digits) if name == "x" else show_interval(interval, digits)
+
+        def centred(name: str, interval: Interval) -> str:
+            return show_x_centred(result.data, interval, digits) if name == "x" else show_centred(interval, digits)
+
+        found = (result.hull or {}).items()
+        state = f"{result.status}: {result.reason}" if result.reason else result.status
+        notes = [state] * (result.status != "bounded") + ["extrapolation"] * result.extrapolated
+        notes += [f"ruled out by {rows_named(result.conflict.rows)}"] if result.conflict else []
+        return {
+            "given": _given(result),
+            "[lo, hi]": "".join(f"{name} in {bounds(name, interval)}" for name, interval in found) or "none",
+            "centre ± radius": "".join(centred(*each) for each in found),
+            "from the box alone": "".join(bounds(*each) for each in (result.from_box or {}).items()),
+            "least squares ± 3σ, no guarantee": _band(result, digits),
+            "note": ", ".join(notes),
+        }
+
+    def summary_remarks(self, results: Sequence[Prediction]) -> list[str]:
+        reasons = dict.fromkeys(result.reason for result in results)
+        remarks = [_REASONS[reason].format(shape=shape(results[0])) for reason in reasons if reason in _REASONS]
+        if any(result.status == "undecided" for result in results):
+            remarks.append("Undecided: the search did not finish. The bounds hold, but may be wide.")
+        return remarks
+
+    def csv_hull(self, result: Prediction) -> Hull | None:
+        return result.fitted.hull
+
+    def csv_cells(self, result: Prediction, digits: int | None) -> dict[str, object]:
+        from_box = result.from_box and {"from_box": next(iter(result.from_box.values()))}
+        cells = end_cells(result.hull, digits, ("x", "y")) | end_cells(result.given, _GIVEN_DIGITS)
+        cells |= end_cells(from_box, digits, ("from_box",))
+        cells |= {"given": inert(" ".join(result.given)), "extrapolated": str(result.extrapolated).lower()}
+        return cells | ({"lsq_lo": result.band.lo, "lsq_hi": result.band.hi} if result.band else {})
+
+
+REPORT = PredictReport()
+
+
+def _answer(result: Prediction, digits: int | None) -> str:
+    if not result.hull:
+        return f"At {_given(result)}: no answer ({result.reason})"
+    [(axis, interval)] = result.hull.items()
+    label = (result.data.x if axis == "x" else result.data.y).label
+    if axis == "x" and is_time(result.data):
+        answer = f"{label.name} in {show_x_interval(result.data, interval, digits)}"
+    else:
+        answer = quoted(label.name, interval, label.unit, digits)
+    return f"{answer} at {_given(result)}{', by extrapolation' * result.extrapolated}"
+
+
+def _given(result: Prediction) -> str:
+    return ", ".join(
+        f"{name} {'in' if value.width else '='} {show_x_bar(result.data, value) if name == 'x' else show_bar(value)}"
+        for name, value in result.given.items()
+    )
+
+
+def _band(result: Prediction, digits: int | None) -> str:
+    if not result.band:
+        return ""
+    if "y" in result.given and is_time(result.data) and all(map(math.isfinite, result.band)):
+        return show_x_interval(result.data, Interval(*map(Fraction, result.band)), digits)
+    return "[{:.{n}g}, {:.{n}g}]".format(*result.band, n=digits or 6)

@@ -1,0 +1,70 @@
+"""How every report starts: the answer as a line to quote, the assumption that it rests on, and what was read."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ..arithmetic.intervals import Interval, is_finite
+from ..results.result import Result
+from .numbers import show_bar, show_centred, show_ends
+from .pages.page import Page
+from .promise import promise
+from .times import is_time
+from .words import counted, limit_named, listed, unit_of, with_bars, with_role
+
+
+def show_opening(page: Page, result: Result, answers: Sequence[str], assumption: str | None = None) -> None:
+    """`assumption` takes the place of `promise(result)`."""
+    data = result.data
+    group = "" if data.group is None else f", group {data.group}"
+    source = f"{data.source}{group}: {counted(result.rows)}, y = {result.model}"
+    details = [*x_details(result), y_details(result), *other_details(result)]
+    page.opening(answers, assumption or promise(result), source, details)
+
+
+def quoted(name: str, interval: Interval, unit: str = "", digits: int | None = None) -> str:
+    """As in "g = 9.86 ± 0.19 m/s²"."""
+    lo, hi = show_ends(interval, digits)
+    if interval.bounded:
+        value = f"= {lo}" if lo == hi else f"= {show_centred(interval, digits)}"
+    elif any(map(is_finite, interval)):
+        value = f"≥ {lo}" if is_finite(interval.lo) else f"≤ {hi}"
+    else:
+        return f"{name} has no finite bound"
+    return f"{name} {value} {unit}".rstrip()
+
+
+def quoted_hull(result: Result, digits: int | None) -> list[str]:
+    """Whoever derives a quantity wants that, and not the parameters."""
+    hull = result.hull or {}
+    names = [name for name in hull if name not in result.parameters] or list(hull)
+    return [quoted(with_role(result, name), hull[name], unit_of(result, name), digits) for name in names]
+
+
+def x_details(result: Result) -> list[str]:
+    data = result.data
+    since = f", {'in' if is_time(data) else 'with times in'} seconds since {data.x_origin}" if data.x_origin else ""
+    others = [name for name in result.variables or () if name not in ("x", data.x.label.name)]
+    return [
+        f"x: {with_bars(data.x.label)}{since}",
+        *(f"{name}: {with_bars(data.variables[name].label)}" for name in others),
+    ]
+
+
+def y_details(result: Result) -> str:
+    return f"y: {with_bars(result.data.y.label)}"
+
+
+def other_details(result: Result) -> list[str]:
+    data, details = result.data, []
+    if unused := [name for name in data.unused if name not in (result.variables or ())]:
+        details.append(f"unused {'column' if len(unused) == 1 else 'columns'}: {listed(unused, 12)}")
+    if not result.is_line:
+        details.append(
+            f"variables: {listed(result.variables or ()) or 'none'}; parameters: {listed(result.parameters)}"
+        )
+    if data.factor != 1:
+        details.append(f"every bar scaled by {show_bar(Interval.point(data.factor))}")
+    if result.params:
+        details.append(f"known: {', '.join(limit_named(result, name) for name in result.params)}")
+    return details

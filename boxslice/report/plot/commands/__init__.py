@@ -1,0 +1,1 @@
+"""One file a command. Each is found by `Result.command`, and defines `PICTURE`."""
