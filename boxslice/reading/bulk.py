@@ -12,64 +12,50 @@ from ..measurements.columns import Bar, Label, Positions
 from ..measurements.stored import StoredColumn
 from .cells.bar_specs import BarSpec
 from .cells.bulk_bars import BulkColumn
-from .layout.bulk_cells import PADDING, Block
+from .layout.bulk_cells import PADDING, CellBlock
 from .loader import Loaded, Loader
 
 
 def load_in_bulk(loader: Loader, on_progress: Callable[[float], None] | None) -> Loaded:
-    bulk, text = _Bulk(loader), loader.table.text
-    for index in range(len(text.blocks)):
+    bulk, blocks = _Bulk(loader), list(loader.table.table.blocks())
+    for index, lines in enumerate(blocks):
         if bulk.count < loader.selection.stop:
-            bulk.read_block(index)
+            bulk.read_block(lines)
         if on_progress:
-            on_progress((index + 1) / len(text.blocks))
+            on_progress((index + 1) / len(blocks))
     loader.table.gaps = bulk.gaps
     return Loaded(bulk.count, cache(bulk.column), bulk.grouped)
 
 
 class _Bulk:
     def __init__(self, loader: Loader) -> None:
-        self._loader, self._layout, self._text = loader, loader.table.layout, loader.table.text
-        capacity = len(self._layout.body)
+        self._loader, self._layout = loader, loader.table.layout
+        capacity = len(loader.table.lines)
         self._columns = {
             recipe: BulkColumn(recipe, loader.table.notation, self._layout.sample[recipe.places[0]], capacity)
             for recipe in loader.recipes
         }
         self._group_codes = np.zeros(0 if loader.by is None else capacity, np.int32)
         self._groups: dict[str, int] = {}
-        self._cell_count = max(self._layout.cell_count, len(self._layout.header))
         self.count = 0
         self.gaps: list[int] = []
 
-    def read_block(self, index: int) -> None:
-        body, first = self._layout.body, self._text.firsts[index]
-        start, stop = max(body.start - first, 0), min(body.stop, self._text.firsts[index + 1]) - first
-        if start >= stop:
-            return
-        block = Block(
-            self._text.blocks[index],
-            self._layout.splitter.delimiter,
-            self._cell_count,
-            self._loader.table.special_bytes,
-        )
-        self._text.breaks[index] = block.breaks.data
+    def read_block(self, lines: range) -> None:
+        block = self._loader.table.body.split(lines)
         with np.errstate(all="ignore"):
             parsed = {column: column.parse(block) for column in self._columns.values()}
-        valid = (block.lines >= start) & (block.lines < stop)
+        valid = np.ones(len(block.lines), bool)
         for bars in parsed.values():
             valid &= bars.valid
-        for place in range(len(self._layout.header), self._cell_count):
-            spans = block.column(place)
-            valid &= spans.starts == spans.ends
         codes = None if self._loader.by is None else self._codes(block, self._loader.by, valid)
 
         rows: Indices | slice = slice(None)
-        positions: Indices | slice = slice(self.count, self.count + stop - start)
-        if len(valid) == stop - start and valid.all():
-            self.count += stop - start
+        positions: Indices | slice = slice(self.count, self.count + len(lines))
+        if len(valid) == len(lines) and valid.all():
+            self.count += len(lines)
         else:
             rows = np.flatnonzero(valid)
-            positions = self._read_odd_lines(first + start, block.lines[rows] - start, block.empty[start:stop])
+            positions = self._read_odd_lines(lines.start, block.lines[rows], block.empty)
         for column, bars in parsed.items():
             column.store(bars, rows, positions)
         if codes is not None:
@@ -118,7 +104,7 @@ class _Bulk:
         """For each line: the position of its row, or else of the next."""
         return np.cumsum(is_row, dtype=np.intp) - is_row.astype(np.intp) + self.count
 
-    def _codes(self, block: Block, place: int, valid: Mask) -> Indices:
+    def _codes(self, block: CellBlock, place: int, valid: Mask) -> Indices:
         """A number for each line's group. Lines with a long name become odd."""
         spans = block.column(place)
         lengths = spans.ends - spans.starts

@@ -11,7 +11,7 @@ from ..measurements.columns import Bar, Label, Positions
 from ..measurements.stored import StoredColumn
 from .cells.bar_specs import BarSpec, CellError
 from .selection import Selection
-from .table import Table
+from .table import Rows
 
 
 class Loaded(NamedTuple):
@@ -22,7 +22,7 @@ class Loaded(NamedTuple):
 
 @dataclass
 class Loader:
-    table: Table
+    table: Rows
     selection: Selection
     shared: Sequence[BarSpec]  # what every result needs: x, and a model's variables
     ys: Sequence[Sequence[BarSpec]]  # what each y needs
@@ -36,7 +36,7 @@ class Loader:
     def read_line(self, number: int, position: int) -> tuple[list[str], dict[BarSpec, Bar]] | None:
         """None if the line is no row. Otherwise it is the row at this position."""
         selected = self.selection.holds(position)
-        cells = self.table.row_at(number, checked=selected)
+        cells = self.table.body.row_at(number, checked=selected)
         if cells is None or not selected:
             return None if cells is None else (cells, {})
         lacking = any(recipe.is_missing(cells) for recipe in self.shared)
@@ -50,14 +50,12 @@ class Loader:
             wanted = [*self.shared, *needed, *self.extras] if needed else []
             return cells, {recipe: recipe.bar(cells, self.table.notation) for recipe in wanted}
         except CellError as error:
-            name = self.table.layout.header[error.place]
-            column = f'"{name}"' if name else error.place + 1
-            raise InputError(f"{self.table.text.name}, line {number}, column {column}: {error}.") from None
+            raise InputError(f"{self.table.table.where(number, error.place)}: {error}.") from None
 
     def load_plainly(self) -> Loaded:
         rows: list[tuple[list[str], dict[BarSpec, Bar]]] = []
         gaps = []
-        for number in self.table.layout.body:
+        for number in self.table.lines:
             if len(rows) >= self.selection.stop:
                 break
             if row := self.read_line(number, len(rows)):

@@ -16,15 +16,14 @@ from ..measurements.ordering import with_x_in
 from ..measurements.rows import Measurements
 from .cells.bar_specs import BarSpec
 from .cells.notation import choose_notation
-from .layout.layout import find_layout
-from .layout.lines import name_lines
+from .layout.options import LayoutOptions
+from .layout.table import find_table
 from .loader import Loaded, Loader
 from .options import ReadOptions
 from .roles.plan import Axis, Plan
 from .selection import Selection
-from .sources.source import Source, name_of, read_chunks
-from .sources.text import Text
-from .table import Table
+from .sources.source import Source, name_of, open_source
+from .table import Rows
 
 # From this many lines on, NumPy reads a file sooner than Python does, even with its import.
 BULK_LINES = 1000
@@ -49,18 +48,23 @@ def read_groups(source: Source, **options: Any) -> list[Measurements]:
 def read(source: Source, options: ReadOptions, name: str | None = None) -> list[Measurements]:
     name = name or name_of(source)
     selection = Selection(options.rows, options.exclude)
-    if options.skip < 0:
-        raise InputError("--skip must be zero or more lines.")
-    text = Text(read_chunks(source, name, options.encoding), name)
-    layout = find_layout(text, options)
-    plan = Plan(name, layout, options)
+    text = open_source(source, name, encoding=options.encoding, sheet=options.sheet)
+    found = find_table(
+        text, LayoutOptions(options.skip, options.delimiter, options.decimal, options.columns, options.transpose)
+    )
+    layout = found.layout
+    try:
+        plan = Plan(name, layout, options)
+    except InputError as error:
+        error.args = (f"{error}{found.hint()}",)
+        raise
     shared = [each.recipe for each in (*plan.x.inputs.values(), *plan.variables.values())]
     ys = [[each.recipe for each in y.inputs.values()] for y in plan.ys]
     recipes = [*shared, *(recipe for y in ys for recipe in y)]
     notation = choose_notation(
         name, layout, {place for recipe in recipes for place in recipe.all_places}, options.decimal
     )
-    table = Table(text, layout, notation, [place for recipe in recipes for place in recipe.places], plan.labels)
+    table = Rows(found, notation, [place for recipe in recipes for place in recipe.places], plan.labels)
     loader = Loader(table, selection, shared, ys, by=plan.by)
     loaded = _load(loader, options.on_progress)
 
@@ -68,7 +72,7 @@ def read(source: Source, options: ReadOptions, name: str | None = None) -> list[
     def load_extra(recipe: BarSpec, label: Label) -> Column:
         return _load(replace(loader, extras=[recipe], by=None), None).column(recipe, label)
 
-    notes = [*text.notes, *layout.notes, *table.notes, *plan.notes]
+    notes = [*found.notes, *table.body.notes, *plan.notes]
     if notation.grouping and options.decimal is None:
         notes.append(f'"{notation.decimal}" is taken as the decimal mark, and the other as a mark between thousands.')
     if selection.last_named > loaded.rows and selection.stop > loaded.rows:
@@ -105,7 +109,7 @@ def _warned(groups: list[Measurements]) -> list[Measurements]:
 
 
 def _load(loader: Loader, on_progress: Callable[[float], None] | None) -> Loaded:
-    if len(loader.table.layout.body) < BULK_LINES:
+    if len(loader.table.lines) < BULK_LINES:
         return loader.load_plainly()
     from .bulk import load_in_bulk
 
@@ -142,10 +146,10 @@ def _narrowed(data: Measurements, options: ReadOptions) -> Measurements:
     return data
 
 
-def _skipped_note(table: Table, skipped: Sequence[int], x: Column, y: Column) -> list[str]:
+def _skipped_note(table: Rows, skipped: Sequence[int], x: Column, y: Column) -> list[str]:
     if not skipped:
         return []
-    lines = name_lines([table.line(position) for position in skipped[:8]], len(skipped))
+    lines = table.table.name_lines([table.line(position) for position in skipped[:8]], len(skipped))
     return [f'{lines}: skipped, with no value for "{x.label.name}" or "{y.label.name}".']
 
 

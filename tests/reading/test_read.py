@@ -7,7 +7,7 @@ import pytest
 from samples import ends_of
 
 from boxslice import InputError, ReadingWarning, fit, read_csv, read_groups
-from boxslice.reading.sources import source
+from boxslice.reading.sources import decoding
 
 
 def read(text, **options):
@@ -170,7 +170,7 @@ def test_bad_and_ambiguous_files_are_refused_with_the_cause(text, message):
 def test_the_limits_on_lines_and_expansion(monkeypatch):
     with pytest.raises(InputError, match="line 2 is longer than 1 MB"):
         read(b"x,y\n" + b"1" * 1_100_000)
-    monkeypatch.setattr(source, "FREE_EXPANSION", 1000)
+    monkeypatch.setattr(decoding, "FREE_EXPANSION", 1000)
     with pytest.raises(InputError, match="expands"):
         read(gzip.compress(b"1,2\n" * 100_000))
 

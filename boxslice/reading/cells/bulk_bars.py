@@ -15,7 +15,7 @@ from ...formulas.floats import enclose_in_floats
 from ...measurements.columns import Bar
 from ...measurements.float_bars import FloatBars, finer_grid, float_bar
 from ...measurements.times import ISO_FORMS
-from ..layout.bulk_cells import Block
+from ..layout.bulk_cells import CellBlock
 from .bar_specs import BarSpec, ByFormula, Datasheet, Radius
 from .bulk_numbers import Numbers, parse_numbers, parse_times, without_percent
 from .values import Notation
@@ -51,7 +51,7 @@ class BulkColumn:
         self._radius_error: Floats | None = None
         self._denominator: int | None = 1
 
-    def parse(self, block: Block) -> BlockBars:
+    def parse(self, block: CellBlock) -> BlockBars:
         recipe = self._recipe
         if recipe.ends:
             return self._between(block, *recipe.ends)
@@ -104,13 +104,13 @@ class BulkColumn:
             self._above = self._below.copy()
         return self._above
 
-    def _numbers(self, block: Block, place: int) -> Numbers:
+    def _numbers(self, block: CellBlock, place: int) -> Numbers:
         if origin := self._recipe.origin:
             times = parse_times(block.column(place), ISO_FORMS, self._shift, origin.zoned, True)
             return times._replace(valid=times.valid & (not self._recipe.with_clock))
         return parse_numbers(block.column(place), self._mark, self._shift)
 
-    def _between(self, block: Block, lo_place: int, hi_place: int) -> BlockBars:
+    def _between(self, block: CellBlock, lo_place: int, hi_place: int) -> BlockBars:
         lo, hi = self._numbers(block, lo_place), self._numbers(block, hi_place)
         grid = 2 * max(_grid(lo), _grid(hi))
         if self._recipe.value is None:
@@ -122,7 +122,7 @@ class BulkColumn:
             centre.values, centre.values - lo.values, hi.values - centre.values, valid, max(grid, 2 * _grid(centre))
         )
 
-    def _side(self, block: Block, radius: Radius, centre: Numbers, grid: int) -> _Side:
+    def _side(self, block: CellBlock, radius: Radius, centre: Numbers, grid: int) -> _Side:
         def magnitude() -> Floats:
             # Shifted back, a value near zero would have lost its digits.
             return np.abs(

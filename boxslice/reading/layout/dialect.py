@@ -9,9 +9,8 @@ from typing import NamedTuple
 
 from ...arithmetic.values import NUMBER, PLUS_MINUS, shorten
 from ...errors import InputError
-from ..options import ReadOptions
-from ..sources.text import QUOTED_BREAK
-from .shapes import is_text, is_value
+from ..sources.quotes import QUOTED_BREAK
+from .shapes import has_unit, is_text, is_value
 
 SPACES = " "
 # In order of trust: a comma may be a decimal mark, and a space part of a label.
@@ -68,15 +67,19 @@ class Splitter(NamedTuple):
             return self.split(line.replace('"', "'"))
 
 
-def choose_splitter(lines: Sequence[str], options: ReadOptions, source: str) -> Splitter:
-    if (given := options.delimiter) is not None:
-        delimiter = _NAMES.get(given.lower(), given)
-        if len(delimiter) != 1 or not delimiter.isascii() or delimiter.isalnum() or delimiter in '"\n\r\0.+-#':
-            raise InputError(f'--delimiter cannot be "{given}". Give one sign such as ";", or tab, or space.')
-        return Splitter(delimiter)
+def given_splitter(given: str) -> Splitter:
+    delimiter = _NAMES.get(given.lower(), given)
+    if len(delimiter) != 1 or not delimiter.isascii() or delimiter.isalnum() or delimiter in '"\n\r\0.+-#':
+        raise InputError(f'--delimiter cannot be "{given}". Give one sign such as ";", or tab, or space.')
+    return Splitter(delimiter)
+
+
+def choose_splitter(lines: Sequence[str], decimal: str | None, source: str) -> Splitter:
     if lines and (declared := _DECLARED.fullmatch(lines[0])) and declared[1] in "".join(_DELIMITERS) + ":":
         return Splitter(declared[1])
     lines = [line for line in lines if not is_comment(line) and not is_blank(line)]
+    if decimal == "," and _is_one_column(lines):
+        return Splitter(";")
     present = [Splitter(mark) for mark in _DELIMITERS if any(mark in line for line in lines)]
     if len(present) < 2:
         return present[0] if present else Splitter(",")
@@ -88,11 +91,16 @@ def choose_splitter(lines: Sequence[str], options: ReadOptions, source: str) -> 
     # A few damaged cells do not count against a delimiter.
     clean = [splitter for splitter in fitting if scores[splitter][1] <= most / 4] or fitting
     if [splitter.delimiter for splitter in clean] == [",", SPACES]:
-        return _comma_or_spaces(lines, options, source)
+        return _comma_or_spaces(lines, decimal, source)
     return clean[0]
 
 
-def _comma_or_spaces(lines: Sequence[str], options: ReadOptions, source: str) -> Splitter:
+def _is_one_column(lines: Sequence[str]) -> bool:
+    """One name, over numbers that may have a decimal comma."""
+    return len(lines) > 1 and not re.search("[,;|\t]", lines[0]) and all(is_value(line.strip()) for line in lines[1:])
+
+
+def _comma_or_spaces(lines: Sequence[str], decimal: str | None, source: str) -> Splitter:
     """In "1,5 200" either sign could part the cells. The header tells, by having commas or not."""
     comma = Splitter(",")
     split = [comma.split_loosely(line) for line in lines]
@@ -103,8 +111,8 @@ def _comma_or_spaces(lines: Sequence[str], options: ReadOptions, source: str) ->
         return comma
     if headers := [cells for cells in split[: lines.index(spaced)] if not any(map(is_value, cells))]:
         return comma if len(headers[-1]) > 1 else Splitter(SPACES)
-    if options.decimal:
-        return comma if options.decimal == "." else Splitter(SPACES)
+    if decimal:
+        return comma if decimal == "." else Splitter(SPACES)
     raise InputError(f'{source}: "{shorten(spaced)}" may be parted by commas or by spaces. Say which with --delimiter.')
 
 
@@ -113,8 +121,8 @@ def _score(splitter: Splitter, lines: Sequence[str]) -> tuple[int, int]:
     rows = lumped = 0
     for line in lines:
         cells = splitter.split_loosely(line)
-        texts = [cell for cell in cells if is_text(cell)]
-        if len(cells) - len(texts) >= 2 and any(map(is_value, cells)):
+        texts = [cell for cell in cells if is_text(cell) and not has_unit(cell)]
+        if len(cells) - len(texts) >= 2 and any(is_value(cell) or has_unit(cell) for cell in cells):
             rows += 1
             parts = (re.split(r"[\s;|]+", cell) for cell in texts)
             lumped += any(len(numbers) > 1 and all(map(is_value, numbers)) for numbers in parts)

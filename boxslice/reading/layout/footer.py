@@ -3,47 +3,58 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from typing import NamedTuple
 
 from ..sources.text import Text
-from ..spellings import WORDS
 from .dialect import SPACES, Splitter, is_blank, is_comment
 from .lines import Line
 from .shapes import is_text, is_value
+from .words import SUMMARY
 
-_LONGEST_FOOTER = 100
-
-
-def find_footer(text: Text, splitter: Splitter, first_row: Line, numeric: Sequence[int], width: int) -> list[Line]:
-    footer: list[Line] = []
-    for number, raw in text.lines(range(len(text), first_row.number, -1)):
-        if is_blank(raw) or is_comment(raw):
-            continue
-        line = Line.of(splitter, number, raw)
-        set_apart = is_blank(text.line(number - 1))
-        if len(footer) == _LONGEST_FOOTER or not (
-            _is_summary(line, first_row) or _is_remark(line, splitter, set_apart, numeric[0], width)
-        ):
-            break
-        footer.insert(0, line)
-    return footer
+LONGEST_FOOTER = 1000
 
 
-def _is_summary(line: Line, first_row: Line) -> bool:
-    """A label that the first row has too, such as the unit "min", marks no sum."""
-    labels = [cell for cell in line.cells if is_text(cell) and cell not in first_row.cells]
-    titled = line.starts_with_text and line.filled[0] in labels and line.filled[0].endswith(":")
-    return titled or any(re.fullmatch(rf"(?:{WORDS['summary']})(?: ?\(.*\))?", cell, re.IGNORECASE) for cell in labels)
+class RowShape(NamedTuple):
+    """What the rows look like, to tell a footer from them."""
 
+    splitter: Splitter
+    first_row: Line
+    first_number: int  # the place of the first column of numbers
+    width: int
+    with_units: frozenset[int]
 
-def _is_remark(line: Line, splitter: Splitter, set_apart: bool, first_number: int, width: int) -> bool:
-    """When in doubt it is a damaged row, and so an error."""
-    complete = len(line.filled) == width
-    if not line.starts_with_text or (complete and re.match(r"[-+.]?[0-9]", line.filled[0])):
-        return False
-    if not line.values:
-        return True
-    if set_apart and not complete:
-        return True
-    sparse = line.values == 1 or splitter.delimiter == SPACES
-    return sparse and not is_value(line.cell(first_number)) and (set_apart or not complete)
+    def footer(self, text: Text) -> list[Line]:
+        """None is known before the text has ended, and a live text has none."""
+        if not text.ended or text.pace == "live":
+            return []
+        footer: list[Line] = []
+        sure = 0  # the lines after these are a footer only if text or a gap sets them apart from the rows
+        for number, raw in text.lines(range(text.held.stop - 1, max(self.first_row.number, text.held.start), -1)):
+            if is_blank(raw) or is_comment(raw):
+                continue
+            line = Line.of(self.splitter, number, raw, self.with_units)
+            if len(footer) == LONGEST_FOOTER or not (self._is_summary(line) or self._is_remark(line, set_apart=True)):
+                break
+            footer.append(line)
+            set_apart = is_blank(text.line(number - 1))
+            if self._is_summary(line) or self._is_remark(line, set_apart):
+                is_heading = len(line.filled) == 1 and not line.values
+                sure = len(footer) if set_apart or is_heading or sure == len(footer) - 1 else sure
+        return footer[:sure][::-1]
+
+    def _is_summary(self, line: Line) -> bool:
+        """A label that the first row has too, such as the unit "min", marks no sum."""
+        labels = [cell for cell in line.cells if is_text(cell) and cell not in self.first_row.cells]
+        titled = line.starts_with_text and line.filled[0] in labels and line.filled[0].endswith(":")
+        return titled or any(re.fullmatch(rf"(?:{SUMMARY})(?: ?\(.*\))?", cell, re.IGNORECASE) for cell in labels)
+
+    def _is_remark(self, line: Line, set_apart: bool) -> bool:
+        """When in doubt it is a damaged row, and so an error."""
+        complete = len(line.filled) == self.width
+        if not line.starts_with_text or (complete and re.match(r"[-+.]?[0-9]", line.filled[0])):
+            return False
+        if not line.values or (set_apart and not complete):
+            return True
+        sparse = line.values == 1 or self.splitter.delimiter == SPACES
+        worded = bool(re.match(r"[^#]*[^\W\d]{3}", line.filled[0])) and not line.filled[0].isupper()
+        return sparse and not is_value(line.cell(self.first_number)) and (set_apart or not complete or worded)

@@ -1,24 +1,25 @@
-"""The lines above the rows → one name for each column, with its unit."""
+"""Which of the lines above the rows name the columns."""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..spellings import UNITS, WORDS
+from ...arithmetic.values import shorten
 from .dialect import SPACES, Splitter, is_blank
 from .lines import Line, uncommented
-from .shapes import is_text
+from .names import fitted, is_bars, is_setting, is_units, names_a_bar, names_both_axes, sounds_like_names
+from .tiers import Tiers, join_tiers
 
-_UNIT = rf"(?:{UNITS}|1)(?:[/·*^ ]?(?:{UNITS}|-?[1-3]|[²³])){{0,4}}"
-_BRACKETED = re.compile(r"\((.*)\)|\[(.*)\]")
+_MOST_TIERS = 4
+_MOST_COMMENTS = 6
 
 
 class Header(NamedTuple):
     names: list[str]
     lines: list[Line]  # that gave them
     in_comment: bool = False
+    doubt: tuple[int, str] | None = None  # a line that might have been the header, and what to say of it
 
 
 def find_header(
@@ -30,77 +31,73 @@ def find_header(
     width: int,
 ) -> Header:
     """`numeric` are the places of the columns of numbers."""
-    plain = [_fitted(splitter, line, rows, width) for line in above[-3:]]
-    if splitter.delimiter == SPACES:
-        plain = [line for line in plain if line.width == width]
-    commented = [
-        Line.of(splitter, number, text) for number, line in comments[-6:] if not is_blank(text := uncommented(line))
-    ]
-    commented = [
-        line for each in commented if (line := _fitted(splitter, each, rows, width)).width == width and not line.values
-    ]
+    near = [_over_row_numbers(splitter, fitted(splitter, line, width), rows, width) for line in above[-_MOST_TIERS:]]
+    plain = _candidates(splitter, near, width)
+    texts = [(number, uncommented(line)) for number, line in comments[-_MOST_COMMENTS:]]
+    commented = [fitted(splitter, Line.of(splitter, *each), width) for each in texts if not is_blank(each[1])]
+    commented = [_over_row_numbers(splitter, line, rows, width) for line in commented]
+    commented = [line for line in commented if line.width == width and not line.values]
 
-    if plain and any(len(line.filled) >= 2 for line in plain[-2:]) and (plain[-1].width >= width or not commented):
+    in_comment = bool(commented) and (not plain or plain[-1].width < width or _outranks(commented[-1], plain[-1]))
+    if in_comment and not (plain and is_bars(plain[-1])):
+        # Prose may follow the names, and happen to have as many words.
+        telling = [at for at, line in enumerate(commented) if _is_telling(line)]
+        tiers = join_tiers(commented[: telling[-1] + 1] if telling else commented, numeric)
+    elif plain:
         # Names or units may stand in a comment beside the other.
-        beside = [line for line in commented if is_units(line) or is_units(plain[-1])]
-        return _joined(sorted([*plain, *beside], key=lambda line: line.number), numeric)
-    if not commented:
-        return Header([], [])
-    # Prose may follow the names, and happen to have as many words.
-    telling = [index for index, line in enumerate(commented) if _names_a_bar(line) or is_units(line)]
-    return _joined(commented[: telling[-1] + 1] if telling else commented, numeric)._replace(in_comment=True)
+        beside = [line for line in commented if _qualifies(line) or _qualifies(plain[-1])]
+        tiers, in_comment = join_tiers(sorted([*plain, *beside], key=lambda line: line.number), numeric), False
+    else:
+        tiers = Tiers([], [])
+    if sum(map(bool, tiers.names)) < min(2, width):
+        tiers = Tiers([], [])
+    rivals = near if sounds_like_names(tiers.names) else sorted(near + commented, key=lambda line: line.number)
+    return Header(*tiers, in_comment and bool(tiers.names), _doubt(tiers, rivals, width))
 
 
-def is_units(line: Line) -> bool:
-    return any(map(is_text, line.filled)) and all(
-        _BRACKETED.fullmatch(cell) or re.fullmatch(_UNIT, cell) for cell in line.filled
-    )
+def _candidates(splitter: Splitter, near: Sequence[Line], width: int) -> list[Line]:
+    """The lines that may be part of the header. One that is further up must not look like a part of the preamble."""
 
+    def fits(line: Line) -> bool:
+        if splitter.delimiter == SPACES:
+            return line.width == width
+        return len(line.filled) >= min(2, width) or len(line.cells) >= width
 
-def _joined(lines: Sequence[Line], numeric: Sequence[int]) -> Header:
-    """The last lines may be names over units, with a line of remarks under those, or names in two tiers."""
-
-    def can_be_names(upper: Line, lower: Line) -> bool:
-        return upper.values < 2 and upper.cells != lower.cells and upper.width >= max(lower.width, max(numeric) + 1)
-
+    lines = [line for line in near if fits(line)]
+    if not lines or not any(len(line.filled) >= min(2, width) for line in lines[-2:]):
+        return []
     last = lines[-1]
-    pairs = [lines[-2:]] * (len(lines) > 1) + [lines[-3:-1]] * (len(lines) > 2 and not _names_a_bar(last))
-    for upper, lower in pairs:
-        repeats = len(set(lower.filled)) < len(lower.filled) == len(upper.filled)
-        looks_like_units = is_units(lower) or (not _names_a_bar(lower) and (repeats or _names_a_bar(upper)))
-        if can_be_names(upper, lower) and looks_like_units:
-            units = [
-                _BRACKETED.sub(lambda match: match[1] or match[2] or "", lower.cell(at))
-                for at in range(len(upper.cells))
-            ]
-            names = [
-                f"{name} ({unit})" if unit.strip("-") else name for name, unit in zip(upper.cells, units, strict=True)
-            ]
-            return Header(names, [upper, lower, last])
-    upper = lines[max(len(lines) - 2, 0)]
-    if can_be_names(upper, last) and sum(bool(upper.cell(at)) and not last.cell(at) for at in numeric) >= 2:
-        return Header([f"{top} {last.cell(at)}".strip() for at, top in enumerate(upper.cells)], [upper, last])
-    return Header(last.cells, [last]) if len(last.filled) >= 2 else Header([], [])
+    if sounds_like_names(last.cells) and not last.values:
+        return lines
+    below = [line for line in near if line.number > last.number]
+    cut_off = below and (last.values or below[0].number > last.number + 1 or sounds_like_names(below[-1].cells))
+    return [] if cut_off or is_setting(last) else lines
 
 
-def _names_a_bar(line: Line) -> bool:
-    words = {word.lower() for cell in line.cells for word in re.split(r"[\s_()]+", cell)}
-    if "±" in words or any(letter + word in words for word in words if word for letter in "dδ"):
-        return True
-    return any(re.fullmatch(f"{WORDS['error']}|{WORDS['sigma']}|radius|lo|[xy]err", word) for word in words)
+def _outranks(comment: Line, plain: Line) -> bool:
+    is_nearer = comment.number > plain.number and not _qualifies(comment) and not _qualifies(plain)
+    return is_nearer and not sounds_like_names(plain.cells) and bool(sounds_like_names(comment.cells) or plain.values)
 
 
-def _fitted(splitter: Splitter, line: Line, rows: Sequence[Line], width: int) -> Line:
-    """Split again, if that gives one name for each column."""
-    if len(line.cells) == width:
-        return line
-    if not re.search("[,;|]", line.text):
-        # Spaces part the names, but a name or its unit may hold a space too.
-        text = re.sub(r"(?i)\bdate\s+time\b", "date_time", line.text.lstrip("%! "))
-        for names in (re.findall(r"[^\s(\[]+(?: ?[(\[][^)\]]*[)\]])?", text), re.split(r"\s{2,}|\t", text.strip())):
-            if len(names) == width:
-                return line._replace(cells=names)
-    # R and pandas write no name over the row numbers. With commas, a decimal comma would look the same.
+def _qualifies(line: Line) -> bool:
+    return is_units(line) or is_bars(line)
+
+
+def _is_telling(line: Line) -> bool:
+    return names_a_bar(line.cells) or names_both_axes(line.cells) or _qualifies(line)
+
+
+def _doubt(tiers: Tiers, rivals: Sequence[Line], width: int) -> tuple[int, str] | None:
+    """The line nearest to the rows is where a header should be, so it is never passed over in silence."""
+    if not rivals or (tiers.lines and rivals[-1].number <= max(line.number for line in tiers.lines)):
+        return None
+    line = rivals[-1]
+    reason = "" if line.width == width else f", as it does not give {width} names"
+    return line.number, f'"{shorten(line.text.strip())}" is not taken as the header{reason}. If it is, use --columns.'
+
+
+def _over_row_numbers(splitter: Splitter, line: Line, rows: Sequence[Line], width: int) -> Line:
+    """R and pandas write no name over the row numbers. With commas, a decimal comma would look the same."""
     numbered = any([row.cell(0) for row in rows] == [str(first + at) for at in range(len(rows))] for first in (0, 1))
     if len(line.cells) == width - 1 > 1 and numbered and len(rows) > 1 and splitter.delimiter in (SPACES, "\t"):
         return line._replace(cells=["", *line.cells])

@@ -1,25 +1,24 @@
-"""Where the table is: its header above, its rows, and its footer below."""
+"""Where the table is: its header above, and its first rows."""
 
 from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import islice, takewhile
 
-from ...arithmetic.values import shorten
 from ...errors import InputError
-from ..options import ReadOptions
 from ..sources.text import Text
-from .dialect import Splitter, choose_splitter, is_blank, is_comment
-from .footer import find_footer
-from .header import find_header, is_units
-from .lines import Line, name_lines, trimmed
-from .shapes import is_missing, is_text, is_value
-
-_SAMPLE_ROWS = 100
-_LONGEST_PREAMBLE = 3000
+from .dialect import SPACES, Splitter
+from .footer import RowShape
+from .header import Header, find_header
+from .lines import Line, by_column, trimmed
+from .names import names_a_bar, sounds_like_names
+from .opening import Opening, read_opening
+from .options import LayoutOptions
+from .shapes import is_value
+from .transpose import SUGGESTION, lies_on_its_side
+from .words import REMARKS
 
 
 @dataclass(frozen=True)
@@ -27,137 +26,102 @@ class Layout:
     splitter: Splitter
     header: list[str]  # one name a column, with its unit; "" where it has none
     named: bool  # False if neither the file nor --columns names the columns
-    padded_width: int  # with the empty cells that may follow
-    cell_count: int  # of most rows, empty cells included
-    body: range  # of line numbers
     sample: list[list[str]]  # the first rows, by column
-    above: frozenset[tuple[str, ...]]  # the lines above the rows, which joined files repeat
-    commented_header: list[Line]  # its lines, if the header stands in a comment
-    notes: tuple[str, ...]
+    first_line: int  # of the body
+    fewest_cells: int  # that a row may have; the columns after those are left out by most rows
+    usual_cells: int  # of most rows, empty cells included
+    padded_width: int  # with the empty cells that may follow
+    above: frozenset[tuple[str, ...]] = frozenset()  # the lines above the rows, which joined files repeat
+    header_lines: Sequence[Line] = ()
+    header_in_comment: bool = False
+    row_shape: RowShape | None = None  # None if there can be no footer
+    on_its_side: bool = False  # whether --transpose might help
+    decimal: str | None = None  # the mark, if the source fixes it
+    lost_places: frozenset[int] = frozenset()  # the columns of stored numbers, whose typed places are lost
+
+    @property
+    def delimiter(self) -> str:
+        return self.splitter.delimiter
 
 
-def holds_numbers(column: Iterable[str]) -> bool:
-    verdicts = [is_value(cell) for cell in column if not is_missing(cell)]
-    return bool(verdicts) and 2 * sum(verdicts) >= len(verdicts)
+def find_layout(text: Text, options: LayoutOptions) -> Layout:
+    """What it passes over, it adds to the text's notes."""
+    opening = read_opening(text, options)
+    on_its_side = not options.transpose and lies_on_its_side(opening.lines)
+    if opening.rows is None:
+        raise _no_rows(text, options, on_its_side)
+    start, last, width, numeric = opening.rows
+    splitter, above, first = opening.splitter, opening.lines[:start], opening.lines[start]
+    shape = RowShape(splitter, first, numeric[0], width, opening.with_units)
+    footer = shape.footer(text)
+    last = min(last, footer[0].number - 1) if footer else last
+    rows = [line for line in opening.lines[start:] if line.number <= last]
+    comments = [(number, line) for number, line in opening.comments if number < first.number]
+    header = find_header(splitter, above, comments, rows, numeric, width)
 
-
-def find_layout(text: Text, options: ReadOptions) -> Layout:
-    opening = _opening_lines(text, options.skip)
-    splitter = choose_splitter([line for _, line in opening], options, text.name)
-    lines = [Line.of(splitter, number, line) for number, line in opening if not is_comment(line)]
-    if (start := _first_row(lines)) is None:
-        raise _no_rows(text, options)
-    rows = [lines[start], *islice(takewhile(lambda line: not line.is_names, lines[start + 1 :]), _SAMPLE_ROWS)]
-    width = Counter(line.width for line in rows if line.values >= min(2, rows[0].values)).most_common(1)[0][0]
-    numeric = [place for place, column in enumerate(_by_column(rows, width)) if holds_numbers(column)] or [0]
-    if (start := _true_start(lines, start, numeric, width, options)) == len(lines):
-        raise _no_rows(text, options)
-
-    first = lines[start].number
-    footer = find_footer(text, splitter, lines[start], numeric, width)
-    stop = footer[0].number if footer else len(text) + 1
-    rows = [line for line in lines[start:] if line.number <= min(rows[-1].number, stop - 1)]
-    comments = [(number, line) for number, line in opening if number < first and is_comment(line)]
-    header = find_header(splitter, lines[:start], comments, rows, numeric, width)
     names, padded = header.names[: max(len(trimmed(header.names)), width)], len(header.names) or width
+    names += [""] * (width - len(names)) * (text.grid is not None and bool(names))
     if options.columns is not None:
-        given = options.columns.split(",") if isinstance(options.columns, str) else list(options.columns)
-        if len(given) > max(width, len(names)):
-            raise InputError(f"--columns gives {len(given)} names, but {text.name} has {width} columns.")
-        names, padded = [name.strip() for name in given] + [""] * (width - len(given)), max(padded, width)
-
-    used, notes = {line.number for line in header.lines}, []
-    if preamble := [line.number for line in lines[:start] if line.values >= 2 and line.number not in used]:
-        notes.append(f"{name_lines(preamble)}: skipped as a preamble.")
-    if options.columns is not None and (replaced := [line.number for line in header.lines if line.values]):
-        notes.append(f"{name_lines(replaced)}: taken as a header, which --columns replaces.")
-    if footer:
-        notes.append(
-            f'{name_lines([line.number for line in footer])}: skipped as a footer ("{shorten(footer[0].text)}").'
-        )
+        names, padded = _given_names(options.columns, max(width, len(names)), width, text), max(padded, width)
+    usual_cells = Counter(len(line.cells) for line in rows).most_common(1)[0][0]
+    left_out = _left_out(names, rows, usual_cells) if splitter.delimiter != SPACES else []
+    _note_passed_over(text, opening, header, left_out, replaced=options.columns is not None)
+    if on_its_side and sounds_like_names([line.cell(0) for line in opening.lines if line.values >= 2]):
+        text.noted.remarks.append(f"it is read as it stands. {SUGGESTION}")
+    stored = text.grid.stored_numbers if text.grid else frozenset()
     return Layout(
         splitter=splitter,
         header=names or [""] * width,
         named=bool(names),
-        padded_width=padded,
-        cell_count=Counter(len(line.cells) for line in rows).most_common(1)[0][0],
-        body=range(max(used | {line.number for line in lines[:start]}, default=first - 1) + 1, stop),
-        sample=_by_column(rows, len(names) or width),
-        above=frozenset(trimmed(line.cells) for line in lines[:start]),
-        commented_header=header.lines if header.in_comment else [],
-        notes=tuple(notes),
+        sample=by_column(rows, len(names) or width),
+        first_line=max((line.number for line in (*above, *header.lines)), default=first.number - 1) + 1,
+        fewest_cells=(len(names) or width) - len(left_out),
+        usual_cells=usual_cells,
+        padded_width=max(padded, len(names)),
+        above=frozenset(trimmed(line.cells) for line in above),
+        header_lines=header.lines,
+        header_in_comment=header.in_comment,
+        row_shape=shape,
+        on_its_side=on_its_side,
+        decimal="." if stored else None,
+        lost_places=stored,
     )
 
 
-def _no_rows(text: Text, options: ReadOptions) -> InputError:
+def _given_names(columns: str | Sequence[str], most: int, width: int, text: Text) -> list[str]:
+    given = columns.split(",") if isinstance(columns, str) else list(columns)
+    if len(given) > most:
+        raise InputError(f"--columns gives {len(given)} names, but {text.places.title} has {width} columns.")
+    return [name.strip() for name in given] + [""] * (width - len(given))
+
+
+def _left_out(names: Sequence[str], rows: Sequence[Line], usual_cells: int) -> list[str]:
+    """The last names, if the rows stop short of them. A missing bar, or a number there, shows ragged rows instead."""
+    lacking = list(names[usual_cells:])
+    if usual_cells < 2 or any(is_value(cell) for line in rows for cell in line.cells[usual_cells:]):
+        return []
+    return [] if names_a_bar(names) and not names_a_bar(names[:usual_cells]) else lacking
+
+
+def _note_passed_over(text: Text, opening: Opening, header: Header, left_out: Sequence[str], replaced: bool) -> None:
+    assert opening.rows
+    for line in opening.lines[: opening.rows.start]:
+        if line.values >= 2 and all(line.number != own.number for own in header.lines):
+            text.noted.add(line.number, "skipped as a preamble.")
+    for line in header.lines:
+        if line.values and replaced:
+            text.noted.add(line.number, "taken as a header, which --columns replaces.")
+    if header.doubt and not replaced:
+        text.noted.add(*header.doubt)
+    if unexpected := [f'"{name}"' for name in left_out if not re.fullmatch(REMARKS, name, re.IGNORECASE)]:
+        text.noted.remarks.append(f"the rows have no cell for {', '.join(unexpected)}, at the end of the header.")
+
+
+def _no_rows(text: Text, options: LayoutOptions, on_its_side: bool) -> InputError:
+    after = f" after line {options.skip}" if options.skip else ""
+    remedy = (text.grid and text.grid.spoiled) or (
+        SUGGESTION if on_its_side else f"If it has them, try {'' if text.grid else '--delimiter or '}--skip."
+    )
     return InputError(
-        f"{text.name} has no rows of numbers{f' after line {options.skip}' if options.skip else ''}. "
-        "It needs a row for each measurement. If it has them, try --delimiter or --skip."
+        f"{text.places.title} has no rows of numbers{after}. It needs a row for each measurement. {remedy}"
     )
-
-
-def _opening_lines(text: Text, skip: int) -> list[tuple[int, str]]:
-    """The lines that are not blank, up to a good run of those that look like rows."""
-    lines, run = [], 0
-    for number, line in text.lines(range(skip + 1, min(len(text), skip + 100 * _LONGEST_PREAMBLE) + 1)):
-        if not is_blank(line):
-            lines.append((number, line))
-            run = run + 1 if re.search(r"[0-9][^0-9]+[0-9]", line) and not is_comment(line) else max(run - 1, 0)
-            if run > _SAMPLE_ROWS or len(lines) > _LONGEST_PREAMBLE:
-                break
-    return lines
-
-
-def _by_column(lines: Sequence[Line], width: int) -> list[list[str]]:
-    return [[line.cell(place) for line in lines] for place in range(width)]
-
-
-def _first_row(lines: Sequence[Line]) -> int | None:
-    """The first line with two values, unless it is a setting in a preamble with the real header below."""
-    index = 0
-    while (start := next((at for at in range(index, len(lines)) if lines[at].values >= 2), None)) is not None:
-        headers = (at for at in range(start, len(lines) - 1) if lines[at].is_names and lines[at + 1].values >= 2)
-        if (later := next(headers, None)) is None:
-            return start
-        rows = [line for line in lines[start:later] if line.values >= 2]
-        own_header = [
-            line.cells for line in lines[max(start - 2, 0) : start] if line.is_names and line.width == rows[0].width
-        ]
-        worded, short = all(line.starts_with_text for line in rows), len(rows) <= 2
-        are_settings = (worded and short) if own_header else (worded or short)
-        if lines[later].cells in own_header or not are_settings:
-            return start
-        index = later
-    return next((at for at, line in enumerate(lines) if line.values and line.width >= 2), None)
-
-
-def _true_start(lines: Sequence[Line], start: int, numeric: Sequence[int], width: int, options: ReadOptions) -> int:
-    """Step up over rows with gaps or slips, or down over a header whose names are numbers."""
-
-    def is_under_names(at: int) -> bool:
-        return at > 0 and lines[at - 1].is_names and lines[at - 1].width == width
-
-    def is_damaged_row(at: int) -> bool:
-        line, leading = lines[at], lines[at].cell(numeric[0])
-        if is_units(line):
-            return False
-        if len(line.cells) == 1:
-            # With no header above, a lone number is a count or a date.
-            return bool(line.values) and any(other.width == width for other in lines[:at])
-        if not is_text(leading):
-            return bool(leading) or (
-                len(line.cells) >= width and not any(is_text(line.cell(place)) for place in numeric)
-            )
-        if line.width != width:
-            return False
-        if line.values:
-            return is_under_names(at) or leading[0].isdigit()
-        return is_under_names(at) and len({line.cell(place) for place in numeric}) == 1  # such as OVLD, OVLD
-
-    name = lines[start].cell(numeric[0])
-    is_name = is_text(name) and name[0].isalpha() and not re.search(r"[.,][0-9]", name)
-    if is_name and not is_under_names(start) and options.columns is None:
-        return start + 1
-    while start > 0 and is_damaged_row(start - 1):
-        start -= 1
-    return start

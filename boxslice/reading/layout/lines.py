@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import re
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
-from .dialect import Splitter
-from .shapes import is_text, is_value
+from ...arithmetic.values import PLUS_MINUS
+from .dialect import Splitter, is_comment
+from .shapes import has_unit, is_missing, is_text, is_value
+
+_BARE_BAR = re.compile(rf"(?:{PLUS_MINUS})\s*[.,]?[0-9]")
+_LAST_LINES = 100
 
 
 class Line(NamedTuple):
@@ -16,9 +22,11 @@ class Line(NamedTuple):
     values: int  # how many cells hold one
 
     @classmethod
-    def of(cls, splitter: Splitter, number: int, text: str) -> Line:
+    def of(cls, splitter: Splitter, number: int, text: str, with_units: Collection[int] = ()) -> Line:
+        """In the columns `with_units`, "50 g" is a value. Elsewhere it may be a name."""
         cells = splitter.split_loosely(text)
-        return cls(number, text, cells, sum(map(is_value, cells)))
+        values = [cell for at, cell in enumerate(cells) if is_value(cell) or (at in with_units and has_unit(cell))]
+        return cls(number, text, cells, 0 if all(map(is_bare_bar, values)) else len(values))
 
     @property
     def width(self) -> int:
@@ -30,7 +38,7 @@ class Line(NamedTuple):
 
     @property
     def starts_with_text(self) -> bool:
-        return any(map(is_text, self.filled[:1]))
+        return any(is_text(cell) and not (self.values and has_unit(cell)) for cell in self.filled[:1])
 
     @property
     def is_names(self) -> bool:
@@ -40,6 +48,31 @@ class Line(NamedTuple):
         return self.cells[place] if place < len(self.cells) else ""
 
 
+def split_lines(splitter: Splitter, numbered: Iterable[tuple[int, str]]) -> tuple[list[Line], frozenset[int]]:
+    """Those that are no comments, and the columns in which most cells carry a unit."""
+    lines = [Line.of(splitter, number, text) for number, text in numbered if not is_comment(text)]
+    last = [line for line in lines[-_LAST_LINES:] if not line.is_names or any(map(has_unit, line.cells))]
+    counts = Counter(at for line in last for at, cell in enumerate(line.cells) if has_unit(cell))
+    with_units = frozenset(at for at, count in counts.items() if count > max(len(last) / 2, 1))
+    if with_units:
+        lines = [Line.of(splitter, line.number, line.text, with_units) for line in lines]
+    return lines, with_units
+
+
+def is_bare_bar(cell: str) -> bool:
+    """Such as "±5 g", with no value before it."""
+    return bool(_BARE_BAR.match(cell))
+
+
+def holds_numbers(column: Iterable[str]) -> bool:
+    verdicts = [is_value(cell) for cell in column if not is_missing(cell)]
+    return bool(verdicts) and 2 * sum(verdicts) >= len(verdicts)
+
+
+def by_column(lines: Sequence[Line], width: int) -> list[list[str]]:
+    return [[line.cell(place) for line in lines] for place in range(width)]
+
+
 def trimmed(cells: Sequence[str]) -> tuple[str, ...]:
     last = max((index for index, cell in enumerate(cells) if cell), default=-1)
     return tuple(cells[: last + 1])
@@ -47,10 +80,3 @@ def trimmed(cells: Sequence[str]) -> tuple[str, ...]:
 
 def uncommented(line: str) -> str:
     return line.strip().lstrip("#:").strip(" ")
-
-
-def name_lines(numbers: Sequence[int], count: int | None = None) -> str:
-    """`count` says how many there are, if `numbers` holds only the first."""
-    count = count or len(numbers)
-    listed = ", ".join(map(str, numbers[:8]))
-    return f"line {listed}" if count == 1 else f"lines {listed}" + (f" and {count - 8} more" if count > 8 else "")

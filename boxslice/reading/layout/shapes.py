@@ -6,8 +6,8 @@ import re
 
 from ...arithmetic.values import NUMBER, PLUS_MINUS
 from ...measurements.times import TIMESTAMP
-from ..spellings import UNITS
 from .time_shapes import is_time
+from .words import UNITS
 
 MISSING = frozenset(
     ["", "nan", "-nan", "n/a", "n.a.", "na", "#n/a", "<na>", "nat", "null", "none", "-", "--", "—", "–"]

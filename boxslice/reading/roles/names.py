@@ -8,7 +8,8 @@ from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
 
-from ..spellings import UNITS, WORDS
+from ..layout.words import UNITS
+from ..spellings import WORDS
 
 _BRACKETS = re.compile(r"\(([^()]*)\)|\[([^][]*)\]")
 

@@ -1,0 +1,172 @@
+"""The body of the table: which of its lines are rows, one at a time and in bulk."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+from ...arithmetic.values import shorten
+from ...errors import InputError
+from ..sources.places import Noted
+from .dialect import SPACES, is_blank, is_comment
+from .lines import Line, is_bare_bar, trimmed, uncommented
+from .names import bare_name, fitted, is_bars, is_units
+from .shapes import has_unit, is_text, is_value
+from .table import Table
+from .words import SUMS
+
+if TYPE_CHECKING:
+    from .bulk_cells import CellBlock
+
+# How far below a line of text a repeated header may stand, as when files with titles are joined.
+_LOOK_AHEAD = 100
+
+
+class ChangedColumns(InputError):
+    """A second header gives the columns another meaning, so no later row can be read as the earlier ones were."""
+
+
+class Body:
+    def __init__(self, table: Table, used: Sequence[int], labels: Sequence[int]) -> None:
+        """`used` are the places of the cells that state x and y, and `labels` those of the columns of text."""
+        self._table, self._text, self._layout = table, table.text, table.layout
+        self._used, self._labels = used, labels
+        self._width = len(table.layout.header)
+        self._noted = Noted()
+
+    @property
+    def notes(self) -> list[str]:
+        return self._noted.worded(self._text.places)
+
+    def row_at(self, number: int, checked: bool) -> list[str] | None:
+        """The cells of this line, or None if it is no row. A row that is not `checked` may be damaged."""
+        splitter, line = self._layout.splitter, self._text.line(number)
+        if is_blank(line):
+            return None
+        if is_comment(line):
+            self._check_comment(number, line)
+            return None
+        try:
+            cells = splitter.split(line) if checked else splitter.split_loosely(line)
+        except InputError as error:
+            raise InputError(f"{self._table.where(number)}: {error}.") from None
+        if not self._is_stated(cells) and self._is_no_row(number, cells):
+            return None
+        if checked:
+            self._check_length(number, cells)
+            cells += [""] * (self._width - len(cells))
+            if any(cells[place].lower() in SUMS for place in self._labels):
+                self._noted.add(
+                    number, "fitted as rows, though labelled as sums or means. If they are, --exclude them."
+                )
+        return cells
+
+    def split(self, block: range) -> CellBlock:
+        """The lines of a block that need no more than splitting. Ask `row_at` about the others."""
+        from .bulk_cells import CellBlock
+
+        layout, (held, content) = self._layout, self._text.block_around(block.start)
+        wanted = range(block.start - held.start, block.stop - held.start)
+        count = max(layout.usual_cells, layout.fewest_cells)
+        cells = CellBlock(content, wanted, layout.delimiter, count, self._special_bytes)
+        for place in range(self._width, count):
+            cells.require_empty(place)
+        self._text.remember_breaks(held.start, cells.breaks)
+        return cells
+
+    @property
+    def _special_bytes(self) -> list[bytes]:
+        """`row_at` does more with a line that holds one of these than split it."""
+        bars = ["+-", "+/-", "±"] if self._layout.delimiter == SPACES else []
+        brackets = ["["] if self._layout.delimiter in (",", SPACES) else []
+        return [text.encode() for text in ("#", *bars, *brackets, *(SUMS if self._labels else ()))]
+
+    def _check_length(self, number: int, cells: Sequence[str]) -> None:
+        layout = self._layout
+        extra = trimmed(cells)[layout.fewest_cells :]
+        # A number under no name is an unnamed column, unless the row has gained a cell.
+        shifted = len(cells) != layout.usual_cells and any(map(is_value, extra))
+        if len(cells) < layout.fewest_cells or layout.fewest_cells + len(extra) > layout.padded_width or shifted:
+            raise InputError(
+                f"{self._table.where(number)}: the row has {len(cells)} cells, but the table has "
+                f"{layout.fewest_cells} columns. Look for a missing cell, or a decimal comma without quotes."
+            )
+
+    def _check_comment(self, number: int, line: str) -> None:
+        splitter = self._layout.splitter
+        if self._labels and self._is_stated(splitter.split_loosely(line)):
+            self._noted.add(number, "skipped as comments. To keep a label that starts with #, put it in quotes.")
+        names = fitted(splitter, Line.of(splitter, number, uncommented(line)), self._width)
+        own = self._layout.header_lines
+        if not own or not names.is_names or names.width != self._width or any(names.cells == at.cells for at in own):
+            return
+        if self._text.pace != "live" and all(is_comment(line) or is_blank(line) for line in self._below(number)):
+            return
+        shared = any(set(names.filled) & set(each.filled) for each in own)
+        starts_anew = self._layout.header_in_comment and (shared or is_blank(self._text.line(number - 1)))
+        if starts_anew or self._renames(names.cells):
+            raise self._second_table(number, names.cells)
+        if shared or (any(map(is_units, own)) and is_units(names)) or is_bars(names):
+            self._noted.add(number, "skipped as comments, though like a second header. The first one still holds.")
+
+    def _renames(self, cells: Sequence[str]) -> bool:
+        """Whether these are names of the header in another order, or all its names with other units."""
+        new = [bare_name(cell) for cell in trimmed(cells)]
+        for own in self._layout.header_lines:
+            old = [bare_name(cell) for cell in trimmed(own.cells)]
+            shared = set(new) & set(old) - {""}
+            if new == old:
+                return any(a != b and len(a) > len(bare_name(a)) for a, b in zip(cells, own.cells, strict=False))
+            if len(shared) >= 2 and any(new.index(name) != old.index(name) for name in shared):
+                return True
+        return False
+
+    def _is_stated(self, cells: Sequence[str]) -> bool:
+        return all(place < len(cells) and _is_reading(cells[place]) for place in self._used)
+
+    def _is_no_row(self, number: int, cells: Sequence[str]) -> bool:
+        if trimmed(cells) in self._layout.above:
+            return True
+        used = [cells[place] for place in self._used if place < len(cells)]
+        if len(cells) >= self._layout.fewest_cells and not any(map(is_text, used)):
+            return False
+        is_worded = is_text(next(filter(None, cells), "")) and not any(map(_is_reading, used[:1]))
+        if is_worded and self._precedes_header(number):
+            self._noted.add(number, "skipped as text above a repeated header.")
+            return True
+        if any(map(_is_reading, cells)) or all(cell[:1].isdigit() or cell[:1] == "#" for cell in used):
+            return False
+        if sum(map(bool, cells)) < 2:
+            raise InputError(
+                f'{self._table.where(number)}: "{self._shown(number)}" stands among the rows. '
+                "Remove it, or start it with #."
+            )
+        raise self._second_table(number, cells)
+
+    def _second_table(self, number: int, cells: Sequence[str]) -> InputError:
+        """A line that shares no name with the header may be a mere remark."""
+        shared = set(map(bare_name, cells)) & set(map(bare_name, self._layout.header)) - {""}
+        return (ChangedColumns if shared else InputError)(
+            f'{self._table.where(number)}: a second, different table starts here ("{self._shown(number)}"). '
+            f"Read the first with --rows, or this one with --skip {number - 1}."
+        )
+
+    def _shown(self, number: int) -> str:
+        line = self._text.line(number)
+        return shorten(", ".join(filter(None, self._layout.splitter.split_loosely(line))) if self._text.grid else line)
+
+    def _below(self, number: int) -> Iterator[str]:
+        return map(self._text.line, range(number + 1, min(number + _LOOK_AHEAD, self._table.stop)))
+
+    def _precedes_header(self, number: int) -> bool:
+        for line in self._below(number):
+            cells = self._layout.splitter.split_loosely(line)
+            if trimmed(cells) in self._layout.above:
+                return True
+            if self._is_stated(cells):
+                break
+        return False
+
+
+def _is_reading(cell: str) -> bool:
+    return (is_value(cell) or has_unit(cell)) and not is_bare_bar(cell)

@@ -1,0 +1,68 @@
+"""The first lines of the text: as many as it takes to tell the layout."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+from ..sources.text import Text
+from .dialect import Splitter, choose_splitter, given_splitter, is_blank, is_comment
+from .first_rows import SAMPLE_ROWS, FirstRows, find_first_rows
+from .lines import Line, split_lines
+from .options import LayoutOptions
+
+_LONGEST_PREAMBLE = 3000
+# Lines that start with a word may be settings, so with no header above it takes this many to show a table.
+_WORDED_ROWS = 10
+
+
+class Opening(NamedTuple):
+    splitter: Splitter
+    lines: list[Line]  # neither blank nor comments
+    comments: list[tuple[int, str]]
+    with_units: frozenset[int]  # the columns whose cells carry a unit
+    rows: FirstRows | None
+
+
+def read_opening(text: Text, options: LayoutOptions) -> Opening:
+    """A live text is asked for more only until it shows two rows."""
+    while True:
+        numbered, is_full = _opening_lines(text, options.skip)
+        splitter = splitter_for(text, [line for _, line in numbered], options)
+        lines, with_units = split_lines(splitter, numbered)
+        comments = [(number, line) for number, line in numbered if is_comment(line)]
+        opening = Opening(splitter, lines, comments, with_units, find_first_rows(lines, options.columns is None))
+        if is_full or _shows_two_rows(opening) or not text.read_more():
+            return opening
+
+
+def splitter_for(text: Text, lines: list[str], options: LayoutOptions) -> Splitter:
+    given = None if options.delimiter is None else given_splitter(options.delimiter)
+    if text.grid:
+        return Splitter(text.grid.delimiter)
+    return given or choose_splitter(lines, options.decimal, text.places.title)
+
+
+def _opening_lines(text: Text, skip: int) -> tuple[list[tuple[int, str]], bool]:
+    """The lines that are not blank, up to a good run of those that look like rows; and whether that was reached."""
+    lines: list[tuple[int, str]] = []
+    run = 0
+    for number in range(skip + 1, skip + 100 * _LONGEST_PREAMBLE + 1):
+        if not (number in text.held if text.pace == "live" else text.reach(number)):
+            return lines, False
+        if not is_blank(line := text.line(number)):
+            lines.append((number, line))
+            run = run + 1 if re.search(r"[0-9][^0-9]+[0-9]", line) and not is_comment(line) else max(run - 1, 0)
+            if run > SAMPLE_ROWS or len(lines) > _LONGEST_PREAMBLE:
+                break
+    return lines, True
+
+
+def _shows_two_rows(opening: Opening) -> bool:
+    if opening.rows is None:
+        return False
+    start, _, width, _ = opening.rows
+    rows = [line for line in opening.lines[start:] if line.width >= width and line.values]
+    headed = any(line.is_names and line.width >= width for line in opening.lines[:start][-2:])
+    certain = [line for line in rows if not line.starts_with_text or (headed and line.values >= 2)]
+    return len(certain) >= 2 or len(rows) >= _WORDED_ROWS

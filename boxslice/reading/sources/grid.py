@@ -1,0 +1,31 @@
+"""Rows of cells → blocks of lines, so that every form of file goes the one way from here on."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+
+from .quotes import QUOTED_BREAK
+from .text import Block
+
+_BLOCK_ROWS = 1 << 14
+
+
+def blocks_of(rows: Iterable[Sequence[str]], delimiter: str = "\t", keep_hashes: bool = False) -> Iterator[Block]:
+    """With `keep_hashes`, a row that starts with # is no comment."""
+    special = '"\r' + "#" * keep_hashes
+    remaining = iter(rows)
+    while part := list(islice(remaining, _BLOCK_ROWS)):
+        content = "\n".join(map(delimiter.join, part))
+        signs = content.count(delimiter) + content.count("\n") + 1
+        if any(sign in content for sign in special) or signs != sum(len(row) or 1 for row in part):
+            content = "\n".join(
+                delimiter.join(_quoted(cell, f"{special}{delimiter}\n") for cell in row) for row in part
+            )
+        yield Block(content.encode(errors="replace") + b"\n", len(part))
+
+
+def _quoted(cell: str, special: str) -> str:
+    if not any(sign in cell for sign in special):
+        return cell
+    return '"' + QUOTED_BREAK.join(cell.replace('"', '""').splitlines()) + '"'

@@ -1,0 +1,98 @@
+"""A LaTeX table → rows of plain cells. Markup that is not known stays in its cell, and so is no number."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import replace
+
+from .grid import blocks_of
+from .places import Noted
+from .text import Grid, Text
+
+_GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
+_OPTION = r"(?:\[[^]]*\])?"
+_TABLES = r"(?:tabular[*xy]?|longtable|array|tblr|NiceTabular)"
+_BEGIN = re.compile(rf"\\begin\{{{_TABLES}\}}(?:{_OPTION}\s*{_GROUP}){{1,2}}(?<!width\}})")
+_END = re.compile(rf"\\end\{{{_TABLES}\}}")
+_SIGN_OF_LATEX = re.compile(rb"^[^#%\n]*?\\begin\{" + _TABLES.encode() + rb"\}|&[^\n]*\\\\(?: *\\[a-z]+)* *$", re.M)
+# "5%" is a slip for "5\%" more often than it starts a comment, and a comment would swallow the end of the row.
+_COMMENT = re.compile(r"(?<![\\0-9])%.*")
+_END_OF_ROW = re.compile(r"\\\\\*?(?:\[[^]]*[a-z]{2}\])?|\\tabularnewline")
+_NO_CONTENT = re.compile(
+    rf"\\(?:[hx]line|hdashline|(?:top|mid|bottom)rule|addlinespace|end(?:first)?head|end(?:last)?foot)\b{_OPTION}"
+    rf"|\\(?:cline|cmidrule|noalign|caption|label|rowcolor|cellcolor|[hv]?phantom|hspace){_OPTION}(?:\([lr]+\))?{_GROUP}"
+)
+_SPAN = re.compile(rf"\\multicolumn\{{([0-9]{{1,3}})\}}{_GROUP}")
+_GREEK = re.compile(r"\\(?:var|up|text)?([A-Za-z]+) ?")
+_PLAIN = [
+    (re.compile(pattern), plain)
+    for pattern, plain in (
+        (rf"\\multirow{_OPTION}{_GROUP}(?:{_GROUP}|\*)", ""),
+        (r"\\(?:text(?:bf|it|rm|tt|sf|normal)?|math(?:rm|bf|it|sf)|emph|bm|boldsymbol|mbox|num|si|unit)(?=[ {\[])", ""),
+        (r"\\(?:bfseries|itshape|bf|it|rm|left|right|ensuremath|thead|makecell)\b|(?<!\\)\$|\\[()!]", ""),
+        (r"\\(?:SI|qty)\{([^{}]*)\}", r"\1 "),
+        (r"\\[,;: ]|~|\\q?quad\b", " "),
+        (r"\s*(?:\\pm|\\textpm)(?![a-z])\s*", " ± "),
+        (r"\s*\\(?:times|cdot)\s*10\^(?:\{\s*([-+]?[0-9]+)\s*\}|([0-9]))", r"e\1\2"),
+        (r"\^\{?\\circ\}? ?|\\(?:text)?degree\b ?", "°"),
+        (r"\\leq?\b", "≤"),
+        (r"\\geq?\b", "≥"),
+        (r"\\([%&#_$])", r"\1"),
+    )
+]
+
+
+def is_latex(text: Text) -> bool:
+    if not text.reach(1):
+        return False
+    start = text.block_around(1)[1]
+    return b"\\" in start and bool(_SIGN_OF_LATEX.search(start))
+
+
+def read_latex(text: Text) -> Text:
+    while text.read_more():
+        pass
+    numbers: list[int] = []
+    rows: list[list[str]] = []
+    for number, row in _rows("\n".join(_COMMENT.sub("", line) for _, line in text.lines(text.held))):
+        # Empty lines keep each row on its own line's number, for --skip.
+        numbers += [*range(len(rows) + 1, number), number]
+        rows += [*[[]] * (number - 1 - len(rows)), _cells(row)]
+    places = replace(text.places, lines=numbers)
+    return Text(blocks_of(rows), places, digest=text.digest, noted=Noted(text.notes), grid=Grid())
+
+
+def _rows(source: str) -> Iterator[tuple[int, str]]:
+    """Each row of each table, with the line on which it starts. Rows with no \\begin around them are one table."""
+    for start in [begin.end() for begin in _BEGIN.finditer(source)] or [0]:
+        end = _END.search(source, start)
+        number = source.count("\n", 0, start) + 1
+        for written in _END_OF_ROW.split(source[start : end.start() if end else None]):
+            row = _NO_CONTENT.sub(lambda rule: "\n" * rule[0].count("\n"), written)
+            if row.strip():
+                yield number + row.count("\n", 0, len(row) - len(row.lstrip())), row
+            number += written.count("\n")
+
+
+def _cells(row: str) -> list[str]:
+    cells = []
+    for cell in re.split(r"(?<!\\)&", row):
+        span = _SPAN.search(cell)
+        cells += [_plain(_SPAN.sub("", cell)), *[""] * (int(span[1]) - 1 if span else 0)]
+    return cells
+
+
+def _plain(cell: str) -> str:
+    for pattern, plain in _PLAIN if re.search(r"[\\$~]", cell) else ():
+        cell = pattern.sub(plain, cell)
+    return " ".join(re.sub("[{}]", "", _GREEK.sub(_letter, cell)).split())
+
+
+def _letter(command: re.Match[str]) -> str:
+    name = command[1].upper().replace("LAMBDA", "LAMDA")
+    try:
+        return unicodedata.lookup(f"GREEK {'CAPITAL' if command[1][0].isupper() else 'SMALL'} LETTER {name}")
+    except KeyError:
+        return command[0]
