@@ -13,7 +13,7 @@ from functools import cache, lru_cache
 from typing import Any
 
 from mpmath.ctx_iv import MPIntervalContext
-from mpmath.libmp import finf, fninf, fzero
+from mpmath.libmp import finf, fninf, from_int, from_rational, fzero, round_ceiling, round_floor
 
 from .intervals import INF, End, Interval, is_finite, magnitude
 
@@ -32,14 +32,18 @@ class Arithmetic:
         self.context.prec = bits
 
     def number(self, value: Fraction | int) -> Enclosure:
-        top = self.context.mpf(value.numerator)
-        return top if value.denominator == 1 else top / self.context.mpf(value.denominator)
+        return self.context.make_mpf((self._rounded(value, round_floor), self._rounded(value, round_ceiling)))
 
     def interval(self, interval: Interval) -> Enclosure:
         lo, hi = interval
-        low = self.number(lo)._mpi_[0] if is_finite(lo) else fninf
-        high = self.number(hi)._mpi_[1] if is_finite(hi) else finf
+        low = self._rounded(lo, round_floor) if is_finite(lo) else fninf
+        high = self._rounded(hi, round_ceiling) if is_finite(hi) else finf
         return self.context.make_mpf((low, high))
+
+    def _rounded(self, value: Fraction | int, rounding: str) -> Any:
+        if value.denominator == 1:
+            return from_int(value.numerator, self.context.prec, rounding)
+        return from_rational(value.numerator, value.denominator, self.context.prec, rounding)
 
 
 @cache

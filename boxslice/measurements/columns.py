@@ -33,6 +33,8 @@ class Bar(NamedTuple):
         centre, lo, hi = self
         if factor == 1 or lo is hi or not (is_finite(lo) and is_finite(hi)):
             return Interval(lo, hi)
+        if not factor:
+            return Interval(centre, centre)
         return Interval(centre + (lo - centre) * factor, centre + (hi - centre) * factor)
 
 

@@ -113,6 +113,12 @@ class Measurements:
         """Whether to go without floats."""
         return len(self) <= FEW_ROWS or self.factor > LARGEST_FACTOR
 
+    @property
+    def has_floats(self) -> bool:
+        """Whether floats cost less than exact cells, as they do even for a few rows of a large file."""
+        from_large_file = len(self) > 0 and self.positions[-1] >= FEW_ROWS and self.factor <= LARGEST_FACTOR
+        return bool(from_large_file) or not self.few
+
     def number(self, index: int) -> int:
         return int(self.positions[index]) + 1
 

@@ -8,7 +8,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import ClassVar, Literal, NamedTuple, TypedDict
+from os import PathLike
+from typing import TYPE_CHECKING, ClassVar, Literal, NamedTuple, TypedDict
 
 from ..arithmetic.intervals import End, Interval, is_finite
 from ..arithmetic.piece import Piece
@@ -20,12 +21,17 @@ from .json_form import FORMAT, Record, at_most, inner_range, outer_ranges, prese
 from .least_squares import LSQ_KEYS, LeastSquares
 from .problem import Hull, Problem
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 Status = Literal["bounded", "unbounded", "empty", "undecided"]
+
+# With less than 5% to spare on the bars, a hull is narrow by luck.
+FRAGILE_SCALE = Fraction(95, 100)
 
 
 def is_fragile(scale: Fraction) -> bool:
-    """With less than 5% to spare on the bars, a hull is narrow by luck."""
-    return Fraction(95, 100) < scale <= 1
+    return FRAGILE_SCALE < scale <= 1
 
 
 def status_of(hull: Hull | None) -> Status:
@@ -192,6 +198,24 @@ class Result:
         elif self.lsq:
             record |= {"lsq": None, "lsq_undefined": self.lsq}
         return record | self.own_keys()
+
+    def plot(
+        self,
+        path: str | PathLike[str] | None = None,
+        *,
+        title: str | None = None,
+        x_label: str | None = None,
+        y_label: str | None = None,
+    ) -> Figure:
+        """The picture that `--plot` draws. With a path, it is saved there too."""
+        from ..report.plot.saving import plot_result
+
+        return plot_result(self, path, title=title, x_label=x_label, y_label=y_label)
+
+    def _repr_html_(self) -> str:
+        from ..report.document import as_html
+
+        return as_html(self)
 
     def own_keys(self) -> Record:
         """What this type of result adds to the record."""

@@ -11,7 +11,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ..arithmetic.enclosures import ends, integer_arithmetic
-from ..arithmetic.intervals import End, Interval, is_finite
+from ..arithmetic.intervals import End, Interval, approximately, is_finite
 from ..errors import InternalError
 from .box import Box, Side
 
@@ -45,14 +45,21 @@ class Combination:
         rows = [(*inequality.coefficients, inequality.bound) for _, inequality in terms]
         row_scale = math.lcm(*(value.denominator for row in rows for value in row))
         multiplier_scale = math.lcm(*(multiplier.denominator for multiplier, _ in terms))
-        multipliers = [number(multiplier * multiplier_scale) for multiplier, _ in terms]
+        multipliers = [number(_times(multiplier, multiplier_scale)) for multiplier, _ in terms]
         *coefficients, self._bound = (
-            sum(multiplier * number(value * row_scale) for multiplier, value in zip(multipliers, values, strict=True))
+            sum(
+                multiplier * number(_times(value, row_scale))
+                for multiplier, value in zip(multipliers, values, strict=True)
+            )
             for values in zip(*rows, strict=True)
         )
         self._terms = {axis: value for axis, value in enumerate(coefficients) if any(ends(value))}
+        self._rough_terms = {axis: approximately(ends(value).lo) for axis, value in self._terms.items()}
+        self._rough_bound = approximately(ends(self._bound).lo)
 
     def rejects(self, box: Box) -> bool:
+        if self._plainly_obeyed(box):
+            return False
         exact = integer_arithmetic()
         finite = [end for axis in self._terms for end in box.ranges[axis] if is_finite(end)]
         scale = math.lcm(*(end.denominator for end in finite))
@@ -66,11 +73,21 @@ class Combination:
         least = ends(excess).lo
         return least > 0 or (least == 0 and self._least_at_open_side(box))
 
+    def _plainly_obeyed(self, box: Box) -> bool:
+        """A guess in floats that spares most interval arithmetic. A wrong yes only keeps a slice."""
+        least = [value * box.floats[axis][value < 0] for axis, value in self._rough_terms.items()]
+        size = sum(map(abs, least)) + abs(self._rough_bound)
+        return size > 1e-200 and sum(least) - self._rough_bound < -1e-9 * size
+
     def _least_at_open_side(self, box: Box) -> bool:
         if box.open_side is None or box.open_side.axis not in self._terms:
             return False
         lo, hi = ends(self._terms[box.open_side.axis])
         return hi < 0 if box.open_side.upper else lo > 0
+
+
+def _times(value: Fraction, multiple_of_denominator: int) -> int:
+    return value.numerator * (multiple_of_denominator // value.denominator)
 
 
 def implied_limit(terms: Terms, side: Side, box: Box) -> End | None:

@@ -47,7 +47,7 @@ def _times(ends: list[Whole], factor: int) -> list[Whole]:
 
 
 def _integer_ends(data: Measurements, column: Column, deadline: Deadline) -> tuple[int, list[Whole], list[Whole]]:
-    if not data.few:
+    if data.has_floats and not column.widened:
         floats = column.floats(data.positions, data.factor)
         if floats.denominator and (grid := floats.on_grid()):
             scale = math.lcm(floats.denominator, floats.origin.denominator)

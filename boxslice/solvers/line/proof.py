@@ -20,7 +20,7 @@ from .solver import Solution
 from .start import initial_box
 
 # The hints cut at the exact ends, so thinner probes would find nothing more.
-_EPSILON = Fraction(1, 8)
+_EPSILON = Fraction(1, 2)
 
 
 class Proved(NamedTuple):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 
@@ -10,7 +11,8 @@ from ...arithmetic.piece import Point
 from ...errors import DomainError
 from ...measurements.rows import Measurements
 from ...slicing.deadline import Deadline
-from .kinds import UNITED, Limits
+from .kinds import NO_LIMITS, UNITED, Limits
+from .remez import guess_scale
 from .solver import solve
 
 # The answer is the smallest number of seven significant digits that works, so it is within 1e-6 of
@@ -25,9 +27,10 @@ def smallest_scale(data: Measurements, limits: Limits, seeds: Sequence[int], dea
 
     A few rows need no more than all rows do. So find their factor, and add the rows that object.
     """
-    pool = set(seeds[:_WORST_ROWS])
+    exact_only = data.few and not data.has_floats
+    pool = set(range(len(data)) if exact_only else () if data.few else seeds[:_WORST_ROWS])
     deciding: set[int] = set()
-    step = -_FARTHEST_STEP
+    step = -_FARTHEST_STEP  # no lower one admits a line
 
     def admits(step: int) -> bool:
         deadline.check()
@@ -37,16 +40,21 @@ def smallest_scale(data: Measurements, limits: Limits, seeds: Sequence[int], dea
             return True  # the bars left a formula's domain, so look lower
 
     while True:
-        scaled = data.scaled(_factor(step))
-        pooled = range(len(data)) if scaled.few else sorted(pool)
         try:
+            candidates = range(len(data)) if data.few else sorted(pool)
+            if limits == NO_LIMITS and (guess := guess_scale(data.take(candidates))):
+                deciding |= {candidates[place] for place in guess[1]}
+                pool |= deciding
+                if (guessed := _step_above(guess[0])) > step and not admits(guessed - 1):
+                    step = guessed
+            scaled, pooled = data.scaled(_factor(step)), sorted(pool)
             solution = solve(scaled.take(pooled), UNITED, limits, deadline)
             if solution.empty:
                 deciding |= {pooled[index] for index in solution.binding}
                 step = _first_step(admits, step)
                 if step > _FARTHEST_STEP:
                     return None
-            elif objecting := set() if scaled.few else _worst_rows(scaled, solution.pieces[0].inner_point, deadline):
+            elif objecting := set() if exact_only else _worst_rows(scaled, solution.pieces[0].inner_point, deadline):
                 pool |= objecting
             else:
                 return _factor(step) if step > 1 - _FARTHEST_STEP else ZERO
@@ -59,6 +67,12 @@ def _factor(step: int) -> Fraction:
         return ZERO
     decade, within = divmod(step, _DECADE)
     return (10**6 + within) * Fraction(10) ** (decade - 6)
+
+
+def _step_above(factor: float) -> int:
+    """Rounded up, unless the factor is a step but for rounding."""
+    decade = math.floor(math.log10(factor))
+    return decade * _DECADE + math.ceil(factor / 10.0 ** (decade - 6) - 1e-4) - 10**6
 
 
 def _first_step(admits: Callable[[int], bool], failed: int) -> int:

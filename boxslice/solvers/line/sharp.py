@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import combinations
 from typing import NamedTuple
 
-from ...arithmetic.intervals import ONE, ZERO, Interval, is_finite
+from ...arithmetic.intervals import ONE, Interval, is_finite
 from ...measurements.rows import Row
 from ...slicing.box import AllBut, Side, sides
 from ...slicing.combination import Combination, Inequality, Terms
@@ -21,18 +22,31 @@ class Strongest(NamedTuple):
 
 # For each side of the box, and for None, where both parameters cancel.
 Combinations = Mapping[Side | None, Strongest]
+# Whole multipliers, each with the place of its inequality.
+_Multiples = list[tuple[int, int]]
 
 
 def strongest_combinations(rows: Sequence[Row], kind: Kind, sign: int, ranges: Sequence[Interval]) -> Combinations:
     """Of all that bound the same side, only the strongest can ever be needed. They reach the rows' exact hull."""
-    strongest: dict[Side | None, Strongest] = {}
-    for axis, terms in _cancelling(list(_inequalities(rows, kind, sign, ranges))):
-        coefficient = sum((multiplier * inequality.coefficients[axis] for multiplier, inequality in terms), ZERO)
-        side, size = Side(axis, coefficient > 0) if coefficient else None, abs(coefficient) or ONE
-        room = sum((multiplier * inequality.bound for multiplier, inequality in terms), ZERO) / size
-        if side not in strongest or room < strongest[side].room:
-            strongest[side] = Strongest(room, tuple((multiplier / size, each) for multiplier, each in terms))
-    return strongest
+    inequalities = list(_inequalities(rows, kind, sign, ranges))
+    values = [(*inequality.coefficients, inequality.bound) for inequality in inequalities]
+    # Integers are far quicker than fractions.
+    scale = math.lcm(*(value.denominator for own in values for value in own))
+    wholes = [[value.numerator * (scale // value.denominator) for value in own] for own in values]
+    best: dict[Side | None, tuple[int, int, _Multiples]] = {}
+    for axis, multiples in _cancelling(wholes):
+        coefficient = sum(multiple * wholes[place][axis] for multiple, place in multiples)
+        bound = sum(multiple * wholes[place][-1] for multiple, place in multiples)
+        side, size = Side(axis, coefficient > 0) if coefficient else None, abs(coefficient) or scale
+        if side not in best or bound * best[side][1] < best[side][0] * size:
+            best[side] = bound, size, multiples
+    return {
+        side: Strongest(
+            Fraction(bound, size),
+            tuple((Fraction(multiple * scale, size), inequalities[place]) for multiple, place in multiples),
+        )
+        for side, (bound, size, multiples) in best.items()
+    }
 
 
 def sharp_rule(strongest: Combinations) -> AllBut:
@@ -57,13 +71,11 @@ def _inequalities(rows: Sequence[Row], kind: Kind, sign: int, limits: Sequence[I
             yield Inequality.limit(side, end, 2)
 
 
-def _cancelling(inequalities: Sequence[Inequality]) -> Iterator[tuple[int, Terms]]:
+def _cancelling(inequalities: Sequence[Sequence[int]]) -> Iterator[tuple[int, _Multiples]]:
     """Each combination that leaves one parameter, with that parameter's axis."""
     for axis, other in ((0, 1), (1, 0)):
-        for inequality in inequalities:
-            if not inequality.coefficients[other]:
-                yield axis, [(ONE, inequality)]
-        for first, second in combinations(inequalities, 2):
-            mine, theirs = first.coefficients[other], second.coefficients[other]
-            if mine.numerator * theirs.numerator < 0:
+        unwanted = list(enumerate(inequality[other] for inequality in inequalities))
+        yield from ((axis, [(1, place)]) for place, coefficient in unwanted if not coefficient)
+        for (first, mine), (second, theirs) in combinations(unwanted, 2):
+            if mine < 0 < theirs or theirs < 0 < mine:
                 yield axis, [(abs(theirs), first), (abs(mine), second)]
