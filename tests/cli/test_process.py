@@ -2,6 +2,7 @@
 
 import os
 import signal
+import struct
 import subprocess
 import sys
 
@@ -9,13 +10,17 @@ import pytest
 from samples import PAPER
 
 pty = pytest.importorskip("pty")
+fcntl, termios = pytest.importorskip("fcntl"), pytest.importorskip("termios")
 COMMAND = [sys.executable, "-m", "boxslice"]
 
 
-def on_terminal(*arguments, **environment):
+def on_terminal(*arguments, columns=80, stdout=None, **environment):
     ours, theirs = pty.openpty()
-    environment = os.environ | {"TERM": "xterm", "NO_COLOR": ""} | environment
-    with subprocess.Popen([*COMMAND, *arguments], stdin=theirs, stdout=theirs, stderr=theirs, env=environment) as child:
+    fcntl.ioctl(theirs, termios.TIOCSWINSZ, struct.pack("4H", 24, columns, 0, 0))
+    environment = os.environ | {"TERM": "xterm", "NO_COLOR": "", "COLUMNS": ""} | environment
+    with subprocess.Popen(
+        [*COMMAND, *arguments], stdin=theirs, stdout=stdout or theirs, stderr=theirs, env=environment
+    ) as child:
         os.close(theirs)
         output = b""
         try:
@@ -30,6 +35,16 @@ def on_terminal(*arguments, **environment):
 def test_colour_on_a_terminal_unless_no_color_is_set():
     assert "\x1b[1m" in on_terminal("fit", PAPER)[1]
     assert "\x1b" not in on_terminal("fit", PAPER, NO_COLOR="1")[1]
+
+
+def test_an_unknown_terminal_cuts_no_bound():
+    output = on_terminal("fit", PAPER, "--digits", "30", columns=200, TERM="unknown")[1]
+    assert "[1.02272727272727272727272727272, 1.13157894736842105263157894737]" in output and "…" not in output
+
+
+def test_a_report_on_standard_error_takes_that_terminals_width():
+    output = on_terminal("fit", PAPER, "--emit", "binding", columns=50, stdout=subprocess.DEVNULL, NO_COLOR="1")[1]
+    assert "1.077 ± 0.055" in output and max(len(line) for line in output.splitlines() if str(PAPER) not in line) <= 50
 
 
 def test_it_does_not_wait_for_data_from_a_terminal():
@@ -58,6 +73,39 @@ def test_a_closed_pipe_is_quiet(form):
     done = subprocess.run([*COMMAND, "fit", PAPER, "--format", form], stdout=theirs, stderr=subprocess.PIPE)
     os.close(theirs)
     assert (done.returncode, done.stderr) == (0, b"")
+
+
+@pytest.mark.parametrize("arguments", [["fit", PAPER, "--trace"], ["--help"]])
+def test_a_closed_pipe_on_both_streams_proves_nothing(arguments):
+    ours, theirs = os.pipe()
+    os.close(ours)
+    assert subprocess.run([*COMMAND, *arguments], stdout=theirs, stderr=theirs).returncode == 0
+    os.close(theirs)
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a full device")
+@pytest.mark.parametrize(
+    ("rest", "code", "has_result"),
+    [
+        ("--no-such-option 2>/dev/full", 2, False),
+        ("--no-such-option 2>&-", 2, False),
+        ("--trace 2>/dev/full", 0, True),
+        ("--trace 2>&-", 0, True),
+        (">&-", 2, False),
+        (">/dev/full 2>/dev/full", 2, False),
+    ],
+)
+def test_a_broken_stream_never_gives_exit_1(rest, code, has_result):
+    done = subprocess.run(["sh", "-c", f'"$@" {rest}', "sh", *COMMAND, "fit", PAPER], capture_output=True)
+    assert (done.returncode, b"1.0227" in done.stdout) == (code, has_result) and b"Traceback" not in done.stderr
+
+
+def test_a_picture_needs_no_backend(tmp_path):
+    environment = os.environ | {"MPLBACKEND": "not_installed"}
+    done = subprocess.run(
+        [*COMMAND, "fit", PAPER, "--plot", tmp_path / "fit.svg"], env=environment, capture_output=True
+    )
+    assert done.returncode == 0 and (tmp_path / "fit.svg").stat().st_size
 
 
 def test_ctrl_c_gives_130_and_no_traceback():

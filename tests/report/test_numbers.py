@@ -30,6 +30,29 @@ def test_every_form_rounds_outward(seed):
         assert number is None or min(Fraction(number), Fraction(repr(number))) >= hi
 
 
+@pytest.mark.parametrize(
+    ("lo", "hi", "digits", "shown"),
+    [
+        ("45/44", "43/38", None, "1.077 ± 0.055"),
+        ("393/190", "653/220", None, "2.52 ± 0.46"),
+        ("3.901", "4.179", None, "4.04 ± 0.14"),
+        ("0.000807406", "0.000813334", None, "(8.104 ± 0.030)e-4"),
+        ("69665", "70094", None, "69880 ± 220"),
+        ("2.08e11", "2.13e11", None, "(2.105 ± 0.025)e11"),
+        ("1700000000.118", "1700000000.128", None, "1700000000.1230 ± 0.0050"),
+        ("0.9004", "1.0996", None, "1.00 ± 0.10"),
+        ("-0.31", "0.3", None, "0.00 ± 0.31"),
+        ("2", "2", None, "2 ± 0"),
+        ("1/3", "1/3", None, "0.333333 ± 0.000001"),
+        ("45/44", "43/38", 6, "1.07715 ± 0.05443"),
+        ("45/44", "43/38", 2, "1.1 ± 0.1"),
+        ("9.96", "9.98", 2, "10 ± 1"),
+    ],
+)
+def test_a_centre_and_its_radius_end_at_the_same_place(lo, hi, digits, shown):
+    assert show_centred(Interval(Fraction(lo), Fraction(hi)), digits) == shown
+
+
 def test_examples_by_hand():
     assert show_interval(Interval(Fraction(45, 44), Fraction(43, 38))) == "[1.0227, 1.1316]"
     assert show_interval(Interval.point(Fraction(1, 3))) == "[0.333333, 0.333334]"

@@ -1,0 +1,56 @@
+import shlex
+import sys
+
+import pytest
+from samples import PAPER
+
+from boxslice.cli import commands
+from boxslice.cli.main import boxslice
+
+NEW_COMMAND = """
+from boxslice.cli.define import PICTURE_OPTIONS, define
+
+@define("count", "How many files?", refuses={PICTURE_OPTIONS: "there is nothing to draw"})
+def command(options):
+    print(len(options.files), options.reading.y_err)
+    return 0
+"""
+
+
+def test_a_new_file_is_a_new_command(cli, tmp_path, monkeypatch):
+    (tmp_path / "count.py").write_text(NEW_COMMAND)
+    monkeypatch.setattr(commands, "__path__", [*commands.__path__, str(tmp_path)])
+    try:
+        assert "count How many files?" in cli("--help").words
+        assert cli("count", "a", "b", "--y-err", "2%").out == "2 2%\n"
+        assert cli("count", "--title", "T") == (
+            2,
+            "",
+            "Error: count does not take --title: there is nothing to draw.\n",
+        )
+        assert "--plot" not in cli("count", "--help").out
+    finally:
+        del sys.modules[f"{commands.__name__}.count"]
+
+
+@pytest.mark.parametrize("name", boxslice.commands)
+def test_help_has_examples_that_parse(cli, name):
+    examples = [line for line in cli(name, "--help").out.splitlines() if f"boxslice {name} " in line][1:]
+    assert len(examples) >= 2
+    for example in examples:
+        words = shlex.split(example.partition(f"boxslice {name} ")[2].partition(" | ")[0].partition(" > ")[0])
+        assert boxslice.commands[name].make_context(name, words).params
+
+
+def test_help_starts_with_what_most_people_need(cli):
+    text = cli("fit", "--help").out
+    assert text.index("Most often needed") < text.index("\n  --y-err") < text.index("--kind") < text.index("--encoding")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [([PAPER], "a command must come before the file"), (["fti"], "fit"), (["__init__"], "No such command")],
+)
+def test_a_wrong_command(cli, arguments, words):
+    ran = cli(*arguments)
+    assert ran.code == 2 and words in ran.err
