@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, cast
 
 import click
 from click.core import ParameterSource
 
 from ..errors import InputError
+from ..report.words import listed
 from .files import guard_outputs
 from .help import Sectioned
 from .options import Options, Typed
@@ -37,6 +38,19 @@ class Command(Sectioned):
 
     def takes(self, flag: str) -> bool:
         return flag not in self.refused and any(flag in parameter.opts for parameter in self.params)
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        try:
+            return super().parse_args(ctx, args)
+        except click.NoSuchOption as error:
+            flag = error.option_name
+            if self.takes(f"-{flag}"):
+                ctx.fail(f"{flag} needs two dashes: -{flag}.")
+            if flag in ("-o", "--out", "--output"):
+                ctx.fail(f"there is no {flag}. Send the result to a file with > FILE, and a picture with --plot FILE.")
+            if others := [name for name, command in all_commands(ctx).items() if command.takes(flag)]:
+                ctx.fail(f"{self.name} does not take {flag}. It is an option of {listed(others)}.")
+            raise
 
     def invoke(self, ctx: click.Context) -> int:
         typed = self._typed(ctx)
@@ -72,6 +86,11 @@ def define(name: str, question: str, refuses: Mapping[str, str] | None = None) -
     An own option with the name of a shared one replaces it, and an own argument `files` replaces [FILE]...
     """
     return click.command(name, cls=Command, short_help=question, refuses=refuses or {})
+
+
+def all_commands(ctx: click.Context) -> Mapping[str, Command]:
+    group = cast(click.Group, ctx.find_root().command)
+    return cast(Mapping[str, Command], group.commands)
 
 
 def _as_tuple(value: Any) -> tuple[Any, ...]:

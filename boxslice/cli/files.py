@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import os
+import re
 import sys
 from collections.abc import Mapping, Sequence
 from typing import BinaryIO, NamedTuple, TextIO
@@ -26,6 +27,14 @@ def inputs(files: Sequence[str]) -> list[Input]:
     if names.count("-") > 1:
         raise InputError('standard input ("-") can be read only once.')
     return [Input(sys.stdin.buffer, STANDARD_INPUT) if name == "-" else Input(name, name) for name in names]
+
+
+def stray_word_hint(files: Sequence[str], name: str) -> str:
+    """A FILE that does not exist, beside one that does, is often the rest of an option's value."""
+    looks_like_path = re.search(r"[/\\]|\.[A-Za-z]", name)
+    if name not in files[1:] or looks_like_path or os.path.lexists(name):
+        return ""
+    return f' If "{name}" is no file: a value needs its option before it, and quotes if it holds a space.'
 
 
 def expanded(files: Sequence[str], shell_expands: bool = os.name != "nt") -> tuple[str, ...]:

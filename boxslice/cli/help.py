@@ -44,9 +44,8 @@ class Sectioned(click.Command):
 
 class Overview(click.Group):
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        names = dict.fromkeys([*(name for name in _FIRST_COMMANDS if name in self.commands), *self.commands])
         with formatter.section("Commands, by the question that each answers"):
-            formatter.write_dl([(name, self.commands[name].get_short_help_str(limit=200)) for name in names])
+            formatter.write_dl([(name, self.commands[name].get_short_help_str(limit=200)) for name in self._in_order()])
         formatter.write_paragraph()
         formatter.write_text(f"boxslice COMMAND --help gives its options. {_EXIT_CODES}")
 
@@ -54,6 +53,11 @@ class Overview(click.Group):
         self, ctx: click.Context, args: list[str]
     ) -> tuple[str | None, click.Command | None, list[str]]:
         name = args[0]
-        if not ctx.resilient_parsing and name not in self.commands and (os.path.isfile(name) or "." in name):
-            ctx.fail(f'a command must come before the file, as in "boxslice fit {name}".')
+        if not ctx.resilient_parsing and name not in self.commands and not name.startswith("-"):
+            if os.path.isfile(name) or "." in name:
+                ctx.fail(f'a command must come before the file, as in "boxslice fit {name}".')
+            ctx.fail(f'there is no command "{name}". Choose from {", ".join(self._in_order())}.')
         return super().resolve_command(ctx, args)
+
+    def _in_order(self) -> list[str]:
+        return list(dict.fromkeys([*(name for name in _FIRST_COMMANDS if name in self.commands), *self.commands]))

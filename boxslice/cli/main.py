@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from importlib import import_module
 from typing import Any
 
@@ -39,10 +40,24 @@ class _Commands(Mapping[str, click.Command]):
         return sum(1 for _ in self)
 
 
+class _Program(Overview):
+    """A closed pipe ends it quietly. Left to click, it would give exit 1."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        with suppress(BrokenPipeError):
+            return super().parse_args(ctx, args)
+        ctx.exit(ANSWERED)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        with suppress(BrokenPipeError):
+            return super().invoke(ctx)
+        return ANSWERED
+
+
 _SETTINGS: dict[str, Any] = {"help_option_names": ["-h", "--help"], "max_content_width": 100}
 
 
-@click.group(cls=Overview, commands=_Commands(), context_settings=_SETTINGS)
+@click.group(cls=_Program, commands=_Commands(), context_settings=_SETTINGS)
 @click.version_option(__version__, prog_name="boxslice")
 def boxslice() -> None:
     """Guaranteed bounds on every line that agrees with measurements and their error bars.
@@ -82,6 +97,6 @@ def _invoke(arguments: list[str] | None) -> int:
     try:
         # On Windows, click would expand a formula such as a*x as a file pattern.
         code = boxslice.main(arguments, prog_name="boxslice", standalone_mode=False, windows_expand_args=False)
-    except SystemExit as ending:  # click's own: 1 for a closed pipe, and for completion in a shell it does not know
-        return BAD_INPUT if ending.code and not isinstance(ending.__context__, BrokenPipeError) else ANSWERED
+    except SystemExit as ending:  # shell completion, which gives 1 for a shell that it does not know
+        return BAD_INPUT if ending.code else ANSWERED
     return int(code or ANSWERED)

@@ -16,7 +16,7 @@ from ..reading.read import read
 from ..report.records import write_csv, write_json
 from ..results.result import Result
 from .exits import ANSWERED, BAD_INPUT, PROVED_NO, UNDECIDED
-from .files import Input, inputs
+from .files import Input, inputs, stray_word_hint
 from .options import Options
 from .progress import Update, progress
 from .streams import data_stream, tell
@@ -116,7 +116,7 @@ class Runner(Generic[R]):
         try:
             return read(file.source, options, file.name)
         except InputError as error:
-            messages.append(("Error", str(error)))
+            messages.append(("Error", f"{error}{stray_word_hint(self._options.files, file.name)}"))
             return []
 
     def _ask(self, question: Callable[[Measurements], Sequence[R]], data: Measurements) -> Messages:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import click
 
 from ..reading.sources.source import STANDARD_INPUT
-from .define import Command
+from .define import all_commands
 from .options import Options, Typed
 
 # These mean something else in each command that has them.
@@ -24,7 +24,8 @@ class Suggester(NamedTuple):
         """It keeps every option that the command takes, but for those in `without` and those that `more` gives anew."""
         kept = {flag: values for flag, values in self.options.typed.items() if flag not in (*without, *more)}
         if command != self.options.command:
-            kept = {flag: values for flag, values in kept.items() if flag not in _NOT_CARRIED and _takes(command, flag)}
+            takes = all_commands(click.get_current_context())[command].takes
+            kept = {flag: values for flag, values in kept.items() if flag not in _NOT_CARRIED and takes(flag)}
         if exclude:
             kept["--exclude"] = (",".join([*kept.get("--exclude", ()), *map(str, exclude)]),)
         file = [] if self.source == STANDARD_INPUT else [f"./{self.source}" if self.source[:1] == "-" else self.source]
@@ -39,9 +40,3 @@ def as_words(typed: Typed) -> list[str]:
     for flag, values in typed.items():
         words += [word for value in values for word in (flag, value)] or [flag]
     return words
-
-
-def _takes(command: str, flag: str) -> bool:
-    group = click.get_current_context().find_root().command
-    found = group.commands.get(command) if isinstance(group, click.Group) else None
-    return isinstance(found, Command) and found.takes(flag)

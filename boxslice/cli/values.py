@@ -9,6 +9,8 @@ import click
 from ..arithmetic.values import exact_interval, exact_number
 from ..errors import InputError
 
+_EXAMPLES = {"--param": "b=0, or a=0:inf for a ≥ 0", "--derive": "g=4*pi^2/a", "--at-x": "u=1,v=2"}
+
 
 class Checked(click.ParamType):  # type: ignore[type-arg]
     """Text that is checked now, so that an error names its option, and read exactly later."""
@@ -30,7 +32,7 @@ def assignments(option: str, texts: Sequence[str]) -> dict[str, str]:
     for text in texts:
         name, sign, value = (part.strip() for part in text.partition("="))
         if not (name and sign and value):
-            raise InputError(f'{option} "{text}" needs a name, "=" and a value.')
+            raise InputError(f'{option} "{text}" needs a name, "=" and a value, as in {_EXAMPLES[option]}.')
         if name in found:
             raise InputError(f'{option} gives "{name}" twice. Keep one.')
         found[name] = value
@@ -47,12 +49,19 @@ def _not_negative(text: str) -> None:
         raise InputError("it cannot be negative")
 
 
+def _value(text: str) -> None:
+    try:
+        exact_interval(text)
+    except InputError as error:
+        raise InputError(f"{str(error).rstrip('.')}. Write a value as 4.9, 5+-0.1 or 4.9:5.1") from None
+
+
 def _limit(text: str) -> None:
-    for value in assignments("--param", [text]).values():
-        exact_interval(value)
+    if value := text.partition("=")[2].strip():
+        _value(value)
 
 
-VALUE = Checked("V", exact_interval)
+VALUE = Checked("V", _value)
 POSITIVE = Checked("NUMBER", _positive)
 NOT_NEGATIVE = Checked("NUMBER", _not_negative)
 LIMIT = Checked("NAME=V", _limit)

@@ -31,7 +31,9 @@ def show_extreme_lines(page: Page, result: Result) -> None:
         [title, *rounded_line(result, witness, page.digits), _exactly(witness), _fixed_by(result, witness)]
         for title, witness in lines.items()
     ]
-    page.table(["line", *result.parameters, "exactly", "fixed by rows"], rows)
+    page.table(
+        ["line", *result.parameters, "exactly", "fixed by rows"], rows, "The steepest and the shallowest line that fit."
+    )
     if "steepest rising" in lines and not result.slope_gap:
         page.say("The shallowest line is level, so the data do not tell the sign of the slope.")
 

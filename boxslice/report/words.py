@@ -55,6 +55,8 @@ def _has_formula(result: Result) -> bool:
 
 
 def unit_of(result: Result, name: str) -> str:
+    if name in result.units:
+        return result.units[name]
     x, y = result.data.x.label.unit, result.data.y.label.unit
     if not result.is_line or name not in result.parameters or _has_formula(result):
         return ""

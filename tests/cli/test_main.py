@@ -49,8 +49,19 @@ def test_help_starts_with_what_most_people_need(cli):
 
 @pytest.mark.parametrize(
     ("arguments", "words"),
-    [([PAPER], "a command must come before the file"), (["fti"], "fit"), (["__init__"], "No such command")],
+    [
+        ([PAPER], "a command must come before the file"),
+        (["plot"], "Choose from fit, predict"),
+        (["__init__"], "there is no command"),
+        (["fit", PAPER, "--at-x", 3], "It is an option of predict"),
+        (["fit", PAPER, "-x", 1], "two dashes"),
+        (["fit", PAPER, "-o", "out.txt"], "> FILE"),
+        (["fit", PAPER, "--y-err", 1, "cm"], "quotes if it holds a space"),
+        (["fit", PAPER, "--param", "a>0"], "a=0:inf"),
+        (["fit", PAPER, "--x-range", "0-1"], "4.9:5.1"),
+        (["fit", PAPER, "--title", "Spring"], "Add --plot"),
+    ],
 )
-def test_a_wrong_command(cli, arguments, words):
+def test_a_newcomers_slip_is_named(cli, arguments, words):
     ran = cli(*arguments)
     assert ran.code == 2 and words in ran.err

@@ -25,7 +25,7 @@ _MATH = (
     | {"√": r"\surd", "→": r"\to", "≠": r"\ne", "′": "'", "℃": r"^\circ\mathrm{C}"}
 )
 _TOKEN = re.compile(
-    r"(?P<raised>[⁰¹²³⁴-⁹⁺⁻]+)|(?P<lowered>[₀-₉₊₋]+)"
+    r"(?P<raised>[⁰¹²³⁴-⁹⁺⁻]+)|(?P<lowered>[₀-₉₊₋]+)|\^(?P<exponent>-?[0-9]+)(?![\w.^])"
     r"|(?<=[\d)])e(?P<power>-?\d+)(?![\w.]\w|\w)|(?P<minus>(?<![\w)-])-(?=[\d.]|inf))|(?P<dash>-(?=-))|."
 )
 
@@ -62,6 +62,8 @@ def _token(match: re.Match[str]) -> str:
     if match["raised"] or match["lowered"]:
         digits = unicodedata.normalize("NFKC", sign).replace("−", "-")
         return f"${'^' if match['raised'] else '_'}{{{digits}}}$"
+    if match["exponent"]:
+        return f"$^{{{match['exponent']}}}$"
     if match["power"] and _follows_number(match):
         return f"$\\times 10^{{{int(match['power'])}}}$"
     if match["minus"]:

@@ -6,7 +6,7 @@ from abc import abstractmethod
 from collections.abc import Sequence
 from typing import TextIO
 
-from .page import Page, one_line
+from .page import ASIDE, Page, one_line
 
 
 class MarkupPage(Page):
@@ -21,7 +21,7 @@ class MarkupPage(Page):
         self._caption = self._text(f"{'; '.join([source, *details])}. {promise}")
 
     def say(self, sentence: str, style: str = "", indent: int = 0) -> None:
-        if sentence:
+        if sentence and style != ASIDE:
             self._write(self._paragraph(self._text(sentence), style == "bold"))
 
     def advise(self, sentence: str, *commands: str) -> None:
@@ -33,10 +33,11 @@ class MarkupPage(Page):
         self._caption = ""
         super().close()
 
-    def _write_table(self, titles: Sequence[str], lines: Sequence[Sequence[str]]) -> None:
+    def _write_table(self, titles: Sequence[str], lines: Sequence[Sequence[str]], caption: str) -> None:
         titles, *lines = ([self._text(cell.strip()) for cell in line] for line in (titles, *lines))
-        self._write(self._table(titles, lines, self._caption))
-        self._caption = ""
+        self._write(self._table(titles, lines, self._text(caption) or self._caption))
+        if not caption:
+            self._caption = ""
 
     def _text(self, text: str) -> str:
         return self._escape(one_line(text))

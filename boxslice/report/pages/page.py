@@ -8,9 +8,11 @@ from typing import TextIO
 
 from ..safety import printable
 
+ASIDE = "aside"  # the style of a sentence that explains a result but does not qualify it. A document leaves it out.
+
 
 class Page(ABC):
-    """All text is plain text: a page escapes it. A style is bold, dim, yellow or none."""
+    """All text is plain text: a page escapes it. A style is bold, dim, yellow, ASIDE or none."""
 
     def __init__(self, stream: TextIO, digits: int | None = None) -> None:
         self.digits, self._stream = digits, stream
@@ -29,18 +31,18 @@ class Page(ABC):
     def advise(self, sentence: str, *commands: str) -> None:
         """What to try next, and command lines to paste. A document leaves it out."""
 
-    def table(self, headers: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
-        """Columns that are empty throughout are left out."""
+    def table(self, headers: Sequence[str], rows: Sequence[Sequence[str]], caption: str = "") -> None:
+        """Columns that are empty throughout are left out. In a document, the opening is the default caption."""
         if columns := [column for column in zip(headers, *rows, strict=True) if any(column[1:])]:
             titles, *lines = zip(*columns, strict=True)
-            self._write_table(titles, lines)
+            self._write_table(titles, lines, caption)
 
     def close(self) -> None:
         """Call it when the report is complete."""
         self._stream.flush()
 
     @abstractmethod
-    def _write_table(self, titles: Sequence[str], lines: Sequence[Sequence[str]]) -> None: ...
+    def _write_table(self, titles: Sequence[str], lines: Sequence[Sequence[str]], caption: str) -> None: ...
 
 
 def one_line(text: str) -> str:

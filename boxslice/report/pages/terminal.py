@@ -12,7 +12,7 @@ from rich import box
 from rich.cells import cell_len
 
 from ..safety import SPELL_OUT
-from .page import Page, one_line
+from .page import ASIDE, Page, one_line
 
 _WIDEST_PROSE = 100
 _USUAL_WIDTH = 80
@@ -59,7 +59,7 @@ class TerminalPage(Page):
         for command in commands:  # never wrapped, so that it can be pasted
             self._write([self._styled(f"    {self._plain(command)}", "cyan")])
 
-    def _write_table(self, titles: Sequence[str], lines: Sequence[Sequence[str]]) -> None:
+    def _write_table(self, titles: Sequence[str], lines: Sequence[Sequence[str]], caption: str) -> None:
         """No cell ever wraps, so rich's own layout, which takes a millisecond a row, has nothing to add."""
         titles, *lines = ([self._plain(cell) for cell in line] for line in (titles, *lines))
         widths = [max(map(cell_len, column)) + 2 for column in zip(titles, *lines, strict=True)]
@@ -90,7 +90,7 @@ class TerminalPage(Page):
         return one_line(text).encode(self._encoding, SPELL_OUT).decode(self._encoding)
 
     def _styled(self, text: str, style: str) -> str:
-        if not (style and self._is_styled):
+        if style in ("", ASIDE) or not self._is_styled:
             return text
         from rich.style import Style
 
