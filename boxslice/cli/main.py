@@ -46,7 +46,7 @@ class _Program(Overview):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         with suppress(BrokenPipeError):
             return super().parse_args(ctx, args)
-        ctx.exit(ANSWERED)
+        raise click.exceptions.Exit(ANSWERED)
 
     def invoke(self, ctx: click.Context) -> Any:
         with suppress(BrokenPipeError):

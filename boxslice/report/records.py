@@ -35,7 +35,7 @@ def write_json(record: Mapping[str, object], stream: TextIO) -> None:
 
 
 def write_csv(results: Sequence[Result], stream: TextIO, digits: int | None) -> None:
-    rows = [_row(result, digits) for result in results]
+    rows = [csv_row(result, digits) for result in results]
     writer = CsvWriter(stream, [*_FIRST_COLUMNS, *(name for row in rows for name in row)])
     for row in rows:
         writer.write(row)
@@ -53,7 +53,7 @@ def rows_cell(numbers: Sequence[int]) -> str:
     return " ".join(map(str, numbers))
 
 
-def _row(result: Result, digits: int | None) -> dict[str, object]:
+def csv_row(result: Result, digits: int | None) -> dict[str, object]:
     data, report = result.data, report_for(result)
     row: dict[str, object] = {"source": inert(data.source), "group": inert(data.group or "")}
     row |= {"kind": result.kind, "status": result.status, "rows": result.rows}

@@ -40,7 +40,7 @@ def test_markdown_cells():
 @pytest.mark.parametrize("form", ["markdown", "latex"])
 def test_the_caption_names_the_columns_and_the_assumption(cli, form):
     text = cli("fit", SAMPLES / "tolerable.csv", "--format", form).out
-    [caption] = re.findall(r"^Table: .*|\\caption.*", text, re.MULTILINE)
+    caption = re.search(r"^Table: .*|\\caption.*", text, re.MULTILINE)[0]
     assert "load (N)" in caption and "length (mm)" in caption and "hard limit" in caption
 
 
