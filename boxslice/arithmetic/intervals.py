@@ -4,8 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable
+from decimal import Decimal
 from fractions import Fraction
+from numbers import Rational, Real
 from typing import NamedTuple, TypeGuard
+
+from .rounding import HIGHER, LOWER, outer_float
 
 # The only floats that an end may be are -inf and inf.
 End = Fraction | float
@@ -62,6 +66,24 @@ class Interval(NamedTuple):
         """The midpoint; if unbounded, the finite end or else zero."""
         finite = [end for end in self if is_finite(end)]
         return sum(finite, ZERO) / max(len(finite), 1)
+
+    @property
+    def floats(self) -> tuple[float, float]:
+        """The ends, rounded outward."""
+        lo, hi = outer_float(self.lo, LOWER), outer_float(self.hi, HIGHER)
+        return -INF if lo is None else lo, INF if hi is None else hi
+
+    def __contains__(self, value: object) -> bool:
+        """Whether a number, or a whole interval, lies within. A float counts as the decimal that it prints as."""
+        if isinstance(value, Interval):
+            return self.covers(value)
+        if isinstance(value, Rational):
+            return self.holds(Fraction(int(value.numerator), int(value.denominator)))
+        if not isinstance(value, Real | Decimal):
+            raise TypeError(f"an Interval holds numbers, not {type(value).__name__}")
+        if value != value or value in (-INF, INF):
+            return self.holds(float(value))
+        return self.holds(Fraction(value if isinstance(value, Decimal) else repr(float(value))))
 
     def holds(self, value: End) -> bool:
         return self.lo <= value <= self.hi

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Rational
+from typing import Any
 
 from ..errors import InputError
 from .intervals import INF, End, Interval, is_finite
@@ -47,13 +48,28 @@ def parse_decimal(text: str) -> Fraction:
 
 def exact_end(number: object) -> End:
     """A float counts as the decimal that it prints as, so 0.1 is one tenth."""
+    if hasattr(number, "dtype"):
+        number = _from_numpy(number)
     if isinstance(number, Rational):
         value = Fraction(int(number.numerator), int(number.denominator))
         if value and not Fraction(1, LARGEST_SIZE) <= abs(value) <= LARGEST_SIZE:
             raise InputError("a number lies outside the sizes 1e-100 to 1e100. Use another unit")
         return value
-    text = str(number).strip().replace("−", "-")
+    text = float.__repr__(number) if isinstance(number, float) else str(number).strip().replace("−", "-")
     return _INFINITIES.get(text.lower()) or parse_decimal(text)
+
+
+def _from_numpy(number: Any) -> object:
+    """NumPy's own text depends on its print options, and it counts a length of time as an integer."""
+    import numpy as np
+
+    if isinstance(number, np.ndarray) and not number.ndim:
+        number = number[()]
+    if isinstance(number, np.timedelta64 | np.datetime64):
+        raise InputError(f'"{number}" is a time, not a number. Convert it to seconds first')
+    if isinstance(number, np.floating) and not isinstance(number, float):
+        return np.format_float_scientific(number, unique=True)
+    return number
 
 
 def exact_number(number: object) -> Fraction:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from ..arithmetic.intervals import ZERO, Interval, approximately, hull_of
+from ..arithmetic.intervals import INF, ZERO, Interval, approximately, hull_of
 from .columns import Column
 from .rows import Measurements
 
@@ -46,9 +46,18 @@ def extent(data: Measurements, column: Column) -> Interval:
     """From the lowest end of the column's bars to the highest."""
     candidates: Sequence[int] = range(len(data))
     if not data.few:
-        lo, hi, *_ = column.floats(data.positions, data.factor)
-        candidates = [int(lo.argmin()), int(hi.argmax())]
+        floats = column.floats(data.positions, data.factor)
+        lo, hi, error = (*grid, None) if (grid := floats.on_grid()) else floats[:3]
+        candidates = [*_perhaps_least(lo, error), *_perhaps_least(-hi, error)]
     return hull_of(data.interval(column, index) for index in candidates)
+
+
+def _perhaps_least(values: Floats, error: Floats | None) -> list[int]:
+    """Some indices, among which is one of the least exact value. With no error, the values are exact."""
+    least = int(values.argmin())
+    if error is None or values[least] == -INF:
+        return [least]
+    return list((values - error <= values[least] + error[least]).nonzero()[0].tolist())
 
 
 def _keys(data: Measurements) -> Floats:
