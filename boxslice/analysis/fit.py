@@ -40,7 +40,7 @@ def fit(
     bound as well. With `diagnose`, an empty united fit also looks for what would mend it.
     """
     problem = replace(
-        pose(data, model, params, time_limit, epsilon, require),
+        pose(data, model, params, time_limit, epsilon, require, pool=kind != "crude"),
         kind=kind,
         max_outliers=None if max_outliers is None else checked_count(max_outliers),
         method=method,
@@ -54,7 +54,7 @@ def fit(
         from .least_squares import with_least_squares
 
         result = with_least_squares(result, problem.data)
-    if diagnose and result.status == "empty" and kind == "united":
+    if diagnose and result.status == "empty" and kind == "united" and not (problem.noise and problem.noise.z is None):
         from .diagnosis import diagnose_empty_fit
 
         result = replace(result, diagnosis=diagnose_empty_fit(problem))
@@ -78,6 +78,10 @@ def _check_options(problem: Problem, lsq: bool, derive: bool) -> None:
         raise InputError(
             f"the {kind} --kind cannot take a formula as a column: its rectangles may be too large, "
             "which is safe only for united and crude sets."
+        )
+    if kind not in ("united", "crude") and problem.noise:
+        raise InputError(
+            f"the {kind} --kind need not hold the true line, so it has no confidence. Drop it, or give hard limits."
         )
     if not problem.model.is_line:
         for option, given in (

@@ -7,22 +7,24 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import TypeVar
 
-import numpy as np
-
-from ..arithmetic.floats import Floats
+from ..arithmetic.error_state import quietly
 from ..arithmetic.intervals import ZERO, approximately
+from ..measurements.noise.spans import Spans
 from ..measurements.rows import Measurements
+from ..measurements.york import york_line
 from ..results.least_squares import Band, LeastSquares
 from ..results.problem import Hull
 from ..results.result import Result
+from .sigmas import sigmas_of
 
 R = TypeVar("R", bound=Result)
 
-_MOST_ITERATIONS = 500
+_OUT_OF_RANGE = "its values lie beyond the range of floats"
 
 
 def with_least_squares(result: R, data: Measurements) -> R:
-    line = _york(data)
+    with quietly(data.few):
+        line = _york(data)
     if isinstance(line, LeastSquares) and result.hull:
         slopes, intercepts = (result.hull[name] for name in result.parameters)
         line = line._replace(inside=slopes.holds(line.a) and intercepts.holds(line.exactly.b))
@@ -48,48 +50,19 @@ def _york(data: Measurements) -> LeastSquares | str:
     """The line, or why there is none."""
     if len(data) < 2:
         return "it needs two rows"
-    known, sigmas = data.sigmas(), []
-    for axis, column in (("x", data.x), ("y", data.y)):
-        bars = known.get(axis, column).floats(data.positions, data.factor)
-        sigmas.append((bars.hi - bars.lo) / (2 if axis in known else 6))
-    if not np.isfinite(sigmas[1]).all():
+    if Spans.of(data, data.y).has_limits:
         return "a detection limit has no value and no σ"
-    x, y = (column.floats(data.positions, ZERO) for column in (data.x, data.y))
-    x_unit, y_unit = float(np.ptp(x.middle)), float(np.ptp(y.middle) or sigmas[1].max() or 1)
-    if not x_unit:
-        return "all x are equal"
-    with np.errstate(all="ignore"):
-        found = _iterate(x.middle / x_unit, y.middle / y_unit, (sigmas[0] / x_unit) ** 2, (sigmas[1] / y_unit) ** 2)
-    if isinstance(found, str):
-        return found
-    slope, sigma_slope, x_mean, y_mean, sigma_height = found
-    a, sigma_a, sigma_y = slope * y_unit / x_unit, sigma_slope * y_unit / x_unit, sigma_height * y_unit
-    pivot_x, pivot_y = x.origin + Fraction(x_mean * x_unit), y.origin + Fraction(y_mean * y_unit)
-    b, lever = approximately(pivot_y - Fraction(a) * pivot_x), float(pivot_x) * sigma_a
-    values = a, b, sigma_a, math.hypot(sigma_y, lever), -lever * sigma_a
+    sigmas, from_radii = sigmas_of(data, {"x": data.x, "y": data.y})
+    x, y = (Spans.of(data.scaled(ZERO), column) for column in (data.x, data.y))
+    line = york_line(x.centre, y.centre, sigmas["x"], sigmas["y"], len(data))
+    if isinstance(line, str):
+        return line
+    if not all(map(math.isfinite, line)):
+        return _OUT_OF_RANGE
+    pivot_x, pivot_y = x.origin + Fraction(line.x), y.origin + Fraction(line.y)
+    b, lever = approximately(pivot_y - Fraction(line.slope) * pivot_x), float(pivot_x) * line.sigma_slope
+    values = line.slope, b, line.sigma_slope, math.hypot(line.sigma_height, lever), -lever * line.sigma_slope
     if not all(map(math.isfinite, values)):
-        return "its values lie beyond the range of floats"
-    return LeastSquares(*values, pivot=(pivot_x, pivot_y, sigma_y))
-
-
-def _iterate(x: Floats, y: Floats, x_variance: Floats, y_variance: Floats) -> tuple[float, ...] | str:
-    """The slope, its σ, the pivot's x and y, and the σ of the height there."""
-    slope = float((x - x.mean()) @ (y - y.mean()) / np.square(x - x.mean()).sum())
-    for iteration in range(_MOST_ITERATIONS):
-        weights = 1 / (y_variance + slope * slope * x_variance)
-        total = weights.sum()
-        if not np.isfinite(total):
-            return "a row has no uncertainty, so its weight is infinite"
-        x_mean, y_mean = weights @ x / total, weights @ y / total
-        runs, rises = x - x_mean, y - y_mean
-        adjusted = weights * (runs * y_variance + slope * rises * x_variance)
-        step = float((weights * adjusted) @ rises / ((weights * adjusted) @ runs)) - slope
-        # Damping ends the rare cycle between two slopes.
-        slope += step if iteration < 50 else step / 2
-        if abs(step) <= 1e-13 * max(abs(slope), 1):
-            shift = weights @ adjusted / total
-            sigma_slope = 1 / np.sqrt(weights @ np.square(adjusted - shift))
-            values = slope, sigma_slope, x_mean + shift, y_mean + slope * shift, 1 / np.sqrt(total)
-            if np.isfinite(values).all():
-                return tuple(map(float, values))
-    return "its iteration does not settle"
+        return _OUT_OF_RANGE
+    pivot = pivot_x, pivot_y, line.sigma_height
+    return LeastSquares(*values, pivot=pivot, chi_square=line.chi_square, from_radii=from_radii)

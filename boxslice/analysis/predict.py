@@ -42,7 +42,7 @@ def predict(
     variables, a query maps their names to values. A model seeks x within `search_x`, or else the
     measured range.
     """
-    problem = pose(data, model, params, time_limit, epsilon, require)
+    problem = pose(data, model, params, time_limit, epsilon, require, pool=max_outliers is None)
     if max_outliers is not None:
         problem = problem.all_but(checked_count(max_outliers))
     at_xs, at_ys = [_variables(problem, query) for query in _listed(at_x)], list(map(exact_interval, _listed(at_y)))

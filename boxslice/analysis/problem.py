@@ -22,7 +22,9 @@ def pose(
     time_limit: float | None,
     epsilon: Number | None = None,
     require: str | Sequence[str] | None = None,
+    pool: bool = False,
 ) -> Problem:
+    """Noisy rows may be pooled only if the question is about all of them at once."""
     if not isinstance(data, Measurements):
         raise InputError("the data must be Measurements. Make them with read_csv or Measurements.from_values.")
     if data.factor > LARGEST_FACTOR:
@@ -44,7 +46,13 @@ def pose(
         if name not in parsed.parameters:
             raise InputError(f'--param names "{name}", but the parameters are {", ".join(parsed.parameters)}.')
     deadline = Deadline() if time_limit is None else Deadline(time_limit)
-    return Problem(data, parsed, known, deadline, share, require=inequalities)
+    problem = Problem(data, parsed, known, deadline, share, require=inequalities)
+    if data.confidence is None:
+        return problem
+    from ..measurements.noise.rectangles import rectangles
+
+    found = rectangles(data, parsed, pool)
+    return replace(problem, data=found.rows, model=found.model, noise=found.assumptions, pooled=found.pooled)
 
 
 def x_value(data: Measurements, value: Value, option: str) -> Interval:

@@ -1,4 +1,4 @@
-"""The one place that touches mpmath.iv, and works around its traps (versions 1.3 and 1.4).
+"""The one place that touches mpmath, and works around the traps of mpmath.iv (versions 1.3 and 1.4).
 
 - Its precision is global, so we use private contexts.
 - It refuses fractions and misreads some text, so we feed it integers only.
@@ -13,6 +13,7 @@ from functools import cache, lru_cache
 from typing import Any
 
 from mpmath.ctx_iv import MPIntervalContext
+from mpmath.ctx_mp import MPContext
 from mpmath.libmp import finf, fninf, from_int, from_rational, fzero, round_ceiling, round_floor
 
 from .intervals import INF, End, Interval, is_finite, magnitude
@@ -82,6 +83,29 @@ def enclose_function(name: str, argument: Interval) -> Interval:
 @cache
 def enclose_pi() -> Interval:
     return _widened(+arithmetic(FUNCTION_BITS + _SPARE_BITS).context.pi)
+
+
+def log_tail(length: Fraction, dimensions: int, freedom: int | None) -> float:
+    """ln of the chance that a vector of standard normal values is longer than this. To 12 digits, and no enclosure.
+
+    With `freedom`, the length is in units of an independent estimate of σ with so many degrees of freedom.
+    """
+    real = _real_context()
+    square, half = real.mpf(length.numerator**2) / length.denominator**2, real.mpf(dimensions) / 2
+    if freedom is None:
+        return float(real.ln(real.gammainc(half, square / 2, regularized=True)))
+    if freedom < square:
+        return float(real.ln(real.betainc(freedom / 2, half, 0, freedom / (freedom + square), regularized=True)))
+    # That series is slow near 1. Its complement needs spare bits, as the chance is above exp(−square).
+    with real.extraprec(2 * int(square) + 20):
+        return float(real.ln(1 - real.betainc(half, freedom / 2, 0, square / (freedom + square), regularized=True)))
+
+
+@cache
+def _real_context() -> Any:
+    context = MPContext()
+    context.prec = 80
+    return context
 
 
 def _widened(enclosure: Enclosure) -> Interval:

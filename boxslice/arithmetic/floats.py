@@ -1,41 +1,28 @@
-"""Floats with proved margins. Every decision that a float makes goes through this file.
-
-With u = 2^-53, each float operation is off by at most u of its result. A centre or a radius comes from
-its text in at most 24 operations, and an end, centre ± factor·radius, takes 3 more. So an end is within
-27u of size = |centre| + radius. `rounding(size)` is 64u·size. That leaves 37u to spare, for the few
-operations that a caller does on an end before comparing it.
-"""
+"""Arrays of floats with the proved margins of margins.py. Every decision that they make goes through this file."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .intervals import ZERO, Interval, approximately
+from .margins import ROUNDING
+from .margins import TINY as TINY
+from .margins import Array as Array
+from .margins import rounding as rounding
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
-Array = Any  # an array of floats, or one float for all rows
-
-_ROUNDING = 2.0**-47
-# Covers underflow, where the error is absolute.
-TINY = 1e-300
-
-
-def rounding(size: Array) -> Array:
-    """A bound on the error of up to 64 operations, none with a result above this size."""
-    return size * _ROUNDING + TINY
-
 
 def lowered(value: Array) -> Array:
     """At most the exact value of a product or quotient that took up to 63 operations. Infinities stay."""
-    return value * (1 - _ROUNDING * np.sign(value)) - TINY
+    return value * (1 - ROUNDING * np.sign(value)) - TINY
 
 
 def raised(value: Array) -> Array:

@@ -4,17 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..arithmetic.floats import Floats, Mask
-from ..arithmetic.intervals import INF, ZERO, is_finite
+from ..arithmetic.intervals import INF, ZERO, End, is_finite
 from ..arithmetic.values import Numbers, exact_end, exact_number
 from ..errors import InputError
-from .columns import Bar, Label
+from .columns import Bar, Column, Label
 from .float_bars import FloatBars
+from .noisy_column import NoisyColumn, SigmaColumn, SigmaSize, exact_share
 from .stored import StoredColumn
 
 
@@ -28,47 +30,64 @@ def common_length(**lengths: int) -> int:
     return length
 
 
-def column_around(name: str, centres: Numbers, radii: Numbers) -> tuple[StoredColumn, int]:
+def column_around(name: str, centres: Numbers, radii: Numbers, kind: str = "radius") -> tuple[StoredColumn, int]:
     centre = _as_array(name, centres)
     if isinstance(radii, str) or not isinstance(radii, Iterable):
         radius = np.broadcast_to(np.asarray(radii), centre.shape)
     else:
-        radius = _as_array(f"{name}_radius", radii)
-    count = common_length(**{name: len(centre), f"{name}_radius": len(radius)})
-
-    def bar(position: int) -> Bar:
-        size = exact_number(radius[position])
-        if size < 0:
-            raise InputError(f"the radius {radius[position]} is negative")
-        return Bar.around(exact_number(centre[position]), size)
-
+        radius = _as_array(f"{name}_{kind}", radii)
+    count = common_length(**{name: len(centre), f"{name}_{kind}": len(radius)})
+    bar = partial(_bar_around, centre, radius, kind)
     if not (_converts_closely(centre) and _converts_closely(radius)):
         return _listed(name, bar, count), count
     sizes = radius.astype(float)
     _check(name, bar, _unusual(centre.astype(float)) | _unusual(sizes) | (sizes < 0))
     origin, offsets = _less_origin(centre)
-    return StoredColumn(Label(name), bar, lambda: FloatBars(offsets, sizes, sizes, origin)), count
+    return StoredColumn(Label(name), bar, FloatBars(offsets, sizes, sizes, origin)), count
 
 
 def column_between(name: str, los: Numbers, his: Numbers) -> tuple[StoredColumn, int]:
     lo, hi = _as_array(f"{name}_lo", los), _as_array(f"{name}_hi", his)
     count = common_length(**{f"{name}_lo": len(lo), f"{name}_hi": len(hi)})
-
-    def bar(position: int) -> Bar:
-        convert = exact_number if name == "x" else exact_end
-        low, high = convert(lo[position]), convert(hi[position])
-        if low > high or low == INF or high == -INF:
-            raise InputError(f"the lower end {lo[position]} is not below the upper end {hi[position]}")
-        if not (is_finite(low) or is_finite(high)):
-            raise InputError("both ends are infinite")
-        return Bar.between(low, high)
-
+    bar = partial(_bar_between, lo, hi, exact_number if name == "x" else exact_end)
     if not (lo.dtype == hi.dtype == np.float64) or np.isinf(lo).any() or np.isinf(hi).any():
         return _listed(name, bar, count), count
     _check(name, bar, _unusual(lo) | _unusual(hi) | (lo > hi))
     radius = (hi - lo) / 2
-    floats = FloatBars((lo + hi) / 2, radius, radius, from_ends=True)
-    return StoredColumn(Label(name), bar, lambda: floats), count
+    return StoredColumn(Label(name), bar, FloatBars((lo + hi) / 2, radius, radius, from_ends=True)), count
+
+
+def with_noise(hard: Column, sigmas: Numbers | None, count: int) -> Column:
+    """`sigmas` is one σ for each row, or one for all: a size, or a share as in "2%"."""
+    name = hard.label.name
+    if sigmas is None:
+        return hard
+    if isinstance(sigmas, Iterable) and not isinstance(sigmas, str):
+        return NoisyColumn(hard, SigmaColumn(column_around(name, np.zeros(count), sigmas, "sd")[0]))
+    try:
+        size = exact_share(sigmas)
+    except InputError as error:
+        raise InputError(f"{name}_sd: {error}.") from None
+    if size < 0:
+        raise InputError(f"{name}_sd cannot be negative.")
+    is_share = isinstance(sigmas, str) and "%" in sigmas
+    return NoisyColumn(hard, SigmaSize(share=size) if is_share else SigmaSize(size)) if size else hard
+
+
+def _bar_around(centres: NDArray[Any], radii: NDArray[Any], kind: str, position: int) -> Bar:
+    size = exact_number(radii[position])
+    if size < 0:
+        raise InputError(f"the {kind} {radii[position]} is negative")
+    return Bar.around(exact_number(centres[position]), size)
+
+
+def _bar_between(los: NDArray[Any], his: NDArray[Any], convert: Callable[[object], End], position: int) -> Bar:
+    low, high = convert(los[position]), convert(his[position])
+    if low > high or low == INF or high == -INF:
+        raise InputError(f"the lower end {los[position]} is not below the upper end {his[position]}")
+    if not (is_finite(low) or is_finite(high)):
+        raise InputError("both ends are infinite")
+    return Bar.between(low, high)
 
 
 def _as_array(name: str, numbers: Numbers) -> NDArray[Any]:

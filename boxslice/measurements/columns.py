@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, NamedTuple, Protocol, Union
+from typing import TYPE_CHECKING, NamedTuple, Protocol, Union, runtime_checkable
 
 from ..arithmetic.intervals import ZERO, End, Interval, is_finite
 
@@ -55,8 +55,28 @@ class Column(Protocol):
 
     @property
     def widened(self) -> bool:
-        """True if the intervals may be larger than the set of true values."""
+        """True if it is computed, so that its intervals may be larger than the set of true values."""
 
     def interval(self, position: int, factor: Fraction) -> Interval: ...
 
     def floats(self, positions: Positions, factor: Fraction) -> FloatIntervals: ...
+
+
+@runtime_checkable
+class Computed(Protocol):
+    """A column that is worked out from others."""
+
+    @property
+    def inputs(self) -> Mapping[str, Column]: ...
+
+    def is_sharp(self, positions: Positions, factor: Fraction, few: bool) -> bool:
+        """Whether each interval holds only values that the inputs can give, to 30 digits."""
+
+
+def leaves(column: Column) -> Iterator[Column]:
+    """The measured columns that it is made from."""
+    if isinstance(column, Computed):
+        for each in column.inputs.values():
+            yield from leaves(each)
+    else:
+        yield column

@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, NamedTuple
 from ..arithmetic.intervals import Interval, is_finite
 from ..arithmetic.values import LARGEST_SIZE
 from ..errors import DomainError
-from ..formulas.exact import enclose, enclose_where_defined
+from ..formulas.exact import enclose_where_defined
 from ..formulas.formula import Node
 from .columns import Column, Label, Positions
 from .rows import Measurements
+from .sharp_range import objectives, sharp_range, varies
 
 if TYPE_CHECKING:
     from ..arithmetic.floats import FloatIntervals
@@ -25,9 +26,9 @@ class FormulaColumn(NamedTuple):
     widened: bool = True
 
     def interval(self, position: int, factor: Fraction) -> Interval:
-        values = {name: column.interval(position, factor) for name, column in self.inputs.items()}
+        values = self._values(position, factor)
         if all(value.bounded for value in values.values()):
-            result = enclose(self.formula, values)
+            result = sharp_range(self.formula, values).interval
             if not result.bounded:
                 raise DomainError("its value is too large")
         # A detection limit such as <0.3 says that the true value exists, so ln may take it.
@@ -40,23 +41,42 @@ class FormulaColumn(NamedTuple):
         return result
 
     def floats(self, positions: Positions, factor: Fraction) -> FloatIntervals:
-        import numpy as np
-
         from ..arithmetic.floats import FloatIntervals, rounding
-        from ..formulas.floats import enclose_in_floats
 
-        values = {name: column.floats(positions, factor).from_zero() for name, column in self.inputs.items()}
-        lo, hi, error = (np.broadcast_to(part, len(positions)) for part in enclose_in_floats(self.formula, values)[:3])
-        with np.errstate(all="ignore"):
-            size = np.maximum(-lo, hi)
-            error = error + rounding(size)
-            unsure = np.flatnonzero(~(error + size < 1e99))
-        if unsure.size:
+        (lo, hi, error, *_), unsure = self._in_floats(positions, factor)
+        if unsure:
             lo, hi = lo.copy(), hi.copy()
-        for index in unsure.tolist():
+        for index in unsure:
             lo[index], hi[index] = exact = self.interval(int(positions[index]), factor)
             error[index] = rounding(max(abs(float(end)) for end in exact if is_finite(end)))
         return FloatIntervals(lo, hi, error)
+
+    def is_sharp(self, positions: Positions, factor: Fraction, few: bool) -> bool:
+        if not objectives(self.formula):
+            return True
+        for index in range(len(positions)) if few else self._in_floats(positions, factor)[1]:
+            values = self._values(int(positions[index]), factor)
+            bounded = all(value.bounded for value in values.values())
+            if varies(self.formula, values) and not (bounded and sharp_range(self.formula, values).sharp):
+                return False
+        return True
+
+    def _values(self, position: int, factor: Fraction) -> dict[str, Interval]:
+        return {name: column.interval(position, factor) for name, column in self.inputs.items()}
+
+    def _in_floats(self, positions: Positions, factor: Fraction) -> tuple[FloatIntervals, list[int]]:
+        """Also, the indices at which floats cannot vouch for the result."""
+        import numpy as np
+
+        from ..arithmetic.floats import FloatIntervals, rounding
+        from .sharp_floats import sharp_floats
+
+        values = {name: column.floats(positions, factor).from_zero() for name, column in self.inputs.items()}
+        lo, hi, error = (np.broadcast_to(part, len(positions)) for part in sharp_floats(self.formula, values)[:3])
+        with np.errstate(all="ignore"):
+            size = np.maximum(-lo, hi)
+            error = error + rounding(size)
+            return FloatIntervals(lo, hi, error), np.flatnonzero(~(error + size < 1e99)).tolist()
 
 
 def check_domain(data: Measurements, column: Column, finite: bool) -> None:

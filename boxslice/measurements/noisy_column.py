@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -60,7 +61,8 @@ class SigmaFromScatter(NamedTuple):
 Sigma = SigmaSize | SigmaColumn | SigmaFormula | SigmaFromTrials | SigmaFromScatter
 
 
-class NoisyColumn(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class NoisyColumn:
     """Its intervals are the hard limits alone, which need not hold the true values: `noise/` widens them.
 
     Each measured quantity is one object, however many formulas use it.

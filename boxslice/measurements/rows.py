@@ -5,12 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from itertools import combinations
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
+from ..arithmetic.error_state import with_own_error_state
 from ..arithmetic.intervals import ONE, ZERO, Interval
 from ..arithmetic.values import Number, Numbers, exact_number
 from ..errors import InputError
-from .columns import Column, Positions
+from .columns import Column, Computed, Positions, leaves
+from .noisy_column import DEFAULT_CONFIDENCE, NoisyColumn, SigmaFromScatter, exact_confidence
 
 if TYPE_CHECKING:
     from ..arithmetic.floats import FloatIntervals, Mask
@@ -64,22 +67,49 @@ class Measurements:
     sigmas: Callable[[], Mapping[str, Column]] = dict  # "x" and "y" with bars of 1σ, where known
     notes: tuple[str, ...] = ()
     unused: tuple[str, ...] = ()  # the file's columns that the reader had no use for
+    errors: tuple[str, ...] = ()  # why other y columns of the file were lost
+    sha256: str | None = None  # of the file's bytes
     lacks_bars: bool = False  # y has neither a bar nor noise, so nothing can be proved from these rows
     confidence: Fraction | None = None  # given exactly if some columns are noisy, and not yet widened
-    last_number: int | None = None  # if there are pooled rows: they are numbered on from this row of the file
+    last_number: int | None = None  # if there are pooled rows: they are numbered on from this one
 
     @classmethod
+    @with_own_error_state
     def from_values(
-        cls, x: Iterable[Number], y: Iterable[Number], *, y_radius: Numbers, x_radius: Numbers = 0
+        cls,
+        x: Iterable[Number],
+        y: Iterable[Number],
+        *,
+        y_radius: Numbers | None = None,
+        x_radius: Numbers = 0,
+        y_sd: Numbers | None = None,
+        x_sd: Numbers | None = None,
+        confidence: Number | None = None,
     ) -> Measurements:
-        """From lists or arrays of centres. A radius may be one number for all rows."""
-        from .arrays import column_around, common_length
+        """From lists or arrays of centres. A radius is a hard limit, and an sd the σ of noise beside it.
 
-        x_column, x_count = column_around("x", x, x_radius)
-        y_column, y_count = column_around("y", y, y_radius)
-        return cls(x_column, y_column, range(common_length(x=x_count, y=y_count)))
+        Either may be one number for all rows, and an sd a share, as in "2%". An sd implies a confidence of 95%.
+        With a confidence and no sd, the σ of y is estimated from the scatter of the rows.
+        """
+        from .arrays import column_around, common_length, with_noise
+
+        x_hard, x_count = column_around("x", x, x_radius)
+        y_hard, y_count = column_around("y", y, 0 if y_radius is None else y_radius)
+        count = common_length(x=x_count, y=y_count)
+        x_column, y_column = with_noise(x_hard, x_sd, count), with_noise(y_hard, y_sd, count)
+        if confidence is not None and x_sd is None and y_sd is None:
+            y_column = NoisyColumn(y_hard, SigmaFromScatter())
+        level = DEFAULT_CONFIDENCE if confidence is None else exact_confidence(confidence)
+        return cls(
+            x_column,
+            y_column,
+            range(count),
+            lacks_bars=y_radius is None and y_sd is None and y_column is y_hard,
+            confidence=None if x_column is x_hard and y_column is y_hard else level,
+        )
 
     @classmethod
+    @with_own_error_state
     def from_ends(
         cls, x_lo: Iterable[Number], x_hi: Iterable[Number], y_lo: Iterable[Number], y_hi: Iterable[Number]
     ) -> Measurements:
@@ -90,6 +120,7 @@ class Measurements:
         y_column, y_count = column_between("y", y_lo, y_hi)
         return cls(x_column, y_column, range(common_length(x=x_count, y=y_count)))
 
+    @with_own_error_state
     def with_variable(self, name: str, values: Iterable[Number], radius: Numbers = 0) -> Measurements:
         """With one more column for a model to use. It needs a value for every row, selected or not."""
         from .arrays import column_around
@@ -118,6 +149,31 @@ class Measurements:
         """Whether floats cost less than exact cells, as they do even for a few rows of a large file."""
         from_large_file = len(self) > 0 and self.positions[-1] >= FEW_ROWS and self.factor <= LARGEST_FACTOR
         return bool(from_large_file) or not self.few
+
+    @property
+    def oversized(self) -> bool:
+        """Whether rectangles may hold points that the measurements rule out. No solution is then proved."""
+        return self.oversized_in([self.x, self.y])
+
+    def oversized_in(self, columns: Iterable[Column]) -> bool:
+        """The same for y and a model's variables: two share a column that has bars, or a formula is not sharp."""
+        distinct = list({id(column): column for column in columns}.values())
+        if not (computed := [column for column in distinct if isinstance(column, Computed)]):
+            return False
+        sources = [{leaf.label.name: leaf for leaf in leaves(column)} for column in distinct]
+        shared = {name: own[name] for own, other in combinations(sources, 2) for name in own.keys() & other.keys()}
+        return any(
+            any(map(chunk._has_bars, shared.values()))
+            or not all(column.is_sharp(chunk.positions, chunk.factor, chunk.few) for column in computed)
+            for _, chunk in self.chunks()
+        )
+
+    def _has_bars(self, column: Column) -> bool:
+        if self.few:
+            return any(self.interval(column, index).width for index in range(len(self)))
+        # Stretched, a bar shows even where it is below the rounding of its value.
+        lo, hi, *_ = column.floats(self.positions, Fraction(LARGEST_FACTOR) ** 4 if self.factor else ZERO)
+        return bool((hi > lo).any())
 
     def number(self, index: int) -> int:
         return int(self.positions[index]) + 1

@@ -18,6 +18,7 @@ class Witness(NamedTuple):
     end: Literal["lo", "hi"]
     point: Mapping[str, Fraction]
     rows: tuple[int, ...]  # the rows that fix it
+    pooled: bool = False  # whether pooled rows do too
 
 
 class Proof(NamedTuple):

@@ -46,3 +46,4 @@ class Conflict(NamedTuple):
     params: tuple[str, ...] = ()
     values: tuple[Row, ...] = ()
     clashes: tuple[Clash, ...] = ()
+    pooled: bool = False  # whether it needs pooled rows too. Only `values` and `clashes` have those.

@@ -19,6 +19,8 @@ class LeastSquares(NamedTuple):
     # Where the line is best known: x, y, and the σ of y. Far from x = 0 these keep the digits that b loses.
     pivot: tuple[Fraction, Fraction, float]
     inside: bool | None = None  # whether it lies in the hull
+    chi_square: float = 0.0
+    from_radii: tuple[str, ...] = ()  # the columns whose σ is not known, and is taken as a third of the radius
 
     @property
     def exactly(self) -> Point:

@@ -5,12 +5,17 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from ..arithmetic.intervals import EVERYTHING, Interval
 from ..measurements.columns import Positions
 from ..measurements.model import LINE, Model
 from ..measurements.rows import Measurements
 from ..slicing.deadline import NEVER, Deadline
+
+if TYPE_CHECKING:
+    from ..measurements.noise.assumptions import Assumptions
+    from ..measurements.noise.pooled_rows import PooledRow
 
 Hull = Mapping[str, Interval]
 
@@ -30,10 +35,18 @@ class Problem:
     method: str = "sharp"
     start: str = "pairs"
     require: tuple[str, ...] = ()  # inequalities between formulas of the parameters
+    noise: Assumptions | None = None  # if the data had noise. Their bars now include it.
+    pooled: tuple[PooledRow, ...] = ()  # these hold beside the rows, and go when a row does
+    stated_model: Model | None = None  # if `model` was extended to serve pooled rows too
 
     @property
     def limits(self) -> tuple[Interval, ...]:
         return tuple(self.params.get(name, EVERYTHING) for name in self.model.parameters)
+
+    @property
+    def curve(self) -> Model:
+        """The model that says what y is at some x."""
+        return self.stated_model or self.model
 
     @property
     def allowed_misses(self) -> int:
@@ -45,13 +58,22 @@ class Problem:
         return self.epsilon or _MODEL_EPSILON
 
     def take(self, indices: Positions) -> Problem:
-        return replace(self, data=self.data.take(indices))
+        return replace(self, data=self.data.take(indices), pooled=())
 
     def without(self, numbers: Sequence[int]) -> Problem:
-        return replace(self, data=self.data.without(numbers))
+        return replace(self, data=self.data.without(numbers), pooled=())
 
     def all_but(self, count: int) -> Problem:
-        return replace(self, kind="crude", max_outliers=count)
+        return replace(self, kind="crude", max_outliers=count, pooled=())
+
+    def with_pooled_rows(self) -> Problem:
+        """As a solver sees it: the pooled rows are among the data."""
+        if not (self.pooled and self.noise):
+            return self
+        from ..measurements.noise.joining import joined
+
+        data, model = joined(self.data, self.model, self.pooled, keep=self.noise.z is not None)
+        return replace(self, data=data, model=model, pooled=(), stated_model=self.model)
 
     def named(self, ranges: Sequence[Interval]) -> Hull:
         return dict(zip(self.model.parameters, ranges, strict=True))

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from os import PathLike
-from typing import TYPE_CHECKING, ClassVar, Literal, NamedTuple, TypedDict
+from typing import TYPE_CHECKING, ClassVar, Literal, NamedTuple, TypedDict, TypeVar
 
 from ..arithmetic.intervals import End, Interval, is_finite
 from ..arithmetic.piece import Piece
@@ -24,7 +24,10 @@ from .problem import Hull, Problem
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from ..measurements.noise.assumptions import Assumptions
+
 Status = Literal["bounded", "unbounded", "empty", "undecided"]
+Claim = TypeVar("Claim", Witness, Conflict)
 
 # With less than 5% to spare on the bars, a hull is narrow by luck.
 FRAGILE_SCALE = Fraction(95, 100)
@@ -109,10 +112,13 @@ class Result:
     def __post_init__(self) -> None:
         problem, model, bounds = self.problem, self.problem.model, self.bounds
         hull = None if bounds is None else hull_of_bounds(bounds)
-        witnesses = tuple(witness for bound in bounds or () if (witness := bound.witness))
+        witnesses = tuple(_of_file(witness, problem.data) for bound in bounds or () if (witness := bound.witness))
         tight = bounds is not None and self.finished and all(bound.tight for bound in bounds)
         searched = bounds is not None and not tight and (bool(witnesses) or not model.is_line)
         vars(self).update(
+            conflict=self.conflict and _of_file(self.conflict, problem.data),
+            binding=tuple(number for number in self.binding if not problem.data.is_pooled(number)),
+            notes=tuple(dict.fromkeys((*(problem.noise.warnings if problem.noise else ()), *self.notes))),
             data=problem.data,
             kind=problem.kind,
             model=model.text,
@@ -136,6 +142,11 @@ class Result:
     @property
     def rows(self) -> int:
         return len(self.data)
+
+    @property
+    def confidence(self) -> Fraction | None:
+        """The least chance that all its bounds hold, if the rows have noise. None: they hold if the bars do."""
+        return self.problem.noise.confidence if self.problem.noise else None
 
     @property
     def is_line(self) -> bool:
@@ -180,10 +191,12 @@ class Result:
             "tight": self.tight,
             "hull": outer_ranges(self.hull),
             "witnesses": list(map(_witness_record, self.witnesses)),
-            "conflict": conflict and {"rows": list(conflict.rows)} | present(params=list(conflict.params) or None),
+            "conflict": conflict and _rows_record(conflict) | present(params=list(conflict.params) or None),
             "scale": at_most(self.scale),
             "slope_gap": self.slope_gap and inner_range(self.slope_gap),
         }
+        if noise := self.problem.noise:
+            record |= _noise_record(noise)
         if self.scale_timed_out:
             del record["scale"]  # null would claim that no factor will do
         if self.within is not None:
@@ -224,4 +237,21 @@ class Result:
 
 def _witness_record(witness: Witness) -> Record:
     point = {name: fraction_text(value) for name, value in witness.point.items()}
-    return {"parameter": witness.parameter, "end": witness.end, "point": point, "rows": list(witness.rows)}
+    return {"parameter": witness.parameter, "end": witness.end, "point": point, **_rows_record(witness)}
+
+
+def _rows_record(claim: Witness | Conflict) -> Record:
+    return {"rows": list(claim.rows)} | present(pooled=claim.pooled or None)
+
+
+def _noise_record(noise: Assumptions) -> Record:
+    estimate, chi_square = (part and part._asdict() for part in (noise.estimate, noise.chi_square))
+    details: Record = {"z": noise.z and float(noise.z), "pooled_rows": noise.pooled_rows}
+    details |= {"sigma": estimate, "chi_square": chi_square}
+    return {"confidence": float(noise.confidence), "noise": details}
+
+
+def _of_file(claim: Claim, data: Measurements) -> Claim:
+    """With the file's rows alone, as pooled rows have no number."""
+    rows = tuple(number for number in claim.rows if not data.is_pooled(number))
+    return claim if rows == claim.rows else claim._replace(rows=rows, pooled=True)

@@ -9,6 +9,7 @@ from .solution_set import SolutionSet
 
 
 def solve(problem: Problem) -> SolutionSet:
+    problem = problem.with_pooled_rows()
     if not problem.model.is_line:
         from .curve.solutions import Curves
 

@@ -62,7 +62,7 @@ class Curves(SolutionSet):
         """A variable that is given as a range becomes an axis of its own, so that splitting can narrow it."""
         if not all(value.bounded for value in given.values()):
             raise InputError("with a --model, --at-x needs finite ends.")
-        model, solutions = self.problem.model, self
+        model, solutions = self.problem.curve, self
         values = dict(zip(model.variables, given.values(), strict=False))
         replacements = {name: Node("constant", value=value) for name, value in values.items()}
         if self.box.bounded and (free := {name: value for name, value in values.items() if value.width}):

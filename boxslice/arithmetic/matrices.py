@@ -1,0 +1,38 @@
+"""Small matrices of exact numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from .intervals import ZERO
+
+Matrix = Sequence[Sequence[Fraction]]
+
+
+def dot(first: Sequence[Fraction], second: Sequence[Fraction]) -> Fraction:
+    return sum((left * right for left, right in zip(first, second, strict=True) if left and right), ZERO)
+
+
+def product(left: Matrix, right: Matrix) -> list[list[Fraction]]:
+    columns = list(zip(*right, strict=True))
+    return [[dot(row, column) for column in columns] for row in left]
+
+
+def identity(size: int) -> list[list[Fraction]]:
+    return [[Fraction(row == column) for column in range(size)] for row in range(size)]
+
+
+def inverse(matrix: Matrix) -> list[list[Fraction]] | None:
+    """By Gauss and Jordan. None if it is singular."""
+    size = len(matrix)
+    rows = [[*row, *unit] for row, unit in zip(matrix, identity(size), strict=True)]
+    for column in range(size):
+        found = next((index for index in range(column, size) if rows[index][column]), None)
+        if found is None:
+            return None
+        pivot = [value / rows[found][column] for value in rows[found]]
+        rows[found] = rows[column]
+        rows = [[value - row[column] * other for value, other in zip(row, pivot, strict=True)] for row in rows]
+        rows[column] = pivot
+    return [row[size:] for row in rows]

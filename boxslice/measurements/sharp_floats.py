@@ -1,0 +1,85 @@
+"""sharp_range.py for whole columns. Where it does not close, the error is infinite, and the caller turns exact.
+
+Each part of a row's box is one entry of the arrays. A row that keeps only a few parts alive has a plain peak,
+on which the exact search closes as well.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ..arithmetic.floats import FloatIntervals, Floats, Indices, rounding
+from ..arithmetic.intervals import INF
+from ..formulas.floats import enclose_in_floats
+from ..formulas.formula import Node
+from .sharp_range import Objective, objectives
+
+_MOST_ROUNDS = 80
+_MOST_PARTS = 16
+
+Boxes = Mapping[str, FloatIntervals]
+
+
+def sharp_floats(formula: Node, values: Boxes) -> FloatIntervals:
+    goals = objectives(formula)
+    if not goals or not any((values[name].hi > values[name].lo).any() for name in goals[0].slopes):
+        return enclose_in_floats(formula, values)
+    with np.errstate(all="ignore"):
+        (lowest, lo_error), (highest, hi_error) = (_highest(goal, values) for goal in goals)
+    return FloatIntervals(-lowest, highest, np.maximum(lo_error, hi_error))
+
+
+def _highest(objective: Objective, boxes: Boxes) -> tuple[Floats, Floats]:
+    """Each row's highest value, and its error."""
+    count = len(next(iter(boxes.values())).lo)
+    rows: Indices = np.arange(count)
+    lower, upper = np.full(count, -INF), np.full(count, -INF)
+    for _ in range(_MOST_ROUNDS):
+        boxes, changes = _at_monotonic_ends(objective, boxes)
+        middles = {name: _middle(boxes[name]) for name in objective.slopes}
+        _, centre, error, *_ = enclose_in_floats(objective.formula, {**boxes, **middles})
+        change = changes.sum(axis=0)
+        bound = np.nan_to_num(centre + error + change + rounding(np.abs(centre) + change), nan=INF, posinf=INF)
+        np.fmax.at(lower, rows, centre - error)
+        closed = (change <= 4 * error) | (bound == INF)
+        np.maximum.at(upper, rows[closed], bound[closed])
+        alive = ~closed & (bound >= lower[rows])
+        crowded = np.bincount(rows[alive], minlength=count) > _MOST_PARTS
+        upper[crowded] = INF
+        kept = np.flatnonzero(alive & ~crowded[rows])
+        rows = np.tile(rows[kept], 2)
+        if not kept.size:
+            break
+        boxes = _halves(objective, boxes, kept, changes[:, kept].argmax(axis=0))
+    upper[rows] = INF
+    return upper, upper - lower + rounding(np.abs(upper))
+
+
+def _at_monotonic_ends(objective: Objective, boxes: Boxes) -> tuple[Boxes, Floats]:
+    """Also, for each repeated name, the most by which it can still move the value from the centre."""
+    defined = np.isfinite(enclose_in_floats(objective.formula, boxes).error)
+    boxes, changes = dict(boxes), []
+    for name, slope_formula in objective.slopes.items():
+        slope, bar = enclose_in_floats(slope_formula, boxes), boxes[name]
+        rising, falling = slope.lo > slope.error, slope.hi < -slope.error
+        lo, hi = np.where(rising, bar.hi, bar.lo), np.where(falling, bar.lo, bar.hi)
+        boxes[name] = FloatIntervals(lo, hi, bar.error)
+        change = np.where(hi > lo, (slope.size + slope.error) * (hi - lo) / 2, 0.0)
+        changes.append(np.where(defined, change, INF))
+    return boxes, np.array(changes)
+
+
+def _middle(bar: FloatIntervals) -> FloatIntervals:
+    middle = (bar.lo + bar.hi) / 2
+    return FloatIntervals(middle, middle, bar.error + rounding(bar.size))
+
+
+def _halves(objective: Objective, boxes: Boxes, kept: Indices, steepest: Indices) -> Boxes:
+    """The lower halves of the kept boxes, and then their upper halves."""
+    halves = {name: bar.take(np.tile(kept, 2)) for name, bar in boxes.items()}
+    for axis, name in enumerate(objective.slopes):
+        split, lo, hi = np.flatnonzero(steepest == axis), halves[name].lo, halves[name].hi
+        hi[split] = lo[split + len(kept)] = (lo[split] + hi[split]) / 2
+    return halves
