@@ -66,7 +66,8 @@ def _at_monotonic_ends(objective: Objective, boxes: Boxes) -> tuple[Boxes, Float
         rising, falling = slope.lo > slope.error, slope.hi < -slope.error
         lo, hi = np.where(rising, bar.hi, bar.lo), np.where(falling, bar.lo, bar.hi)
         boxes[name] = FloatIntervals(lo, hi, bar.error)
-        change = np.where(hi > lo, (slope.size + slope.error) * (hi - lo) / 2, 0.0)
+        radius = np.subtract(hi, lo) / 2
+        change = np.where(radius > 0, (slope.size + slope.error) * radius, 0.0)
         changes.append(np.where(defined, change, INF))
     return boxes, np.array(changes)
 

@@ -119,5 +119,5 @@ def _mean(summed: Interval, weight: Interval, origin: Fraction) -> Interval:
 
 def _shifted(interval: Interval, origin: Fraction) -> Interval:
     """With short ends, rounded outward."""
-    lo, hi = map(Fraction, interval)
+    lo, hi = Fraction(interval.lo), Fraction(interval.hi)
     return Interval(origin + to_bits(lo, math.floor), origin + to_bits(hi, math.ceil))
