@@ -18,7 +18,17 @@ class Witness(NamedTuple):
     end: Literal["lo", "hi"]
     point: Mapping[str, Fraction]
     rows: tuple[int, ...]  # the rows that fix it
-    pooled: bool = False  # whether pooled rows do too
+
+    @property
+    def pooled(self) -> bool:
+        """Whether pooled rows fix it too. This is no field, as programs unpack the four."""
+        return False
+
+
+class PooledWitness(Witness):
+    @property
+    def pooled(self) -> bool:
+        return True
 
 
 class Proof(NamedTuple):

@@ -46,4 +46,8 @@ class Conflict(NamedTuple):
     params: tuple[str, ...] = ()
     values: tuple[Row, ...] = ()
     clashes: tuple[Clash, ...] = ()
-    pooled: bool = False  # whether it needs pooled rows too. Only `values` and `clashes` have those.
+
+    @property
+    def pooled(self) -> bool:
+        """Whether it needs pooled rows too. They have no number, so only `values` and `clashes` hold them."""
+        return len(self.values) > len(self.rows)

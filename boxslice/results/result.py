@@ -9,13 +9,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from os import PathLike
-from typing import TYPE_CHECKING, ClassVar, Literal, NamedTuple, TypedDict, TypeVar
+from typing import TYPE_CHECKING, ClassVar, Literal, NamedTuple, TypedDict
 
 from ..arithmetic.intervals import End, Interval, is_finite
 from ..arithmetic.piece import Piece
 from ..arithmetic.rounding import fraction_text
 from ..measurements.rows import Measurements
-from .bound import Bounds, Proof, Witness, hull_of_bounds, largest_excess
+from .bound import Bounds, PooledWitness, Proof, Witness, hull_of_bounds, largest_excess
 from .conflict import Conflict
 from .json_form import FORMAT, Record, at_most, inner_range, outer_ranges, present
 from .least_squares import LSQ_KEYS, LeastSquares
@@ -27,7 +27,6 @@ if TYPE_CHECKING:
     from ..measurements.noise.assumptions import Assumptions
 
 Status = Literal["bounded", "unbounded", "empty", "undecided"]
-Claim = TypeVar("Claim", Witness, Conflict)
 
 # With less than 5% to spare on the bars, a hull is narrow by luck.
 FRAGILE_SCALE = Fraction(95, 100)
@@ -112,12 +111,14 @@ class Result:
     def __post_init__(self) -> None:
         problem, model, bounds = self.problem, self.problem.model, self.bounds
         hull = None if bounds is None else hull_of_bounds(bounds)
-        witnesses = tuple(_of_file(witness, problem.data) for bound in bounds or () if (witness := bound.witness))
+        witnesses = tuple(
+            _with_file_rows(witness, problem.data) for bound in bounds or () if (witness := bound.witness)
+        )
         tight = bounds is not None and self.finished and all(bound.tight for bound in bounds)
         searched = bounds is not None and not tight and (bool(witnesses) or not model.is_line)
         vars(self).update(
-            conflict=self.conflict and _of_file(self.conflict, problem.data),
-            binding=tuple(number for number in self.binding if not problem.data.is_pooled(number)),
+            conflict=self.conflict and self.conflict._replace(rows=_file_rows(self.conflict.rows, problem.data)),
+            binding=_file_rows(self.binding, problem.data),
             notes=tuple(dict.fromkeys((*(problem.noise.warnings if problem.noise else ()), *self.notes))),
             data=problem.data,
             kind=problem.kind,
@@ -251,7 +252,11 @@ def _noise_record(noise: Assumptions) -> Record:
     return {"confidence": float(noise.confidence), "noise": details}
 
 
-def _of_file(claim: Claim, data: Measurements) -> Claim:
-    """With the file's rows alone, as pooled rows have no number."""
-    rows = tuple(number for number in claim.rows if not data.is_pooled(number))
-    return claim if rows == claim.rows else claim._replace(rows=rows, pooled=True)
+def _file_rows(numbers: tuple[int, ...], data: Measurements) -> tuple[int, ...]:
+    """Pooled rows have no number to show."""
+    return tuple(number for number in numbers if not data.is_pooled(number))
+
+
+def _with_file_rows(witness: Witness, data: Measurements) -> Witness:
+    rows = _file_rows(witness.rows, data)
+    return witness if rows == witness.rows else PooledWitness(*witness._replace(rows=rows))
