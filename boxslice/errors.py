@@ -1,5 +1,7 @@
 """What can go wrong, sorted by who can mend it."""
 
+from collections.abc import Mapping
+
 
 class BoxsliceError(Exception):
     """The base of every error that boxslice raises on purpose."""
@@ -11,6 +13,18 @@ class InputError(BoxsliceError, ValueError):
 
 class DomainError(InputError):
     """A formula is undefined somewhere on its arguments."""
+
+
+class NoBarsError(InputError):
+    """y has no uncertainty, and we never pick an assumption for the user."""
+
+    y_err = "1%"  # a tolerance to try, well above the smallest that would do
+
+
+class LimitsNeeded(InputError):
+    """A nonlinear model lacks limits on some parameters."""
+
+    params: Mapping[str, str] = {}  # wide ones to try, as "LO:HI"
 
 
 class InternalError(BoxsliceError):

@@ -1,6 +1,7 @@
 import ast
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 from samples import PAPER
@@ -9,6 +10,7 @@ import boxslice
 
 PACKAGE = Path(boxslice.__file__).parent
 LAYERS = [
+    "__main__",
     "cli",
     "report",
     "analysis",
@@ -19,40 +21,84 @@ LAYERS = [
     "formulas",
     "slicing",
     "arithmetic",
+    "checker",
+    "errors",
 ]
+STAGES = ["cells", "roles", "layout", "sources"]
+# A result loads its picture and its HTML when they are asked for.
+UPWARD = {("results.result", "report.document"), ("results.result", "report.plot.saving")}
 
 
-def depth(parts):
-    return LAYERS.index(parts[0]) if parts[0] in LAYERS else len(LAYERS)
+def module_of(path):
+    return ".".join(path.relative_to(PACKAGE).with_suffix("").parts)
 
 
-def imports():
-    for path in PACKAGE.rglob("*.py"):
-        parts = path.relative_to(PACKAGE).parts
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.level:
-                yield parts, (*parts[: -node.level], *(node.module or "").split(".")), True
-            elif isinstance(node, ast.ImportFrom | ast.Import):
-                yield parts, tuple((getattr(node, "module", None) or node.names[0].name).split(".")), False
+def imports(path):
+    """Every module that the file names, wherever in it: those of the package first, and then the others."""
+    own, others = set(), set()
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.ImportFrom) and node.level:
+            base = path.parents[node.level - 1].joinpath(*(node.module or "").split("."))
+            named = [base.with_suffix(".py"), *(base / f"{alias.name}.py" for alias in node.names)]
+            own |= {module_of(each) for each in named if each.is_file()}
+        elif isinstance(node, ast.ImportFrom):
+            others.add(node.module)
+        elif isinstance(node, ast.Import):
+            others |= {alias.name for alias in node.names}
+    return own, others
+
+
+MODULES = {module_of(path): imports(path) for path in PACKAGE.rglob("*.py") if path != PACKAGE / "__init__.py"}
+EDGES = {(module, other) for module, (own, _) in MODULES.items() for other in own} - UPWARD
+
+
+def layer(module):
+    return module.split(".")[0]
+
+
+def test_every_package_has_its_layer():
+    assert {layer(module) for module in MODULES} == set(LAYERS)
+    assert not any(other.startswith("boxslice") for _, others in MODULES.values() for other in others)
 
 
 def test_imports_point_only_downward():
-    entry_points = [("__init__.py",), ("__main__.py",)]
-    upward = [
-        (own, other)
-        for own, other, inner in imports()
-        if inner and own not in entry_points and depth(other) < depth(own)
-    ]
-    assert upward == []
+    assert [edge for edge in EDGES if LAYERS.index(layer(edge[1])) < LAYERS.index(layer(edge[0]))] == []
+
+
+def test_the_readers_stages_import_only_earlier_ones():
+    def stage(module):
+        folder = module.split(".")[1]
+        return STAGES.index(folder) if folder in STAGES else -1
+
+    inside = [edge for edge in EDGES if layer(edge[0]) == layer(edge[1]) == "reading"]
+    assert [edge for edge in inside if stage(edge[1]) < stage(edge[0])] == []
+
+
+def test_nothing_imports_in_a_circle():
+    graph = {module: [other for own, other in EDGES if own == module] for module in MODULES}
+    assert len(list(TopologicalSorter(graph).static_order())) == len(MODULES)
+
+
+def test_no_question_knows_a_solver():
+    into_solvers = [edge for edge in EDGES if layer(edge[1]) == "solvers" != layer(edge[0])]
+    assert [edge for edge in into_solvers if layer(edge[0]) != "analysis" or edge[1].count(".") > 1] == []
+
+
+def test_no_package_shadows_a_public_name():
+    assert not set(LAYERS) & set(boxslice.__all__)
 
 
 def test_one_file_touches_mpmath():
-    assert {own for own, other, inner in imports() if not inner and other[0] == "mpmath"} == {
-        ("arithmetic", "enclosures.py")
-    }
+    touching = {module for module, (_, others) in MODULES.items() if "mpmath" in map(layer, others)}
+    assert touching == {"arithmetic.enclosures"}
+
+
+def test_the_checker_imports_only_the_standard_library():
+    own, others = MODULES["checker"]
+    assert not own and set(map(layer, others)) <= sys.stdlib_module_names
 
 
 def test_a_small_fit_loads_nothing_heavy():
     program = f"import sys; from boxslice.cli.main import run; run(['fit', {str(PAPER)!r}]); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout.split()
-    assert "mpmath" in loaded and not {"numpy", "matplotlib", "highspy"} & set(loaded)
+    assert "mpmath" in loaded and not {"numpy", "matplotlib", "highspy", "python_calamine"} & set(loaded)

@@ -21,6 +21,7 @@ _NAME_AND_UNIT = re.compile(r"(?P<name>.*?)\s*(?:\[\s*(?P<unit>.*?)\s*\])?", re.
 class Derived(NamedTuple):
     name: str
     unit: str
+    text: str
     formula: Node
 
 
@@ -41,13 +42,13 @@ def parse_derived(derive: Mapping[str, str] | None, parameters: Sequence[str]) -
         for unknown in formula.names:
             if unknown not in parameters:
                 raise InputError(f'--derive {name} uses "{unknown}", but the parameters are {", ".join(parameters)}.')
-        quantities.append(Derived(name, parts["unit"] or "", formula))
+        quantities.append(Derived(name, parts["unit"] or "", text, formula))
     return quantities
 
 
 def with_derived(result: R, solutions: SolutionSet, quantities: Sequence[Derived]) -> R:
     """Each quantity joins the hull under its name."""
-    for name, unit, formula in quantities if result.bounds else ():
+    for name, unit, text, formula in quantities if result.bounds else ():
         answer, notes = solutions.bound(name, formula), result.notes
         if answer.bounds is None:
             raise InputError(f"--derive {name} has no value for any solution. Check the formula.")
@@ -60,6 +61,7 @@ def with_derived(result: R, solutions: SolutionSet, quantities: Sequence[Derived
             bounds=(*(result.bounds or ()), *answer.bounds),
             finished=result.finished and answer.finished,
             notes=notes,
+            derived={**result.derived, name: text},
             units={**result.units, name: unit} if unit else result.units,
         )
     return result

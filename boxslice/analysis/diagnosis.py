@@ -1,33 +1,112 @@
-"""What might mend an empty fit: a few rows dropped, or a curve's straight part. Cheap on any file."""
+"""Why does nothing fit? Many small misses mean noise, a few large ones outliers, and a pattern a curve.
+
+These are guesses, in floats and from a sample. They choose which remedy is offered, and prove nothing.
+"""
 
 from __future__ import annotations
 
+from dataclasses import replace
+from fractions import Fraction
+
 import numpy as np
 
-from ..arithmetic.floats import Floats, evenly_spaced
-from ..results.fit import Diagnosis
+from ..arithmetic.floats import FloatIntervals, Floats, Mask, evenly_spaced
+from ..arithmetic.intervals import Interval
+from ..formulas.floats import enclose_in_floats
+from ..measurements.rows import Measurements
+from ..results.fit import Cause, Diagnosis
 from ..results.problem import Problem
-from ..solvers.solve import few_outliers
+from ..solvers.solve import few_outliers, solve
 
 _SAMPLE_ROWS = 1000
+# In bars: a miss that even a 1σ bar does not explain, and one that a 3σ bar does not.
+_LARGE_MISS, _CLEAR_MISS = 3.0, 1.5
+# In standard deviations of all the misses: no normal noise reaches so far.
+_WILD_MISS = 5.0
+# An F ratio that noise passes once in a thousand files, given ten rows to spare.
+_SIGNIFICANT = 21.0
 
 
-def diagnose_empty_fit(problem: Problem) -> Diagnosis:
-    sample = problem.data.take(evenly_spaced(len(problem.data), _SAMPLE_ROWS))
-    x, y = (floats.middle for floats in sample.floats())
+def diagnose_empty_fit(
+    problem: Problem, scale: Fraction | None, allows_noise: bool
+) -> tuple[Diagnosis, tuple[Cause, ...]]:
+    """`scale` is the smallest that admits a solution. `allows_noise` says that the bars already do."""
+    data = problem.data
     dropped, tied = few_outliers(problem)
-    return Diagnosis(dropped, tied, curved=(tied or len(dropped) != 1) and _curves(x, y))
+    sample = data.take(np.union1d(evenly_spaced(len(data), _SAMPLE_ROWS), np.array(data.indices_of(dropped), np.intp)))
+    suspect = np.isin(np.asarray(sample.positions) + 1, dropped)
+    with np.errstate(all="ignore"):
+        x, misses = _misses(problem, sample, suspect, scale)
+    if not (known := np.isfinite(misses)).any():
+        return Diagnosis(dropped, tied), ("outliers",)
+    x, misses, suspect = x[known], misses[known], suspect[known]
+
+    looks_curved, is_curved = _pattern(x, misses.clip(-1e100, 1e100)) if tied or len(dropped) != 1 else (False, False)
+    causes: list[Cause] = (
+        ["curve"] if is_curved else ["outliers" if allows_noise or _few_and_large(misses, suspect) else "noise"]
+    )
+    causes += ["curve"] if looks_curved and not is_curved else []
+    return Diagnosis(dropped, tied, looks_curved or is_curved), tuple(causes)
 
 
-def _curves(x: Floats, y: Floats) -> bool:
-    """A guess: a parabola or a cubic explains most of what a line leaves."""
+def _misses(problem: Problem, sample: Measurements, suspect: Mask, scale: Fraction | None) -> tuple[Floats, Floats]:
+    """Each row's x, and its signed distance, in bars, from a line or curve near the rows."""
+    x, y = sample.floats()
+    if problem.model.is_line:
+        usable = ~suspect & np.isfinite(y.hi - y.lo)
+        slope, intercept = _resistant_line(x.middle[usable], y.middle[usable])
+        reach = FloatIntervals(slope * x.lo + intercept, slope * x.hi + intercept, 0.0)
+    else:
+        reach, y = _nearest_curve(problem, sample, scale), y.from_zero()
+    residuals, radii = y.middle - (reach.lo + reach.hi) / 2, (y.hi - y.lo + np.abs(reach.hi - reach.lo)) / 2
+    return x.middle, np.where(np.isinf(radii), np.nan, residuals / radii)
+
+
+def _resistant_line(x: Floats, y: Floats) -> tuple[float, float]:
+    """Medians of the slopes between pairs, after Theil and Sen, so that wild rows do not tilt it."""
+    if not len(x):
+        return np.nan, np.nan
+    some = evenly_spaced(len(x), 200)
+    runs, rises = (np.subtract.outer(values[some], values[some]) for values in (x, y))
+    slope = float(np.median(rises[runs > 0] / runs[runs > 0])) if (runs > 0).any() else 0.0
+    return slope, float(np.median(y - slope * x))
+
+
+def _nearest_curve(problem: Problem, sample: Measurements, scale: Fraction | None) -> FloatIntervals:
+    """Its heights over each row: a solution for bars that are just large enough. NaN if none is known."""
+    stretched = replace(problem, data=problem.data.scaled((scale or 1) * Fraction(11, 10)), epsilon=Fraction(1, 2))
+    point = next((bound.point for bound in solve(stretched).bounds or () if bound.point), None) if scale else None
+    if point is None:
+        return FloatIntervals(np.nan, np.nan, 0.0)
+    values = {name: FloatIntervals.of(Interval.point(value)) for name, value in point.items()}
+    for name, column in problem.model.variables.items():
+        values[name] = column.floats(sample.positions, sample.factor).from_zero()
+    return enclose_in_floats(problem.model.formula, values)
+
+
+def _few_and_large(misses: Floats, suspect: Mask) -> bool:
+    sizes = np.abs(misses)
+    if suspect.any():
+        rare = suspect.sum() * 20 <= len(sizes)
+        if np.median(sizes[suspect]) > (_CLEAR_MISS if rare else _LARGE_MISS):
+            return True
+    spread = 1.4826 * np.median(sizes)  # the standard deviation, if they are normal
+    return bool(sizes.max() > max(_LARGE_MISS, _WILD_MISS * spread))
+
+
+def _pattern(x: Floats, misses: Floats) -> tuple[bool, bool]:
+    """Whether a low polynomial explains most of what a line leaves, and whether noise could hardly do that."""
     distinct = len(np.unique(x))
-    if distinct < 4 or not np.ptp(y):
-        return False
-    x, y = (x - x.mean()) / np.ptp(x), (y - y.mean()) / np.ptp(y)
+    if distinct < 4 or not np.ptp(misses):
+        return False, False
+    x = (x - x.mean()) / np.ptp(x)
+    degree = 3 if distinct >= 10 else 2
 
     def left_over(degree: int) -> float:
         powers = np.vander(x, degree + 1)
-        return float(np.square(y - powers @ np.linalg.lstsq(powers, y, rcond=None)[0]).sum())
+        return float(np.square(misses - powers @ np.linalg.lstsq(powers, misses, rcond=None)[0]).sum())
 
-    return left_over(3 if distinct >= 10 else 2) < left_over(1) / 4
+    straight, bent, spare = left_over(1), left_over(degree), len(x) - degree - 1
+    needed = _SIGNIFICANT * max(10 / spare, 1) ** 2
+    explained, beyond_noise = bent < straight / 4, straight > _CLEAR_MISS**2 * len(x)
+    return explained, (explained and beyond_noise) or (straight - bent) / (degree - 1) > needed * bent / spare

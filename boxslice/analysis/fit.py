@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from ..arithmetic.error_state import with_own_error_state
 from ..arithmetic.values import Number, Value
 from ..errors import InputError
 from ..measurements.rows import Measurements
@@ -18,6 +19,7 @@ from .problem import checked_count, pose
 KINDS = ("united", "tolerable", "controllable", "strict")
 
 
+@with_own_error_state
 def fit(
     data: Measurements,
     kind: str = "united",
@@ -57,7 +59,8 @@ def fit(
     if diagnose and result.status == "empty" and kind == "united" and not (problem.noise and problem.noise.z is None):
         from .diagnosis import diagnose_empty_fit
 
-        result = replace(result, diagnosis=diagnose_empty_fit(problem))
+        diagnosis, causes = diagnose_empty_fit(problem, result.scale, data.confidence is not None)
+        result = replace(result, diagnosis=diagnosis, causes=causes)
     return result
 
 

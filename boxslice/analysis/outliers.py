@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from ..arithmetic.error_state import with_own_error_state
 from ..arithmetic.values import Number, Value
 from ..measurements.rows import Measurements
 from ..results.outliers import Outliers
@@ -13,6 +14,7 @@ from ..solvers.solve import fewest_outliers, solve
 from .problem import checked_count, pose
 
 
+@with_own_error_state
 def outliers(
     data: Measurements,
     *,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 
+from ..arithmetic.error_state import with_own_error_state
 from ..arithmetic.values import Number, Value, exact_interval
 from ..errors import InputError
 from ..measurements.columns import Column
@@ -22,6 +23,7 @@ Query = Value | Mapping[str, Value]
 LONGEST_CORRIDOR = 10_000
 
 
+@with_own_error_state
 def predict(
     data: Measurements,
     *,

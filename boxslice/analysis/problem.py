@@ -10,7 +10,7 @@ from ..arithmetic.values import Number, Value, exact_interval, exact_number
 from ..errors import InputError
 from ..measurements.model import LINE, model_for
 from ..measurements.rows import LARGEST_FACTOR, Measurements
-from ..measurements.times import TIMESTAMP, parse_instant
+from ..measurements.times import seconds_since
 from ..results.problem import Problem
 from ..slicing.deadline import Deadline
 
@@ -58,9 +58,8 @@ def pose(
 def x_value(data: Measurements, value: Value, option: str) -> Interval:
     """Where x is a timestamp, it may be asked for as one."""
     try:
-        if data.x_origin and isinstance(value, str) and TIMESTAMP.fullmatch(value):
-            return Interval.point(parse_instant(value).since(parse_instant(data.x_origin)))
-        return exact_interval(value)
+        seconds = seconds_since(data.x_origin, value) if data.x_origin and isinstance(value, str) else None
+        return exact_interval(value) if seconds is None else Interval.point(seconds)
     except InputError as error:
         raise InputError(f"{option}: {error}.") from None
 

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
 
+from ..arithmetic.error_state import with_own_error_state
 from ..arithmetic.intervals import Interval
 from ..arithmetic.values import Number, Value, exact_interval
 from ..errors import InputError
@@ -16,11 +17,13 @@ from ..results.problem import Problem
 from ..results.result import Findings
 from ..results.tangent import Cutoff, Tangent
 from ..slicing.deadline import DEFAULT_TIME_LIMIT, NEVER
+from ..solvers.parabola import initial_slope
 from ..solvers.solve import solve
 from ..solvers.straight_runs import first_run, longest_run, narrowing
 from .problem import pose, x_value
 
 
+@with_own_error_state
 def tangent(
     data: Measurements,
     *,
@@ -37,8 +40,9 @@ def tangent(
 ) -> Tangent:
     """The first rows that one line passes through, or the longest such run, and their hull.
 
-    The hull is the linear range. Only with `curvature`, a bound M on |y''| or a range of y'', does
-    it hold the true tangent, at x = `at`.
+    The hull is the linear range, a chord. `initial_slope` holds the slope at the first row, if the curve is
+    a parabola over the run. With `curvature`, a bound M on |y''| or a range of y'', the hull itself holds
+    the true tangent at x = `at`.
     """
     problem = pose(data, model, params, time_limit)
     if not problem.model.is_line:
@@ -74,6 +78,7 @@ def tangent(
         run=data.take(rows),
         cutoff=Cutoff(len(rows), first, last, data.number(rows.stop) if broken else None),
         longest=longest,
+        initial_slope=initial_slope(data.take(rows)) if rows and not longest and bend is None else None,
         curvature=bend,
         at=point,
         narrowing=tuple(narrowing(moved.take(rows))) if trace else (),

@@ -69,6 +69,7 @@ class Measurements:
     unused: tuple[str, ...] = ()  # the file's columns that the reader had no use for
     errors: tuple[str, ...] = ()  # why other y columns of the file were lost
     sha256: str | None = None  # of the file's bytes
+    in_bulk: bool = False  # its columns were read as floats
     lacks_bars: bool = False  # y has neither a bar nor noise, so nothing can be proved from these rows
     confidence: Fraction | None = None  # given exactly if some columns are noisy, and not yet widened
     last_number: int | None = None  # if there are pooled rows: they are numbered on from this one
@@ -147,8 +148,7 @@ class Measurements:
     @property
     def has_floats(self) -> bool:
         """Whether floats cost less than exact cells, as they do even for a few rows of a large file."""
-        from_large_file = len(self) > 0 and self.positions[-1] >= FEW_ROWS and self.factor <= LARGEST_FACTOR
-        return bool(from_large_file) or not self.few
+        return (self.in_bulk and self.factor <= LARGEST_FACTOR) or not self.few
 
     @property
     def oversized(self) -> bool:
@@ -184,7 +184,7 @@ class Measurements:
 
     def numbers(self, indices: Positions) -> tuple[int, ...]:
         """The numbers of these rows, in rising order."""
-        positions = self.take(indices).positions
+        positions = self._positions_at(indices)
         plain = positions if isinstance(positions, Sequence) else positions.tolist()
         return tuple([position + 1 for position in sorted(plain)])
 
@@ -230,16 +230,19 @@ class Measurements:
 
     def take(self, indices: Positions) -> Measurements:
         """These rows, in this order."""
+        return replace(self, positions=self._positions_at(indices), in_bulk=self.has_floats)
+
+    def _positions_at(self, indices: Positions) -> Positions:
         positions = self.positions
         if isinstance(indices, range) and indices.step == 1:
-            return replace(self, positions=positions[indices.start : indices.stop])
+            return positions[indices.start : indices.stop]
         if isinstance(indices, Sequence):
-            return replace(self, positions=[int(positions[index]) for index in indices])
+            return [int(positions[index]) for index in indices]
         if isinstance(positions, range):
-            return replace(self, positions=positions.start + indices * positions.step)
+            return positions.start + indices * positions.step
         from ..arithmetic.floats import as_array
 
-        return replace(self, positions=as_array(positions)[indices])
+        return as_array(positions)[indices]
 
     def scaled(self, factor: Number) -> Measurements:
         """With every radius multiplied by the factor."""

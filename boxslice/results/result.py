@@ -11,6 +11,7 @@ from fractions import Fraction
 from os import PathLike
 from typing import TYPE_CHECKING, ClassVar, Literal, NamedTuple, TypedDict
 
+from ..arithmetic.error_state import with_own_error_state
 from ..arithmetic.intervals import End, Interval, is_finite
 from ..arithmetic.piece import Piece
 from ..arithmetic.rounding import fraction_text
@@ -72,6 +73,7 @@ class Findings(TypedDict, total=False):
     pieces: tuple[Piece, ...]
     trace: tuple[Round, ...]
     notes: tuple[str, ...]
+    twins: tuple[str, ...]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -79,9 +81,9 @@ class Result:
     command: ClassVar[str] = "fit"
 
     problem: Problem = field(compare=False)
-    bounds: Bounds | None = None  # None: there is proved to be no solution
+    bounds: Bounds | None = field(default=None, compare=False)  # None: there is proved to be no solution
     finished: bool = True
-    proofs: tuple[Proof, ...] = ()  # of emptiness
+    proofs: tuple[Proof, ...] = field(default=(), compare=False)  # of emptiness
     conflict: Conflict | None = None
     scale: Fraction | None = None
     scale_timed_out: bool = False
@@ -92,6 +94,8 @@ class Result:
     pieces: tuple[Piece, ...] = field(default=(), compare=False)
     trace: tuple[Round, ...] = field(default=(), compare=False)
     notes: tuple[str, ...] = ()
+    twins: tuple[str, ...] = ()  # inequalities for `require`, to part terms that can swap places
+    derived: Mapping[str, str] = field(default_factory=dict)  # the formula of each derived quantity, as typed
     units: Mapping[str, str] = field(default_factory=dict)  # of derived quantities
 
     # These follow from the problem and the bounds, and are never set by hand.
@@ -185,6 +189,7 @@ class Result:
         record |= {
             "columns": {"x": data.x.label.name, "y": data.y.label.name},
             "units": {"x": data.x.label.unit or None, "y": data.y.label.unit or None, **self.units},
+            "unused": list(data.unused),
             "model": self.model,
             "kind": self.kind,
             "rows": self.rows,
@@ -205,6 +210,8 @@ class Result:
         if self.variables is not None:
             record["variables"] = list(self.variables)
             record["gap"] = self.gap and {self.gap.parameter: inner_range(self.gap.between)}
+        if self.problem.require:
+            record["require"] = list(self.problem.require)
         if self.params:
             record["at_limit"] = [{"parameter": name, "end": end} for name, end in self.ends_at_limits]
         if isinstance(self.lsq, LeastSquares):
@@ -213,6 +220,7 @@ class Result:
             record |= {"lsq": None, "lsq_undefined": self.lsq}
         return record | self.own_keys()
 
+    @with_own_error_state
     def plot(
         self,
         path: str | PathLike[str] | None = None,
@@ -226,6 +234,7 @@ class Result:
 
         return plot_result(self, path, title=title, x_label=x_label, y_label=y_label)
 
+    @with_own_error_state
     def _repr_html_(self) -> str:
         from ..report.document import as_html
 

@@ -16,6 +16,7 @@ class Deadline:
     """Ends a search after so many seconds, or so many steps where it must end alike on every machine."""
 
     def __init__(self, seconds: float = math.inf, steps: float = math.inf) -> None:
+        self.seconds = seconds
         self._end = time.monotonic() + seconds
         self._steps_left = steps
 

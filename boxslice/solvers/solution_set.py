@@ -46,6 +46,7 @@ class SolutionSet(ABC):
     pieces: tuple[Piece, ...] = ()  # of a set of lines, where they are known exactly
     trace: tuple[Round, ...] = ()
     notes: tuple[str, ...] = ()
+    twins: tuple[str, ...] = ()
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
@@ -91,6 +92,7 @@ class SolutionSet(ABC):
             pieces=self.pieces,
             trace=self.trace,
             notes=self.notes,
+            twins=self.twins,
         )
         if with_scale and problem.kind in ("united", "crude") and not problem.allowed_misses:
             found["scale_timed_out"] = True

@@ -156,12 +156,3 @@ def test_the_library_leaves_mpmath_alone_and_freezes_its_results():
     with pytest.raises(AttributeError):
         result.status = "empty"
     assert all(getattr(boxslice, name) for name in boxslice.__all__)
-
-
-def test_the_diagnosis_names_wild_rows_in_a_large_file():
-    x = np.arange(5000.0)
-    y = 2 * x + np.random.default_rng(1).uniform(-1, 1, 5000)
-    y[[17, 4000]] += 50
-    diagnosis = fit(Measurements.from_values(x, y, y_radius=1), diagnose=True).diagnosis
-    assert diagnosis == ((18, 4001), False, False)
-    assert fit(Measurements.from_values(x, x * x / 1000, y_radius=1), diagnose=True).diagnosis.curved

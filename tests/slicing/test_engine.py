@@ -10,7 +10,7 @@ from boxslice.slicing.box import AllBut, Box, sides
 from boxslice.slicing.deadline import Deadline
 from boxslice.slicing.engine import Slicer
 from boxslice.solvers.line.kinds import RISING, UNITED
-from boxslice.solvers.line.sharp import sharp_rule
+from boxslice.solvers.line.sharp import sharp_rule, strongest_combinations
 from boxslice.solvers.line.start import initial_box
 
 EPSILON = Fraction(1, 10**5)
@@ -29,7 +29,7 @@ class Ball(NamedTuple):
 def test_the_sharp_rules_reach_the_hull_with_no_hints_or_wrong_ones(hint, from_pairs):
     rows = list(read_csv(PAPER))
     start = initial_box(rows, UNITED) if from_pairs else Box((RISING_SLOPES, EVERYTHING))
-    rule = sharp_rule(rows, UNITED, RISING, RISING_SLOPES, EVERYTHING)
+    rule = sharp_rule(strongest_combinations(rows, UNITED, RISING, (RISING_SLOPES, EVERYTHING)))
     box = Slicer(EPSILON).slice_box(start, rule, hint and dict.fromkeys(sides(2), hint))
     for (lo, hi), (least, most) in zip(box.ranges, PAPER_HULL.values(), strict=True):
         assert 0 <= least - lo <= 2 * EPSILON * (hi - lo) and 0 <= hi - most <= 2 * EPSILON * (hi - lo)

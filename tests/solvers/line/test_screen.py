@@ -11,6 +11,7 @@ from samples import measurements, params_of, random_limits, random_rows
 
 from boxslice import Measurements, fit, outliers, read_csv, tangent
 from boxslice.slicing.deadline import NEVER
+from boxslice.solvers.line import screen as screen_module
 from boxslice.solvers.line.kinds import KINDS, NO_LIMITS, UNITED
 from boxslice.solvers.line.screen import screen
 
@@ -75,3 +76,19 @@ def test_ends_that_cancel_keep_their_margin(force_large):
     data = Measurements.from_ends(np.arange(3.0), np.arange(3.0), los, his)
     force_large()
     assert fit(data).scale == 0
+
+
+def test_forcing_does_take_the_paths_for_large_data(force_large, monkeypatch):
+    """Or the tests above would compare the plain path with itself."""
+    passes = []
+    envelope = screen_module._on_envelope
+    monkeypatch.setattr(
+        screen_module, "_on_envelope", lambda *given: passes.append(len(given[0].rows)) or envelope(*given)
+    )
+    text = "x,y,dy\n" + "".join(f"{x},{2 * x},1\n" for x in range(40))
+    assert not (plain := read_csv(io.StringIO(text))).has_floats
+    fit(plain)
+    assert not passes
+    force_large()
+    fit(read_csv(io.StringIO(text)))
+    assert passes[:4] == [16] * 4
