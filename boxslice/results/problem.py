@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from ..arithmetic.intervals import EVERYTHING, Interval
@@ -52,6 +53,11 @@ class Problem:
     def allowed_misses(self) -> int:
         """How many rows a solution may miss."""
         return self.max_outliers or 0 if self.kind == "crude" else 0
+
+    @cached_property
+    def oversized(self) -> bool:
+        """Whether the rectangles may be too large, so that what meets them need not be a solution."""
+        return self.data.oversized_in([self.data.y, *(self.model.variables.values() or [self.data.x])])
 
     @property
     def tolerance(self) -> Fraction:

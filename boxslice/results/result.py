@@ -32,6 +32,11 @@ Status = Literal["bounded", "unbounded", "empty", "undecided"]
 # With less than 5% to spare on the bars, a hull is narrow by luck.
 FRAGILE_SCALE = Fraction(95, 100)
 
+_OVERSIZED = (
+    "the formulas make rectangles that may be too large, as when x and y share a column. "
+    "The bounds hold, but no solution is proved."
+)
+
 
 def is_fragile(scale: Fraction) -> bool:
     return FRAGILE_SCALE < scale <= 1
@@ -115,6 +120,10 @@ class Result:
     def __post_init__(self) -> None:
         problem, model, bounds = self.problem, self.problem.model, self.bounds
         hull = None if bounds is None else hull_of_bounds(bounds)
+        warnings = problem.noise.warnings if problem.noise else ()
+        if hull and problem.oversized:
+            bounds = tuple(bound._replace(inner=None, point=None, rows=()) for bound in bounds or ())
+            warnings += (_OVERSIZED,)
         witnesses = tuple(
             _with_file_rows(witness, problem.data) for bound in bounds or () if (witness := bound.witness)
         )
@@ -122,8 +131,9 @@ class Result:
         searched = bounds is not None and not tight and (bool(witnesses) or not model.is_line)
         vars(self).update(
             conflict=self.conflict and self.conflict._replace(rows=_file_rows(self.conflict.rows, problem.data)),
+            bounds=bounds,
             binding=_file_rows(self.binding, problem.data),
-            notes=tuple(dict.fromkeys((*(problem.noise.warnings if problem.noise else ()), *self.notes))),
+            notes=tuple(dict.fromkeys((*warnings, *self.notes))),
             data=problem.data,
             kind=problem.kind,
             model=model.text,

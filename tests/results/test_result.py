@@ -1,3 +1,4 @@
+import io
 import json
 import math
 import pickle
@@ -63,3 +64,12 @@ def test_the_hosts_error_state_neither_matters_nor_changes(question):
     with np.errstate(all="raise"):
         assert QUESTIONS[question](data).status == "bounded"
         assert set(np.geterr().values()) == {"raise"}
+
+
+def test_rectangles_that_are_too_large_prove_no_solution():
+    text = "S,v,dv\n1,1,0.1\n2,1.5,0.1\n5,2.1,0.1\n9,2.5,0.1\n"
+    data = read_csv(io.StringIO(text), x="v/S", y="v")
+    for result in (fit(data, derive={"K": "-a"}), predict(data, at_x=0)[0], outliers(data), tangent(data)):
+        assert result.status == "bounded" and not result.tight and not result.witnesses
+        assert "no solution is proved" in " ".join(result.notes)
+    assert fit(read_csv(io.StringIO(text), x="1/S", y="1/v")).tight

@@ -86,8 +86,7 @@ def test_forcing_does_take_the_paths_for_large_data(force_large, monkeypatch):
         screen_module, "_on_envelope", lambda *given: passes.append(len(given[0].rows)) or envelope(*given)
     )
     text = "x,y,dy\n" + "".join(f"{x},{2 * x},1\n" for x in range(40))
-    assert not (plain := read_csv(io.StringIO(text))).has_floats
-    fit(plain)
+    fit(read_csv(io.StringIO(text)))
     assert not passes
     force_large()
     fit(read_csv(io.StringIO(text)))
