@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...errors import InputError
-from ..sources.text import Text
+from ..sources.text import Grid, Text
 from .dialect import SPACES, Splitter
 from .footer import RowShape
 from .header import Header, find_header
@@ -68,7 +68,12 @@ def find_layout(text: Text, options: LayoutOptions) -> Layout:
     _note_passed_over(text, opening, header, left_out, replaced=options.columns is not None)
     if on_its_side and sounds_like_names([line.cell(0) for line in opening.lines if line.values >= 2]):
         text.noted.remarks.append(f"it is read as it stands. {SUGGESTION}")
-    stored = text.grid.stored_numbers if text.grid else frozenset()
+    grid = text.grid or Grid()
+    if grid.decimal and options.decimal == ",":
+        raise InputError(
+            f"{text.places.title} stores numbers, to which --decimal , cannot apply. "
+            "Drop it, and convert any cell that holds a number as text."
+        )
     return Layout(
         splitter=splitter,
         header=names or [""] * width,
@@ -83,8 +88,8 @@ def find_layout(text: Text, options: LayoutOptions) -> Layout:
         header_in_comment=header.in_comment,
         row_shape=shape,
         on_its_side=on_its_side,
-        decimal="." if stored else None,
-        lost_places=stored,
+        decimal=grid.decimal,
+        lost_places=grid.stored_numbers,
     )
 
 

@@ -73,3 +73,10 @@ def column_letters(place: int) -> str:
     """A for 0, and AA for 26."""
     higher, last = divmod(place, 26)
     return (column_letters(higher - 1) if higher else "") + chr(ord("A") + last)
+
+
+def column_place(letters: str) -> int:
+    place = 0
+    for letter in letters.upper():
+        place = 26 * place + ord(letter) - ord("A") + 1
+    return place - 1

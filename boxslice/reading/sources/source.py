@@ -42,7 +42,9 @@ def open_source(
     if start.startswith(GZIP_SIGNATURE):
         start, chunks = _peek(expanded(chunks, name, CHUNK_BYTES))
     if start.startswith(_WORKBOOK_SIGNATURES):
-        raise InputError(f"{name} is a workbook or a zip archive. Save the table as CSV.")
+        from .workbooks.workbook import read_workbook
+
+        return read_workbook(chunks, name, sheet, digest)
     if sheet is not None:
         raise InputError(f"{name} is no workbook, and so has no sheets. Drop --sheet.")
     records = Records(name, live=pace == "live")

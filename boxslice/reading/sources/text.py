@@ -25,6 +25,7 @@ class Grid(NamedTuple):
 
     delimiter: str = "\t"
     stored_numbers: frozenset[int] = frozenset()  # the columns that hold doubles, and not what was typed
+    decimal: str | None = None  # the mark, if the stored numbers show one
     spoiled: str = ""  # a sentence that names the cells without a value
 
 
