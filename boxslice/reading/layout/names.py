@@ -65,11 +65,9 @@ def fitted(splitter: Splitter, line: Line, width: int) -> Line:
     names = _split_into(width, splitter, line.text[label.end() :], any_delimiter=True) if label else None
     if label and names and (re.fullmatch(HEADER_LABEL, label[1].strip(), re.IGNORECASE) or names_both_axes(names)):
         return line._replace(cells=names)
-    if len(line.cells) == width:
-        return line
-    if names := _split_into(width, splitter, line.text, any_delimiter=False):
-        return line._replace(cells=names)
     if (names := _split_into(width, splitter, line.text, any_delimiter=True)) and names_both_axes(names):
+        return line._replace(cells=names)
+    if len(line.cells) != width and (names := _split_into(width, splitter, line.text, any_delimiter=False)):
         return line._replace(cells=names)
     return line
 

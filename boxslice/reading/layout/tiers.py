@@ -86,8 +86,10 @@ def _under_merged(upper: Line, lower: Tiers, numeric: Sequence[int]) -> list[str
 
 def _in_group(group: str, name: str, repeated: bool) -> str:
     """A name that stands alone stays as it is, so that options can use it. It still gets its group's unit."""
-    if re.fullmatch(VALUE, name, re.IGNORECASE) or (is_units(Line(0, name, [name], 0)) and not name.isalpha()):
-        return group if name.isalpha() else f"{group} {name}"
+    if re.fullmatch(VALUE, name, re.IGNORECASE):
+        return group
+    if BRACKETED.fullmatch(name):
+        return f"{group} {name}"
     if is_bar_word(name):
         return name
     bracket = re.search(r"\([^()]*\)$|\[[^][]*\]$|±.*", group)

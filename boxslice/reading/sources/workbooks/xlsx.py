@@ -51,8 +51,8 @@ class XlsxSurveyor:
                 survey.percent_columns.update(column_place(letters.decode()) for letters in set(columns))
         for piece in self._archive.pieces(path, b"row>") if is_far else ():
             if cells := _FILLED_CELL.findall(piece):
-                columns, rows = map(set, zip(*cells, strict=True))
-                survey.cover(max(map(int, rows)) - 1, max(column_place(letters.decode()) for letters in columns))
+                places = [column_place(letters.decode()) for letters in {letters for letters, _ in cells}]
+                survey.cover(max(int(row) for _, row in cells) - 1, max(places))
         return survey
 
     def _needs_parsing(self, piece: bytes) -> bool:

@@ -1,0 +1,138 @@
+import io
+import re
+
+import pytest
+
+from boxslice import InputError
+from boxslice.reading.layout.body import Body, ChangedColumns
+from boxslice.reading.layout.options import LayoutOptions
+from boxslice.reading.layout.table import find_table
+from boxslice.reading.sources.source import open_source
+
+ROWS = "1,2\n2,4\n3,6\n"
+SPACED = ROWS.replace(",", " ")
+CELLS = [["1", "2"], ["2", "4"], ["3", "6"]]
+
+
+def table_in(text, **options):
+    return find_table(open_source(io.StringIO(text), "file"), LayoutOptions(**options))
+
+
+def rows_and_notes(text, **options):
+    table = table_in(text, **options)
+    body = Body(table, [0, 1][: len(table.layout.header)], [])
+    rows = [row for block in table.blocks() for number in block if (row := body.row_at(number, checked=True))]
+    return rows, " ".join(table.notes + body.notes)
+
+
+@pytest.mark.parametrize(
+    ("above", "names"),
+    [
+        ("Bench notes\nReadings taken:     4\n\nData:   y      x\n", ["y", "x"]),
+        ("Spring test\nColumns: load, stretch\n", ["load", "stretch"]),
+        ("Largest error\ny x\n", ["y", "x"]),
+        ("Bench notes\n# y x\n", ["y", "x"]),
+        ("# y x\n# second run\n", ["y", "x"]),
+        ("# time volts\n# Operator: Anna Smith\n", ["time", "volts"]),
+        ("# y, x\n", ["y", "x"]),
+        ("Mass Length\n±5 g ±0.1 cm\n", ["Mass (±5 g)", "Length (±0.1 cm)"]),
+    ],
+)
+def test_the_header_over_cells_parted_by_spaces(above, names):
+    assert table_in(above + SPACED).layout.header == names
+
+
+@pytest.mark.parametrize(
+    ("above", "names"),
+    [
+        ("Operator,Anna\n# y,x\n", ["y", "x"]),
+        ("y,x\n[Data]\n", ["y", "x"]),
+        ("y,x\nfurlongs,weeks\n", ["y (furlongs)", "x (weeks)"]),
+        ("Mass,Length\n±5 g,±0.1 cm\n", ["Mass (±5 g)", "Length (±0.1 cm)"]),
+        ("Mass,Length\ng,±0.1 cm\n", ["Mass (g)", "Length (±0.1 cm)"]),
+        ("Mass (g),Length\n±5,±0.1\n", ["Mass (g) (±5)", "Length (±0.1)"]),
+        ("Mass,Length\ng,cm\n,+/-0.1\n", ["Mass (g)", "Length (cm) (+/-0.1)"]),
+        ("Run 1,,Run 2,\nt,U,t,U\n", ["Run 1 t", "Run 1 U", "Run 2 t", "Run 2 U"]),
+        ("A,,B,\ntime,load,time,load\ns,N,s,N\n", ["A time (s)", "A load (N)", "B time (s)", "B load (N)"]),
+        ("Mass (g),,Length (cm),\nvalue,error,value,error\n", ["Mass (g)", "error", "Length (cm)", "error"]),
+        ("Mass,Mass,Length,Length\nmean,sd,mean,sd\n", ["Mass mean", "sd", "Length mean", "sd"]),
+        ("Length (m),Time (±0.2 s),,\n,T1,T2,T3\n", ["Length (m)", "T1 (±0.2 s)", "T2 (±0.2 s)", "T3 (±0.2 s)"]),
+        ("Length,Time,,\n,1,2,3\n", ["Length", "Time 1", "Time 2", "Time 3"]),
+        ("Spring,Lab,,\nmass,±,length,±\n", ["mass", "±", "length", "±"]),
+        ("Operator,Anna,,\n,x,y,dy\n", ["", "x", "y", "dy"]),
+    ],
+)
+def test_headers_of_several_lines(above, names):
+    rows = "".join(",".join([str(row + 0.5)] * len(names)) + "\n" for row in range(3))
+    assert table_in(above + rows).layout.header == names
+
+
+@pytest.mark.parametrize(
+    ("text", "note"),
+    [
+        ("Count  4\n\nthe load and the stretch\n" + SPACED, 'line 3: "the load and the stretch" is not taken'),
+        ("Bench notes\nvolume in cc pressure\n" + SPACED, "line 2: .* is not taken as the header"),
+        ("Bench notes\n# volume pressure\n" + SPACED, "line 2: .* is not taken as the header"),
+        ("x,y\n" + ROWS + "\nSaved: today\nEnd of log\n<Lamp position> , 310.0", "lines 6, 7, 8: skipped as a footer"),
+        ("x,y\n" + ROWS + "text , 310.0", "line 5: skipped as a footer"),
+        ("x,y\n1,2\n# x,z\n2,4\n3,6", "line 3: skipped as comments, though like a second header"),
+        ("x,y\n±1,±1\n1,2\nx,y\n±1,±1\n2,4\n# x,y\n3,6", "^$"),
+    ],
+)
+def test_what_is_passed_over_is_told(text, note):
+    rows, notes = rows_and_notes(text)
+    assert rows == CELLS and re.search(note, notes)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "x,y\n1,2\n# y,x\n4,2",
+        "t (s),U\n1,2\n# t (ms),U\n4,2",
+        "x y\n1 2\n# Columns: Y X\n4 2",
+        "x,y\n1,2\ny,x\n4,2\n6,3",
+    ],
+)
+def test_a_second_header_that_changes_the_columns_is_refused(text):
+    with pytest.raises(ChangedColumns, match="line 3"):
+        rows_and_notes(text)
+
+
+def test_a_last_column_that_the_rows_leave_out():
+    rows, notes = rows_and_notes("X_Value\tVoltage\tComment\n1\t2\twarm\n2\t4\n3\t6\n")
+    assert (rows, notes) == ([["1", "2", "warm"], ["2", "4", ""], ["3", "6", ""]], "")
+    assert 'no cell for "Current"' in rows_and_notes("Time,Voltage,Current\n" + ROWS)[1]
+
+
+@pytest.mark.parametrize("text", ["x,y,dy\n" + ROWS, "x,y,Comment\n" + ROWS + "4,8,5", "x,y\n" + ROWS + "OVLD,8"])
+def test_ragged_or_damaged_rows_are_no_layout(text):
+    table = table_in(text)
+    assert table.stop == len(text.splitlines()) + 1 and table.layout.fewest_cells == len(table.layout.header)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "names", "cells"),
+    [
+        ("my reading\n20\n21", {}, ["my reading"], ["20", "21"]),
+        ("U (V)\n20,5\n21", {"decimal": ","}, ["U (V)"], ["20,5", "21"]),
+        ("20\n21", {}, [""], ["20", "21"]),
+    ],
+)
+def test_one_column(text, options, names, cells):
+    layout = table_in(text, **options).layout
+    assert (layout.header, layout.sample) == (names, [cells])
+
+
+def test_rows_whose_cells_all_carry_units():
+    layout = table_in("Spring 3\nname, Mass, Length\nA, 50 g, 11 cm\nB, 100 g, 12 cm\nC, 150 g, 13 cm").layout
+    assert layout.header == ["name", "Mass", "Length"] and layout.sample[1] == ["50 g", "100 g", "150 g"]
+
+
+def test_a_table_on_its_side():
+    text = "Plate 7\nGain;80\nTime (s);1;2;3\n# warm\nA1;2;4;6\n"
+    table = table_in(text, transpose=True)
+    assert table.layout.header == ["Time (s)", "A1"] and table.where(3, 1) == 'file, line 5, column 3 ("A1")'
+    assert rows_and_notes(text, transpose=True) == (CELLS, "line 2: skipped as too short to be part of the table.")
+    assert "--transpose" in table_in(text).hint() and not table_in("n,x,y\nA,1,2\nB,2,4").hint()
+    with pytest.raises(InputError, match="line 2: it has 4 cells"):
+        table_in("x,1,2,3,4\ny,2,6,8", transpose=True)
