@@ -8,11 +8,11 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_left
+from collections.abc import Sequence
 from copy import copy
 from fractions import Fraction
 
 from ...arithmetic.intervals import INF, End, Interval, is_finite
-from ...measurements.columns import Positions
 from .integers import IntegerRows, Whole
 from .kinds import SIGNS, UNITED, Limits
 from .polygon import NO_ROW, Edge
@@ -42,14 +42,14 @@ class GrowingSet:
         twin._polygons = [polygon.times(1) for polygon in self._polygons]
         return twin
 
-    def extend(self, rows: IntegerRows, order: range, labels: Positions) -> int:
+    def extend(self, rows: IntegerRows, order: range, labels: Sequence[int]) -> int:
         """Take rows in this order, up to the first that no line meets with the others. Returns how many."""
         rows = self._on_one_scale(rows)
         counts = [polygon.extend(rows, order, labels) for polygon in self._polygons]
         taken = max(counts)
         for polygon, count in zip(tuple(self._polygons), counts, strict=True):
             if count < taken:
-                self._ruling_out |= polygon.binding | {int(labels[order[count]])}
+                self._ruling_out |= polygon.binding | {labels[order[count]]}
                 self._polygons.remove(polygon)
         return taken
 
@@ -87,7 +87,7 @@ class _Polygon:
         )
         return twin
 
-    def extend(self, rows: IntegerRows, order: range, labels: Positions) -> int:
+    def extend(self, rows: IntegerRows, order: range, labels: Sequence[int]) -> int:
         (ceiling_x, ceiling_y), (floor_x, floor_y) = UNITED.corners(self._sign, *rows[1:])
         for count, index in enumerate(order):
             ceiling = ceiling_x[index], ceiling_y[index], labels[index]

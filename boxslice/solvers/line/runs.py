@@ -19,20 +19,28 @@ _GALLOP = 7
 class Run:
     """Grows from an anchor row, forward or backward. At all times `rows` is proved to admit a line."""
 
-    def __init__(self, data: Measurements, limits: Limits, deadline: Deadline) -> None:
+    def __init__(self, data: Measurements, limits: Limits, deadline: Deadline, first_label: int = 0) -> None:
         self._data, self._limits, self._deadline = data, limits, deadline
+        self._labels = range(first_label, first_label + len(data))
         self._window = lru_cache(maxsize=2)(lambda rows: integer_rows(data.take(rows), deadline))
         self.rows = range(0)
-        self.lines = GrowingSet(limits)  # of `rows`, each labelled with its position
+        self.lines = GrowingSet(limits)  # of `rows`, each labelled with first_label + its index
 
-    def grow(self, anchor: int, forward: bool = True, expected: int = 1, start: GrowingSet | None = None) -> range:
-        """The longest run that starts (or, backward, stops) at the anchor, and leaves a line of `start`.
+    def grow(
+        self,
+        anchor: int,
+        forward: bool = True,
+        expected: int = 1,
+        most: int | None = None,
+        start: GrowingSet | None = None,
+    ) -> range:
+        """The longest run that starts (or, backward, stops) at the anchor, of `most` rows at most.
 
-        Long stretches are stood in for by the rows that pass the screen: it gallops, then bisects.
-        The first rows and the last are taken one by one.
+        With `start`, the run's line must be one of those. Long stretches are stood in for by the rows that
+        pass the screen: it gallops, then bisects. The first rows and the last are taken one by one.
         """
-        self.rows, self.lines = range(anchor, anchor), start or GrowingSet(self._limits)
-        ahead = range(anchor, len(self._data)) if forward else range(anchor - 1, -1, -1)
+        self.rows, self.lines = range(anchor, anchor), start.copy() if start else GrowingSet(self._limits)
+        ahead = (range(anchor, len(self._data)) if forward else range(anchor - 1, -1, -1))[:most]
         galloping = True
         while ahead:
             self._deadline.check()
@@ -54,7 +62,7 @@ class Run:
         first = ahead[0] - ahead[0] % WINDOW_ROWS
         window = range(first, min(first + WINDOW_ROWS, len(self._data)))
         order = range(ahead[0] - first, len(window) if ahead.step > 0 else -1, ahead.step)[: len(ahead)]
-        count = self.lines.extend(self._window(window), order, self._data.positions[window.start : window.stop])
+        count = self.lines.extend(self._window(window), order, self._labels[window.start : window.stop])
         return count, count < len(order)
 
     def _take_whole(self, stretch: range) -> int:
@@ -65,7 +73,7 @@ class Run:
         kept = first + screen(self._data.take(range(first, first + len(stretch))), UNITED, self._limits, self._deadline)
         survivors, trial = self._data.take(kept), self.lines.copy()
         order = range(len(kept))[:: stretch.step]
-        count = trial.extend(integer_rows(survivors, self._deadline), order, survivors.positions)
+        count = trial.extend(integer_rows(survivors, self._deadline), order, (kept + self._labels.start).tolist())
         if count < len(order):
             return stretch.index(int(kept[order[count]]))
         self.lines = trial

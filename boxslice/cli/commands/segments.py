@@ -1,0 +1,46 @@
+"""boxslice segments"""
+
+from __future__ import annotations
+
+import click
+
+from ...analysis.segments import segments
+from ...measurements.rows import Measurements
+from ...results.segment import Segment
+from ..define import define
+from ..options import Options
+from ..runner import Runner
+from ..shared import derive_option
+from ..values import assignments
+
+
+@define(
+    "segments",
+    "Which straight pieces are there, and where do they meet?",
+    refuses={"--lsq": "for least squares on one segment, give its core to fit --lsq --rows"},
+)
+@click.option("--sort-x", is_flag=True, help="Take the rows from the least x up, not in file order.")
+@derive_option
+def command(options: Options, sort_x: bool, derive: tuple[str, ...]) -> int:
+    """Cut the rows into the fewest straight runs, and bound each line and where it meets the next.
+
+    \b
+    Examples:
+      boxslice segments titration.csv --y-err 0.05 --plot end_point.png
+      boxslice segments tensile.csv --y-err 0.8 --derive 'E [MPa]=a*50/12.5'
+    """
+    derived = assignments("--derive", derive)
+
+    def question(data: Measurements) -> list[Segment]:
+        return segments(
+            data,
+            sort_x=sort_x,
+            params=options.params,
+            model=options.reading.model,
+            derive=derived,
+            time_limit=options.time_limit,
+        )
+
+    runner: Runner[Segment] = Runner(options)
+    runner.analyse(question)
+    return runner.finish()

@@ -1,0 +1,113 @@
+import pickle
+import random
+from fractions import Fraction
+from functools import cache
+from itertools import combinations, pairwise
+from statistics import NormalDist
+
+import oracle
+import pytest
+from samples import measurements, params_of, random_limits, random_rows
+
+from boxslice import InputError, Measurements
+from boxslice.analysis import problem
+from boxslice.analysis.segments import segments
+from boxslice.slicing.deadline import Deadline
+from boxslice.solvers.line import runs
+
+TITRATION = [9, "7.5", 6, "4.5", 3, "2.6", "3.5", "4.4", "5.3"]
+
+
+def titration():
+    return Measurements.from_values(range(9), TITRATION, y_radius="0.1")
+
+
+def every_fewest_cut(rows, limits):
+    """Each is the index at which every run starts, and then the count of rows."""
+    straight = cache(lambda start, stop: bool(oracle.solutions(rows[start:stop], limits=limits)))
+    for count in range(len(rows)):
+        cuts = [(0, *inner, len(rows)) for inner in combinations(range(1, len(rows)), count)]
+        if good := [cut for cut in cuts if all(straight(*run) for run in pairwise(cut))]:
+            return good
+    return []
+
+
+@pytest.mark.seeds(30)
+def test_count_cores_and_hulls_are_those_of_every_way_to_cut(seed, force_large, monkeypatch):
+    rows, limits = random_rows(seed, most=7, wild=0.6), random_limits(seed)
+    if seed % 4 == 1:
+        force_large()
+        monkeypatch.setattr(runs, "WINDOW_ROWS", 1)
+    found = segments(measurements(rows), params=params_of(limits))
+    if not (cuts := every_fewest_cut(rows, limits)):
+        [only] = found
+        [number] = only.conflict.rows
+        assert only.status == "empty" and not oracle.solutions([rows[number - 1]], limits=limits)
+        return
+    edges = list(zip(*cuts, strict=True))
+    assert [(each.segment, each.segments) for each in found] == [(k, len(edges) - 1) for k in range(1, len(edges))]
+    for each, (starts, stops) in zip(found, pairwise(edges), strict=True):
+        assert each.core == (max(starts) + 1, min(stops), min(stops) - max(starts))
+        assert (each.earliest_row, each.latest_row) == (min(starts) + 1, max(stops))
+        assert each.hull == oracle.hull(oracle.solutions(rows[max(starts) : min(stops)], limits=limits))
+
+
+@pytest.mark.seeds(4)
+def test_planted_pieces_and_their_corners_lie_within_the_bounds(seed):
+    rng, slopes, length = random.Random(seed), [3, -1, Fraction(1, 2)], 900
+    heights = [0]
+    for x in range(3 * length):
+        heights.append(heights[-1] + slopes[x // length])
+    noisy = [y + Fraction(rng.randint(-80, 80), 10) for y in heights]
+    found = segments(Measurements.from_values(range(len(noisy)), noisy, y_radius=10))
+    assert [each.hull["a"].holds(slope) for each, slope in zip(found, slopes, strict=True)] == [True] * 3
+    assert found[0].crossing.holds(length) and found[1].crossing.holds(2 * length) and found[2].crossing is None
+
+
+def test_a_titration_by_hand():
+    falling, rising = segments(titration(), derive={"zero": "-b/a"})
+    assert tuple(falling.hull["a"]) == (Fraction(-31, 20), Fraction(-29, 20))
+    # 9.1 − 1.55x meets 0.8333x − 1.4667, and 8.9 − 1.45x meets 0.9667x − 2.3333.
+    assert tuple(falling.crossing) == (Fraction(634, 143), Fraction(674, 145))
+    assert [tuple(span) for span in rising.covers] == [(5, 8), (Fraction("2.5"), Fraction("5.4"))]
+    assert falling.hull["zero"].holds(6) and not falling.fragile
+    assert "scale" not in falling.to_dict()
+    assert pickle.loads(pickle.dumps(falling)) == falling
+
+
+def test_a_core_that_only_just_fits_is_fragile():
+    [only] = segments(Measurements.from_values([0, 1, 2], [0, "0.195", 0], y_radius="0.1"))
+    assert only.fragile
+
+
+def test_rows_out_of_order_get_a_warning_or_are_sorted():
+    shuffled = titration().take([4, 0, 8, 1, 2, 7, 3, 6, 5])
+    assert "--sort-x" in segments(shuffled)[0].notes[0]
+    assert [each.core for each in segments(shuffled, sort_x=True)] == [(1, 5, 5), (6, 9, 4)]
+
+
+def test_whenever_time_runs_out_what_is_reported_is_final(monkeypatch):
+    data = Measurements.from_values(range(12), [abs(x % 6 - 3) * 5 for x in range(12)], y_radius="0.1")
+    whole, lengths = segments(data), set()
+    for steps in range(0, 60, 2):
+        monkeypatch.setattr(problem, "Deadline", lambda seconds, steps=steps: Deadline(steps=steps))
+        *done, last = segments(data)
+        assert done == whole[: len(done)]
+        assert last == whole[-1] or (last.status, last.segment, last.core) == ("undecided", len(done) + 1, None)
+        lengths.add(len(done))
+    assert len(lengths) > 2
+
+
+def test_a_curve_is_refused():
+    with pytest.raises(InputError, match="segments works only with a straight line"):
+        segments(titration(), model="a*x^2")
+
+
+def test_noise_widens_single_rows_and_is_never_pooled():
+    rng = random.Random(5)
+    heights = [round(abs(x - 40) + rng.gauss(0, 0.5), 3) for x in range(80)]
+    falling, rising = segments(Measurements.from_values(range(80), heights, y_sd="0.5"))
+    assert falling.hull["a"].holds(-1) and rising.hull["a"].holds(1) and falling.crossing.holds(40)
+    z = -NormalDist().inv_cdf((1 - 0.95 ** (1 / 80)) / 2)
+    assert z <= rising.data.row(0).y.width <= z * 1.001
+    assert not rising.problem.noise.pooled
