@@ -1,0 +1,41 @@
+"""A few rows kept from a stream. They hold nothing of the blocks that they came in."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import TYPE_CHECKING, NamedTuple
+
+from ..arithmetic.intervals import ONE, Interval
+from .columns import Bar, Column, Label, Positions
+from .rows import Measurements, Row
+from .stored import StoredColumn
+
+if TYPE_CHECKING:
+    from ..arithmetic.floats import FloatIntervals
+
+
+class _KeptColumn(NamedTuple):
+    label: Label
+    widened: bool
+    bars: StoredColumn
+    places: Mapping[int, int]  # from a position in the stream to one in `bars`
+
+    def interval(self, position: int, factor: Fraction) -> Interval:
+        return self.bars.interval(self.places[position], factor)
+
+    def floats(self, positions: Positions, factor: Fraction) -> FloatIntervals:
+        return self.bars.floats([self.places[position] for position in positions], factor)
+
+
+def kept_rows(rows: Sequence[Row], like: Measurements) -> Measurements:
+    """These rows under their own numbers, with the names, the units and the source of `like`."""
+    places = {row.number - 1: place for place, row in enumerate(rows)}
+
+    def column(original: Column, ranges: list[Interval]) -> Column:
+        bars = StoredColumn.of_bars(original.label, [Bar.between(*ends) for ends in ranges])
+        return _KeptColumn(original.label, original.widened, bars, places)
+
+    x, y = column(like.x, [row.x for row in rows]), column(like.y, [row.y for row in rows])
+    return replace(like, x=x, y=y, positions=list(places), factor=ONE, variables={}, text=None, sigmas=dict, notes=())

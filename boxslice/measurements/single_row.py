@@ -1,0 +1,53 @@
+"""One row, as a program passes it in."""
+
+from __future__ import annotations
+
+from ..arithmetic.intervals import EVERYTHING, Interval
+from ..arithmetic.values import Number, Value, exact_interval, exact_number
+from ..errors import InputError
+from .columns import Bar, Column, Label
+from .noisy_column import DEFAULT_CONFIDENCE, exact_confidence
+from .rows import Measurements
+from .stored import StoredColumn
+
+
+def single_row(
+    x: Value,
+    y: Value,
+    y_radius: Number | None = None,
+    x_radius: Number = 0,
+    y_sd: Number | None = None,
+    x_sd: Number | None = None,
+    confidence: Number | None = None,
+) -> Measurements:
+    """Each value is widened by its radius."""
+    x_range, y_range = _widened("x", x, x_radius), _widened("y", y, y_radius or 0)
+    if y_radius is None and y_sd is None and not y_range.width and not isinstance(y, tuple | list):
+        raise InputError("y has no error bar. Give y_radius or y_sd, or y as (lo, hi).")
+    if not x_range.bounded or y_range == EVERYTHING:
+        raise InputError("x must be finite, and so must one end of y.")
+    level = None
+    if y_sd is not None or x_sd is not None:
+        level = DEFAULT_CONFIDENCE if confidence is None else exact_confidence(confidence)
+    elif confidence is not None:
+        raise InputError("a confidence needs the σ of the noise. Give y_sd too.")
+    return Measurements(_column("x", x_range, x_sd), _column("y", y_range, y_sd), range(1), confidence=level)
+
+
+def _widened(name: str, value: Value, radius: Number) -> Interval:
+    try:
+        (lo, hi), size = exact_interval(value), exact_number(radius)
+    except InputError as error:
+        raise InputError(f"{name}: {error}.") from None
+    if size < 0:
+        raise InputError(f"{name}: the radius {radius} is negative.")
+    return Interval(lo - size, hi + size)
+
+
+def _column(name: str, ends: Interval, sd: Number | None) -> Column:
+    hard = StoredColumn.of_bars(Label(name), [Bar.between(*ends)])
+    if sd is None:
+        return hard
+    from .arrays import with_noise
+
+    return with_noise(hard, sd, 1)

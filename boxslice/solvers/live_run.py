@@ -1,0 +1,74 @@
+"""A run that goes on from block to block of a stream, and remembers only the rows that bind."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from ..arithmetic.intervals import Interval
+from ..errors import InternalError
+from ..measurements.kept import kept_rows
+from ..measurements.rows import Measurements, Row
+from ..slicing.deadline import NEVER
+from .line.growing import GrowingSet
+from .line.kinds import UNITED, Limits
+from .line.runs import WINDOW_ROWS, Run
+from .line.solver import solve
+from .line.witnesses import RowCheck
+
+# Only smooth data without noise give a polygon more vertices. There the screen drops next to nothing.
+_CHECKED_VERTICES = 32
+
+
+class LiveRun(NamedTuple):
+    """It never changes, so an interrupt cannot leave it half updated."""
+
+    lines: GrowingSet
+    binding: Mapping[int, Row]  # by label
+    taken: int = 0
+    first_row: int | None = None
+
+    @classmethod
+    def empty(cls, limits: Sequence[Interval]) -> LiveRun:
+        return cls(GrowingSet(Limits(*limits)), {})
+
+    @property
+    def rows(self) -> list[Row]:
+        """They have the same solutions as all the rows taken."""
+        return sorted(self.binding.values())
+
+
+class Feed:
+    """Hands the rows of one block to runs."""
+
+    def __init__(self, block: Measurements, limits: Sequence[Interval], rows_before: int, renumbered: int) -> None:
+        """`renumbered` is added to the number of each row."""
+        self._block, self._limits = block, Limits(*limits)
+        self._rows_before, self._renumbered = rows_before, renumbered
+        self._run = Run(block, self._limits, NEVER, first_label=rows_before)
+
+    def row(self, index: int) -> Row:
+        return self._block.row(index)._replace(number=self.number(index))
+
+    def number(self, index: int) -> int:
+        return self._block.number(index) + self._renumbered
+
+    def extend(self, run: LiveRun, ahead: range, expected: int) -> LiveRun:
+        """With as many of the rows ahead as leave it a line. `expected` is a guess at how many that is."""
+        taken = self._run.grow(ahead.start, expected=expected, most=len(ahead), start=run.lines)
+        if not taken:
+            return run
+        lines = self._run.lines
+        binding = {label: run.binding.get(label) or self.row(label - self._rows_before) for label in lines.binding}
+        grown = LiveRun(lines, binding, run.taken + len(taken), run.first_row or self.number(taken.start))
+        if len(taken) > WINDOW_ROWS:
+            self._check(grown, taken)
+        return grown
+
+    def _check(self, run: LiveRun, screened: range) -> None:
+        """The rows are about to be forgotten. A row that every vertex meets is met by every later witness."""
+        pieces = solve(kept_rows(run.rows, self._block), UNITED, self._limits).pieces
+        vertices = [vertex for piece in pieces for vertex in piece.vertices]
+        spread = vertices[:: len(vertices) // _CHECKED_VERTICES + 1]
+        if RowCheck(self._block.take(screened), UNITED).most_missed(spread):
+            raise InternalError("a witness misses a row that the solver had passed over.")

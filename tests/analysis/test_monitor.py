@@ -1,0 +1,139 @@
+import pickle
+import random
+from fractions import Fraction
+from statistics import NormalDist
+
+import oracle
+import pytest
+from samples import measurements, params_of, random_limits, random_rows
+
+from boxslice import InputError, InternalError, Measurements, fit
+from boxslice.analysis.monitor import ON_BREAK, Monitor
+from boxslice.solvers.line import screen
+
+
+def brute_force(rows, on_break, limits):
+    """Each break's row with the rows of the run before it, and the rows of the last run."""
+    breaks, run = [], []
+    for number, row in enumerate(rows, 1):
+        if oracle.solutions([*run, row], limits=limits):
+            run = [*run, row]
+            continue
+        breaks.append((number, run))
+        if on_break == "stop":
+            break
+        if on_break == "restart":
+            run = [row] if oracle.solutions([row], limits=limits) else []
+    return breaks, run
+
+
+def long_stream(count, spikes=()):
+    rng = random.Random(count)
+    heights = [3 * x + rng.randint(-90, 90) + 1000 * (x + 1 in spikes) for x in range(count)]
+    return Measurements.from_values(range(count), heights, y_radius=100)
+
+
+@pytest.mark.seeds(15)
+@pytest.mark.parametrize("on_break", ON_BREAK)
+def test_breaks_and_hulls_are_those_of_brute_force(seed, on_break):
+    rows, limits = random_rows(seed, most=7, wild=0.5), random_limits(seed)
+    single, bulk = (Monitor(on_break=on_break, params=params_of(limits)) for _ in range(2))
+    events = [event for row in rows if not single.stopped for event in single.add(row[:2], row[2:])]
+    assert events == bulk.extend(measurements(rows))
+
+    breaks, last_run = brute_force(rows, on_break, limits)
+    assert [(event.row, event.breaks) for event in events] == [(row, k) for k, (row, _) in enumerate(breaks, 1)]
+    for event, run in zip([*events, single.end()], [*(run for _, run in breaks), last_run], strict=True):
+        assert (event.rows, event.hull) == (len(run), oracle.hull(oracle.solutions(run, limits=limits)))
+    for event in events:
+        assert event.row in event.conflict.rows
+        assert not oracle.solutions([rows[number - 1] for number in event.conflict.rows], limits=limits)
+
+
+def test_blocks_give_the_hull_of_fit_from_a_few_kept_rows():
+    data, monitor = long_stream(6000, spikes=(1500, 4000)), Monitor(on_break="skip", every=2500)
+    events = [event for start in (0, 2000, 4000) for event in monitor.extend(data.take(range(start, start + 2000)))]
+    assert [(each.event, each.row) for each in events] == [
+        *[("break", 1500), ("status", 2500)],
+        *[("break", 4000), ("status", 5000)],
+    ]
+    end = monitor.end()
+    assert (end.row, end.rows, end.breaks, end.hull) == (6000, 5998, 2, fit(data.without([1500, 4000])).hull)
+    assert len(end.data) < 30 and len(pickle.dumps(end)) < 20_000
+
+
+def test_a_screen_that_loses_rows_is_caught(monkeypatch):
+    honest = screen.screen
+    monkeypatch.setattr(screen, "screen", lambda *arguments: honest(*arguments)[:2])
+    with pytest.raises(InternalError):
+        Monitor().extend(long_stream(2000))
+
+
+def test_blocks_that_each_count_from_one_are_numbered_on():
+    monitor = Monitor()
+    monitor.extend(Measurements.from_values([0, 1], [0, 1], y_radius="0.1"))
+    [event] = monitor.extend(Measurements.from_values([2, 3, 4], [2, 9, 4], y_radius="0.1"))
+    assert (event.row, monitor.end().row) == (4, 4)
+    with pytest.raises(InputError, match="stopped at row 4"):
+        monitor.add(5, "5+-0.1")
+
+
+def test_when_the_line_reaches_a_level():
+    monitor = Monitor(at_y=10)
+    assert not monitor.status().reaches.bounded
+    monitor.add(0, 0, y_radius="0.5")
+    monitor.add(2, "2+-0.5")
+    # −0.5 + 1.5x and 0.5 + 0.5x
+    assert tuple(monitor.status().reaches) == (7, 19)
+    level = Monitor(at_y=10, params={"a": 0})
+    level.add(0, (0, Fraction(1, 2)))
+    assert level.end().to_dict()["reaches"] is None
+
+
+@pytest.mark.parametrize(
+    ("row", "radii", "complaint"),
+    [
+        ((1, 2), {}, "no error bar"),
+        ((1, "2?"), {"y_radius": 1}, 'y: "2\\?" is not a number'),
+        ((1, float("nan")), {"y_radius": 1}, "not a number"),
+        ((1, 2), {"y_radius": -1}, "negative"),
+        (("0:inf", 2), {"y_radius": 1}, "finite"),
+    ],
+)
+def test_a_bad_row_is_refused_and_changes_nothing(row, radii, complaint):
+    monitor = Monitor()
+    with pytest.raises(InputError, match=complaint):
+        monitor.add(*row, **radii)
+    assert (monitor.end().row, monitor.end().rows) == (0, 0)
+
+
+@pytest.mark.parametrize("options", [{"on_break": "go"}, {"every": 0}, {"every": 1.5}, {"params": {"c": 1}}])
+def test_bad_options_are_refused_at_once(options):
+    with pytest.raises(InputError):
+        Monitor(**options)
+
+
+def test_with_noise_row_i_runs_its_share_of_the_risk():
+    monitor = Monitor(params={"b": 0})
+    for count in range(1, 41):
+        # Each row lies farther out than the last, so it alone bounds the slope.
+        monitor.add(10**count, 0, y_sd=2, confidence="90%")
+        z = -NormalDist().inv_cdf(0.1 / (count * (count + 1)) / 2)
+        assert z <= monitor.status().hull["a"].hi * 10**count / 2 <= z * 1.001
+    assert monitor.end().to_dict()["confidence"] == 0.9
+
+
+def test_noise_does_not_depend_on_how_the_rows_arrive():
+    rng = random.Random(1)
+    data = Measurements.from_values(range(900), [round(x + rng.gauss(0, 1), 3) for x in range(900)], y_sd=1)
+    whole, parts = Monitor(), Monitor()
+    assert whole.extend(data) == []
+    for start in range(0, 900, 150):
+        parts.extend(data.take(range(start, start + 150)))
+    assert whole.end().hull["a"].holds(1)
+    assert list(map(float, whole.end().hull["a"])) == pytest.approx(list(map(float, parts.end().hull["a"])), rel=1e-9)
+
+
+def test_a_stream_cannot_estimate_its_noise():
+    with pytest.raises(InputError, match="--y-sd"):
+        Monitor().extend(Measurements.from_values([0, 1, 2], [0, 1, 3], confidence="95%"))
