@@ -43,6 +43,19 @@ def columns_of(shape, rng, rows):
     return columns
 
 
+def write_many(shape, rows, path):
+    """Many small data sets in one file: in groups of 100 rows, or side by side."""
+    rng = np.random.default_rng(0)
+    if shape == "groups":
+        header = f"run,{HEADER}"
+        table = np.vstack([np.column_stack([np.full(100, run), *line(rng, 100)]) for run in range(rows // 100)])
+    else:
+        header = ",".join(["x", *(f"w{well}" for well in range(1, 97))])
+        x = np.arange(rows)
+        table = np.column_stack([x, *(2 * x + rng.uniform(-0.9, 0.9, rows) for _ in range(96))])
+    np.savetxt(path, table, ["%d"] + ["%.5f"] * (table.shape[1] - 1), ",", header=header, comments="")
+
+
 def write(shape, rows, path):
     table = np.column_stack(columns_of(shape, np.random.default_rng(0), rows))
     pattern = "%.5f,%.7f,%.5f,%.7f\n"
@@ -67,4 +80,4 @@ def write(shape, rows, path):
 
 
 if __name__ == "__main__":
-    write(sys.argv[1], int(sys.argv[2]), sys.argv[3])
+    (write_many if sys.argv[1] in ("groups", "plate") else write)(sys.argv[1], int(sys.argv[2]), sys.argv[3])

@@ -42,7 +42,7 @@ def million():
     agree(plain, others[0], share=0)
     if "A line fits without" not in empty.output:
         sys.exit("the diagnosis did not name the spoilt rows")
-    ratio("`fit`, 10⁶ rows / `numpy.loadtxt`", plain, loaded, 3)
+    ratio("`fit`, 10⁶ rows / `numpy.loadtxt`", plain, loaded, 1.5)
     for words, run in zip([*shapes.values(), "formula columns"], [*others, formulas], strict=True):
         expect(run, status="bounded")
         ratio(f"`fit`, 10⁶ rows, {words} / plain", run, plain, 3 if run is formulas else 2)
@@ -100,7 +100,7 @@ def tangent():
     )
     agree(plain, straight, share=0)
     expect(longest, status="bounded")
-    ratio("`tangent --sort-x`, 10⁶ rows / `fit`", straight, plain, 3)
+    ratio("`tangent --sort-x`, 10⁶ rows / `fit`", straight, plain, 1.5)
     ratio("`tangent --sort-x --longest`, 10⁶ rows / `fit`", longest, plain, 10)
 
 
@@ -116,4 +116,33 @@ def plot():
     ratio("the time that `--plot` adds, 10⁶ rows / 10 rows", *added, 3)
 
 
-TOPICS = (start, million, highs, huge, degenerate, outliers, milp, tangent, plot)
+def many():
+    whole, grouped = side_by_side(
+        boxslice("fit", "groups", 10**4, "--x", "x", "--y", "y"), boxslice("fit", "groups", 10**4, "--by", "run")
+    )
+    ratio("`fit --by`, 100 groups of 100 rows / the same file ungrouped", grouped, whole, 4)
+    one, plate = side_by_side(
+        *(boxslice("fit", "plate", 100, "--x", "x", "--y", y, "--y-err", "1") for y in ("w1", "w1:w96"))
+    )
+    expect(plate, status="bounded")
+    ratio("`fit`, 96 `--y` columns of 100 rows / one column", plate, one, 4)
+
+
+def time_limit():
+    quartic = ("--model", "a*x^4 + b*x^3 + c*x^2 + d*x + e")
+    for words, command, shape, rows, options in (
+        ("`predict` at each of 10⁴ rows, every row an edge", "predict", "edges", 10**4, ()),
+        ("`predict` at each of 10⁴ rows, a quartic", "predict", "cubic", 10**4, quartic),
+        ("`fit`, a parabola on 10⁵ rows with x bars", "fit", "line", 10**5, ("--model", "a*x^2 + b*x + c")),
+        ("`fit`, 3·10⁵ rows, every row an edge", "fit", "edges", 3 * 10**5, ()),
+    ):
+        reading, limited = side_by_side(
+            [PYTHON, "-c", "import boxslice, sys; boxslice.read_csv(sys.argv[1])", data(shape, rows)],
+            boxslice(command, shape, rows, "--time-limit", "1", *options),
+            rounds=3,
+        )
+        overrun = max(limited.seconds - reading.seconds - 1, 0)
+        report(f"{words}: time past `--time-limit 1` and reading", overrun, 1, unit=" s")
+
+
+TOPICS = (start, many, time_limit, million, highs, huge, degenerate, outliers, milp, tangent, plot)

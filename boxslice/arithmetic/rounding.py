@@ -18,9 +18,15 @@ def outer_float(value: Fraction | float, direction: int) -> float | None:
         number = float(value)
     except OverflowError:
         number = sys.float_info.max if value > 0 else -sys.float_info.max
-    while math.isfinite(number) and any(direction * (Fraction(form) - value) < 0 for form in (number, repr(number))):
+    while math.isfinite(number) and (_is_inside(number, value, direction) or _is_inside(Decimal(repr(number)), value, direction)):
         number = math.nextafter(number, direction * math.inf)
     return number + 0.0 if math.isfinite(number) else None
+
+
+def _is_inside(number: float | Decimal, value: Fraction, direction: int) -> bool:
+    """In integers, as a long output asks often."""
+    top, bottom = number.as_integer_ratio()
+    return direction * (top * value.denominator - value.numerator * bottom) < 0
 
 
 def fraction_text(value: Fraction) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
+from decimal import Decimal
 from typing import Any
 
 from ..arithmetic.intervals import End, Interval, is_finite
@@ -30,10 +30,13 @@ def inner_range(gap: Interval) -> Range:
 
 def typed_range(interval: Interval) -> Range:
     """What the caller gave: as it was typed, where a float prints so."""
-    return [
-        float(end) if is_finite(end) and Fraction(repr(float(end))) == end else outer
-        for end, outer in zip(interval, outer_range(interval), strict=True)
-    ]
+    return [_as_typed(interval.lo, LOWER), _as_typed(interval.hi, HIGHER)]
+
+
+def _as_typed(end: End, direction: int) -> float | None:
+    if is_finite(end) and Decimal(repr(float(end))).as_integer_ratio() == end.as_integer_ratio():
+        return float(end)
+    return outer_float(end, direction)
 
 
 def at_most(value: End | None) -> float | None:

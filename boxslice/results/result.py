@@ -273,7 +273,7 @@ def _noise_record(noise: Assumptions) -> Record:
 
 def _file_rows(numbers: tuple[int, ...], data: Measurements) -> tuple[int, ...]:
     """Pooled rows have no number to show."""
-    return tuple(number for number in numbers if not data.is_pooled(number))
+    return numbers if data.last_number is None else tuple(number for number in numbers if not data.is_pooled(number))
 
 
 def _with_file_rows(witness: Witness, data: Measurements) -> Witness:

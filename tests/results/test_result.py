@@ -13,7 +13,7 @@ from boxslice import Measurements, fit, outliers, predict, read_csv, tangent
 from boxslice.arithmetic.rounding import fraction_text
 
 QUESTIONS = {
-    "fit": lambda data: fit(data, derive={"r": "a/b"}, lsq=True, diagnose=True),
+    "fit": lambda data: fit(data, derive={"r": "b/a"}, lsq=True, diagnose=True),
     "crude": lambda data: fit(data, "crude", max_outliers=2),
     "model": lambda data: fit(data.scaled(40), model="a*x^2 + b*x + c"),
     "outliers": outliers,

@@ -77,7 +77,7 @@ class Cell:
             self._seldom_cross(before, after, sample)
             and self._seldom_cross(*self._passing_edges(self.undecided), sample)
         ):
-            return [Strip.of_cell(self, self._exact_tilts)]
+            return [Strip.of_cell(self, self._exact_tilts, self.chart.exact_heights(lo, hi), self.depth + 1)]
         # Halve whichever keeps more edges passing through: the height, or their movement with t.
         movement = float(np.abs(after - before).mean()) + 4 * float(self.chart.error[sample].max())
         if hi - lo > 2 * movement and lo < (middle := (lo + hi) / 2) < hi:

@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from ...arithmetic.floats import Indices, Mask
 from ...arithmetic.intervals import INF, Interval, is_finite
@@ -22,20 +22,32 @@ from ..line.integers import Whole, integer_rows
 from ..line.kinds import UNITED
 from .chart import Chart, rectangle
 
-if TYPE_CHECKING:
-    from .cells import Cell
-
 # The height and the drop of an edge, times the strip's scale. None: it never binds in the strip.
-Edge = tuple[Whole, Whole] | None
+ChartEdge = tuple[Whole, Whole] | None
 # A row's floor and ceiling, and how many rows have them.
-Bands = Counter[tuple[Edge, Edge]]
+Bands = Counter[tuple[ChartEdge, ChartEdge]]
+
+
+class Surroundings(Protocol):
+    """What a strip needs of the cell that it lies in."""
+
+    @property
+    def chart(self) -> Chart: ...
+
+    @property
+    def met(self) -> int: ...
+
+    @property
+    def undecided(self) -> Indices: ...
+
+    def verdicts(self, rows: Indices) -> tuple[Mask, Mask]: ...
 
 
 @dataclass(frozen=True, eq=False)
 class Strip:
     """A range of t within a cell."""
 
-    cell: Cell
+    cell: Surroundings
     tilts: tuple[Fraction, Fraction]
     heights: Interval
     bands: Bands
@@ -43,10 +55,9 @@ class Strip:
     depth: int
 
     @classmethod
-    def of_cell(cls, cell: Cell, tilts: tuple[Fraction, Fraction]) -> Strip:
-        heights = cell.chart.exact_heights(*cell.heights)
+    def of_cell(cls, cell: Surroundings, tilts: tuple[Fraction, Fraction], heights: Interval, depth: int) -> Strip:
         scale, edges = _exact_edges(cell.chart, cell.undecided)
-        strip = cls(cell, tilts, heights, Counter(edges), scale, cell.depth + 1)
+        strip = cls(cell, tilts, heights, Counter(edges), scale, depth)
         values, (lo, hi) = strip._values, strip._scaled_heights
         bands: Bands = Counter()
         for (floor, ceiling), count in strip.bands.items():
@@ -84,7 +95,7 @@ class Strip:
     def uncrossed(self) -> bool:
         return self._crossing is None
 
-    def split(self, need: int) -> list[Cell | Strip]:
+    def split(self, need: int) -> list[Strip]:
         if self._crossing is None:
             return [self]
         halves = (self.tilts[0], self._crossing), (self._crossing, self.tilts[1])
@@ -140,13 +151,13 @@ class Strip:
                 if piece := self.cell.chart.lines(region):
                     yield piece
 
-    def _deep_bands(self, tilt: Fraction, wanted: int) -> Iterator[tuple[Edge, Edge]]:
+    def _deep_bands(self, tilt: Fraction, wanted: int) -> Iterator[tuple[ChartEdge, ChartEdge]]:
         """The edges around each stretch of c where at least `wanted` undecided rows are met."""
         if wanted <= 0:
             yield None, None
             return
         top, bottom = tilt.numerator, tilt.denominator
-        events: list[tuple[Whole, int, Edge]] = []
+        events: list[tuple[Whole, int, ChartEdge]] = []
         for (floor, ceiling), count in self.bands.items():
             events.append((floor[0] * bottom - top * floor[1] if floor else -INF, count, floor))
             events.append((ceiling[0] * bottom - top * ceiling[1] if ceiling else INF, -count, ceiling))
@@ -158,7 +169,7 @@ class Strip:
                 yield opened, edge
             depth += change
 
-    def _beside(self, region: Piece | None, edge: Edge, direction: int) -> Piece | None:
+    def _beside(self, region: Piece | None, edge: ChartEdge, direction: int) -> Piece | None:
         """The part of the region above the edge (direction 1), or below it (direction −1)."""
         if not region or not edge:
             return region
@@ -166,13 +177,13 @@ class Strip:
         return region.clip(lambda point: direction * (height * point.weight - drop * point.a - self.scale * point.b))
 
 
-def _exact_edges(chart: Chart, indices: Indices) -> tuple[int, Iterator[tuple[Edge, Edge]]]:
+def _exact_edges(chart: Chart, indices: Indices) -> tuple[int, Iterator[tuple[ChartEdge, ChartEdge]]]:
     rows = integer_rows(chart.data.take(indices))
     base = math.lcm(rows.denominator, chart.x0.denominator, chart.y0.denominator)
     stretch, x0, y0 = base // rows.denominator, int(chart.x0 * base), int(chart.y0 * base)
     k_top, k_bottom = chart.sign * chart.k.numerator, chart.k.denominator
 
-    def edge(x: Whole, y: Whole) -> Edge:
+    def edge(x: Whole, y: Whole) -> ChartEdge:
         if isinstance(y, float):
             return None
         height = (y * stretch - y0) * k_bottom

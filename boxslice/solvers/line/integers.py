@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from ...arithmetic.intervals import End, is_finite
 from ...measurements.columns import Column
 from ...measurements.rows import Measurements
+from ...arithmetic.piece import Point
+from .kinds import FALLING, RISING, Kind
 from ...slicing.deadline import NEVER, Deadline
 
 # An int or an infinity. Where no handy common denominator exists, as for 1/x, a fraction.
@@ -40,6 +42,15 @@ def integer_rows(data: Measurements, deadline: Deadline = NEVER) -> IntegerRows:
     columns = [_times(ends, common // x_scale) for ends in x_ends]
     columns += [_times(ends, common // y_scale) for ends in y_ends]
     return IntegerRows(common, *columns)
+
+
+def exact_excess(rows: IntegerRows, kind: Kind, line: Point) -> Iterator[tuple[int, Whole, Whole]]:
+    """For each corner: its row's place, its x, and a number that is positive if the line passes on its wrong side."""
+    scale = line.a.denominator * line.b.denominator
+    a, b = int(line.a * scale), int(line.b * scale) * rows.denominator
+    for direction, (xs, ys) in zip((1, -1), kind.corners(RISING if line.a >= 0 else FALLING, *rows[1:]), strict=True):
+        for place, (x, y) in enumerate(zip(xs, ys, strict=True)):
+            yield place, x, -direction * y if isinstance(y, float) else direction * (a * x + b - y * scale)
 
 
 def _times(ends: list[Whole], factor: int) -> list[Whole]:

@@ -10,6 +10,7 @@ from functools import cached_property
 from ...arithmetic.intervals import EVERYTHING, ONE, End, Interval, is_finite
 from ...arithmetic.piece import Point, box_pieces
 from ...errors import InputError, InternalError
+from ...formulas.exact import add, multiply
 from ...formulas.formula import Node
 from ...results.bound import Bound, Bounds, outer_bounds
 from ...results.prediction import Reason
@@ -44,12 +45,14 @@ class LineSet(SolutionSet):
 
     def y_at(self, given: Hull) -> Answer:
         [x] = given.values()
-        return self._read_off("y", read_y, x)
+        slopes, intercepts = (self.hull or {}).values()
+        return self._read_off("y", read_y, x, add(multiply(slopes, x), intercepts))
 
     def x_at(self, y: Interval, within: Interval | None = None) -> Answer:
         if within is not None:
             raise InputError("--search-x serves a --model. A straight line is read backwards at every x, so drop it.")
-        return self._read_off("x", read_x, y)
+        boxed = read_x(Pieces(box_pieces(*(self.hull or {}).values())), y)
+        return self._read_off("x", read_x, y, boxed and boxed.range)
 
     def _smallest_scale(self) -> Fraction | None:
         return smallest_scale(self.problem.data, self.limits, self.binding, self.problem.deadline)
@@ -73,15 +76,9 @@ class LineSet(SolutionSet):
             raise InternalError("a witness misses a row that the solver had passed over.")
         return bounds
 
-    @cached_property
-    def _box(self) -> Pieces:
-        return Pieces(box_pieces(*(self.hull or {}).values()))
-
     def _read_off(
-        self, sought: str, read: Callable[[Lines, Interval], PredictedRange | None], given: Interval
+        self, sought: str, read: Callable[[Lines, Interval], PredictedRange | None], given: Interval, from_box: Interval | None
     ) -> Answer:
-        boxed = read(self._box, given)
-        from_box = boxed and boxed.range
         with suppress(OutOfTime):
             self.problem.deadline.check()
             if self.finished:

@@ -12,9 +12,8 @@ from ...arithmetic.intervals import INF, approximately
 from ...arithmetic.piece import Point
 from ...measurements.rows import Measurements
 from ...slicing.deadline import NEVER, Deadline
-from .integers import integer_rows
+from .integers import exact_excess, integer_rows
 from .kinds import FALLING, RISING, UNITED, Kind
-from .witnesses import exact_excess
 
 _NO_ROWS = np.empty(0, dtype=np.intp)
 

@@ -7,17 +7,8 @@ from functools import cached_property
 
 from ...arithmetic.piece import Point
 from ...measurements.rows import Measurements
-from .integers import IntegerRows, Whole, integer_rows
+from .integers import IntegerRows, exact_excess, integer_rows
 from .kinds import FALLING, RISING, Kind
-
-
-def exact_excess(rows: IntegerRows, kind: Kind, line: Point) -> Iterator[tuple[int, Whole, Whole]]:
-    """For each corner: its row's place, its x, and a number that is positive if the line passes on its wrong side."""
-    scale = line.a.denominator * line.b.denominator
-    a, b = int(line.a * scale), int(line.b * scale) * rows.denominator
-    for direction, (xs, ys) in zip((1, -1), kind.corners(RISING if line.a >= 0 else FALLING, *rows[1:]), strict=True):
-        for place, (x, y) in enumerate(zip(xs, ys, strict=True)):
-            yield place, x, -direction * y if isinstance(y, float) else direction * (a * x + b - y * scale)
 
 
 class RowCheck:
