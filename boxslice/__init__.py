@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from .analysis.fit import fit
+    from .analysis.monitor import Monitor
     from .analysis.outliers import outliers
     from .analysis.predict import predict
+    from .analysis.segments import segments
     from .analysis.tangent import tangent
     from .arithmetic.intervals import Interval
     from .errors import BoxsliceError, InputError, InternalError, ReadingWarning
@@ -17,30 +19,36 @@ if TYPE_CHECKING:
     from .reading.read import read_csv, read_groups
     from .results.bound import Witness
     from .results.conflict import Conflict
+    from .results.event import Event
     from .results.fit import Fit
     from .results.least_squares import LeastSquares
     from .results.outliers import Outliers
     from .results.prediction import Prediction
     from .results.result import Result
+    from .results.segment import Core, Segment
     from .results.tangent import Cutoff, Tangent
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "BoxsliceError",
     "Conflict",
+    "Core",
     "Cutoff",
+    "Event",
     "Fit",
     "InputError",
     "InternalError",
     "Interval",
     "LeastSquares",
     "Measurements",
+    "Monitor",
     "Outliers",
     "Prediction",
     "ReadingWarning",
     "Result",
     "Row",
+    "Segment",
     "Tangent",
     "Witness",
     "fit",
@@ -48,14 +56,17 @@ __all__ = [
     "predict",
     "read_csv",
     "read_groups",
+    "segments",
     "tangent",
 ]
 
 # Where each name lives. They are imported on first use, so that the command can catch Ctrl-C from its first moment.
 _HOMES = {
     "analysis.fit": ("fit",),
+    "analysis.monitor": ("Monitor",),
     "analysis.outliers": ("outliers",),
     "analysis.predict": ("predict",),
+    "analysis.segments": ("segments",),
     "analysis.tangent": ("tangent",),
     "arithmetic.intervals": ("Interval",),
     "errors": ("BoxsliceError", "InputError", "InternalError", "ReadingWarning"),
@@ -63,11 +74,13 @@ _HOMES = {
     "reading.read": ("read_csv", "read_groups"),
     "results.bound": ("Witness",),
     "results.conflict": ("Conflict",),
+    "results.event": ("Event",),
     "results.fit": ("Fit",),
     "results.least_squares": ("LeastSquares",),
     "results.outliers": ("Outliers",),
     "results.prediction": ("Prediction",),
     "results.result": ("Result",),
+    "results.segment": ("Core", "Segment"),
     "results.tangent": ("Cutoff", "Tangent"),
 }
 

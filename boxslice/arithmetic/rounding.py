@@ -18,7 +18,9 @@ def outer_float(value: Fraction | float, direction: int) -> float | None:
         number = float(value)
     except OverflowError:
         number = sys.float_info.max if value > 0 else -sys.float_info.max
-    while math.isfinite(number) and (_is_inside(number, value, direction) or _is_inside(Decimal(repr(number)), value, direction)):
+    while math.isfinite(number) and (
+        _is_inside(number, value, direction) or _is_inside(Decimal(repr(number)), value, direction)
+    ):
         number = math.nextafter(number, direction * math.inf)
     return number + 0.0 if math.isfinite(number) else None
 

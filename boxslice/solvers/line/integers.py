@@ -8,11 +8,11 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from ...arithmetic.intervals import End, is_finite
+from ...arithmetic.piece import Point
 from ...measurements.columns import Column
 from ...measurements.rows import Measurements
-from ...arithmetic.piece import Point
-from .kinds import FALLING, RISING, Kind
 from ...slicing.deadline import NEVER, Deadline
+from .kinds import FALLING, RISING, Kind
 
 # An int or an infinity. Where no handy common denominator exists, as for 1/x, a fraction.
 Whole = Any

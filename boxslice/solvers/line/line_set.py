@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from fractions import Fraction
-from functools import cached_property
 
 from ...arithmetic.intervals import EVERYTHING, ONE, End, Interval, is_finite
 from ...arithmetic.piece import Point, box_pieces
@@ -77,7 +76,11 @@ class LineSet(SolutionSet):
         return bounds
 
     def _read_off(
-        self, sought: str, read: Callable[[Lines, Interval], PredictedRange | None], given: Interval, from_box: Interval | None
+        self,
+        sought: str,
+        read: Callable[[Lines, Interval], PredictedRange | None],
+        given: Interval,
+        from_box: Interval | None,
     ) -> Answer:
         with suppress(OutOfTime):
             self.problem.deadline.check()

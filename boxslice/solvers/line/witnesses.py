@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from functools import cached_property
 
 from ...arithmetic.piece import Point
 from ...measurements.rows import Measurements
 from .integers import IntegerRows, exact_excess, integer_rows
-from .kinds import FALLING, RISING, Kind
+from .kinds import Kind
 
 
 class RowCheck:
