@@ -10,15 +10,17 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Generic, TextIO, TypeVar
 
-from ..errors import InputError
+from ..errors import InputError, NoBarsError
 from ..measurements.rows import Measurements
 from ..reading.read import read
 from ..report.records import write_csv, write_json
+from ..report.words import listed
 from ..results.result import Result
 from .exits import ANSWERED, BAD_INPUT, PROVED_NO, UNDECIDED
 from .files import Input, inputs, stray_word_hint
 from .options import Options
 from .progress import Update, progress
+from .refusals import with_commands
 from .streams import data_stream, tell
 from .suggest import Suggester, as_words
 
@@ -60,9 +62,9 @@ class Runner(Generic[R]):
         for file in inputs(self._options.files):
             messages: Messages = []
             with progress() as update:
-                for data in self._read(file, update, messages):
-                    update(f"Searching {data.source}", None)
-                    messages += self._ask(question, data)
+                groups = self._read(file, update, messages)
+                update(f"Searching {file.name}", None)
+                self._ask(question, groups, messages)
             for title, message in messages:
                 self.tell_once(title, message)
         self.code = max([self.code, *map(self._code_of, self.sets)])
@@ -84,6 +86,8 @@ class Runner(Generic[R]):
 
     def emit(self, results: Sequence[R], write_rows: Callable[[Sequence[R], TextIO], None]) -> None:
         """Standard output will get rows of these results' data, and standard error the report."""
+        if self._options.reading.trials is not None:
+            raise InputError("--emit writes the file's own rows, and --trials merges them. Drop one of the two.")
         self._emit = partial(write_rows, results)
         lost = {flag: values for flag, values in self._options.typed.items() if flag in _NOT_IN_ROWS}
         for origin in dict.fromkeys(result.data.x_origin for result in results):
@@ -111,7 +115,7 @@ class Runner(Generic[R]):
 
     def _read(self, file: Input, update: Update, messages: Messages) -> list[Measurements]:
         stage = f"Reading {file.name}"
-        options = replace(self._options.reading, on_progress=lambda share: update(stage, share))
+        options = replace(self._options.reading, bars_optional=True, on_progress=lambda share: update(stage, share))
         update(stage, None)
         try:
             return read(file.source, options, file.name)
@@ -119,13 +123,24 @@ class Runner(Generic[R]):
             messages.append(("Error", f"{error}{stray_word_hint(self._options.files, file.name)}"))
             return []
 
-    def _ask(self, question: Callable[[Measurements], Sequence[R]], data: Measurements) -> Messages:
-        messages = [("Warning", note) for note in data.notes]
-        try:
-            self.sets.append(results := question(data))
-        except InputError as error:
-            return [*messages, ("Error", str(error))]
-        return messages + [("Warning", f"{data.source}: {note}") for result in results for note in result.notes]
+    def _ask(
+        self, question: Callable[[Measurements], Sequence[R]], groups: Sequence[Measurements], messages: Messages
+    ) -> None:
+        without_bars: list[str] = []
+        for data in groups:
+            messages += [("Warning", note) for note in data.notes] + [("Error", error) for error in data.errors]
+            if without_bars and data.lacks_bars:  # one refusal in full is enough
+                without_bars.append(data.y.label.name)
+                continue
+            try:
+                self.sets.append(results := question(data))
+            except InputError as error:
+                messages.append(("Error", with_commands(error, Suggester(data.source, self._options))))
+                without_bars += [data.y.label.name] if isinstance(error, NoBarsError) else []
+            else:
+                messages += [("Warning", f"{data.source}: {note}") for result in results for note in result.notes]
+        if others := list(dict.fromkeys(without_bars))[1:]:
+            messages.append(("Error", f"{groups[0].source} gives none for {listed(others, 8)} either."))
 
     def _print(self) -> None:
         if self._emit:

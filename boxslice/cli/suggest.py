@@ -21,7 +21,7 @@ class Suggester(NamedTuple):
     options: Options
 
     def __call__(self, command: str, *more: str, without: Collection[str] = (), exclude: Sequence[int] = ()) -> str:
-        """It keeps every option that the command takes, but for those in `without` and those that `more` gives anew."""
+        """It keeps every option that the command takes, but for those in `without` or `more`."""
         kept = {flag: values for flag, values in self.options.typed.items() if flag not in (*without, *more)}
         if command != self.options.command:
             takes = all_commands(click.get_current_context())[command].takes
@@ -31,8 +31,8 @@ class Suggester(NamedTuple):
         file = [] if self.source == STANDARD_INPUT else [f"./{self.source}" if self.source[:1] == "-" else self.source]
         return shlex.join(["boxslice", command, *file, *as_words(kept), *more])
 
-    def given(self, flag: str) -> bool:
-        return flag in self.options.typed
+    def given(self, flag: str) -> tuple[str, ...]:
+        return self.options.typed.get(flag, ())
 
 
 def as_words(typed: Typed) -> list[str]:

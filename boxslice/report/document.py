@@ -49,5 +49,5 @@ class _NoCommandLine:
     def __call__(self, command: str, *more: str, without: Collection[str] = (), exclude: Sequence[int] = ()) -> str:
         return ""
 
-    def given(self, flag: str) -> bool:
-        return False
+    def given(self, flag: str) -> tuple[str, ...]:
+        return ()

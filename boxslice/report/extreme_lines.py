@@ -57,4 +57,4 @@ def _exactly(witness: Witness) -> str:
 
 def _fixed_by(result: Result, witness: Witness) -> str:
     at_limit = any(witness.point[name] in (limit.lo, limit.hi) for name, limit in result.params.items())
-    return listed([*witness.rows, *["--param"] * at_limit], 6)
+    return listed([*witness.rows, *["pooled rows"] * witness.pooled, *["--param"] * at_limit], 6)

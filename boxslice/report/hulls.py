@@ -13,9 +13,10 @@ from ..results.least_squares import LeastSquares
 from ..results.problem import Hull
 from ..results.result import Result, is_fragile
 from .numbers import SCALE_DIGITS, show, show_centred, show_inner, show_interval
-from .pages.page import Page
-from .words import listed, shape, unit_of, with_role
+from .pages.page import ASIDE, Page
+from .words import has_scale, listed, shape, unit_of, with_role
 
+NONE_PROVED = "These bounds hold, but no solution is proved: the formulas make rectangles that may be too large."
 FEW_REMAIN = "some choice of rows that remain has no two bounded rows with x ranges apart"
 
 
@@ -34,18 +35,28 @@ def show_hull(page: Page, result: Result, why_open: str = "") -> None:
     page.table(["", "[lo, hi]", "centre ± radius", "unit"], rows)
     for sentence in _remarks(result, hull, page.digits, why_open):
         page.say(sentence)
+    _show_nearness(page, result)
 
 
-def show_scale(page: Page, scale: Fraction | None, timed_out: bool = False, bars: str = "The bars") -> None:
-    if timed_out:
-        page.say("The time limit came before the scale was known.")
+def show_scale(page: Page, result: Result, scale: Fraction | None = None, bars: str = "the bars") -> None:
+    """`scale` takes the place of the result's own."""
+    scale, noun = result.scale if scale is None else scale, shape(result)
+    if result.scale_timed_out:
+        page.say("The time limit came before the scale was known.", ASIDE)
+    elif scale is None or scale > 1 or not has_scale(result):
+        return
     elif scale == 0:
-        page.say("Scale 0: a line would fit however small the bars were.")
-    elif scale is not None and scale <= 1:
-        factor = show(scale, SCALE_DIGITS, HIGHER)
-        page.say(f"Scale {factor}: {bars.lower()} could shrink to this share of their size before no line fits.")
+        page.say(f"Scale 0: a {noun} would fit however small the bars were.", ASIDE)
+    else:
+        factor = show_factor(result, scale)
+        page.say(f"Scale {factor}: {bars} could shrink to this share of their size before no {noun} fits.", ASIDE)
         if is_fragile(scale):
-            page.say("That is under 5% to spare, so this hull is fragile.", "yellow")
+            page.say("The bars have under 5% to spare, so this hull is fragile.", "yellow")
+
+
+def show_factor(result: Result, scale: Fraction) -> str:
+    """A model's scale is known only to 1%."""
+    return show(scale, SCALE_DIGITS if result.is_line else 3, HIGHER)
 
 
 def show_least_squares(page: Page, result: Result) -> None:
@@ -79,13 +90,19 @@ def _remarks(result: Result, hull: Hull, digits: int | None, why_open: str) -> l
         remarks.append(f"The set falls into separate pieces: {gap[0]} ≤ {lo} or {gap[0]} ≥ {hi}, and nothing between.")
     for name, end in result.ends_at_limits:
         remarks.append(f"The {'upper' if end == 'hi' else 'lower'} bound on {name} is only its --param limit.")
-    if result.within is not None and result.status != "undecided":
-        if is_finite(result.within) and result.within < 1:
-            share = show(100 * max(result.within, Fraction(1, 10**8)), 2, HIGHER)
-            remarks.append(f"Checked solutions come within {share}% of the width from each finite end.")
-        else:
-            remarks.append("These bounds hold, but no checked solution shows that they are near the true ends.")
     return remarks
+
+
+def _show_nearness(page: Page, result: Result) -> None:
+    if result.problem.oversized:
+        page.say(NONE_PROVED)
+    elif result.within is None or result.status == "undecided":
+        return
+    elif is_finite(result.within) and result.within < 1:
+        share = show(100 * max(result.within, Fraction(1, 10**8)), 2, HIGHER)
+        page.say(f"Checked solutions come within {share}% of the width from each finite end.", ASIDE)
+    else:
+        page.say("These bounds hold, but no checked solution shows that they are near the true ends.")
 
 
 def why_unbounded(result: Result, reason: str = "") -> str:
@@ -122,5 +139,10 @@ def hull_cells(result: Result, digits: int | None, notes: Sequence[str] = ()) ->
         cells["least squares, no guarantee"] = f"{line.a:.{digits or 6}g}, {line.b:.{digits or 6}g}"
     elif line:
         notes.append(f"no least squares: {line}")
-    scale = "" if result.scale is None else show(result.scale, digits or 4, HIGHER)
+    if noise := result.problem.noise:
+        cells["estimated σ"] = f"{noise.estimate.value:.3g}" if noise.estimate else ""
+        cells["χ²/dof"] = "{:.4g}/{}".format(*noise.chi_square) if noise.chi_square else ""
+    notes += ["no solution is proved"] if result.hull and result.problem.oversized else []
+    notes += [f"terms can swap: --require '{text}'" for text in result.twins]
+    scale = "" if result.scale is None or not has_scale(result) else show(result.scale, digits or 4, HIGHER)
     return cells | {"scale": scale, "note": "; ".join(notes)}

@@ -10,7 +10,7 @@ from .numbers import show_bar, show_centred, show_ends
 from .pages.page import Page
 from .promise import promise
 from .times import is_time
-from .words import counted, limit_named, listed, unit_of, with_bars, with_role
+from .words import counted, limit_named, listed, shape, unit_of, with_bars, with_role
 
 
 def show_opening(page: Page, result: Result, answers: Sequence[str], assumption: str | None = None) -> None:
@@ -18,7 +18,7 @@ def show_opening(page: Page, result: Result, answers: Sequence[str], assumption:
     data = result.data
     group = "" if data.group is None else f", group {data.group}"
     source = f"{data.source}{group}: {counted(result.rows)}, y = {result.model}"
-    details = [*x_details(result), y_details(result), *other_details(result)]
+    details = [*x_details(result), y_details(result), *other_details(result), *noise_details(result)]
     page.opening(answers, assumption or promise(result), source, details)
 
 
@@ -38,7 +38,22 @@ def quoted_hull(result: Result, digits: int | None) -> list[str]:
     """Whoever derives a quantity wants that, and not the parameters."""
     hull = result.hull or {}
     names = [name for name in hull if name not in result.parameters] or list(hull)
-    return [quoted(with_role(result, name), hull[name], unit_of(result, name), digits) for name in names]
+    limited = {name for name, _ in result.ends_at_limits}
+    lines = [
+        quoted(with_role(result, name), hull[name], unit_of(result, name), digits)
+        + (", at its --param limit" if name in limited else "")
+        for name in names
+    ]
+    return qualified(result, lines)
+
+
+def qualified(result: Result, answers: Sequence[str]) -> list[str]:
+    """Answers that cannot be quoted as they stand do not lead."""
+    if result.fragile:
+        return [f"A {shape(result)} only just fits, so the bounds below are fragile. Do not quote them."]
+    if result.status == "undecided":
+        return ["Undecided: the search did not finish. These bounds hold, but may be wide.", *answers]
+    return list(answers)
 
 
 def x_details(result: Result) -> list[str]:
@@ -67,4 +82,27 @@ def other_details(result: Result) -> list[str]:
         details.append(f"every bar scaled by {show_bar(Interval.point(data.factor))}")
     if result.params:
         details.append(f"known: {', '.join(limit_named(result, name) for name in result.params)}")
+    if result.problem.require:
+        details.append(f"required: {', '.join(result.problem.require)}")
     return details
+
+
+def noise_details(result: Result) -> list[str]:
+    if not (noise := result.problem.noise):
+        return []
+    details = []
+    if sigma := noise.estimate:
+        value = f"{sigma.value:.3g} {result.data.y.label.unit}".rstrip()
+        details.append(f"σ ≈ {value}, from the {sigma.source}, with {_freedom(sigma.freedom)}")
+    if chi_square := noise.chi_square:
+        details.append(f"χ² = {chi_square.value:.4g}, with {_freedom(chi_square.freedom)}")
+    steps = [f"each row is widened by {float(noise.z):.3g}σ"] if noise.z else []
+    if noise.pooled:
+        steps.append(f"{counted(noise.pooled_rows, 'pooled row')}, which are weighted means, let noise average out")
+    elif noise.why_not_pooled:
+        steps.append(f"noise does not average out, as {noise.why_not_pooled}")
+    return details + steps
+
+
+def _freedom(count: int) -> str:
+    return f"{counted(count, 'degree')} of freedom"

@@ -2,18 +2,39 @@
 
 from __future__ import annotations
 
+from ..arithmetic.intervals import ONE
+from ..arithmetic.rounding import LOWER
 from ..results.result import Result
+from .numbers import show
+from .words import listed
 
 
 def promise(result: Result, premise: str | None = None, rows: str = "") -> str:
     """`premise` is what must be so of the true relation: by default the model, and "" for nothing.
 
-    `rows` says where the bars must hold, if not everywhere.
+    `rows` says where the errors must be as stated, if not everywhere.
     """
     if premise is None:
         premise = "the true relation is a straight line" if result.is_line else "the model is right"
     if result.kind == "crude":
         rows = f"in all rows but at most {result.max_outliers}"
-    spared = f", {rows}" if rows else ""
-    conditions = [premise, f"every error bar is a hard limit{spared}"]
-    return f"Guaranteed if {' and '.join(filter(None, conditions))}."
+    conditions = listed([*filter(None, [premise]), *_on_errors(result)]) + (f", {rows}" if rows else "")
+    if result.confidence is None:
+        return f"Guaranteed if {conditions}."
+    return f"With {confidence(result)} confidence for all bounds at once, if {conditions}."
+
+
+def emptiness_promise(result: Result) -> str:
+    assumed = f"This assumes that {listed(_on_errors(result))}."
+    return assumed if result.confidence is None else f"{assumed} The confidence is {confidence(result)}."
+
+
+def confidence(result: Result) -> str:
+    return f"{show(100 * (result.confidence or ONE), 15, LOWER)}%"
+
+
+def _on_errors(result: Result) -> list[str]:
+    if not (noise := result.problem.noise):
+        return ["every error bar is a hard limit"]
+    one_sigma = ["all rows have one σ"] if noise.estimate else []
+    return ["the noise is independent and normal", *one_sigma, "any tolerance is a hard limit"]

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 from ..arithmetic.intervals import EVERYTHING, Interval, is_finite
 from ..arithmetic.rounding import HIGHER, LOWER
 from ..results.conflict import Clash, Conflict, Cut
@@ -9,17 +11,28 @@ from ..results.result import Result
 from .numbers import digits_for, show, show_bar, show_exactly
 from .pages.page import Page
 from .times import show_x_bar
-from .words import limit_named, listed, rows_named
+from .words import conflict_named, limit_named, listed, rows_named
 
 
 def culprits(result: Result, conflict: Conflict) -> str:
     known = [f"--param {limit_named(result, name)}" for name in conflict.params]
-    return rows_named(conflict.rows) + (f", with {listed(known)}," if known else "")
+    return conflict_named(conflict) + (f", with {listed(known)}," if known else "")
 
 
 def show_proof(page: Page, result: Result, conflict: Conflict) -> None:
-    rows = [[str(row.number), show_x_bar(result.data, row.x), show_bar(row.y)] for row in conflict.values]
+    data = result.data
+    pooled = [row.number for row in conflict.values if data.is_pooled(row.number)]
+    # A pooled row has no number, so it gets a letter for the length of the proof.
+    letters = {number: chr(ord("A") + place % 26) for place, number in enumerate(pooled)}
+    rows = [
+        [f"pooled {letters[row.number]}", show_x_bar(data, row.x) if result.is_line else "", show_bar(row.y)]
+        if row.number in letters
+        else [str(row.number), show_x_bar(data, row.x), show_bar(row.y)]
+        for row in conflict.values
+    ]
     page.table(["row", "x", "y"], rows)
+    if letters:
+        page.say("A pooled row is a weighted mean of the rows, with a bar that holds at this confidence.")
     if not result.is_line:
         page.say("A sum of the ceilings and floors, with positive multipliers, gives 0 < 0.")
     elif not conflict.clashes:
@@ -30,7 +43,7 @@ def show_proof(page: Page, result: Result, conflict: Conflict) -> None:
             page.say(f"For {_range(slope, clash.slopes)}:")
         digits = _digits_that_clash(clash, page.digits)
         for cut in clash.cuts:
-            page.say(_demand(result, cut, digits), indent=2)
+            page.say(_demand(result, cut, digits, letters), indent=2)
 
 
 def _range(name: str, slopes: Interval) -> str:
@@ -47,11 +60,12 @@ def _digits_that_clash(clash: Clash, fewest: int | None) -> int:
     return max(digits_for(Interval(ceiling, floor)) if ceiling < floor else 1, fewest or 1)
 
 
-def _demand(result: Result, cut: Cut, digits: int) -> str:
+def _demand(result: Result, cut: Cut, digits: int, letters: Mapping[int, str]) -> str:
     slope, intercept = result.parameters
     left, right = sorted(cut, key=lambda corner: corner.x)
     numbers = sorted({corner.row for corner in cut if corner.row})
-    who = rows_named(numbers) + (f" and the limit on {intercept}" if not all(corner.row for corner in cut) else "")
+    names = [letters.get(number, number) for number in numbers]
+    who = rows_named(names) + (f" and the limit on {intercept}" if not all(corner.row for corner in cut) else "")
     verb = "needs" if len({corner.row for corner in cut}) == 1 else "need"
     if not cut.run:
         x, top, bottom = map(show_exactly, (cut.ceiling.x, cut.ceiling.y, cut.floor.y))

@@ -68,4 +68,6 @@ def csv_row(result: Result, digits: int | None) -> dict[str, object]:
     row |= {"x_column": inert(str(data.x.label)), "y_column": inert(str(data.y.label))}
     if data.x_origin is not None:
         row["x_origin"] = data.x_origin
+    if result.confidence is not None:
+        row["confidence"] = float(result.confidence)
     return row

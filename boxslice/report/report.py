@@ -14,13 +14,15 @@ from .promise import promise
 
 R = TypeVar("R", bound=Result)
 
+_MOST_PROMISES = 2
+
 
 class Suggest(Protocol):
     def __call__(self, command: str, *more: str, without: Collection[str] = (), exclude: Sequence[int] = ()) -> str:
         """A command line to paste, with the same data and options, less those in `without`, and then `more`."""
 
-    def given(self, flag: str) -> bool:
-        """Whether the user gave this option."""
+    def given(self, flag: str) -> tuple[str, ...]:
+        """The values that the user gave this option."""
 
 
 class Report(ABC, Generic[R]):
@@ -52,3 +54,15 @@ class Report(ABC, Generic[R]):
 def report_for(result: Result) -> Report[Any]:
     report: Report[Any] = import_module(f"{__package__}.commands.{result.command}").REPORT
     return report
+
+
+def shared_promise(results: Sequence[Result]) -> str:
+    """For many results of one command. What their hulls assume covers what an empty set does."""
+    alike = [result for result in results if result.kind == results[0].kind]
+    report = report_for(results[0])
+    promises = list(dict.fromkeys(map(report.promise, [result for result in alike if result.hull] or alike)))
+    if len(promises) > _MOST_PROMISES:
+        promises = [f"For the first: {promises[0]} The others differ only in their values."]
+    sets = {(result.data.source, result.data.group, result.data.y.label) for result in results}
+    has_risk = len(sets) > 1 and results[0].confidence is not None
+    return " ".join(promises + ["That confidence is for each data set on its own."] * has_risk)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from ..results.result import Result
 from .opening import other_details, x_details, y_details
 from .pages.page import Page
-from .report import report_for
+from .report import report_for, shared_promise
 from .words import counted, listed, with_bars
 
 _LAST_COLUMNS = ("scale", "note")
@@ -25,8 +25,12 @@ def show_summary(page: Page, results: Sequence[Result]) -> None:
     elif same_y_bars:
         details.append(f"y: {with_bars(first.data.y.label._replace(name='each column'))}")
     details += dict.fromkeys(detail for result in results for detail in other_details(result))
-    promises = " ".join(dict.fromkeys(report.promise(result) for result in results if result.kind == first.kind))
-    page.opening([], promises, f"{listed(sources, 3)}: {counted(len(results), 'result')}, y = {first.model}", details)
+    page.opening(
+        [],
+        shared_promise(results),
+        f"{listed(sources, 3)}: {counted(len(results), 'result')}, y = {first.model}",
+        details,
+    )
 
     with_kind, rows = any(result.kind != "united" for result in results), []
     for result in results:

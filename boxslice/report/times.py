@@ -9,7 +9,6 @@ from fractions import Fraction
 
 from ..arithmetic.intervals import End, Interval, is_finite
 from ..arithmetic.rounding import HIGHER, LOWER
-from ..measurements.formula_column import FormulaColumn
 from ..measurements.rows import Measurements
 from ..measurements.times import parse_instant
 from .numbers import show, show_bar, show_centred, show_interval
@@ -20,7 +19,7 @@ _MOST_PLACES = 9
 
 def is_time(data: Measurements) -> bool:
     """A formula of a time, such as t/3600, is none."""
-    return data.x_origin is not None and not isinstance(data.x, FormulaColumn)
+    return data.x_origin is not None and not data.x.widened
 
 
 def show_x_interval(data: Measurements, interval: Interval, digits: int | None = None) -> str:

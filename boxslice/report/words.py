@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ..measurements.columns import Label
-from ..measurements.formula_column import FormulaColumn
+from ..results.conflict import Conflict
 from ..results.result import Result
 from .numbers import show_bar
 
@@ -26,17 +26,32 @@ def listed(items: Sequence[object], most: int = 20) -> str:
     return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else "".join(names)
 
 
-def rows_named(numbers: Sequence[int], most: int = 20) -> str:
+def rows_named(numbers: Sequence[int | str], most: int = 20) -> str:
     return f"{'row' if len(numbers) == 1 else 'rows'} {listed(numbers, most)}"
+
+
+def conflict_named(conflict: Conflict) -> str:
+    parts = [rows_named(conflict.rows)] if conflict.rows or not conflict.pooled else []
+    if conflict.pooled:
+        parts.append(counted(len(conflict.values) - len(conflict.rows), "pooled row"))
+    return " and ".join(parts)
 
 
 def shape(result: Result) -> str:
     return "line" if result.is_line else "curve"
 
 
+def has_scale(result: Result) -> bool:
+    """Bars that are estimated from the scatter fit by construction, so their scale says nothing."""
+    noise = result.problem.noise
+    return not (noise and noise.z is None and noise.pooled)
+
+
 def meaning(result: Result) -> str:
     if result.kind == "crude":
         return f"touches all rectangles but at most {result.max_outliers}"
+    if (noise := result.problem.noise) and noise.pooled:
+        return f"agrees with the {'' if noise.z is None else 'rows and the '}pooled rows"
     return MEANINGS[result.kind]
 
 
@@ -51,7 +66,7 @@ def limit_named(result: Result, name: str) -> str:
 
 
 def _has_formula(result: Result) -> bool:
-    return any(isinstance(column, FormulaColumn) for column in (result.data.x, result.data.y))
+    return result.data.x.widened or result.data.y.widened
 
 
 def unit_of(result: Result, name: str) -> str:

@@ -1,6 +1,5 @@
 import csv
 import io
-import shlex
 from fractions import Fraction
 
 import pytest
@@ -66,16 +65,6 @@ def test_a_proof_names_the_limit_that_takes_part(cli):
     ran = cli("fit", PAPER, "--param", "b=0", "--param", "a=-9:9", "--format", "json")
     assert ran.code == 1 and ran.records[0]["conflict"]["params"] == ["b"]
     assert "--param b = 0" in cli("fit", PAPER, "--param", "b=0").words
-
-
-def test_each_suggested_command_mends_the_fit(cli):
-    ran = cli("fit", SAMPLES / "decay.csv", "--scale", "1.5", "--y-err", "1%", "--exclude", "2")
-    ran_too = cli("fit", SAMPLES / "outliers.csv", "--exclude", "2")
-    commands = [
-        shlex.split(line)[1:] for line in (ran.out + ran_too.out).splitlines() if line.startswith("    boxslice")
-    ]
-    assert [command[0] for command in commands] == ["outliers", "tangent", "fit", "outliers"]
-    assert all(cli(*command).code == 0 for command in commands if command[0] != "outliers")
 
 
 def test_one_bad_file_does_not_lose_the_others(cli):

@@ -88,6 +88,11 @@ def _emit_binding(runner: Runner[Fit]) -> None:
     for result in runner.results:
         if not result.is_line:
             raise InputError(f"--emit binding works only with a straight line, not with --model '{result.model}'.")
+        if result.confidence is not None:
+            raise InputError(
+                "--emit binding works only with hard limits. With --confidence, --y-sd or --x-sd, "
+                "every row counts towards the bounds."
+            )
     if unfinished := any(result.status == "undecided" for result in runner.results):
         runner.tell_once("Warning", "the time limit came first, so no rows are written.")
     runner.emit([] if unfinished else runner.results, write_binding)

@@ -6,15 +6,16 @@ from collections.abc import Sequence
 
 from ...arithmetic.rounding import HIGHER
 from ...results.fit import Fit
-from ..emptiness import show_empty, show_why_empty, verdict
+from ..emptiness import show_verdict, show_why_empty
 from ..extreme_lines import show_extreme_lines
 from ..hulls import hull_cells, show_hull, show_least_squares, show_scale, why_unbounded
 from ..numbers import SCALE_DIGITS, show, show_inner, show_interval
 from ..opening import quoted_hull, show_opening
-from ..pages.page import Page
-from ..promise import promise
+from ..pages.page import ASIDE, Page
+from ..promise import emptiness_promise, promise
+from ..remedies import advise_on_fragile, advise_on_twins, show_remedies
 from ..report import Report, Suggest
-from ..words import MEANINGS, meaning, rows_named, shape
+from ..words import MEANINGS, conflict_named, meaning, shape
 
 _PAPER_CAVEAT = "The paper's method: {} holds every solution, but is proved neither tight nor to hold a line."
 _ONLY_UNITED = "Only the united set is sure to hold the true line."
@@ -24,20 +25,31 @@ class FitReport(Report[Fit]):
     def show(self, page: Page, results: Sequence[Fit], suggest: Suggest) -> None:
         first = results[0]
         if len(results) > 1:
-            _show_kinds(page, results, suggest)
+            _show_kinds(page, results)
         elif first.hull is None:
-            show_empty(page, first, suggest, first.diagnosis)
+            show_verdict(page, first)
+            show_why_empty(page, first)
         else:
             _show_set(page, first)
         show_least_squares(page, first)
+        show_remedies(page, first, suggest)
+        advise_on_fragile(page, first, suggest)
+        advise_on_twins(page, first, suggest)
+
+    def promise(self, result: Fit) -> str:
+        if result.hull is None:
+            return emptiness_promise(result)
+        if result.kind not in ("united", "crude"):
+            return f"These are bounds on the {result.kind} lines. {_ONLY_UNITED}"
+        return promise(result)
 
     def summary_cells(self, result: Fit, digits: int | None) -> dict[str, str]:
-        notes = [f"ruled out by {rows_named(result.conflict.rows)}"] if result.conflict else []
+        notes = [f"ruled out by {conflict_named(result.conflict)}"] if result.conflict else []
         return {"status": result.status} | hull_cells(result, digits, notes)
 
     def summary_remarks(self, results: Sequence[Fit]) -> list[str]:
         remarks = [_PAPER_CAVEAT.format("each box")] if results[0].method == "paper" else []
-        return remarks + [_ONLY_UNITED] * any(result.kind not in ("united", "crude") for result in results)
+        return remarks + [_ONLY_UNITED] * any(result.kind != results[0].kind for result in results)
 
 
 REPORT = FitReport()
@@ -55,23 +67,21 @@ def show_trace(page: Page, result: Fit) -> None:
 
 
 def _show_set(page: Page, result: Fit) -> None:
-    is_sure = result.kind in ("united", "crude")
-    assumption = None if is_sure else f"These are bounds on the {result.kind} lines. {_ONLY_UNITED}"
-    show_opening(page, result, quoted_hull(result, page.digits), assumption)
-    page.paragraph(f"{result.kind.capitalize()}: every {shape(result)} that {meaning(result)}.")
+    show_opening(page, result, quoted_hull(result, page.digits), REPORT.promise(result))
+    page.paragraph(f"{result.kind.capitalize()}: every {shape(result)} that {meaning(result)}.", ASIDE)
     show_hull(page, result)
     if result.method == "paper":
         page.say(_PAPER_CAVEAT.format("this box"))
     show_extreme_lines(page, result)
     if result.scale and result.scale > 1:
         page.say(f"No line fits: the bars would have to be {show(result.scale, SCALE_DIGITS, HIGHER)} times as large.")
-    show_scale(page, result.scale, result.scale_timed_out)
+    show_scale(page, result)
 
 
-def _show_kinds(page: Page, results: Sequence[Fit], suggest: Suggest) -> None:
+def _show_kinds(page: Page, results: Sequence[Fit]) -> None:
     united = results[0]
     if united.hull is None:
-        show_opening(page, united, [verdict(united)], promise(united, ""))
+        show_verdict(page, united)
     else:
         show_opening(page, united, quoted_hull(united, page.digits))
     names = list(dict.fromkeys([*united.parameters, *(united.hull or ())]))
@@ -81,7 +91,7 @@ def _show_kinds(page: Page, results: Sequence[Fit], suggest: Suggest) -> None:
             result.status,
             *(show_interval(result.hull[name], page.digits) if result.hull else "" for name in names),
             "between {} and {}".format(*show_inner(result.slope_gap, page.digits)) if result.slope_gap else "",
-            rows_named(result.conflict.rows) if result.conflict else "",
+            conflict_named(result.conflict) if result.conflict else "",
         ]
         for result in results
     ]
@@ -93,6 +103,6 @@ def _show_kinds(page: Page, results: Sequence[Fit], suggest: Suggest) -> None:
         page.say(_PAPER_CAVEAT.format("each box"))
     if united.status == "unbounded":
         page.say(why_unbounded(united))
-    show_scale(page, united.scale, united.scale_timed_out)
+    show_scale(page, united)
     if united.hull is None:
-        show_why_empty(page, united, suggest, united.diagnosis)
+        show_why_empty(page, united)

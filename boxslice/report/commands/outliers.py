@@ -4,21 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ...arithmetic.rounding import HIGHER, LOWER
+from ...arithmetic.rounding import LOWER
 from ...results.outliers import MOST_LISTED_OUTLIERS, Outliers
-from ..hulls import FEW_REMAIN, hull_cells, show_hull, show_least_squares, show_scale
-from ..numbers import SCALE_DIGITS, show, show_bar
+from ..hulls import FEW_REMAIN, hull_cells, show_factor, show_hull, show_least_squares, show_scale
+from ..numbers import show, show_bar
 from ..opening import show_opening
 from ..pages.page import Page
-from ..promise import promise
+from ..promise import emptiness_promise, promise
 from ..records import rows_cell
+from ..remedies import advise_on_fragile, advise_on_twins
 from ..report import Report, Suggest
 from ..times import show_x_bar
 from ..words import counted, listed, rows_named, shape
-
-_CAVEAT = (
-    "The fewest rows to drop are not always the wrong ones, and with 1σ bars a third of good rows miss the true line."
-)
 
 
 class OutliersReport(Report[Outliers]):
@@ -28,11 +25,11 @@ class OutliersReport(Report[Outliers]):
         if result.hull is None:
             page.advise(
                 "Allow more with --max-outliers, check the bars, or look for straight parts:",
-                suggest("tangent", "--sort-x", without=["--model", "--param", "--require"]),
+                suggest("segments", "--sort-x", without=["--model", "--param"]),
             )
         elif result.count == 0 and result.status != "undecided":
             show_hull(page, result)
-            show_scale(page, result.scale, result.scale_timed_out)
+            show_scale(page, result)
         else:
             if result.ties_known or result.at_least:
                 _show_choice(page, result)
@@ -40,17 +37,20 @@ class OutliersReport(Report[Outliers]):
                 f"Every {shape(result)} through the other rows{', over all choices' if result.tied else ''}:"
             )
             show_hull(page, result, FEW_REMAIN if result.count else "")
-            show_scale(page, result.inlier_scale, bars="Their bars")
+            if result.inlier_scale is not None:
+                show_scale(page, result, result.inlier_scale, "their bars")
         if result.scale and result.scale > 1:
-            factor = show(result.scale, SCALE_DIGITS, HIGHER)
+            factor = show_factor(result, result.scale)
             page.say(f"Bars {factor} times as large would admit a {shape(result)} through all {counted(result.rows)}.")
         show_least_squares(page, result)
         if result.count:
-            page.paragraph(_CAVEAT, "dim")
+            page.paragraph(_caveat(result), "dim")
+        advise_on_fragile(page, result, suggest)
+        advise_on_twins(page, result, suggest)
 
     def promise(self, result: Outliers) -> str:
         if result.hull is None:
-            return promise(result, "")
+            return emptiness_promise(result)
         return promise(result, rows="" if result.count == 0 else "in all but the fewest rows")
 
     def summary_cells(self, result: Outliers, digits: int | None) -> dict[str, str]:
@@ -59,13 +59,18 @@ class OutliersReport(Report[Outliers]):
         return {"status": result.status, "outliers": dropped} | hull_cells(result, digits, notes)
 
     def summary_remarks(self, results: Sequence[Outliers]) -> list[str]:
-        return [_CAVEAT] * any(result.count for result in results)
+        return [_caveat(results[0])] * any(result.count for result in results)
 
     def csv_cells(self, result: Outliers, digits: int | None) -> dict[str, object]:
         return {key: rows_cell(value) if isinstance(value, list) else value for key, value in result.own_keys().items()}
 
 
 REPORT = OutliersReport()
+
+
+def _caveat(result: Outliers) -> str:
+    if_noisy = ", and with 1σ bars a third of good rows miss the true line" if result.confidence is None else ""
+    return f"The fewest rows to drop are not always the wrong ones{if_noisy}."
 
 
 def _answer(result: Outliers) -> str:

@@ -9,16 +9,18 @@ from fractions import Fraction
 from ...arithmetic.intervals import Interval
 from ...results.prediction import Prediction
 from ...results.problem import Hull
-from ..emptiness import show_empty
-from ..hulls import show_least_squares, show_scale
-from ..numbers import show_bar, show_centred, show_interval
-from ..opening import quoted, show_opening
-from ..pages.page import Page
+from ..emptiness import show_verdict, show_why_empty
+from ..hulls import NONE_PROVED, show_least_squares, show_scale
+from ..numbers import show_bar, show_centred, show_inner, show_interval
+from ..opening import qualified, quoted, show_opening
+from ..pages.page import ASIDE, Page
+from ..promise import emptiness_promise, promise
 from ..records import end_cells
+from ..remedies import advise_on_fragile
 from ..report import Report, Suggest
 from ..safety import inert
 from ..times import is_time, show_x_bar, show_x_centred, show_x_interval
-from ..words import meaning, rows_named, shape
+from ..words import conflict_named, meaning, shape
 
 _MOST_QUOTED = 3
 _GIVEN_DIGITS = 40
@@ -27,6 +29,7 @@ _REASONS = {
     "level line": "Unbounded: a level line fits and takes that y at every x.",
     "open query": "Unbounded: the query has an open end.",
     "unbounded set": "Unbounded: the lines that fit can be arbitrarily steep, high or near to level.",
+    "search edge": "An end is left open, as it touches the range in which x is sought. Widen that with --search-x.",
     "undefined": "Empty: the model has no value there.",
     "no bound found": "No finite bound was found: the model may have a pole there, or too few rows to fix it.",
 }
@@ -36,17 +39,32 @@ class PredictReport(Report[Prediction]):
     def show(self, page: Page, results: Sequence[Prediction], suggest: Suggest) -> None:
         first = results[0]
         if first.reason == "no line":
-            show_empty(page, first, suggest)
+            show_verdict(page, first)
+            show_why_empty(page, first)
+            if first.kind == "united":
+                page.advise("To see what would mend it:", suggest("fit"))
         else:
             quotable = results if len(results) <= _MOST_QUOTED else []
-            show_opening(page, first, [_answer(result, page.digits) for result in quotable])
-            page.paragraph(f"Over every {shape(first)} that {meaning(first)}:")
+            show_opening(
+                page,
+                first,
+                qualified(first, [_answer(result, page.digits) for result in quotable]),
+                self.promise(results[-1]),
+            )
+            page.paragraph(f"Over every {shape(first)} that {meaning(first)}:", ASIDE)
             rows = [self.summary_cells(result, page.digits) for result in results]
             page.table(list(rows[0]), [list(row.values()) for row in rows])
             for remark in self.summary_remarks(results):
                 page.say(remark)
-            show_scale(page, first.scale, first.scale_timed_out)
+            show_scale(page, first)
         show_least_squares(page, first)
+        advise_on_fragile(page, first, suggest)
+
+    def promise(self, result: Prediction) -> str:
+        if result.reason == "no line":
+            return emptiness_promise(result)
+        sought = f" x is sought only in {show_x_bar(result.data, result.searched)}." if result.searched else ""
+        return promise(result) + sought
 
     def summary_cells(self, result: Prediction, digits: int | None) -> dict[str, str]:
         def bounds(name: str, interval: Interval) -> str:
@@ -58,7 +76,9 @@ class PredictReport(Report[Prediction]):
         found = (result.hull or {}).items()
         state = f"{result.status}: {result.reason}" if result.reason else result.status
         notes = [state] * (result.status != "bounded") + ["extrapolation"] * result.extrapolated
-        notes += [f"ruled out by {rows_named(result.conflict.rows)}"] if result.conflict else []
+        notes += [f"ruled out by {conflict_named(result.conflict)}"] if result.conflict else []
+        if (gap := result.gap) and gap.parameter in (result.hull or ()):
+            notes.append("no {} between {} and {}".format(gap.parameter, *show_inner(gap.between, digits)))
         return {
             "given": _given(result),
             "[lo, hi]": "".join(f"{name} in {bounds(name, interval)}" for name, interval in found) or "none",
@@ -73,6 +93,8 @@ class PredictReport(Report[Prediction]):
         remarks = [_REASONS[reason].format(shape=shape(results[0])) for reason in reasons if reason in _REASONS]
         if any(result.status == "undecided" for result in results):
             remarks.append("Undecided: the search did not finish. The bounds hold, but may be wide.")
+        if any(result.hull and result.problem.oversized for result in results):
+            remarks.append(NONE_PROVED)
         return remarks
 
     def csv_hull(self, result: Prediction) -> Hull | None:

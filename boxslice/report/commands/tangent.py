@@ -8,48 +8,67 @@ from ...arithmetic.intervals import Interval
 from ...measurements.ordering import extent
 from ...results.tangent import Tangent
 from ..hulls import hull_cells, show_hull, show_least_squares, show_scale, why_rows_leave_open
-from ..numbers import show_bar, show_interval
-from ..opening import quoted_hull, show_opening
+from ..numbers import show_bar, show_centred, show_interval
+from ..opening import quoted, quoted_hull, show_opening
 from ..pages.page import Page
 from ..promise import promise
 from ..proof import culprits, show_proof
 from ..records import end_cells
 from ..report import Report, Suggest
 from ..times import show_x_bar
-from ..words import counted
+from ..words import counted, unit_of
 
 _INITIAL = "initial_slope"
-_NOT_THE_TANGENT = "This is the linear range. Its hull need not hold the true tangent; --curvature gives one that does."
+_CHORD = "The linear range is a chord, and its hull need not hold the true tangent."
+_STRETCHED = (
+    "The longest run is stretched until a line only just fits, so its hull is no bound on a modulus, "
+    "or on any true slope."
+)
 
 
 class TangentReport(Report[Tangent]):
     def show(self, page: Page, results: Sequence[Tangent], suggest: Suggest) -> None:
         [result] = results
-        answers = [_extent(result)] if result.curvature is None or not result.hull else quoted_hull(result, page.digits)
-        show_opening(page, result, answers, self.promise(result))
-        if result.curvature is not None and result.hull:
+        answers = _answers(result, page.digits)
+        show_opening(page, result, answers or [_extent(result)], self.promise(result))
+        if slope := result.initial_slope:
+            cells = [show_interval(slope, page.digits), show_centred(slope, page.digits), _slope_unit(result)]
+            page.table(
+                ["", "[lo, hi]", "centre ± radius", "unit"], [[f"slope at row {result.cutoff.first_row}", *cells]]
+            )
+        if answers:
             page.paragraph(_extent(result))
         _show_break(page, result)
         if result.hull:
-            page.paragraph(_NOT_THE_TANGENT if result.curvature is None else "The tangent:")
+            page.paragraph(" ".join(self.summary_remarks(results)) or "The tangent:")
             show_hull(page, result, _why_open(result))
-            show_scale(page, result.scale, result.scale_timed_out)
+            show_scale(page, result)
         show_least_squares(page, result)
+        if result.longest:
+            page.advise("For bounds on the slope of each straight part:", suggest("segments"))
 
     def promise(self, result: Tangent) -> str:
-        if result.curvature is None or result.at is None:
-            return promise(result, "")
-        at = show_x_bar(result.data, Interval.point(result.at))
-        return promise(result, f"y'' stays in {show_bar(result.curvature)} from x = {at} through the run")
+        if result.curvature is not None and result.at is not None:
+            at = show_x_bar(result.data, Interval.point(result.at))
+            return promise(result, f"y'' stays in {show_bar(result.curvature)} from x = {at} through the run")
+        return promise(result, "the curve is a parabola over the run" if result.initial_slope else "")
 
     def summary_cells(self, result: Tangent, digits: int | None) -> dict[str, str]:
         count, first, last, _ = result.cutoff
+        unit, slope = _slope_unit(result), result.initial_slope
+        cells = {f"initial slope ({unit})" if unit else "initial slope": show_interval(slope, digits) if slope else ""}
         heading = "straight" if result.curvature is None else "within the bound"
         run = f"{counted(count)}, {first} to {last}" if count else "no row"
-        return {"status": result.status, heading: run} | hull_cells(result, digits)
+        return cells | {"status": result.status, heading: run} | hull_cells(result, digits)
 
     def summary_remarks(self, results: Sequence[Tangent]) -> list[str]:
-        return [_NOT_THE_TANGENT] if results[0].curvature is None else []
+        first = results[0]
+        if first.longest:
+            return [f"{_STRETCHED} The segments command gives one."]
+        if first.curvature is not None:
+            return []
+        has_all = all(result.initial_slope and result.initial_slope.bounded for result in results)
+        return [_CHORD] if has_all else [_CHORD, "Where no parabola bounds the initial slope, --curvature may."]
 
     def csv_cells(self, result: Tangent, digits: int | None) -> dict[str, object]:
         cells = {"cutoff_rows" if key == "rows" else key: value for key, value in result.cutoff._asdict().items()}
@@ -66,6 +85,16 @@ def show_narrowing(page: Page, result: Tangent) -> None:
     ]
     if rows:
         page.table(["rows taken", "last row", *result.parameters], rows)
+
+
+def _answers(result: Tangent, digits: int | None) -> list[str]:
+    if result.initial_slope:
+        return [quoted("initial slope", result.initial_slope, _slope_unit(result), digits)]
+    return quoted_hull(result, digits) if result.curvature is not None and result.hull else []
+
+
+def _slope_unit(result: Tangent) -> str:
+    return unit_of(result, result.parameters[0])
 
 
 def _extent(result: Tangent) -> str:

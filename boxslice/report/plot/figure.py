@@ -13,7 +13,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from ...results.result import Result
-from ..report import report_for
+from ..report import shared_promise
 from .picture import picture_of
 from .request import Labels
 from .scene import Scene
@@ -45,7 +45,7 @@ def draw(sets: Sequence[Sequence[Result]], labels: Labels, seconds: float) -> Fi
         scenes = [_draw_one(figure, sets[0], labels, seconds)]
     else:
         scenes = _draw_several(figure, shown, labels, seconds / len(shown))
-    remarks = list(dict.fromkeys(report_for(first).promise(first) for first, *_ in shown))[:2]
+    remarks = [shared_promise([result for results in shown for result in results])]
     if len(shown) < len(sets):
         remarks.append(f"The first {len(shown)} of {len(sets)} data sets.")
     if any(scene.thinned for scene in scenes):

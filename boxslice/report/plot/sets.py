@@ -15,7 +15,7 @@ from ...arithmetic.piece import Piece, Point
 from ...results.least_squares import LeastSquares
 from ...results.result import Result
 from ..extreme_lines import extreme_lines, rounded_line
-from ..words import rows_named, shape
+from ..words import conflict_named, shape
 from .corridors import model_corridor, reference
 from .parameters import draw_set
 from .picture import Picture, R
@@ -36,7 +36,10 @@ class SetPicture(Picture[R]):
         if base.status == "undecided":
             return "undecided"
         if base.hull is None:
-            return f"no {shape(base)} fits" + (f", by {rows_named(base.conflict.rows)}" if base.conflict else "")
+            verdict = f"no {shape(base)}{' fits' if base.confidence is None else ', at this confidence'}"
+            return verdict + (f", by {conflict_named(base.conflict)}" if base.conflict else "")
+        if base.fragile:
+            return f"a {shape(base)} only just fits"
         return f"every {base.kind} {shape(base)}" if base.kind != "united" else f"every {shape(base)} that fits"
 
     @property

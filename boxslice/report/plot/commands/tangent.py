@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
@@ -9,13 +11,15 @@ from matplotlib.ticker import MaxNLocator
 
 from ....arithmetic.floats import Mask
 from ....arithmetic.intervals import approximately
+from ....arithmetic.piece import Point
 from ....results.tangent import Tangent
+from ...opening import quoted
 from ...words import counted
 from ..parameters import axis_name
 from ..rows import Panels
 from ..scene import Scene, framed
 from ..sets import SetPicture
-from ..style import BLUE, CERTAIN, FADED, PLAIN, SKY
+from ..style import BLUE, CERTAIN, FADED, GREEN, PLAIN, SKY
 
 
 class TangentPicture(SetPicture[Tangent]):
@@ -36,7 +40,15 @@ class TangentPicture(SetPicture[Tangent]):
         return self.fitting(scene) | self._breaking(scene)
 
     def draw_lines(self, panels: Panels) -> None:
-        """The steepest and shallowest lines of a chord would only mislead."""
+        """The initial slope, drawn from the first row. The steepest and shallowest chords would only mislead."""
+        [result] = self.results
+        if not (slopes := result.initial_slope) or not slopes.bounded:
+            return
+        first = result.run.row(0)
+        label = quoted("initial slope", slopes) if panels.is_alone else "initial slope"
+        for slope in (Fraction(slopes.lo), Fraction(slopes.hi)):
+            line = Point(slope, first.y.middle - slope * first.x.middle)
+            panels.curve(panels.scene.line(line), label, color=GREEN, linestyle="--")
 
     def draw_rows(self, panels: Panels) -> None:
         straight, breaking = self.fitting(panels.scene), self._breaking(panels.scene)
@@ -51,7 +63,10 @@ class TangentPicture(SetPicture[Tangent]):
         lo, hi = (np.array([approximately(hull[slope][end]) for *_, hull in result.narrowing]) for end in (0, 1))
         # The first hulls are so wide that they would flatten the rest.
         later = slice(max(len(taken) // 5, min(len(taken) - 1, 1)), None)
-        bottom, top = framed([lo[later], hi[later]], 0.15)
+        initial = np.array(list(map(approximately, result.initial_slope or ())))
+        bottom, top = framed([lo[later], hi[later], initial], 0.15)
+        for height in initial[np.isfinite(initial)]:
+            axes.axhline(height, color=GREEN, linestyle="--", linewidth=1.1)
         lo, hi = (ends.clip(2 * bottom - top, 2 * top - bottom) for ends in (lo, hi))
         axes.fill_between(taken, lo, hi, facecolor=to_rgba(SKY, 0.35), edgecolor="none")
         axes.plot(taken, lo, taken, hi, color=BLUE, marker="." if len(taken) < 50 else None, linewidth=1)

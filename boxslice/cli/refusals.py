@@ -1,0 +1,38 @@
+"""Refusals that end in whole commands, ready to paste."""
+
+from __future__ import annotations
+
+from ..errors import InputError, LimitsNeeded, NoBarsError
+from .suggest import Suggester
+
+
+def with_commands(error: InputError, suggest: Suggester) -> str:
+    if isinstance(error, NoBarsError):
+        advice = _for_no_bars(error, suggest)
+    elif isinstance(error, LimitsNeeded):
+        advice = _for_limits(error, suggest)
+    else:
+        return str(error)
+    return "\n".join([str(error), *(f"{sentence}\n    {command}" for sentence, command in advice)])
+
+
+def _for_no_bars(error: NoBarsError, suggest: Suggester) -> list[tuple[str, str]]:
+    command = suggest.options.command
+    advice = [("If you know a tolerance, put it in place of this one:", suggest(command, "--y-err", error.y_err))]
+    # The scatter about a fit tells σ only if the fit is linear, and is of all the rows.
+    is_linear = not (suggest.given("--model") and suggest.given("--param"))
+    if command in ("fit", "predict") and is_linear and not suggest.given("--max-outliers"):
+        noisy = suggest(command, "--confidence", "95%", without=["--emit", "--kind"])
+        advice.append(("If the errors are random noise, this estimates their size:", noisy))
+    else:
+        noisy = suggest(command, "--y-sd", error.y_err, "--confidence", "95%")
+        advice.append(("If the errors are random noise, put its standard deviation in place of this one:", noisy))
+    if command == "fit" and not suggest.given("--model"):
+        advice.append(("To measure how far the rows are from straight, which needs no bars:", suggest("linearity")))
+    return advice
+
+
+def _for_limits(error: LimitsNeeded, suggest: Suggester) -> list[tuple[str, str]]:
+    limits = {**suggest.options.params, **error.params}
+    more = [word for name, limit in limits.items() for word in ("--param", f"{name}={limit}")]
+    return [("These are wide. Narrow them to what you know:", suggest(suggest.options.command, *more))]
