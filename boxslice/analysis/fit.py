@@ -48,7 +48,7 @@ def fit(
         method=method,
         start=start,
     )
-    _check_options(problem, lsq, bool(derive))
+    _check_options(problem, bool(derive))
     derived = parse_derived(derive, problem.model.parameters)
     solutions = solve(problem)
     result = with_derived(Fit(problem=problem, method=method, **solutions.findings()), solutions, derived)
@@ -64,7 +64,7 @@ def fit(
     return result
 
 
-def _check_options(problem: Problem, lsq: bool, derive: bool) -> None:
+def _check_options(problem: Problem, derive: bool) -> None:
     kind, max_outliers, method = problem.kind, problem.max_outliers, problem.method
     for option, value, choices in (
         ("--kind", kind, (*KINDS, "crude")),
@@ -91,7 +91,6 @@ def _check_options(problem: Problem, lsq: bool, derive: bool) -> None:
             (f"--kind {kind}", kind not in ("united", "crude")),
             ("--method paper", method == "paper"),
             ("--start wide", problem.start == "wide"),
-            ("--lsq", lsq),
         ):
             if given:
                 raise problem.model.refusal(option)

@@ -1,4 +1,4 @@
-"""York's least-squares line with errors in both variables, for comparison. Floats: no guarantee."""
+"""Least squares with errors in both variables, for comparison. Floats: no guarantee."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from ..arithmetic.intervals import ZERO, approximately
 from ..measurements.noise.spans import Spans
 from ..measurements.rows import Measurements
 from ..measurements.york import york_line
-from ..results.least_squares import Band, LeastSquares
+from ..results.least_squares import Band, CurveLeastSquares, LeastSquares
 from ..results.problem import Hull
 from ..results.result import Result
 from .sigmas import sigmas_of
@@ -23,18 +23,28 @@ _OUT_OF_RANGE = "its values lie beyond the range of floats"
 
 
 def with_least_squares(result: R, data: Measurements) -> R:
+    if len(data) and Spans.of(data, data.y).has_limits:
+        return replace(result, lsq="a detection limit has no value and no σ")
+    if not result.is_line:
+        from .curve_least_squares import fitted_curve
+
+        return replace(result, lsq=fitted_curve(result, data))
     with quietly(data.few):
-        line = _york(data)
-    if isinstance(line, LeastSquares) and result.hull:
-        slopes, intercepts = (result.hull[name] for name in result.parameters)
-        line = line._replace(inside=slopes.holds(line.a) and intercepts.holds(line.exactly.b))
-    return replace(result, lsq=line)
+        return replace(result, lsq=_york(result, data))
 
 
-def band(line: LeastSquares | str | None, given: Hull) -> Band | None:
-    """±3σ from the full covariance. About the pivot, the slope and the height are uncorrelated."""
+def band(fitted: Result, given: Hull) -> Band | None:
+    """±3σ from the full covariance."""
+    if isinstance(fitted.lsq, CurveLeastSquares):
+        from .curve_least_squares import curve_band
+
+        return curve_band(fitted.lsq, fitted.problem.model, given)
+    return _line_band(fitted.lsq, given) if isinstance(fitted.lsq, LeastSquares) else None
+
+
+def _line_band(line: LeastSquares, given: Hull) -> Band | None:
     [(known, value)] = given.items()
-    if not isinstance(line, LeastSquares) or not value.bounded or (known == "y" and not line.a):
+    if not value.bounded or (known == "y" and not line.a):
         return None
     x, y, sigma_y = line.pivot
     ends = []
@@ -46,13 +56,11 @@ def band(line: LeastSquares | str | None, given: Hull) -> Band | None:
     return Band(min(ends), max(ends)) if all(map(math.isfinite, ends)) else None
 
 
-def _york(data: Measurements) -> LeastSquares | str:
+def _york(result: Result, data: Measurements) -> LeastSquares | str:
     """The line, or why there is none."""
     if len(data) < 2:
         return "it needs two rows"
-    if Spans.of(data, data.y).has_limits:
-        return "a detection limit has no value and no σ"
-    sigmas, from_radii = sigmas_of(data, {"x": data.x, "y": data.y})
+    sigmas, from_radii = sigmas_of(data, {})
     x, y = (Spans.of(data.scaled(ZERO), column) for column in (data.x, data.y))
     line = york_line(x.centre, y.centre, sigmas["x"], sigmas["y"], len(data))
     if isinstance(line, str):
@@ -64,5 +72,9 @@ def _york(data: Measurements) -> LeastSquares | str:
     values = line.slope, b, line.sigma_slope, math.hypot(line.sigma_height, lever), -lever * line.sigma_slope
     if not all(map(math.isfinite, values)):
         return _OUT_OF_RANGE
-    pivot = pivot_x, pivot_y, line.sigma_height
-    return LeastSquares(*values, pivot=pivot, chi_square=line.chi_square, from_radii=from_radii)
+    found = LeastSquares(*values, pivot=(pivot_x, pivot_y, line.sigma_height))
+    if result.hull:
+        slopes, intercepts = (result.hull[name] for name in result.parameters)
+        found = found._replace(inside=slopes.holds(found.a) and intercepts.holds(found.exactly.b))
+    found.chi_square, found.from_radii = line.chi_square, from_radii
+    return found

@@ -33,8 +33,6 @@ def outliers(
     problem = pose(data, model, params, time_limit, epsilon, require)
     most = len(data) // 2 if max_outliers is None else checked_count(max_outliers)
     problem = replace(problem, max_outliers=most)
-    if lsq and not problem.model.is_line:
-        raise problem.model.refusal("--lsq")
     whole = solve(problem)
     result = Outliers(problem=problem, count=0, **whole.findings())
     if result.status in ("empty", "undecided"):

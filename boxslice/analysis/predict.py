@@ -50,8 +50,6 @@ def predict(
     at_xs, at_ys = [_variables(problem, query) for query in _listed(at_x)], list(map(exact_interval, _listed(at_y)))
     if search_x is not None and not at_ys:
         raise InputError("--search-x says where to seek the x for --at-y. Give both, or drop it.")
-    if lsq and not problem.model.is_line:
-        raise problem.model.refusal("--lsq")
     within = None if search_x is None else x_value(problem.data, search_x, "--search-x")
     corridor = not at_xs and not at_ys
     if corridor:
@@ -86,7 +84,7 @@ def predict(
                 from_box=answer.from_box and {sought: answer.from_box},
                 extrapolated=not all(measured[name].covers(value) for name, value in given.items()),
                 reason=answer.reason,
-                band=band(fitted.lsq, given) if lsq else None,
+                band=band(fitted, given) if lsq else None,
                 searched=answer.searched,
             )
         )

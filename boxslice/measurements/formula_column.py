@@ -16,7 +16,7 @@ from .rows import Measurements
 from .sharp_range import objectives, sharp_range, varies
 
 if TYPE_CHECKING:
-    from ..arithmetic.floats import FloatIntervals
+    from ..arithmetic.floats import FloatIntervals, Mask
 
 
 class FormulaColumn(NamedTuple):
@@ -43,7 +43,8 @@ class FormulaColumn(NamedTuple):
     def floats(self, positions: Positions, factor: Fraction) -> FloatIntervals:
         from ..arithmetic.floats import FloatIntervals, rounding
 
-        (lo, hi, error, *_), unsure = self._in_floats(positions, factor)
+        (lo, hi, error, *_), unvouched, _ = self._in_floats(positions, factor)
+        unsure = unvouched.nonzero()[0].tolist()
         if unsure:
             lo, hi = lo.copy(), hi.copy()
         for index in unsure:
@@ -54,7 +55,11 @@ class FormulaColumn(NamedTuple):
     def is_sharp(self, positions: Positions, factor: Fraction, few: bool) -> bool:
         if not objectives(self.formula):
             return True
-        for index in range(len(positions)) if few else self._in_floats(positions, factor)[1]:
+        suspects: Iterable[int] = range(len(positions))
+        if not few:
+            _, unvouched, still_open = self._in_floats(positions, factor)
+            suspects = (unvouched | still_open).nonzero()[0].tolist()
+        for index in suspects:
             values = self._values(int(positions[index]), factor)
             bounded = all(value.bounded for value in values.values())
             if varies(self.formula, values) and not (bounded and sharp_range(self.formula, values).sharp):
@@ -64,19 +69,20 @@ class FormulaColumn(NamedTuple):
     def _values(self, position: int, factor: Fraction) -> dict[str, Interval]:
         return {name: column.interval(position, factor) for name, column in self.inputs.items()}
 
-    def _in_floats(self, positions: Positions, factor: Fraction) -> tuple[FloatIntervals, list[int]]:
-        """Also, the indices at which floats cannot vouch for the result."""
+    def _in_floats(self, positions: Positions, factor: Fraction) -> tuple[FloatIntervals, Mask, Mask | bool]:
+        """Also, where floats cannot vouch for the result, and where they cannot show that it is sharp."""
         import numpy as np
 
         from ..arithmetic.floats import FloatIntervals, rounding
         from .sharp_floats import sharp_floats
 
         values = {name: column.floats(positions, factor).from_zero() for name, column in self.inputs.items()}
-        lo, hi, error = (np.broadcast_to(part, len(positions)) for part in sharp_floats(self.formula, values)[:3])
+        found, still_open = sharp_floats(self.formula, values)
+        lo, hi, error = (np.broadcast_to(part, len(positions)) for part in found[:3])
         with np.errstate(all="ignore"):
             size = np.maximum(-lo, hi)
             error = error + rounding(size)
-            return FloatIntervals(lo, hi, error), np.flatnonzero(~(error + size < 1e99)).tolist()
+            return FloatIntervals(lo, hi, error), ~(error + size < 1e99), still_open
 
 
 def check_domain(data: Measurements, column: Column, finite: bool) -> None:

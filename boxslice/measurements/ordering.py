@@ -45,7 +45,7 @@ def with_x_in(data: Measurements, span: Interval) -> Measurements:
 def extent(data: Measurements, column: Column) -> Interval:
     """From the lowest end of the column's bars to the highest."""
     candidates: Sequence[int] = range(len(data))
-    if not data.few:
+    if data.has_floats:
         floats = column.floats(data.positions, data.factor)
         lo, hi, error = (*grid, None) if (grid := floats.on_grid()) else floats[:3]
         candidates = [*_perhaps_least(lo, error), *_perhaps_least(-hi, error)]

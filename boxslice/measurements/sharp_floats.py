@@ -1,4 +1,4 @@
-"""sharp_range.py for whole columns. Where it does not close, the error is infinite, and the caller turns exact.
+"""sharp_range.py for whole columns.
 
 Each part of a row's box is one entry of the arrays. A row that keeps only a few parts alive has a plain peak,
 on which the exact search closes as well.
@@ -10,29 +10,34 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..arithmetic.floats import FloatIntervals, Floats, Indices, rounding
+from ..arithmetic.floats import FloatIntervals, Floats, Indices, Mask, rounding
 from ..arithmetic.intervals import INF
 from ..formulas.floats import enclose_in_floats
 from ..formulas.formula import Node
 from .sharp_range import Objective, objectives
 
 _MOST_ROUNDS = 80
-_MOST_PARTS = 16
+_MOST_PARTS = 8
 
 Boxes = Mapping[str, FloatIntervals]
 
 
-def sharp_floats(formula: Node, values: Boxes) -> FloatIntervals:
+def sharp_floats(formula: Node, values: Boxes) -> tuple[FloatIntervals, Mask | bool]:
+    """Also, the rows where it did not close. Their error spans all that the exact search may give."""
+    plain = enclose_in_floats(formula, values)
     goals = objectives(formula)
     if not goals or not any((values[name].hi > values[name].lo).any() for name in goals[0].slopes):
-        return enclose_in_floats(formula, values)
+        return plain, False
     with np.errstate(all="ignore"):
-        (lowest, lo_error), (highest, hi_error) = (_highest(goal, values) for goal in goals)
-    return FloatIntervals(-lowest, highest, np.maximum(lo_error, hi_error))
+        (reached_below, least), (reached_above, most) = (_highest(goal, values) for goal in goals)
+        lo = np.where(least == INF, plain.lo - plain.error, -least)
+        hi = np.where(most == INF, plain.hi + plain.error, most)
+        error = np.maximum(-reached_below - lo, hi - reached_above) + rounding(np.maximum(-lo, hi))
+    return FloatIntervals(lo, hi, error), (least == INF) | (most == INF)
 
 
 def _highest(objective: Objective, boxes: Boxes) -> tuple[Floats, Floats]:
-    """Each row's highest value, and its error."""
+    """Bounds on each row's highest value. The upper one is infinite where they did not close."""
     count = len(next(iter(boxes.values())).lo)
     rows: Indices = np.arange(count)
     lower, upper = np.full(count, -INF), np.full(count, -INF)
@@ -54,7 +59,7 @@ def _highest(objective: Objective, boxes: Boxes) -> tuple[Floats, Floats]:
             break
         boxes = _halves(objective, boxes, kept, changes[:, kept].argmax(axis=0))
     upper[rows] = INF
-    return upper, upper - lower + rounding(np.abs(upper))
+    return lower, upper
 
 
 def _at_monotonic_ends(objective: Objective, boxes: Boxes) -> tuple[Boxes, Floats]:

@@ -23,6 +23,8 @@ from ..formulas.symbolic import derivative
 # A bound counts as sharp within this share of its size. The functions' own enclosures are 2^-113 wide.
 _TOLERANCE = Fraction(1, 2**100)
 _MOST_SPLITS = 300
+# More parts than this that may hold the highest value mean a ridge or a plateau, on which it never closes.
+_MOST_PARTS = 32
 
 Box = Mapping[str, Interval]
 
@@ -92,6 +94,10 @@ def _highest(objective: Objective, box: Box) -> tuple[End, bool]:
             reached = max(reached, found.reached)
             heapq.heappush(waiting, (-found.upper, next(order), found))
         part = heapq.heappop(waiting)[-1]
+        if len(waiting) > _MOST_PARTS:
+            waiting = sorted(entry for entry in waiting if entry[-1].upper > reached)
+        if len(waiting) > _MOST_PARTS:
+            break
     return part.upper, False
 
 

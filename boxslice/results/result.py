@@ -19,7 +19,7 @@ from ..measurements.rows import Measurements
 from .bound import Bounds, PooledWitness, Proof, Witness, hull_of_bounds, largest_excess
 from .conflict import Conflict
 from .json_form import FORMAT, Record, at_most, inner_range, outer_ranges, present
-from .least_squares import LSQ_KEYS, LeastSquares
+from .least_squares import CurveLeastSquares, LeastSquares
 from .problem import Hull, Problem
 
 if TYPE_CHECKING:
@@ -94,7 +94,7 @@ class Result:
     scale_timed_out: bool = False
     slope_gap: Interval | None = None
     gap: Gap | None = None
-    lsq: LeastSquares | str | None = None  # text: why it is undefined
+    lsq: LeastSquares | CurveLeastSquares | str | None = None  # text: why it is undefined
     binding: tuple[int, ...] = ()
     pieces: tuple[Piece, ...] = field(default=(), compare=False)
     trace: tuple[Round, ...] = field(default=(), compare=False)
@@ -224,8 +224,9 @@ class Result:
             record["require"] = list(self.problem.require)
         if self.params:
             record["at_limit"] = [{"parameter": name, "end": end} for name, end in self.ends_at_limits]
-        if isinstance(self.lsq, LeastSquares):
-            record |= {"lsq": {key: getattr(self.lsq, key) for key in LSQ_KEYS}, "lsq_inside": self.lsq.inside}
+        if isinstance(self.lsq, LeastSquares | CurveLeastSquares):
+            record |= {"lsq": self.lsq.record(), "lsq_inside": self.lsq.inside}
+            record |= present(lsq_sigma_from_radius=list(self.lsq.from_radii) or None)
         elif self.lsq:
             record |= {"lsq": None, "lsq_undefined": self.lsq}
         return record | self.own_keys()

@@ -48,3 +48,57 @@ def test_with_exact_x_it_is_weighted_least_squares_even_where_no_line_fits():
 )
 def test_where_it_is_undefined_it_says_why(data, reason):
     assert reason in fit(data, lsq=True).lsq
+
+
+def scanned(x, y, sigma_x, sigma_y):
+    """The slope with the least χ² on a fine grid of angles, and that χ²."""
+    slopes = np.tan(np.linspace(-1.57, 1.57, 20001))[:, None]
+    weights, heights = 1 / (sigma_y**2 + (slopes * sigma_x) ** 2), y - slopes * x
+    intercepts = (weights * heights).sum(axis=1, keepdims=True) / weights.sum(axis=1, keepdims=True)
+    chi_squares = (weights * (heights - intercepts) ** 2).sum(axis=1)
+    return slopes[chi_squares.argmin(), 0], chi_squares.min()
+
+
+def test_york_finds_the_lower_of_two_minima():
+    data = Measurements.from_values([4.3, 1.2, 2], [0.6, 0.4, 2.6], x_sd=[1.53, 0.14, 0.12], y_sd=[0.51, 0.49, 0.12])
+    line = fit(data, lsq=True).lsq
+    assert (line.a, line.chi_square) == pytest.approx((2.918, 3.8), rel=1e-2)
+
+
+@pytest.mark.seeds(20)
+def test_no_slope_has_a_lower_chi_square(seed):
+    rng = np.random.default_rng(seed)
+    x, y, sigma_x, sigma_y = *rng.uniform(0, 5, (2, 4)), *10 ** rng.uniform(-1.5, 0.5, (2, 4))
+    line = fit(Measurements.from_values(x, y, x_radius=3 * sigma_x, y_radius=3 * sigma_y), lsq=True).lsq
+    assert line.chi_square <= scanned(x, y, sigma_x, sigma_y)[1] * (1 + 1e-9)
+
+
+def test_a_maximum_is_not_taken_for_the_minimum():
+    assert "upright" in fit(Measurements.from_values([0, 1, 2], [0, 10, 0], x_sd=1, y_sd=1), lsq=True).lsq
+
+
+def test_it_says_where_sigma_is_a_third_of_the_radius():
+    x, y = [1, 2, 3], [2, 4, 7]
+    assert fit(Measurements.from_values(x, y, y_radius=1), lsq=True).lsq.from_radii == ("y",)
+    assert fit(Measurements.from_values(x, y, y_sd=1, x_radius=0.1), lsq=True).lsq.from_radii == ("x",)
+    line = fit(Measurements.from_values(x, y, y_sd=1, y_radius=5), lsq=True).lsq
+    assert (line.from_radii, line.sigma_a, len(line)) == ((), pytest.approx(math.sqrt(1 / 2)), 7)
+
+
+def test_a_polynomial_agrees_with_polyfit_even_where_none_fits():
+    x, y = np.arange(6.0), np.array([1, 0, 5, 8, 17, 24.0])
+    [result] = predict(Measurements.from_values(x, y, y_radius=0.3), model="a*x^2 + b*x + c", at_x=2, lsq=True)
+    values, covariance = np.polyfit(x, y, 2, w=np.full(6, 10), cov="unscaled")
+    assert result.status == "empty" and list(result.lsq.values.values()) == pytest.approx(values)
+    assert np.array(result.lsq.covariance) == pytest.approx(covariance)
+    spread = 3 * math.sqrt([4, 2, 1] @ covariance @ [4, 2, 1])
+    assert result.band == pytest.approx((np.polyval(values, 2) - spread, np.polyval(values, 2) + spread))
+
+
+def test_a_decay_is_found_from_a_witness_and_a_fixed_parameter_stays():
+    x = np.arange(8.0)
+    data = Measurements.from_values(x, 2 * np.exp(-x / 3), y_sd=0.01)
+    result = fit(data, model="A*exp(-x/tau)", params={"A": 2, "tau": (0.1, 100)}, epsilon=0.1, lsq=True)
+    sigma = 0.01 / np.linalg.norm(2 * x / 9 * np.exp(-x / 3))
+    assert result.to_dict()["lsq"] == pytest.approx({"A": 2, "tau": 3, "sigma_A": 0, "sigma_tau": sigma})
+    assert result.lsq.inside

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import reduce
+from functools import cached_property, reduce
 from typing import TYPE_CHECKING
 
 from ...arithmetic.intervals import ONE, ZERO, Interval
@@ -18,6 +18,7 @@ from .pooled_rows import PooledRow
 
 if TYPE_CHECKING:
     from ...arithmetic.floats import FloatIntervals
+    from ..float_bars import FloatBars
 
 # No heading starts with a space, so these names are free.
 _IS_SINGLE = " single"
@@ -52,15 +53,21 @@ class JoinedColumn:
             return self.single.floats(positions, factor)
         rows = as_array(positions)
         single = self.single.floats(np.minimum(rows, self.start - 1), factor)
-        if not (pooled := np.flatnonzero(rows >= self.start).tolist()):
+        if not (pooled := rows >= self.start).any():
             return single
-        lo, hi, error = (np.array(np.broadcast_to(part, len(rows))) for part in single[:3])
-        for index in pooled:
-            low, high = self.interval(int(rows[index]), factor)
-            lo[index], hi[index], error[index], *_ = FloatIntervals.of(
-                Interval(low - single.origin, high - single.origin)
-            )
+        lo, hi, error = (np.array(part) for part in single[:3])
+        lo[pooled], hi[pooled], error[pooled], *_ = self._pooled_floats.floats(rows[pooled] - self.start, factor)
         return FloatIntervals(lo, hi, error, single.origin)
+
+    @cached_property
+    def _pooled_floats(self) -> FloatBars:
+        import numpy as np
+
+        from ..float_bars import FloatBars, float_bar
+
+        origin = self.single.floats([self.start - 1], ZERO).origin
+        centre, below, above = np.array([float_bar(bar, origin) for bar in self.pooled]).T
+        return FloatBars(centre, below, above, origin)
 
 
 def ready_to_join(data: Measurements) -> Measurements:

@@ -13,15 +13,17 @@ from ...formulas.formula import Node, constant
 from ..columns import Label
 from ..formula_column import FormulaColumn, check_domain
 from ..model import Model
+from ..ordering import extent
 from ..rows import Measurements
 from .checks import follows_residuals
-from .pooled_rows import Noise, PooledRow, rows_for_line, rows_for_model
+from .pooled_rows import Noise, PooledRow, row_at_one_x, rows_for_line, rows_for_model
 from .propagation import Reaches, has_normal_noise, sigma_of
 from .quantiles import quantile
 from .spans import Spans
 from .weights import Weights
 from .widening import noisy_among
 
+_DEPENDENT_TERMS = "the rows can hardly tell the model's terms apart"
 _ONES = Spans(1.0, 0.0, rounding(1.0))
 
 
@@ -35,7 +37,7 @@ class Regression(NamedTuple):
     is_line: bool
     terms: list[Spans]  # of a line: 1 and x
     y: Spans
-    rows: int
+    data: Measurements
 
     @classmethod
     def of(cls, data: Measurements, model: Model) -> Regression:
@@ -50,31 +52,33 @@ class Regression(NamedTuple):
         if (y := Spans.of(data, data.y)).has_limits:
             raise Unpoolable("some rows are detection limits")
         if model.is_line:
-            return cls(True, [_ONES, Spans.of(data, data.x)], y, len(data))
+            return cls(True, [_ONES, Spans.of(data, data.x)], y, data)
         *terms, rest = (_term(data, model, formulas.get(key, constant(0))) for key in (*model.parameters, None))
-        return cls(False, terms, _less(y.from_zero(), rest), len(data))
+        return cls(False, terms, _less(y.from_zero(), rest), data)
 
     def weights(self, sigma: Array = 1.0) -> Weights:
-        return Weights(self.terms, sigma, self.rows)
+        return Weights(self.terms, sigma, len(self.data))
 
     def pooled(self, weights: Weights, sigma: Array, risk: Fraction, freedom: int | None) -> list[PooledRow]:
         """`sigma` is at least each row's. It is estimated, if it has degrees of `freedom`."""
-        rows = []
-        if self.is_line or len(weights.vectors) == len(self.terms):
-            noise = Noise(sigma, quantile(risk, len(weights.vectors), freedom))
-            if self.is_line:
-                rows = rows_for_line(weights, self.terms[0], self.terms[1], self.y, noise)
-            else:
-                rows = rows_for_model(weights, self.terms, self.y, noise)
+        rank = len(weights.vectors)
+        if not self.is_line and rank < len(self.terms):
+            raise Unpoolable(_DEPENDENT_TERMS)
+        noise = Noise(sigma, quantile(risk, rank, freedom))
+        if not self.is_line:
+            rows = rows_for_model(weights, self.terms, self.y, noise)
+        elif rank == 2:
+            rows = rows_for_line(weights, self.terms[0], self.terms[1], self.y, noise)
+        else:
+            rows = [row_at_one_x(weights, self.terms[0], extent(self.data, self.data.x), self.y, noise)]
         if not rows:
-            raise Unpoolable("the rows can hardly tell the model's terms apart")
+            raise Unpoolable(_DEPENDENT_TERMS)
         return rows
 
 
-def pool_with_sigma(
-    regression: Regression, data: Measurements, reaches: Reaches, risk: Fraction
-) -> tuple[list[PooledRow], Weights]:
+def pool_with_sigma(regression: Regression, reaches: Reaches, risk: Fraction) -> tuple[list[PooledRow], Weights]:
     """The pooled rows, and the weights of least squares, which they use only if those are free of the noise."""
+    data = regression.data
     own = [reaches[column] for column in noisy_among([data.y])]
     if any(reach.lopsided for reach in own):
         raise Unpoolable("σ differs above and below")
@@ -93,7 +97,7 @@ def pool_with_sigma(
 
 def sigma_from_scatter(regression: Regression, weights: Weights) -> tuple[float, int]:
     """Rounded up, and its degrees of freedom. Whatever the hard limits hide can only make it larger, on the whole."""
-    freedom = regression.rows - len(weights.vectors)
+    freedom = weights.count - len(weights.vectors)
     return padded(math.sqrt(weights.greatest_squares(regression.y) / freedom)), freedom
 
 

@@ -38,10 +38,16 @@ def sigma_of(data: Measurements, column: Column, reaches: Reaches, greatest: boo
     return padded(sum((part / unit) ** 2 for part in parts) ** 0.5 * unit)
 
 
-def sigma_columns(data: Measurements, reaches: Reaches) -> dict[str, Column]:
+def axes_of(data: Measurements, variables: Mapping[str, Column]) -> dict[str, Column]:
+    """x, y and a model's other variables, by their keys in `data.sigmas`."""
+    others = {f"variable {name}": column for name, column in variables.items() if column is not data.x}
+    return {"x": data.x, "y": data.y, **others}
+
+
+def sigma_columns(data: Measurements, variables: Mapping[str, Column], reaches: Reaches) -> dict[str, Column]:
     """The noisy axes with bars of 1σ, for least squares."""
     found: dict[str, Column] = {}
-    for axis, column in (("x", data.x), ("y", data.y)):
+    for axis, column in axes_of(data, variables).items():
         if largest(sigma := sigma_of(data, column, reaches)):
             zero = FormulaColumn(column.label, constant(0), {})
             found[axis] = WidenedColumn(zero, Reach(sigma, sigma, ONE, sigma), data.positions, data.factor)

@@ -66,7 +66,7 @@ def _pooled(data: Measurements, model: Model, confidence: Fraction) -> Rectangle
     if not noisy_among([data.y]):
         raise Unpoolable("y has no noise")
     found, reaches = _each_widened(data, model, confidence, risk * SINGLE_SHARE)
-    pooled, weights = pool_with_sigma(regression, ordered, reaches, risk * (1 - SINGLE_SHARE))
+    pooled, weights = pool_with_sigma(regression, reaches, risk * (1 - SINGLE_SHARE))
     scatter = chi_square(weights, regression.y.centre, regression.y.radius)
     assumptions = _with_scatter(found.assumptions._replace(pooled_rows=len(pooled)), scatter)
     return Rectangles(ready_to_join(found.rows), found.model, assumptions, tuple(pooled))
@@ -76,13 +76,13 @@ def _each_widened(data: Measurements, model: Model, confidence: Fraction, risk: 
     values = len(data) * len(noisy_among([data.x, data.y, *model.variables.values()]))
     z = partial(quantile, risk_of_each(risk, max(values, 1)), 1)
     rows, variables, reaches = widened(data, model.variables, z, whole=True)
-    ordered, model = in_file_order(data), model._replace(variables=variables)
-    rows = replace(rows, sigmas=partial(sigma_columns, ordered, reaches))
+    ordered = in_file_order(data)
+    rows = replace(rows, sigmas=partial(sigma_columns, ordered, model.variables, reaches))
     assumptions = Assumptions(confidence, max((z(reach.freedom) for reach in reaches.values()), default=ZERO))
     for column in reaches:
         if isinstance(column.sigma, SigmaFromTrials):
             assumptions = _with_trials(assumptions, ordered, column.sigma)
-    return Rectangles(rows, model, assumptions), reaches
+    return Rectangles(rows, model._replace(variables=variables), assumptions), reaches
 
 
 def _from_scatter(data: Measurements, y: NoisyColumn, model: Model, pool: bool, confidence: Fraction) -> Rectangles:
@@ -109,7 +109,7 @@ def _from_scatter(data: Measurements, y: NoisyColumn, model: Model, pool: bool, 
         warnings = list(uneven_scatter(misses, _axes(ordered, fitted), len(data)))
     estimate = EstimatedSigma("scatter", sigma, freedom)
     assumptions = Assumptions(confidence, None, len(pooled), estimate=estimate, warnings=tuple(warnings))
-    sigmas = partial(sigma_columns, ordered, {y: Reach(stretched, stretched, ONE, stretched)})
+    sigmas = partial(sigma_columns, ordered, {}, {y: Reach(stretched, stretched, ONE, stretched)})
     rows = replace(data, y=y.hard, sigmas=sigmas, confidence=None)
     return Rectangles(ready_to_join(rows), model, assumptions, tuple(pooled))
 

@@ -7,28 +7,26 @@ safe: any vectors will do, so long as the noise has no part in the choice. The s
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from fractions import Fraction
+import operator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from ...arithmetic.intervals import ZERO
-from ...arithmetic.margins import TINY, Array, padded, rounding
-from ...arithmetic.matrices import dot
+from ...arithmetic.margins import Array, padded, rounding
 from ...arithmetic.vectors import largest, normalised, smallest, total, where_positive
 from .spans import Spans
 
 # A term that keeps less than this share of its length, beside the terms before it, adds nothing to them.
 _DEPENDENT = 1e-13
 
-Combination = Sequence[Fraction]  # of the vectors
+Combination = Sequence[float]  # of the vectors
 
 
-class Sums(NamedTuple):
-    """For each vector: the weighted sum of a column's centres, and the most by which it is off."""
+class Sum(NamedTuple):
+    """The exact sum lies within the radius of the centre."""
 
-    values: list[Fraction]
-    errors: list[Fraction]
+    centre: float
+    radius: float
 
 
 class Weights:
@@ -56,44 +54,61 @@ class Weights:
         error = column.error + rounding(sum(map(abs, parts)))
         return float(padded(total((abs(column.centre - sum(parts)) + error) ** 2, self.count)))
 
-    def sums(self, column: Spans) -> Sums:
-        values = [total(vector * column.centre, self.count) for vector in self.vectors]
-        errors = [padded(total(abs(vector) * column.error, self.count)) + TINY for vector in self.vectors]
-        return Sums(list(map(Fraction, values)), list(map(Fraction, errors)))
+    def totals(self, column: Spans) -> list[float]:
+        """For each vector, the weighted sum of the centres."""
+        return [total(vector * column.centre, self.count) for vector in self.vectors]
 
-    def limits(self, column: Spans, combinations: Sequence[Combination]) -> list[Fraction]:
-        """For each combination, at least Σ|w|·radius. Hard limits never average out."""
-        if not largest(column.radius):
-            return [ZERO] * len(combinations)
-        parts = [vector * column.radius for vector in self.vectors]
-        sizes = [total(abs(part), self.count) for part in parts]
-        found = []
-        for combination in combinations:
-            factors = list(map(float, combination))
-            first, *others = (factor * part for factor, part in zip(factors, parts, strict=True))
-            error = rounding(sum(abs(factor) * size for factor, size in zip(factors, sizes, strict=True)))
-            found.append(Fraction(padded(total(abs(sum(others, first)), self.count) + error)))
-        return found
+    def sums(self, column: Spans, combinations: Sequence[Combination]) -> list[Sum]:
+        """For each combination, the weighted sum of any values within the column's intervals, less their origin."""
+        totals = self.totals(column)
+        errors = [
+            total(abs(vector) * column.error, self.count) + rounding(abs(value))
+            for vector, value in zip(self.vectors, totals, strict=True)
+        ]
+        return [
+            Sum(_dot(combination, totals), padded(_size(combination, errors) + limit))
+            for combination, limit in zip(combinations, self._limits(column, combinations), strict=True)
+        ]
 
-    def deviations(self, sigma: Array, combinations: Sequence[Combination]) -> list[Fraction]:
+    def deviations(self, sigma: Array, combinations: Sequence[Combination]) -> list[float]:
         """For each combination, at least the σ of its sum: the root of Σw²σ²."""
         parts = [vector * sigma for vector in self.vectors]
         unit = max(largest(abs(part)) for part in parts) or 1.0
         parts = [part / unit for part in parts]
-        covariances = [[Fraction(total(first * second, self.count)) for second in parts] for first in parts]
-        lengths = [Fraction(math.sqrt(row[index])) for index, row in enumerate(covariances)]
+        covariances = [[total(first * second, self.count) for second in parts] for first in parts]
+        lengths = [math.sqrt(row[index]) for index, row in enumerate(covariances)]
         found = []
         for combination in combinations:
             # By Cauchy and Schwarz, the terms of a covariance sum to at most the product of two lengths.
-            size = dot(list(map(abs, combination)), lengths)
-            share = dot(combination, [dot(combination, row) for row in covariances]) / (size * size or 1)
-            found.append(Fraction(padded(math.sqrt(max(share, 0) + rounding(1.0)))) * size * Fraction(unit))
+            size = _size(combination, lengths) or 1.0
+            shares = [factor / size for factor in combination]
+            variance = _dot(shares, [_dot(shares, row) for row in covariances]) + rounding(1.0)
+            found.append(padded(math.sqrt(variance) * size * unit))
         return found
+
+    def _limits(self, column: Spans, combinations: Sequence[Combination]) -> Iterator[float]:
+        """For each combination, at least Σ|w|·radius. Hard limits never average out."""
+        parts = [vector * column.radius for vector in self.vectors] if largest(column.radius) else []
+        sizes = [total(abs(part), self.count) for part in parts]
+        for combination in combinations:
+            if parts:
+                first, *others = (factor * part for factor, part in zip(combination, parts, strict=True))
+                yield total(abs(sum(others, first)), self.count) + rounding(_size(combination, sizes))
+            else:
+                yield 0.0
 
     def _perpendicular(self, values: Array) -> Array:
         for unit in self._units:
             values = values - total(unit * values, self.count) * unit
         return values
+
+
+def _dot(factors: Sequence[float], values: Sequence[float]) -> float:
+    return math.fsum(map(operator.mul, factors, values))
+
+
+def _size(factors: Sequence[float], sizes: Sequence[float]) -> float:
+    return _dot(list(map(abs, factors)), sizes)
 
 
 def _above_zero(sigma: Array) -> Array:

@@ -1,0 +1,190 @@
+import math
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+from boxslice import InputError, Measurements, fit, outliers, predict, tangent
+from boxslice.formulas.formula import parse
+from boxslice.measurements.columns import Label
+from boxslice.measurements.formula_column import FormulaColumn
+from boxslice.measurements.noisy_column import NoisyColumn, SigmaColumn, SigmaFromTrials, SigmaSize, Trials
+
+X = np.arange(1.0, 11)
+Y = 2 * X + 1 + np.array([0.2, -0.1, 0.3, -0.4, 0.0, 0.1, -0.2, 0.4, -0.3, 0.1])
+# χ² with two degrees of freedom is exponential. The pooled rows have four fifths of the risk.
+K = math.sqrt(-2 * math.log(0.04))
+POLYGON = 1 / math.cos(math.pi / 32)
+
+
+@pytest.fixture(params=["few", "many"], autouse=True)
+def both_paths(request, force_large):
+    if request.param == "many":
+        force_large()
+
+
+def centre_and_radius(interval):
+    return float(interval.middle), float(interval.width / 2)
+
+
+def textbook(sigma, degree=1, y=Y):
+    values, covariance = np.polyfit(X, y, degree, w=1 / np.broadcast_to(sigma, X.shape), cov="unscaled")
+    return values, np.sqrt(np.diag(covariance))
+
+
+def through(data, text, **inputs):
+    return replace(data, y=FormulaColumn(Label(text), parse(text), {"v": data.y, **inputs}))
+
+
+@pytest.mark.parametrize("sigma", [0.3, np.tile([0.3, 0.9, 0.9, 0.3, 0.6], 2)])
+def test_the_slope_is_that_of_working_and_hotelling(sigma):
+    result = fit(Measurements.from_values(X, Y, y_sd=sigma))
+    (a, b), (sigma_a, _) = textbook(sigma)
+    assert centre_and_radius(result.hull["a"]) == pytest.approx((a, K * POLYGON * sigma_a), rel=1e-5)
+    assert result.problem.noise.chi_square == pytest.approx((np.square((Y - a * X - b) / sigma).sum(), 8))
+
+
+def test_scatter_uses_f_and_all_the_risk():
+    result = fit(Measurements.from_values(X, Y, confidence="95%"), lsq=True)
+    (a, _), covariance = np.polyfit(X, Y, 1, cov=True)
+    sigma_a = math.sqrt(covariance[0, 0])
+    assert centre_and_radius(result.hull["a"]) == pytest.approx((a, math.sqrt(2 * 4.459) * POLYGON * sigma_a), rel=1e-4)
+    assert (result.lsq.a, result.lsq.sigma_a) == pytest.approx((a, sigma_a))
+    assert result.rows == 10 and result.problem.noise.estimate.freedom == 8
+
+
+def test_trials_give_one_sigma_and_weigh_each_mean_by_its_count():
+    counts = np.tile([2, 5], 5)
+    plain = Measurements.from_values(X, Y, y_radius=0)
+    trials = SigmaFromTrials([Trials(int(count), Fraction(int(count) - 1, 4)) for count in counts])
+    result = fit(replace(plain, y=NoisyColumn(plain.y, trials), confidence=Fraction(95, 100)))
+    (a, _), (sigma_a, _) = textbook(0.5 / np.sqrt(counts))
+    k = math.sqrt(25 * (0.04 ** (-2 / 25) - 1))
+    assert result.problem.noise.estimate == ("trials", pytest.approx(0.5), 25)
+    assert centre_and_radius(result.hull["a"]) == pytest.approx((a, k * POLYGON * sigma_a), rel=1e-5)
+
+
+@pytest.mark.parametrize("limits", [{"y_radius": 0.05}, {"x_radius": 0.025}])
+def test_hard_limits_never_average_out(limits):
+    x = np.linspace(0, 10, 200)
+    result = fit(Measurements.from_values(x, 2 * x + 1, y_sd=1e-6, **limits))
+    assert centre_and_radius(result.hull["a"]) == pytest.approx((2, 0.01), rel=1e-2)
+    [middle] = [row for row in result.problem.pooled if 5 < row.terms[0].middle < 5.5]
+    assert float(middle.y.width + 2 * middle.terms[0].width) == pytest.approx(0.1, rel=1e-3)
+
+
+def test_a_linear_model_gets_the_hull_of_scheffes_ellipsoid():
+    data, model = Measurements.from_values(X, Y, y_sd=0.3), "a*x^2 + b*x + c"
+    result, (values, sigmas) = fit(data, model=model), textbook(0.3, degree=2)
+    for name, value, sigma in zip("abc", values, sigmas, strict=True):
+        assert centre_and_radius(result.hull[name]) == pytest.approx((value, math.sqrt(8.3112) * sigma), rel=1e-4)
+    assert result.tight and result.variables == ("x",)
+    [prediction] = predict(data, model=model, at_x=5)
+    assert float(prediction.hull["y"].middle) == pytest.approx(np.polyval(values, 5))
+
+
+def test_a_part_without_parameters_is_taken_off():
+    result = fit(Measurements.from_values(X, Y + X**2, y_sd=0.3), model="x^2 + a*x + b")
+    (a, _), (sigma_a, _) = textbook(0.3)
+    assert centre_and_radius(result.hull["a"]) == pytest.approx((a, K * sigma_a), rel=1e-5)
+
+
+def test_a_linear_formula_of_noisy_columns_is_pooled():
+    data = Measurements.from_values(X, Y, y_sd=0.3)
+    result = fit(through(data, "2*v - blank", blank=Measurements.from_values(X, 0 * X, y_sd=0.8).y))
+    (a, _), (sigma_a, _) = textbook(1.0, y=2 * Y)
+    assert centre_and_radius(result.hull["a"]) == pytest.approx((a, K * POLYGON * sigma_a), rel=1e-5)
+
+
+@pytest.mark.parametrize("sigma", ["5%", 0.05 * Y, np.sqrt(Y) / 5])
+def test_a_sigma_that_comes_from_the_value_gives_equal_weights(sigma):
+    pooled = fit(Measurements.from_values(X, Y, y_sd=sigma)).problem.pooled
+    line = np.polyfit(X, Y, 1)
+    assert [float(row.y.middle) for row in pooled] == pytest.approx(
+        [np.polyval(line, float(row.terms[0].middle)) for row in pooled]
+    )
+
+
+def unpoolable():
+    data = Measurements.from_values(X, Y, y_sd=0.3)
+    censored = Measurements.from_ends(X, X, ["-inf", *Y[1:]], Y).y
+    lopsided = Measurements.from_ends(X, X, [-0.3] * 10, [0.6] * 10).y
+    yield Measurements.from_values(X, Y, y_sd=0.3, x_sd=0.1), "x is noisy"
+    yield replace(data, y=NoisyColumn(censored, SigmaSize(Fraction(1)))), "detection limits"
+    yield through(data, "v^2/v"), "nonlinear formula"
+    yield replace(data, y=NoisyColumn(data.y.hard, SigmaColumn(lopsided))), "above and below"
+
+
+@pytest.mark.parametrize(("data", "reason"), list(unpoolable()))
+def test_it_says_why_rows_are_not_pooled(data, reason):
+    result = fit(data)
+    assert not result.problem.pooled and reason in result.problem.noise.why_not_pooled
+    assert 2 in result.hull["a"]
+
+
+def test_questions_about_some_of_the_rows_give_all_the_risk_to_single_rows():
+    data = Measurements.from_values(X, Y, y_sd=0.3)
+    for result in (
+        outliers(data),
+        tangent(data),
+        fit(data, "crude", max_outliers=1),
+        *predict(data, at_x=1, max_outliers=1),
+    ):
+        assert not result.problem.pooled and result.problem.noise.z == pytest.approx(2.7996, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    "ask",
+    [
+        outliers,
+        tangent,
+        lambda data: fit(data, model="exp(k*x)", params={"k": (0, 1)}),
+        lambda data: fit(data.take([0, 1])),
+    ],
+)
+def test_scatter_serves_only_pooled_rows(ask):
+    with pytest.raises(InputError, match=r"--y-sd.*--trials"):
+        ask(Measurements.from_values(X, Y, confidence=0.95))
+
+
+def test_only_a_united_set_has_a_confidence():
+    with pytest.raises(InputError, match="tolerable"):
+        fit(Measurements.from_values(X, Y, y_sd=0.3), "tolerable")
+
+
+def test_pooled_rows_have_no_number():
+    data = Measurements.from_values(X, Y, y_sd=0.3).without([10])
+    record = fit(data).to_dict()
+    assert (record["rows"], record["confidence"]) == (9, 0.95)
+    assert all(witness["pooled"] and witness["rows"] == [] for witness in record["witnesses"])
+    assert fit(data, params={"a": 2.15}).to_dict()["conflict"] == {"rows": [], "pooled": True, "params": ["a"]}
+
+
+def test_the_scale_covers_the_pooled_rows():
+    (a, _), (sigma_a, _) = textbook(0.3)
+    result = fit(Measurements.from_values(X, Y, y_sd=0.3), params={"a": 2.15})
+    assert result.scale == pytest.approx((2.15 - a) / (K * POLYGON * sigma_a), rel=1e-4)
+
+
+def test_digits_survive_far_from_zero():
+    far = fit(Measurements.from_values(X.astype(int) + 10**18, Y, y_sd=0.3))
+    assert far.hull["a"].floats == pytest.approx(fit(Measurements.from_values(X, Y, y_sd=0.3)).hull["a"].floats)
+
+
+def test_rows_at_one_x_are_pooled_into_their_mean():
+    [prediction] = predict(Measurements.from_values([0] * 4, [1, 2, 3, 2], y_sd=2), at_x=0)
+    assert centre_and_radius(prediction.hull["y"]) == pytest.approx((2, 2.0537), rel=1e-4)
+
+
+def test_it_warns_of_scatter_that_sigma_does_not_explain():
+    assert not fit(Measurements.from_values(X, Y, y_sd=0.3)).notes
+    assert "χ²" in fit(Measurements.from_values(X, Y, y_sd=0.12)).notes[0]
+    assert "χ²" in fit(Measurements.from_values(X, Y, y_sd=0.1, x_sd=0.02)).notes[0]
+
+
+def test_it_warns_where_one_sigma_does_not_suit_all_rows():
+    x, noise = np.linspace(1, 10, 60), np.random.default_rng(0).normal(size=60)
+    assert not fit(Measurements.from_values(x, x + noise, confidence=0.95)).notes
+    assert "grow with" in fit(Measurements.from_values(x, x + x * x * noise / 99, confidence=0.95)).notes[0]
+    assert "do not scatter" in fit(Measurements.from_values(X, 2 * X, confidence=0.95)).notes[0]
