@@ -163,12 +163,13 @@ class Measurements:
         sources = [{leaf.label.name: leaf for leaf in leaves(column)} for column in distinct]
         shared = {name: own[name] for own, other in combinations(sources, 2) for name in own.keys() & other.keys()}
         return any(
-            any(map(chunk._has_bars, shared.values()))
+            any(map(chunk.has_bars, shared.values()))
             or not all(column.is_sharp(chunk.positions, chunk.factor, chunk.few) for column in computed)
             for _, chunk in self.chunks()
         )
 
-    def _has_bars(self, column: Column) -> bool:
+    def has_bars(self, column: Column) -> bool:
+        """Whether any of these rows has a bar in this column, however small."""
         if self.few:
             return any(self.interval(column, index).width for index in range(len(self)))
         # Stretched, a bar shows even where it is below the rounding of its value.
