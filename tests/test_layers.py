@@ -24,7 +24,7 @@ LAYERS = [
     "checker",
     "errors",
 ]
-STAGES = ["cells", "roles", "layout", "sources"]
+STAGES = ["roles", "cells", "layout", "sources"]  # a plan is made of the bar specs that read cells
 # A result loads its picture and its HTML when they are asked for.
 UPWARD = {("results.result", "report.document"), ("results.result", "report.plot.saving")}
 

@@ -39,7 +39,14 @@ class RowText(Protocol):
     @property
     def header(self) -> Sequence[str]: ...
 
-    def line(self, position: int) -> int: ...
+    @property
+    def options(self) -> Mapping[str, object]:
+        """The reading options that were given, as JSON can hold them."""
+
+    def sha256(self) -> str | None:
+        """Of the input's bytes."""
+
+    def where(self, position: int) -> str: ...
 
     def exported(self, position: int) -> list[str]:
         """A row's cells, to write out again."""
@@ -68,7 +75,6 @@ class Measurements:
     notes: tuple[str, ...] = ()
     unused: tuple[str, ...] = ()  # the file's columns that the reader had no use for
     errors: tuple[str, ...] = ()  # why other y columns of the file were lost
-    sha256: str | None = None  # of the file's bytes
     in_bulk: bool = False  # its columns were read as floats
     lacks_bars: bool = False  # y has neither a bar nor noise, so nothing can be proved from these rows
     confidence: Fraction | None = None  # given exactly if some columns are noisy, and not yet widened
@@ -227,7 +233,7 @@ class Measurements:
         """Where a row is, for a message."""
         if self.text is None:
             return f"row {self.number(index)}"
-        return f"{self.source}, line {self.text.line(int(self.positions[index]))}"
+        return self.text.where(int(self.positions[index]))
 
     def take(self, indices: Positions) -> Measurements:
         """These rows, in this order."""

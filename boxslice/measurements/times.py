@@ -48,6 +48,19 @@ class Instant(NamedTuple):
     zoned: bool
     dated: bool = True
 
+    def at(self, clock: Instant) -> Instant:
+        """This date, at that time of day."""
+        if not self.dated or self.place != DAY or clock.dated:
+            raise InputError(f'"{self.text}" and "{clock.text}" are not a date and its time of day. Correct them')
+        return Instant(f"{self.text}T{clock.text}", self.seconds + clock.seconds, clock.place, clock.zoned)
+
+    def in_iso(self) -> Instant:
+        """With a text that `parse_instant` reads, however it was typed."""
+        match = match_time(ISO_FORMS, self.text)
+        if match and instant_of(match) == self:
+            return self
+        return self._replace(text=time_after(self._replace(zoned=False), Fraction(0)) + "Z" * self.zoned)
+
     def since(self, origin: Instant) -> Fraction:
         for what, differs in (("a date", self.dated != origin.dated), ("a time zone", self.zoned != origin.zoned)):
             if differs:

@@ -1,116 +1,86 @@
-"""The bulk path: regular lines go through NumPy a block at a time, and odd lines through the plain path."""
+"""The bulk path: the regular lines of a block go through NumPy at once, and the odd lines are read exactly."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from functools import cache, lru_cache
-
 import numpy as np
 
-from ..arithmetic.floats import Indices, Mask, as_array
-from ..measurements.columns import Bar, Label, Positions
-from ..measurements.stored import StoredColumn
+from ..arithmetic.floats import Indices, Mask
 from .cells.bar_specs import BarSpec
-from .cells.bulk_bars import BulkColumn
-from .layout.bulk_cells import PADDING, CellBlock
-from .loader import Loaded, Loader
+from .cells.block_cells import BlockCells
+from .cells.float_columns import block_floats
+from .job import Job
+from .layout.bulk_cells import PADDING, Spans
+from .line_reader import LineReader, ReadLine
+from .read_rows import ReadRows
 
 
-def load_in_bulk(loader: Loader, on_progress: Callable[[float], None] | None) -> Loaded:
-    bulk, blocks = _Bulk(loader), list(loader.table.table.blocks())
-    for index, lines in enumerate(blocks):
-        if bulk.count < loader.selection.stop:
-            bulk.read_block(lines)
-        if on_progress:
-            on_progress((index + 1) / len(blocks))
-    loader.table.gaps = bulk.gaps
-    return Loaded(bulk.count, cache(bulk.column), bulk.grouped)
+def read_in_bulk(
+    rows: ReadRows, job: Job, reader: LineReader, group_codes: dict[str, int], timed: BarSpec | None
+) -> None:
+    """Fills in the rows of these lines."""
+    block, by = reader.body.split(rows.lines), job.plan.by
+    cells = BlockCells(block, reader.notation)
+    with np.errstate(all="ignore"):
+        parsed = {spec: spec.in_bulk(cells) for spec in reader.specs}
+    valid = cells.regular
+    for bars in parsed.values():
+        valid &= bars.valid
+    codes = None if by is None else _codes(block.column(by), valid, group_codes)
+
+    first, moves, odd = rows.positions.start, None, dict[int, ReadLine]()
+    if len(valid) == len(rows.lines) and valid.all():
+        count = len(valid)
+    else:
+        regular = block.lines[valid]
+        is_row, odd = _read_odd_lines(rows, reader, regular, block.empty, job.selection.stop)
+        before = np.cumsum(is_row, dtype=np.intp) - is_row
+        count, moves = int(is_row.sum()), (np.flatnonzero(valid), before[regular])
+        rows.gaps = (before[~is_row] + first).tolist()
+    rows.positions = range(first, first + count)
+    for spec in reader.specs:
+        exact = {index: line.bars[spec] for index, line in odd.items() if spec in line.bars}
+        rows.bars[spec] = block_floats(spec, count, parsed[spec], moves, exact)
+
+    source, target = moves or (slice(None), slice(None))
+    if codes is not None and by is not None:
+        rows.groups = np.zeros(count, np.int32)
+        rows.groups[target] = codes[source]
+        for index, line in odd.items():
+            rows.groups[index] = group_codes.setdefault(line.cells[by], len(group_codes)) if line.bars else 0
+    if timed:
+        rows.times = np.full(count, np.nan)
+        rows.times[target] = np.broadcast_to(parsed[timed].centre, len(valid))[source]
+        for index, line in odd.items():
+            rows.times[index] = reader.time_of(line, timed)
 
 
-class _Bulk:
-    def __init__(self, loader: Loader) -> None:
-        self._loader, self._layout = loader, loader.table.layout
-        capacity = len(loader.table.lines)
-        self._columns = {
-            recipe: BulkColumn(recipe, loader.table.notation, self._layout.sample[recipe.places[0]], capacity)
-            for recipe in loader.recipes
-        }
-        self._group_codes = np.zeros(0 if loader.by is None else capacity, np.int32)
-        self._groups: dict[str, int] = {}
-        self.count = 0
-        self.gaps: list[int] = []
-
-    def read_block(self, lines: range) -> None:
-        block = self._loader.table.body.split(lines)
-        with np.errstate(all="ignore"):
-            parsed = {column: column.parse(block) for column in self._columns.values()}
-        valid = np.ones(len(block.lines), bool)
-        for bars in parsed.values():
-            valid &= bars.valid
-        codes = None if self._loader.by is None else self._codes(block, self._loader.by, valid)
-
-        rows: Indices | slice = slice(None)
-        positions: Indices | slice = slice(self.count, self.count + len(lines))
-        if len(valid) == len(lines) and valid.all():
-            self.count += len(lines)
+def _read_odd_lines(
+    rows: ReadRows, reader: LineReader, regular: Indices, empty: Mask, stop: int
+) -> tuple[Mask, dict[int, ReadLine]]:
+    """Which lines are rows, and the odd rows by their index among those."""
+    is_row = ~empty
+    is_odd = is_row.copy()
+    is_odd[regular] = False
+    before, dropped, read = np.cumsum(is_row, dtype=np.intp) - is_row, 0, {}
+    for offset in np.flatnonzero(is_odd).tolist():
+        index = int(before[offset]) - dropped
+        if (position := rows.positions.start + index) >= stop:
+            break
+        rows.note(line := reader.read(rows.lines[offset], position), position)
+        if line.is_row:
+            read[index] = line
         else:
-            rows = np.flatnonzero(valid)
-            positions = self._read_odd_lines(lines.start, block.lines[rows], block.empty)
-        for column, bars in parsed.items():
-            column.store(bars, rows, positions)
-        if codes is not None:
-            self._group_codes[positions] = codes[rows]
+            is_row[offset], dropped = False, dropped + 1
+    return is_row, read
 
-    def column(self, recipe: BarSpec, label: Label) -> StoredColumn:
-        table = self._loader.table
-        floats = self._columns[recipe].floats(self.count)
 
-        @lru_cache(maxsize=1 << 14)
-        def bar(position: int) -> Bar:
-            return recipe.bar(table.cells(position), table.notation)
-
-        return StoredColumn(label, bar, lambda: floats)
-
-    def grouped(self, positions: Positions) -> dict[str, Positions]:
-        rows, names = as_array(positions), list(self._groups)
-        rows = rows[self._group_codes[rows].argsort(kind="stable")]
-        parts = np.split(rows, np.flatnonzero(np.diff(self._group_codes[rows])) + 1) if rows.size else []
-        return {names[self._group_codes[part[0]]]: part for part in sorted(parts, key=lambda part: int(part[0]))}
-
-    def _read_odd_lines(self, first: int, regular: Indices, empty: Mask) -> Indices:
-        """Returns the positions of the regular lines, which depend on which odd ones are rows."""
-        is_row = ~empty
-        odd = is_row.copy()
-        odd[regular] = False
-        before, dropped = self._positions(is_row), 0
-        for line in np.flatnonzero(odd).tolist():
-            position = int(before[line]) - dropped
-            if position >= self._loader.selection.stop:
-                break
-            if row := self._loader.read_line(first + line, position):
-                cells, bars = row
-                for recipe, bar in bars.items():
-                    self._columns[recipe].store_exact(bar, position)
-                if bars and self._loader.by is not None:
-                    self._group_codes[position] = self._groups.setdefault(cells[self._loader.by], len(self._groups))
-            else:
-                is_row[line], dropped = False, dropped + 1
-        positions = self._positions(is_row)
-        self.gaps += positions[~is_row].tolist()
-        self.count += int(is_row.sum())
-        return positions[regular]
-
-    def _positions(self, is_row: Mask) -> Indices:
-        """For each line: the position of its row, or else of the next."""
-        return np.cumsum(is_row, dtype=np.intp) - is_row.astype(np.intp) + self.count
-
-    def _codes(self, block: CellBlock, place: int, valid: Mask) -> Indices:
-        """A number for each line's group. Lines with a long name become odd."""
-        spans = block.column(place)
-        lengths = spans.ends - spans.starts
-        valid &= lengths <= PADDING
-        width = int(lengths.max(initial=1, where=valid))
-        names = spans.characters(width, from_start=True) * (np.arange(width) < (lengths * valid)[:, None])
-        distinct, which = np.unique(names.view(f"S{width}").ravel(), return_inverse=True)
-        known = [self._groups.setdefault(name.decode().strip(), len(self._groups)) for name in distinct.tolist()]
-        return np.array(known, dtype=np.intp)[which]
+def _codes(spans: Spans, valid: Mask, known: dict[str, int]) -> Indices:
+    """A number for each line's group. Lines with a long name become odd."""
+    lengths = spans.ends - spans.starts
+    valid &= lengths <= PADDING
+    width = int(lengths.max(initial=1, where=valid))
+    width = 8 if width <= 8 else width  # such names sort faster as integers
+    names = spans.characters(width, from_start=True) * (np.arange(width) < (lengths * valid)[:, None])
+    distinct, which = np.unique(names.view(np.uint64 if width == 8 else f"S{width}").ravel(), return_inverse=True)
+    texts = [name.decode().strip() for name in distinct.view(f"S{width}").tolist()]
+    return np.array([known.setdefault(text, len(known)) for text in texts], dtype=np.intp)[which]

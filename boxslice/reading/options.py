@@ -1,9 +1,9 @@
-"""How to read a file. Each field but the last three is the command-line option of the same name."""
+"""How to read a file. Each field but the last two is the command-line option of the same name."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 from ..arithmetic.values import Number, Value
 
@@ -37,10 +37,21 @@ class ReadOptions:
     encoding: str | None = None
     model: str | None = None  # its variables are read too, and help to tell x from y
     bars_optional: bool = False  # read a y that has no bar, and mark it so
-    with_sha256: bool = False  # of the input's bytes
     on_progress: Callable[[float], None] | None = None  # called with the share of a large file that is read
 
-    @property
-    def ys(self) -> list[str]:
-        chosen = [] if self.y is None else [self.y] if isinstance(self.y, str | int) else self.y
-        return list(dict.fromkeys(map(str, chosen)))
+    def __post_init__(self) -> None:
+        for name in ("rows", "exclude"):
+            if not isinstance(given := getattr(self, name), str | None):
+                object.__setattr__(self, name, list(given))  # an iterator could be read only once
+
+    def given(self) -> dict[str, object]:
+        """The options that shape the rows and differ from their defaults, as JSON can hold them."""
+        shaping = [field for field in fields(self) if field.name not in ("model", "bars_optional", "on_progress")]
+        values = {field.name: (getattr(self, field.name), field.default) for field in shaping}
+        return {name: _plain(value) for name, (value, default) in values.items() if _plain(value) not in (default, [])}
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, str | int | None):
+        return value
+    return [_plain(each) for each in value] if isinstance(value, Iterable) else str(value)

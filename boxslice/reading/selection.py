@@ -1,4 +1,4 @@
-"""--rows and --exclude: which row numbers are wanted."""
+"""Which rows are wanted: by number, with --rows and --exclude, and by x, with --x-range."""
 
 from __future__ import annotations
 
@@ -6,10 +6,16 @@ import re
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from itertools import chain
+from typing import NamedTuple
 
+from ..arithmetic.intervals import Interval
+from ..arithmetic.values import Number, Value, exact_interval
 from ..errors import InputError
 from ..measurements.columns import Positions
-from ..measurements.rows import FEW_ROWS
+from ..measurements.formula_column import check_domain
+from ..measurements.ordering import with_x_in
+from ..measurements.rows import FEW_ROWS, Measurements
+from ..measurements.times import Instant, seconds_since
 
 _NO_END = 10**18
 
@@ -28,8 +34,9 @@ class Selection:
     def holds(self, position: int) -> bool:
         return bool(self._spans) and position in self._spans[bisect_right(self._starts, position) - 1]
 
-    def positions(self, count: int, skipped: Sequence[int]) -> Positions:
-        spans = _less(self._spans, _merged([*(range(at, at + 1) for at in skipped), range(count, _NO_END)]))
+    def positions(self, read: range, skipped: Sequence[int]) -> Positions:
+        holes = [range(read.start), *(range(at, at + 1) for at in skipped), range(read.stop, _NO_END)]
+        spans = _less(self._spans, _merged(holes))
         if len(spans) == 1:
             return spans[0]
         if sum(map(len, spans)) <= FEW_ROWS:
@@ -39,10 +46,36 @@ class Selection:
         return np.concatenate([np.arange(span.start, span.stop) for span in spans])
 
 
+class Narrowing(NamedTuple):
+    scale: Number | None
+    x_range: Interval | None
+
+    @classmethod
+    def of(cls, scale: Number | None, x_range: Value | None, origin: Instant | None) -> Narrowing:
+        """Where x is a time, so may the ends of its range be."""
+        if origin and isinstance(x_range, str):
+            for colon in re.finditer(":", x_range):
+                lo, hi = (seconds_since(origin.text, end) for end in (x_range[: colon.start()], x_range[colon.end() :]))
+                if lo is not None and hi is not None:
+                    return cls(scale, exact_interval((lo, hi)))
+        return cls(scale, None if x_range is None else exact_interval(x_range))
+
+    def applied_to(self, data: Measurements) -> Measurements:
+        """A formula must have a value on every row that is kept, after its bars are scaled."""
+        data = data if self.scale is None else data.scaled(self.scale)
+        if data.x.widened:
+            check_domain(data, data.x, finite=data.x is not data.y)
+        if self.x_range is not None and len(data):
+            data = with_x_in(data, self.x_range)
+        if data.y.widened and data.x is not data.y:
+            check_domain(data, data.y, finite=False)
+        return data
+
+
 def _ranges(option: str, given: str | Iterable[int]) -> list[range]:
     spans = []
     for part in given.split(",") if isinstance(given, str) else map(str, given):
-        match = re.fullmatch(r"\s*([0-9]{1,15})\s*(?:(-)\s*([0-9]{0,15})\s*)?", part)
+        match = re.fullmatch(r"\s*([0-9]{1,15})\s*(?:([-:])\s*([0-9]{0,15})\s*)?", part)
         span = match and range(int(match[1]) - 1, int(match[3] or _NO_END) if match[2] else int(match[1]))
         if not span or span.start < 0:
             raise InputError(f'{option} cannot hold "{part}". Give row numbers from 1, as in 1-15,20.')

@@ -22,6 +22,11 @@ WORDS = {
     "relative": "rel|relative|frac|fractional",
     "percent": "percent|pct|percentage|% ?(?:of )?(?:reading|rdg|value)",
     "absolute": "abs|absolute",
+    # An unused column with such a word in its name earns a warning.
+    "like a bar": rf"[0-9]*(?:{ERROR}|{SIGMA}|(?:sig|err|unc|std|dev|conf|tol|σ)[a-z]{{0,2}}|ci|moe|rms|deviation"
+    "|confidence|variance|var|accuracy|precision|resolution|noise)[0-9]*",
+    "time": "time|times|timestamp|date|date ?time|elapsed|elapsed time|zeit|datum|temps|tiempo",
+    "average": "mean|average|avg|mittelwert",
     # Columns that are neither values nor errors.
     "index": r"|#|index|idx|id|no|nr|n°|row|rows?names?|row ?(?:no|nr|number|id)|unnamed:? ?0",
     "counter": "n|i|number|num|trial|run|point|sample|obs|measurement",

@@ -1,171 +1,199 @@
-"""How to make one quantity's bar from a row's cells, exactly."""
+"""The ways to give a bar. Each has its exact form for one row, and beside it its form for a block.
+
+The exact form decides what a row means. The bulk form marks as valid only the rows on which it agrees.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ...arithmetic.intervals import ONE, ZERO, Interval, is_finite
+from ...arithmetic.intervals import End, is_finite
 from ...errors import InputError
-from ...formulas.exact import enclose
-from ...formulas.formula import Node
 from ...measurements.columns import Bar
-from ...measurements.times import Instant, parse_instant
 from ..layout.shapes import is_missing
-from .values import Notation, bar_between, checked_radius
+from .fields import CellError, Field, NumberField, RowCells, Stated
+from .radii import InColumn, Radius
+from .values import bar_between, checked_radius
+
+if TYPE_CHECKING:
+    from .block_cells import BlockCells
 
 
-class CellError(InputError):
-    def __init__(self, place: int, message: str) -> None:
-        super().__init__(message)
-        self.place = place
+class BlockBars(NamedTuple):
+    """Each of the first three is an array, or one float for all rows."""
+
+    centre: Any
+    below: Any
+    above: Any
+    valid: Any
+    denominator: int | None
+    radius_error: Any = None
 
 
-class InColumn(NamedTuple):
-    place: int
-    multiple: Fraction = ONE
-    percent: bool = False
-    signed: bool = False  # the lower side of a bar is often typed with a minus sign
+class BarSpec(ABC):
+    from_ends = False
 
+    @property
+    @abstractmethod
+    def stating(self) -> Sequence[Field]:
+        """The columns that state the quantity. The first takes the blame where no other does."""
 
-class Datasheet(NamedTuple):
-    size: Fraction = ZERO
-    share: Fraction = ZERO
-    digits: Fraction = ZERO
+    @property
+    def fields(self) -> Sequence[Field]:
+        return self.stating
 
+    @property
+    def float_origin(self) -> Fraction:
+        return self.stating[0].float_origin
 
-class ByFormula(NamedTuple):
-    formula: Node
-    places: tuple[tuple[str, int], ...]
+    @abstractmethod
+    def exact(self, row: RowCells) -> Bar: ...
 
+    @abstractmethod
+    def in_bulk(self, block: BlockCells) -> BlockBars: ...
 
-Radius = InColumn | Datasheet | ByFormula
+    @cached_property
+    def places(self) -> list[int]:
+        return [field.place for field in self.stating]
+
+    def is_missing(self, cells: Sequence[str]) -> bool:
+        return is_missing(cells[self.places[0]]) and all(is_missing(cells[place]) for place in self.places)
 
 
 @dataclass(frozen=True, eq=False)
-class BarSpec:
-    """With neither `ends` nor `radii`, the value is exact unless its cells carry their own bars."""
+class Around(BarSpec):
+    """A value and its radii, below and above. With none, it is exact. A cell may have a bar of its own instead."""
 
-    value: int | None
-    ends: tuple[int, int] | None = None
-    radii: tuple[Radius, Radius] | None = None  # below and above
-    own_bars: bool = False
-    replaces_own_bars: bool = False
+    value: Field
+    radii: tuple[Radius, Radius] | None = None
     may_be_limit: bool = False
-    origin: Instant | None = None  # if the cells are timestamps
-    with_clock: bool = False  # the cells are dates, and the next column holds the time of day
+    replaces_own_bars: bool = False
 
     @property
-    def places(self) -> list[int]:
-        """Of the cells that state the quantity."""
-        return [self.value] if self.value is not None else list(self.ends or ())
+    def stating(self) -> Sequence[Field]:
+        return [self.value]
 
     @property
-    def all_places(self) -> list[int]:
-        radii = [radius for radius in self.radii or () if not isinstance(radius, Datasheet)]
-        sizes = ([radius.place] if isinstance(radius, InColumn) else dict(radius.places).values() for radius in radii)
-        return [*self.places, *(self.ends or ()), *(place for places in sizes for place in places)]
+    def fields(self) -> Sequence[Field]:
+        return [self.value, *(field for radius in self.radii or () for field in radius.fields)]
 
-    def is_missing(self, cells: Sequence[str]) -> bool:
-        return all(is_missing(cells[place]) for place in (*self.places, *(self.ends or ())))
+    def exact(self, row: RowCells) -> Bar:
+        stated = self.value.read(row)
+        centre, _, own = stated
+        if own and _is_limit(own, self.may_be_limit):
+            return own
+        if own and not self.replaces_own_bars:
+            if not self.radii:
+                raise InputError("the cell has an error bar, but those above it have none. Give each one")
+            if any(isinstance(each, InColumn) and not is_missing(row.cells[each.column.place]) for each in self.radii):
+                raise InputError("the cell has an error bar, and so has its error column. Keep one")
+            return own
+        if not self.radii:
+            return Bar(centre, centre, centre)
+        below, above = self.sizes(stated, row)
+        return Bar(centre, centre - below, centre + above)
 
-    def bar(self, cells: Sequence[str], notation: Notation) -> Bar:
-        with _blaming(self.places[0]):
-            bar = self._between(self.ends, cells, notation) if self.ends else self._around(cells, notation)
-            if not self.may_be_limit and not (is_finite(bar.lo) and is_finite(bar.hi)):
-                raise InputError("only y can be a detection limit. Give an interval, as in [0, 0.3]")
-        return bar
+    def sizes(self, stated: Stated, row: RowCells) -> tuple[Fraction, Fraction]:
+        assert self.radii
+        below = checked_radius(self.radii[0].exact(stated, row))
+        return below, below if self.radii[1] is self.radii[0] else checked_radius(self.radii[1].exact(stated, row))
 
-    def _between(self, ends: tuple[int, int], cells: Sequence[str], notation: Notation) -> Bar:
-        found = []
-        for place in ends:
-            with _blaming(place):
-                if is_missing(cells[place]):
-                    raise InputError("this end is missing. Give it, or empty both ends to skip the row")
-                found.append(
-                    parse_instant(cells[place]).since(self.origin) if self.origin else notation.end(cells[place])
-                )
-        with _blaming(ends[0]):
-            bar = bar_between(*found)
-        if self.value is None or is_missing(cells[self.value]) or not (is_finite(bar.lo) and is_finite(bar.hi)):
+    def in_bulk(self, block: BlockCells) -> BlockBars:
+        centre, own = self.value.read_in_bulk(block)
+        valid = centre.valid & (own is None or self.replaces_own_bars)
+        if not self.radii:
+            return BlockBars(centre.values, 0.0, 0.0, valid, centre.grid)
+        below = above = self.radii[0].in_bulk(self.value, block)
+        if self.radii[1] is not self.radii[0]:
+            above = self.radii[1].in_bulk(self.value, block)
+        valid &= below.valid & above.valid & (below.values + above.values < 1e99)
+        grid = below.denominator and above.denominator and math.lcm(centre.grid, below.denominator, above.denominator)
+        return BlockBars(centre.values, below.values, above.values, valid, grid, below.error)
+
+
+@dataclass(frozen=True, eq=False)
+class InCells(BarSpec):
+    """Each cell spells out its bar, as in 2.8±0.1."""
+
+    value: Field
+    may_be_limit: bool = False
+
+    @property
+    def stating(self) -> Sequence[Field]:
+        return [self.value]
+
+    def exact(self, row: RowCells) -> Bar:
+        if (own := self.value.read(row).own_bar) is None:
+            cell = row.cells[self.value.place]
+            raise InputError(f'"{cell}" has no error bar, though other cells do. Add it, as ±0 if it is exact')
+        _is_limit(own, self.may_be_limit)
+        return own
+
+    def in_bulk(self, block: BlockCells) -> BlockBars:
+        centre, own = self.value.read_in_bulk(block)
+        if own is None:
+            return BlockBars(0.0, 0.0, 0.0, False, 1)
+        return BlockBars(centre.values, own.values, own.values, centre.valid, max(centre.grid, own.grid))
+
+
+@dataclass(frozen=True, eq=False)
+class Between(BarSpec):
+    """A column for each end, and perhaps one for the value."""
+
+    lo: Field
+    hi: Field
+    value: Field | None = None
+    may_be_limit: bool = False
+    from_ends = True
+
+    @property
+    def stating(self) -> Sequence[Field]:
+        return [self.value, self.lo, self.hi] if self.value else [self.lo, self.hi]
+
+    def exact(self, row: RowCells) -> Bar:
+        lo, hi = _end(self.lo, row), _end(self.hi, row)
+        try:
+            bar = bar_between(lo, hi)
+        except InputError as error:
+            raise CellError(self.lo.place, error) from None
+        if _is_limit(bar, self.may_be_limit) or self.value is None or is_missing(row.cells[self.value.place]):
             return bar
-        if not bar.lo <= (centre := self._stated(cells[self.value], notation)) <= bar.hi:
+        if not bar.lo <= (centre := _end(self.value, row)) <= bar.hi:
             raise InputError("the value lies outside its two ends. If those are sizes, name them _minus and _plus")
-        return bar._replace(centre=centre)
+        return bar._replace(centre=Fraction(centre))
 
-    def _around(self, cells: Sequence[str], notation: Notation) -> Bar:
-        text = cells[self.places[0]] + (f"T{cells[self.places[0] + 1]}" if self.with_clock else "")
-        if own := notation.own_bar(text):
-            bar, text = own
-            if not (is_finite(bar.lo) and is_finite(bar.hi)):
-                return bar
-            if not self.replaces_own_bars:
-                if any(
-                    isinstance(radius, InColumn) and not is_missing(cells[radius.place]) for radius in self.radii or ()
-                ):
-                    raise InputError("the cell has an error bar, and so has its error column. Keep one")
-                if not (self.own_bars or self.radii):
-                    raise InputError("the cell has an error bar, but those above it have none. Give each one")
-                return bar
-            centre = bar.centre
-        else:
-            centre = self._stated(text, notation)
-        if self.radii is None:
-            if self.own_bars:
-                raise InputError(f'"{text}" has no error bar, though other cells do. Add it, as ±0 if it is exact')
-            return Bar.around(centre)
-        below = above = self._radius(self.radii[0], centre, text, cells, notation)
-        if self.radii[0] is not self.radii[1]:
-            above = self._radius(self.radii[1], centre, text, cells, notation)
-        return Bar(centre, centre - checked_radius(below), centre + checked_radius(above))
-
-    def _stated(self, text: str, notation: Notation) -> Fraction:
-        return parse_instant(text).since(self.origin) if self.origin else notation.number(text)
-
-    def _radius(
-        self, radius: Radius, centre: Fraction, text: str, cells: Sequence[str], notation: Notation
-    ) -> Fraction:
-        if isinstance(radius, Datasheet):
-            place = ZERO if not radius.digits else parse_instant(text).place if self.origin else notation.place(text)
-            return radius.size + radius.share * abs(centre) + radius.digits * place
-        if isinstance(radius, ByFormula):
-            return _computed(radius, cells, notation)
-        with _blaming(radius.place):
-            if is_missing(cells[radius.place]):
-                raise InputError("the error bar is missing. Give it, as 0 if the value is exact")
-            size, percent = notation.size(cells[radius.place])
-            if size < 0 and not radius.signed:
-                raise InputError(f"the radius {cells[radius.place]} is negative. Remove its sign")
-            if percent or radius.percent:
-                if self.origin:
-                    raise InputError("a time cannot have a relative error. Give seconds")
-                size *= centre / 100
-        return abs(size) * radius.multiple
+    def in_bulk(self, block: BlockCells) -> BlockBars:
+        read = [field.read_in_bulk(block) for field in self.stating]
+        if any(own for _, own in read):
+            return BlockBars(0.0, 0.0, 0.0, False, 1)
+        lo, hi = read[-2].numbers, read[-1].numbers
+        grid = 2 * max(numbers.grid for numbers, _ in read)
+        if self.value is None:
+            radius = (hi.values - lo.values) / 2
+            return BlockBars((lo.values + hi.values) / 2, radius, radius, lo.at_most(hi), grid)
+        centre = read[0].numbers
+        valid = lo.at_most(centre) & centre.at_most(hi)
+        return BlockBars(centre.values, centre.values - lo.values, hi.values - centre.values, valid, grid)
 
 
-def _computed(radius: ByFormula, cells: Sequence[str], notation: Notation) -> Fraction:
-    values = {}
-    for name, place in radius.places:
-        with _blaming(place):
-            own = notation.own_bar(cells[place])
-            values[name] = Interval.point(own[0].centre if own else notation.number(cells[place]))
+def _end(field: Field, row: RowCells) -> End:
     try:
-        size = enclose(radius.formula, values).hi
+        if is_missing(row.cells[field.place]):
+            raise InputError("this end is missing. Give it, or empty both ends to skip the row")
+        return row.notation.end(field.text(row)) if isinstance(field, NumberField) else field.read(row).value
     except InputError as error:
-        raise InputError(f"the formula for its error bar has no value: {error}") from None
-    if not is_finite(size) or size < 0:
-        raise InputError("the formula gives a negative error bar. For a size, use abs()")
-    return size
+        raise CellError(field.place, error) from None
 
 
-@contextmanager
-def _blaming(place: int) -> Iterator[None]:
-    try:
-        yield
-    except CellError:
-        raise
-    except InputError as error:
-        raise CellError(place, str(error)) from None
+def _is_limit(bar: Bar, allowed: bool) -> bool:
+    if is_finite(bar.lo) and is_finite(bar.hi):
+        return False
+    if not allowed:
+        raise InputError("only y can be a detection limit. Give an interval, as in [0, 0.3]")
+    return True

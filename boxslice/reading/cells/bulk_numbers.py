@@ -1,4 +1,4 @@
-"""A column of cells → floats, all at once. A cell that is not a plain numeral or timestamp is left to the plain path.
+"""A column of cells → floats, all at once. A cell that is not a plain numeral is left to the exact form.
 
 A float takes at most 8 roundings: digits add up exactly to 2^53, the last of at most 23 come in three
 steps of two roundings, and the power of ten adds two.
@@ -6,30 +6,38 @@ steps of two roundings, and the power of ten adds two.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...arithmetic.floats import Floats, Indices, Mask
-from ...measurements.times import count_seconds, is_dated, match_time, smallest_unit
+from ...arithmetic.floats import Floats, Indices, Mask, certainly_below, rounding
 from ..layout.bulk_cells import Bytes, Spans
 
 _WIDEST = 32
 _MOST_DIGITS = 23
-_LONGEST_TIME = 60
-_MOST_SHAPES = 200
 _LARGEST_POWER = 150
 _POWERS = np.array([float(10**power) for power in range(_LARGEST_POWER + 1)])
-_ZERO, _MINUS, _PLUS, _PERCENT, _E = b"0-+%e"
+_ZERO, _MINUS, _PLUS, _E = b"0-+e"
 
 
 class Numbers(NamedTuple):
     values: Floats  # less the origin, if there is one
     valid: Mask
     decimals: Indices  # the last place typed is 10^-this
-    short: Mask  # so few digits that floats order these numbers exactly
+    short: Any  # so few digits that floats order these numbers exactly
+    powered: Any  # typed with a power of ten
+
+    @property
+    def grid(self) -> int:
+        """A denominator of every valid number."""
+        return int(10 ** int(self.decimals.max(initial=0, where=self.valid)))
+
+    def at_most(self, other: Numbers) -> Mask:
+        """Where both are valid, and certainly in this order."""
+        apart = certainly_below(self.values, other.values, rounding(np.abs(self.values) + np.abs(other.values)))
+        ordered: Mask = apart | (self.short & other.short & (self.values <= other.values))
+        return self.valid & other.valid & ordered
 
 
 class _Numerals(NamedTuple):
@@ -49,74 +57,25 @@ def parse_numbers(spans: Spans, mark: str, origin: int = 0) -> Numbers:
     if origin:
         return _less_origin(numerals, origin)
     decimals, valid = numerals.decimals, numerals.valid
-    powered = not valid.all() and (split := _at_exponent(spans)) is not None
-    if powered and split:
+    powered: Any = np.False_
+    if split := None if valid.all() else _at_exponent(spans):
         numerals, exponent = _numerals(split[0], mark), _numerals(split[1], mark)
-        has_none = split[0].ends == spans.ends
+        powered = split[0].ends < spans.ends
         power = np.minimum(_value(exponent.digits, exponent.is_digit), 1000).astype(np.intp)
         decimals = numerals.decimals - np.where(exponent.negative, -power, power)
-        valid = numerals.valid & (has_none | (exponent.valid & ~exponent.marked))
+        valid = numerals.valid & (~powered | (exponent.valid & ~exponent.marked))
         valid &= (decimals < 100) & (numerals.length - decimals < 100)
         decimals = np.where(valid, decimals, 0)
     values = _value(numerals.digits, numerals.is_digit)
-    values /= _POWERS.take(np.maximum(decimals, 0) if powered else decimals)
-    if powered:
+    values /= _POWERS.take(np.maximum(decimals, 0) if split else decimals)
+    if split:
         values *= _POWERS.take(np.maximum(-decimals, 0))
     np.negative(values, out=values, where=numerals.negative)
-    return Numbers(values, valid, decimals, (numerals.length <= 15) & (np.abs(decimals) <= 22))
+    return Numbers(values, valid, decimals, (numerals.length <= 15) & (np.abs(decimals) <= 22), powered)
 
 
-def without_percent(spans: Spans) -> tuple[Spans, Mask]:
-    percent = (spans.buffer.take(spans.ends - 1) == _PERCENT) & (spans.starts < spans.ends)
-    return spans._replace(ends=spans.ends - percent), percent
-
-
-def parse_times(spans: Spans, forms: Sequence[str], origin: int, zoned: bool, dated: bool) -> Numbers:
-    """Seconds since the origin. Cells that differ only in their digits split alike, so one match serves them all."""
-    lengths = spans.ends - spans.starts
-    values, valid, decimals = np.zeros(len(lengths)), np.zeros(len(lengths), bool), np.zeros(len(lengths), np.intp)
-    for rows, text, digits in _alike(spans):
-        match = match_time(forms, text)
-        if not match or "unsure" in (parts := match.groupdict()):
-            continue
-        places, in_seconds = len(parts.get("fraction") or ""), smallest_unit(parts) == 1
-        if (bool(parts.get("zone")), is_dated(parts)) != (zoned, dated) or places > 15 * in_seconds:
-            continue
-        fields = {name: _field(digits[slice(*match.span(name))]) for name in parts if (parts[name] or "").isdigit()}
-        seconds, valid[rows] = count_seconds(parts, fields.__getitem__)
-        sign = -1 if parts.get("sign") else 1
-        values[rows] = ((sign * seconds - origin) * _POWERS[places] + sign * fields.get("fraction", 0)) / _POWERS[
-            places
-        ]
-        decimals[rows] = places if in_seconds else -1
-    return Numbers(values, valid, decimals, np.zeros(len(lengths), bool))
-
-
-def _alike(spans: Spans) -> Iterator[tuple[Indices, str, Bytes]]:
-    """Sets of cells that differ only in their digits: their rows, the text of one, and the digits of all by place."""
-    lengths = spans.ends - spans.starts
-    for length in np.flatnonzero(np.bincount(np.minimum(lengths, _LONGEST_TIME))[1:_LONGEST_TIME]) + 1:
-        rows = np.flatnonzero(lengths == length)
-        characters = np.ascontiguousarray(
-            Spans(spans.buffer, spans.starts[rows], spans.ends[rows]).characters(length).T
-        )
-        digits = characters - _ZERO
-        shapes = characters - digits * (digits < 10)
-        for _ in range(_MOST_SHAPES):
-            same = (shapes == shapes[:, :1]).all(axis=0)
-            text = (shapes[:, 0] + digits[:, 0] * (digits[:, 0] < 10)).tobytes().decode("latin-1")
-            if same.all():
-                yield rows, text, digits
-                break
-            yield rows[same], text, digits.compress(same, axis=1)
-            rows, shapes, digits = (part.compress(~same, axis=-1) for part in (rows, shapes, digits))
-
-
-def _field(digits: Bytes) -> Any:
-    value: Any = 0
-    for place in digits:
-        value = value * 10 + place.astype(np.int64)
-    return value
+def powers_of_ten(exponents: Indices) -> Floats:
+    return _POWERS.take(exponents)
 
 
 def _window(spans: Spans) -> tuple[Bytes, Bytes, Mask]:
@@ -173,4 +132,4 @@ def _less_origin(numerals: _Numerals, origin: int) -> Numbers:
     valid = valid & (count - decimals <= 19) & (whole < 4 * 10**18) & (decimals <= 15)
     sign = np.where(negative, -1, 1)
     units = (sign * whole.view(np.int64) - origin) * scale + sign * _value(digits, is_digit & after_mark)
-    return Numbers(units / scale, valid, decimals, np.abs(units) < 1e15)
+    return Numbers(units / scale, valid, decimals, np.abs(units) < 1e15, np.False_)

@@ -8,18 +8,15 @@ from datetime import datetime
 from itertools import chain
 from typing import NamedTuple
 
-from ...arithmetic.intervals import ZERO
 from ...arithmetic.values import shorten
 from ...errors import InputError
 from ...measurements.times import (
     FRACTION,
-    ISO_FORMS,
     ZONE,
     Instant,
     instant_of,
     match_time,
     parse_instant,
-    time_after,
 )
 from ..layout.time_shapes import (
     CLEAR_FORMS,
@@ -82,14 +79,6 @@ class TimeFormat(NamedTuple):
         if self.pattern:
             raise InputError(f"\"{shorten(text)}\" does not fit --time-format '{self.pattern}'. Correct one of them")
         raise InputError(f'"{shorten(text)}" is not a valid time like those above it. Correct it, or use --time-format')
-
-    def origin(self, text: str) -> Instant:
-        """An instant whose text is in ISO 8601, however it was typed."""
-        instant = self.instant(text)
-        if not self.pattern and match_time(ISO_FORMS, text):
-            return instant
-        in_iso = time_after(instant._replace(zoned=False), ZERO)
-        return instant._replace(text=in_iso + "Z" * instant.zoned)
 
     @property
     def guesses_hours(self) -> bool:

@@ -19,6 +19,7 @@ _MINUS_SIGNS = str.maketrans("−–", "--")
 class Notation(NamedTuple):
     decimal: str = "."
     grouping: bool = False  # whether the other mark may part thousands
+    settled: bool = True  # False until some number has shown a mark
 
     def number(self, text: str) -> Fraction:
         return parse_decimal(self.plain(text))

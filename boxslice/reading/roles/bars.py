@@ -1,223 +1,213 @@
-"""Where one quantity's bar comes from: an option, its error columns, or its own cells."""
+"""Where one quantity's bar comes from: an option, its error columns, its own cells, or its header."""
 
 from __future__ import annotations
 
 import re
-import unicodedata
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
 from ...arithmetic.intervals import ONE
 from ...arithmetic.values import exact_number
 from ...errors import InputError
-from ...measurements.columns import Label
-from ...measurements.times import TIMESTAMP, Instant, parse_instant
-from ..cells.bar_specs import BarSpec, ByFormula, Datasheet, InColumn, Radius
-from ..layout.shapes import bar_form, is_missing
-from ..options import ReadOptions
-from ..spellings import SAME_UNITS
-from .headings import Heading, claim_of
+from ..cells.bar_specs import Around, BarSpec, Between, InCells
+from ..cells.fields import Field, TimeField
+from ..cells.radii import ByFormula, Datasheet, Radius
+from ..layout.shapes import bar_form, split_unit
+from .claims import claim_of
+from .datasheet import parse_datasheet
+from .error_columns import LIMIT_FORMS, SIGMA_FORMS, ErrorColumns, Part
+from .field_finder import FieldFinder, same_unit
+from .headings import Heading
 from .lookup import Expression
 from .names import Claim
 from .quantities import Quantity
+from .request import BarChoice
 
 DEFAULT_SIGMAS = Fraction(3)
-_ONE_SIGMA = ("u(", "u_")
-_FORMS = (("radius",), ("minus", "plus"), ("lo", "hi"))
-_SIGMA_FORMS = (("sigma",), ("sigma minus", "sigma plus"))
 
 
 class Given(NamedTuple):
-    """The value of --x-err or --y-err."""
+    """The value of --y-err, --y-sd, or their like for x."""
 
+    option: str
     text: str
     radius: Datasheet | Expression
-    claim: Claim | None  # what its column's name says, if it is one
 
 
-class Measured(NamedTuple):
-    label: Label
-    recipe: BarSpec
-    sigma: BarSpec | None  # the same with bars of 1σ, if the file has them
-
-    @property
-    def has_bars(self) -> bool:
-        return bool(self.recipe.ends or self.recipe.radii or self.recipe.own_bars)
+class Found(NamedTuple):
+    spec: BarSpec
+    words: str  # where the bar comes from
+    from_sigmas: str = ""  # the column of standard deviations, if its radius is a multiple of one
 
 
-class BarFinder:
-    def __init__(self, source: str, headings: Sequence[Heading], options: ReadOptions) -> None:
-        self._source, self._headings, self._options = source, headings, options
-        self._sigmas = DEFAULT_SIGMAS if options.sigmas is None else exact_number(options.sigmas)
-        if self._sigmas <= 0:
-            raise InputError("--sigmas must be above zero.")
-        self.used_sigmas = False
-        self.notes: list[str] = []
+class Surroundings(NamedTuple):
+    source: str
+    headings: Sequence[Heading]
+    fields: FieldFinder
+    choice: BarChoice
+    notes: list[str]
+    lost_places: Collection[int] = ()  # the columns whose numbers no longer show their last place
 
-    def measured(self, quantity: Quantity, axis: str, given: Given | None) -> Measured:
-        option, value = f"--{axis}-err", quantity.value
-        origin, with_clock = self._origin(quantity, axis)
-        forms = {bar_form(cell) for cell in value.cells} if value else set()
-        plain = BarSpec(value and value.place, may_be_limit=axis == "y", origin=origin, with_clock=with_clock)
-        unit = "s" if origin else quantity.unit
-        sigma = None
-        # Only --lsq needs a σ beside other bars, and it can do without one that is unclear.
-        with suppress(InputError):
-            if value and (sigma_columns := self._columns(quantity, _SIGMA_FORMS, option)):
-                sigma = replace(plain, radii=self._radii(quantity, sigma_columns, unit, option, ONE))
 
-        if given:
-            if value is None:
-                raise InputError(f'{self._source}: "{quantity.name}" is given by its two ends. Drop {option}.')
-            radius, bars = self._given(quantity, given, unit, option)
-            if origin and isinstance(radius, Datasheet) and radius.share:
-                raise InputError(f"{self._source}: a time cannot have a relative error. Give {option} in seconds.")
-            if forms & {"bar", "concise"}:
-                self.notes.append(f'{option} replaces the error bars in the cells of "{quantity.name}".')
-            recipe = replace(plain, radii=(radius, radius), replaces_own_bars=True)
-            if isinstance(radius, InColumn) and given.claim and given.claim.role == "sigma":
-                sigma = replace(recipe, radii=(one := radius._replace(multiple=ONE), one))
-            elif sigma:
-                sigma = replace(sigma, replaces_own_bars=True)
-        elif columns := self._columns(quantity, _FORMS, option):
-            bars = " and ".join(map(_called, (heading for heading, _ in columns)))
-            if columns[0][1].role == "lo":
-                for heading, _ in columns:
-                    self._check_unit(quantity, heading, quantity.unit, option)
-                recipe, bars = replace(plain, ends=(columns[0][0].place, columns[1][0].place)), f"between {bars}"
-            else:
-                recipe, bars = replace(plain, radii=self._radii(quantity, columns, unit, option, ONE)), f"± {bars}"
-            if any(heading.name.startswith(_ONE_SIGMA) for heading, _ in columns):
+class BarsOf:
+    """Every bar that one quantity could have."""
+
+    def __init__(self, quantity: Quantity, axis: str, surroundings: Surroundings) -> None:
+        self._source, self._headings, self._fields, self._choice, self._notes, self._lost_places = surroundings
+        self._quantity, self._axis, self._may_be_limit = quantity, axis, axis == "y"
+        self._heading = self._headings[quantity.place]
+        self.field: Field = self._fields.field(self._heading, axis)
+        self.unit = "s" if isinstance(self.field, TimeField) else quantity.unit
+        self._columns = ErrorColumns(self._source, quantity, self.unit, f"--{axis}-err", self._fields, self._notes)
+        # A plain number is all digits after its first character.
+        odd = [cell for cell in self._heading.filled if not cell[1:].replace(".", "").isdigit()]
+        self._forms = {bar_form(split_unit(cell)[0]) for cell in odd} if quantity.value else set()
+
+    def exact(self) -> Found:
+        if "limit" in self._forms and all(bar_form(split_unit(cell)[0]) for cell in self._heading.filled):
+            return Found(InCells(self.field, self._may_be_limit), "as limits")
+        return Found(Around(self.field, None, self._may_be_limit), "exact")
+
+    def limits_in_file(self) -> Found | None:
+        """The bar that the file gives, other than in a column of standard deviations."""
+        name, as_bounds = self._quantity.name, not self._choice.file_gives_noise
+        if columns := self._columns.of_form(LIMIT_FORMS):
+            if as_bounds and any(self._is_standard_uncertainty(heading) for heading, _ in columns):
                 self._note_one_sigma(f'"{columns[0][0].name}"')
-        elif forms & {"bar", "concise"}:
-            recipe, bars, sigma = replace(plain, own_bars=True), "with the bars in its cells", None
-            if "concise" in forms:
-                self._note_one_sigma(f'the digits in brackets in "{quantity.name}"')
-        elif columns := self._columns(quantity, _SIGMA_FORMS, option):
-            recipe = replace(plain, radii=self._radii(quantity, columns, unit, option, self._sigmas))
-            bars = self._times_sigma([heading for heading, _ in columns])
-        else:
-            all_limits = value and "limit" in forms and all(is_missing(cell) or bar_form(cell) for cell in value.cells)
-            recipe, bars = replace(plain, own_bars=bool(all_limits)), "as limits" if all_limits else "exact"
-        return Measured(Label(quantity.name or f"col{quantity.place + 1}", unit, bars), recipe, sigma)
+            return self._in_columns(columns)
+        if self._forms & {"bar", "concise"}:
+            if as_bounds and "concise" in self._forms:
+                self._note_one_sigma(f'the digits in brackets in "{name}"')
+            return Found(InCells(self.field, self._may_be_limit), "with the bars in its cells")
+        return None
 
-    def _columns(
-        self, quantity: Quantity, forms: Sequence[tuple[str, ...]], option: str
-    ) -> list[tuple[Heading, Claim]]:
-        """The columns of the one form that the file gives."""
-        present = [form for form in forms if any(role in quantity.parts for role in form)]
-        columns = [part for form in present for role in form for part in quantity.parts.get(role, [])]
-        if not columns or (len(present) == 1 and [claim.role for _, claim in columns] == list(present[0])):
-            return columns
-        names = ", ".join(f'"{heading.text}"' for heading, _ in columns)
-        if len(columns) == 1:
-            raise InputError(
-                f'{self._source}: {names} gives one side of the bar of "{quantity.name}". '
-                f"Add a column for the other side, or name a radius with {option}."
-            )
-        raise InputError(
-            f'{self._source}: {names} all give error bars of "{quantity.name}". '
-            f"Choose one with {option}, or add them up with a formula there."
-        )
+    def sigmas_in_file(self, multiple: Fraction = ONE) -> Found | None:
+        if not self._quantity.value or not (columns := self._columns.of_form(SIGMA_FORMS)):
+            return None
+        spec = Around(self.field, self._columns.radii(columns, multiple), self._may_be_limit)
+        return Found(spec, " and ".join(_one_sigma(*part) for part in columns))
 
-    def _radii(
-        self, quantity: Quantity, columns: Sequence[tuple[Heading, Claim]], unit: str, option: str, multiple: Fraction
-    ) -> tuple[Radius, Radius]:
-        radii = [self._in_column(quantity, heading, claim, unit, option, multiple) for heading, claim in columns]
-        return radii[0], radii[-1]
+    def bounds_from_sigmas(self) -> Found | None:
+        found = self.sigmas_in_file(self._multiple)
+        return found and found._replace(words=f"± {self._times_sigma(found.words)}", from_sigmas=found.words)
 
-    def _in_column(
-        self, quantity: Quantity, heading: Heading, claim: Claim | None, unit: str, option: str, multiple: Fraction
-    ) -> InColumn:
-        relative = claim.relative if claim else ""
-        if heading.text.endswith(f"/{quantity.name}") and heading.unit != unit:
-            relative = "relative"
-        if (
-            claim
-            and len(claim.target) == len(quantity.name) == 1
-            and claim.target != quantity.name
-            and claim.target not in "xyXY"
-        ):
-            self.notes.append(f'"{heading.text}" is taken as the bar of "{quantity.name}", despite its letter case.')
-        percent = relative == "percent" or (heading.unit == "%" and (unit != "%" or bool(relative)))
-        if relative and not percent and not all(is_missing(cell) or cell.endswith("%") for cell in heading.cells):
-            raise InputError(
-                f'{self._source}: "{heading.text}" is a relative error, but does not say whether in percent. '
-                f"Add (%) to its name, or give {option} 'abs(`{quantity.name}`)*`{heading.name}`' for fractions."
-            )
-        if heading.unit == unit == "%" and not percent:
-            self.notes.append(f'"{heading.text}" is taken in the unit of "{quantity.name}", not as a share of it.')
-        if not percent:
-            self._check_unit(quantity, heading, unit, option)
-        return InColumn(heading.place, multiple, percent, signed=bool(claim and claim.role.endswith("minus")))
+    def for_least_squares(self, given: Given | None) -> BarSpec | None:
+        """Least squares can do without a σ that is unclear."""
+        if given and self.names_sigma(given):
+            return self.around(self.radius(given, as_sigma=True)[0])
+        with suppress(InputError):
+            if (given or not self._forms & {"bar", "concise"}) and (columns := self._columns.of_form(SIGMA_FORMS)):
+                return Around(self.field, self._columns.radii(columns, ONE), self._may_be_limit, bool(given))
+        return None
 
-    def _check_unit(self, quantity: Quantity, heading: Heading, unit: str, option: str) -> None:
-        own, wanted = (unicodedata.normalize("NFKC", text).replace("μ", "u") for text in (heading.unit, unit))
-        if not own or heading.qualifier or own.replace(" ", "") == wanted.replace(" ", ""):
-            return
-        if any(re.fullmatch(same, own) and re.fullmatch(same, wanted) for same in SAME_UNITS):
-            return
-        if wanted or re.search(r"%|‰|^pp[mb]$|^[×x*]?[0-9]", own):
-            raise InputError(
-                f'{self._source}: "{heading.text}" is in {heading.unit}, but "{quantity.name}" is '
-                f"{f'in {unit}' if unit else 'not'}. "
-                f"Convert it, with the right number in {option} 'FACTOR*`{heading.name}`'."
-            )
-        self.notes.append(f'"{quantity.name}" names no unit, so it is taken to be in that of "{heading.text}".')
+    def in_header(self) -> Found | None:
+        if (bar := self._heading.bar) is None or not self._quantity.value:
+            return None
+        where = f'{self._source}: the bar in "{self._heading.text}"'
+        if bar.unit and not same_unit(bar.unit, self.unit):
+            raise InputError(f"{where} is not in {self.unit}. Give it in that unit with --{self._axis}-err.")
+        size = re.sub(r"(?<![1-9])(?<![1-9]0)(?<![1-9]00),|,(?![0-9]{3}(?![0-9]))", ".", bar.size)
+        if (radius := parse_datasheet(size)) is None or (radius.share and isinstance(self.field, TimeField)):
+            raise InputError(f"{where} is unclear. Give it with --{self._axis}-err.")
+        self._check_digits(radius)
+        if radius.share and self.unit == "%":
+            radius = Datasheet(radius.size + 100 * radius.share, digits=radius.digits)
+            self._notes.append(f'the bar in "{self._heading.text}" is taken in its unit, not as a share of the value.')
+        return Found(Around(self.field, (radius, radius), self._may_be_limit), f"± {bar}")
 
-    def _given(self, quantity: Quantity, given: Given, unit: str, option: str) -> tuple[Radius, str]:
-        text, radius, claim = given
+    def by_option(self, given: Given, as_sigma: bool = False) -> Found:
+        if self._quantity.value is None:
+            raise InputError(f'{self._source}: "{self._quantity.name}" is given by its two ends. Drop {given.option}.')
+        radius, words = self.radius(given, as_sigma)
+        if self._forms & {"bar", "concise"} and self._choice.confidence is None:
+            self._notes.append(f'{given.option} replaces the error bars in the cells of "{self._quantity.name}".')
+        if as_sigma:
+            return Found(self.around(radius), words)
+        return Found(self.around(radius), f"± {words}", words.partition(" × ")[2] if self.names_sigma(given) else "")
+
+    def around(self, radius: Radius | None) -> Around:
+        return Around(self.field, None if radius is None else (radius, radius), self._may_be_limit, True)
+
+    def radius(self, given: Given, as_sigma: bool) -> tuple[Radius, str]:
+        """With its words. A column of standard deviations gives one of them `as_sigma`, and else several."""
+        option, text, radius = given
         if isinstance(radius, Datasheet):
-            return radius, f"± {text}"
+            if radius.share and isinstance(self.field, TimeField):
+                raise InputError(f"{self._source}: a time cannot have a relative error. Give {option} in seconds.")
+            self._check_digits(radius)
+            return radius, text
+        headings = {name: self._headings[place] for name, place in radius.places.items()}
         if radius.formula:
-            for heading in (self._headings[place] for place in radius.places.values()):
-                if (own := claim_of(heading)) and own.role == "sigma":
-                    self.notes.append(
+            for heading in headings.values():
+                if not as_sigma and (claim := claim_of(heading)) and claim.role == "sigma":
+                    self._notes.append(
                         f'"{heading.text}" is a standard deviation. {option} takes its formula as typed, not 3 times.'
                     )
-            return ByFormula(radius.formula, tuple(radius.places.items())), f"± ({text})"
-        heading = self._headings[next(iter(radius.places.values()))]
-        if heading.name.startswith(_ONE_SIGMA):
+            inputs = tuple((name, self._fields.numbers(heading)) for name, heading in headings.items() if heading.cells)
+            return ByFormula(radius.formula, inputs), f"({text})"
+        [heading] = headings.values()
+        claim = claim_of(heading)
+        if claim and claim.role == "sigma" and not as_sigma:
+            return self._columns.radius(heading, claim, self._multiple), self._times_sigma(_one_sigma(heading, claim))
+        if not as_sigma and self._is_standard_uncertainty(heading):
             self._note_one_sigma(f'"{heading.name}"')
-        is_sigma = bool(claim and claim.role == "sigma")
-        column = self._in_column(quantity, heading, claim, unit, option, self._sigmas if is_sigma else ONE)
-        return column, self._times_sigma([heading]) if is_sigma else f"± {heading.text}"
+        return self._columns.radius(heading, claim, ONE), _one_sigma(heading, claim) if claim else heading.text
 
-    def _times_sigma(self, headings: Sequence[Heading]) -> str:
-        names = " and ".join(heading.text for heading in headings)
-        self.used_sigmas = True
-        if self._options.sigmas is None:
-            self.notes.append(f'"{names}" is a standard deviation, not a bound. Bars are 3σ; choose with --sigmas K.')
-        return f"± {self._options.sigmas or DEFAULT_SIGMAS} × {names}"
+    def names_sigma(self, given: Given) -> bool:
+        if isinstance(given.radius, Datasheet) or given.radius.formula:
+            return False
+        claim = claim_of(self._headings[min(given.radius.places.values())])
+        return bool(claim and claim.role == "sigma")
+
+    def _check_digits(self, radius: Datasheet) -> None:
+        if radius.digits and self._quantity.place in self._lost_places:
+            raise InputError(
+                f'{self._source} holds "{self._quantity.name}" as numbers, so the places that were typed are lost and '
+                f"digit has no meaning. Give the size of one digit instead, as in --{self._axis}-err 0.01."
+            )
+
+    def _in_columns(self, columns: Sequence[Part]) -> Found:
+        names = " and ".join(_called(heading) for heading, _ in columns)
+        if columns[0][1].role != "lo":
+            return Found(Around(self.field, self._columns.radii(columns, ONE), self._may_be_limit), f"± {names}")
+        for heading, _ in columns:
+            self._columns.check_unit(heading, self._quantity.unit)
+        lo, hi = (self._like_value(heading) for heading, _ in columns)
+        value = self.field if self._quantity.value else None
+        return Found(Between(lo, hi, value, self._may_be_limit), f"between {names}")
+
+    def _like_value(self, end: Heading) -> Field:
+        """The ends and the value count from one origin."""
+        if not isinstance(self.field, TimeField):
+            return self._fields.numbers(end)._replace(shift=self.field.shift)
+        if self.field.clock:
+            raise InputError(f'{self._source}: "{end.text}" needs its date and its time of day in one cell. Join them.')
+        return self.field._replace(place=end.place)
+
+    @property
+    def _multiple(self) -> Fraction:
+        return DEFAULT_SIGMAS if self._choice.sigmas is None else exact_number(self._choice.sigmas)
+
+    def _times_sigma(self, names: str) -> str:
+        return f"{self._choice.sigmas or DEFAULT_SIGMAS} × {names}"
+
+    def _is_standard_uncertainty(self, heading: Heading) -> bool:
+        """As u(x) and u_x are, but not u_err beside a column u."""
+        if self._quantity.name == "u":
+            return heading.name in ("u(u)", "u_u")
+        return heading.name.startswith(("u(", "u_"))
 
     def _note_one_sigma(self, what: str) -> None:
-        if self._options.scale is None:
-            self.notes.append(f"{what}: taken as typed, as a bound. If that is 1σ, widen the bars with --scale 3.")
-
-    def _origin(self, quantity: Quantity, axis: str) -> tuple[Instant | None, bool]:
-        """For timestamps: the instant that is zero, and whether the time of day has a column of its own."""
-        cells = self._headings[quantity.place].cells
-        row = next((row for row, cell in enumerate(cells) if not is_missing(cell)), 0)
-        if not TIMESTAMP.fullmatch(first := cells[row]):
-            return None, False
-        clocks = [
-            each for each in self._headings if len(first) == 10 and re.match(r"[0-9]{1,2}:[0-9]{2}", each.cells[row])
-        ]
-        if clocks and (clocks[0].place != quantity.place + 1 or quantity.value is None):
-            raise InputError(
-                f'{self._source}: "{clocks[0].text}" holds times of day. Put it right after its date, or join the two.'
+        if not self._choice.scaled:
+            self._notes.append(
+                f"{what}: taken as typed, as a bound. If that is 1σ, say --confidence 95%, or widen it with --scale 3."
             )
-        first += f"T{clocks[0].cells[row]}" if clocks else ""
-        if axis != "x":
-            raise InputError(f'{self._source}: "{quantity.name}" holds timestamps, which only x can be. Use --x.')
-        try:
-            return parse_instant(self._options.x_origin or first), bool(clocks)
-        except InputError as error:
-            where = "--x-origin" if self._options.x_origin else f'{self._source}, the first "{quantity.name}"'
-            raise InputError(f"{where}: {error}.") from None
+
+
+def _one_sigma(heading: Heading, claim: Claim) -> str:
+    return heading.text if claim.sigmas == 1 else f"{heading.text}/{claim.sigmas}"
 
 
 def _called(heading: Heading) -> str:

@@ -1,16 +1,21 @@
-"""Each column's name beside its first cells, and the ways to read it as part of a bar."""
+"""Each column's name, unit and any bar in its header, beside its first cells."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import Literal, NamedTuple
 
 from ...arithmetic.values import PLUS_MINUS
-from ..layout.layout import Layout
-from ..layout.shapes import is_missing, is_standard
+from ..layout.shapes import is_missing, is_standard, is_value, split_unit, tidy
+from ..layout.time_shapes import is_clock, is_time
 from ..spellings import WORDS
-from .names import Claim, error_claims, name_and_unit, pattern, spaced, without
+from .header_bars import HeaderBar, without_bar
+from .names import name_and_unit, pattern, sigma_count, spaced
+
+# What most cells of a column hold. A "standard" cell is a plain number, a bar or the usual timestamp.
+Content = Literal["standard", "time", "number", "time of day", "text"]
 
 
 class Heading(NamedTuple):
@@ -18,8 +23,36 @@ class Heading(NamedTuple):
     text: str
     name: str
     unit: str
-    numeric: bool
+    content: Content
     cells: list[str]  # of the first rows
+    cell_unit: str = ""  # that most cells carry
+    bar: HeaderBar | None = None
+
+    @property
+    def numeric(self) -> bool:
+        return self.content == "standard"
+
+    @property
+    def readable(self) -> bool:
+        """Whether it can be x or y. The time of day to a date is part of that date."""
+        return self.content in ("standard", "time", "number")
+
+    @property
+    def filled(self) -> list[str]:
+        return [cell for cell in self.cells if not is_missing(cell)]
+
+    @property
+    def holds_times(self) -> bool:
+        return self.readable and is_time(tidy(next(cell for cell in self.cells if not is_missing(cell))))
+
+    @property
+    def value_unit(self) -> str:
+        """In an error column, cells in % are shares. In any other, that is the unit."""
+        return self.unit or self.cell_unit
+
+    @property
+    def called(self) -> str:
+        return self.text or f"column {self.place + 1}"
 
     def is_word(self, *kinds: str) -> bool:
         return any(pattern(WORDS[kind]).fullmatch(spaced(self.name)) for kind in kinds)
@@ -27,74 +60,62 @@ class Heading(NamedTuple):
     @property
     def qualifier(self) -> str:
         """ "sigma", "relative" or "absolute", if that is what stands in place of its unit."""
-        word = re.sub("^1 ?", "", spaced(self.unit)) if self.unit else ""
+        word = sigma_count(self.unit)[1] if self.unit else ""
         return next(
             (kind for kind in ("sigma", "relative", "absolute") if word and pattern(WORDS[kind]).fullmatch(word)), ""
         )
 
 
-def headings_of(layout: Layout) -> list[Heading]:
-    texts = [" ".join(text.split()) for text in layout.header]
-    headings = []
-    for place, (text, cells) in enumerate(zip(texts, layout.sample, strict=True)):
-        text = text if layout.named else f"col{place + 1}"
-        name, unit = name_and_unit(re.sub("^'(?=[-+=@])", "", text))
+def headings_of(header: Sequence[str], sample: Sequence[list[str]], named: bool) -> list[Heading]:
+    texts = [" ".join(text.split()) if named else f"col{place + 1}" for place, text in enumerate(header)]
+    headings: list[Heading] = []
+    for place, (text, cells) in enumerate(zip(texts, sample, strict=True)):
+        plain, bar = without_bar(re.sub("^'(?=[-+=@])", "", text))
+        name, unit = name_and_unit(plain)
         # (-) alone says that there is no unit.
         if unit == "+" or (unit == "-" and text.replace("(-)", "(+)") in texts and "(-)" in text):
             name, unit = f"{name} {unit}", ""
         unit = re.sub(rf"^(?:{PLUS_MINUS}) ?|^-$", "", unit)
         unit = "%" if unit and pattern(WORDS["percent"]).fullmatch(unit) else unit
-        headings.append(Heading(place, text, name, unit, _mostly_standard(cells), cells))
+        filled = [cell for cell in cells if not is_missing(cell)]
+        cell_unit = _unit_in(filled)
+        content = _content_of(filled, cell_unit)
+        if content == "time" and is_clock(filled[0]) and headings and holds_dates(headings[-1]):
+            content = "time of day"
+        unit = unit or (bar.unit if bar else "") or ("" if cell_unit == "%" else cell_unit)
+        headings.append(Heading(place, text, name, unit, content, cells, cell_unit, bar))
     return headings
 
 
-def claim_of(heading: Heading) -> Claim | None:
-    """What the name says of a column that an option names as an error column."""
-    claims = [claim for claim in claims_of(heading) if claim.role not in ("lo", "hi")]
-    return next((claim for claim in claims if claim.sure or len(claim.target) == 1 or claim.partly), None)
+def holds_dates(heading: Heading) -> bool:
+    """With no time of day."""
+    return heading.holds_times and not re.search(r":|\dT|^P", heading.filled[0])
 
 
-def claims_of(heading: Heading) -> Iterator[Claim]:
-    for claim in _claims_by_name(heading):
-        if heading.qualifier == "sigma" and claim.role in ("radius", "minus", "plus"):
-            claim = claim._replace(role=f"sigma {claim.role}".removesuffix(" radius"))
-        yield claim._replace(relative="relative") if heading.qualifier == "relative" else claim
+def _content_of(filled: Sequence[str], unit: str) -> Content:
+    if _mostly(is_standard, filled):
+        return "standard"
+    if _mostly(lambda cell: is_time(tidy(cell)), filled):
+        return "time"
+    return "number" if unit or _mostly(is_value, filled) else "text"
 
 
-def _claims_by_name(heading: Heading) -> Iterator[Claim]:
-    if (
-        not heading.numeric
-        and any(heading.cells)
-        and not any(re.match(r"[-+±.]?[0-9]", cell) for cell in heading.cells)
-    ):
-        return
-    if heading.is_word("correlation", "weight") or len(heading.name) > 200:
-        return
-    name, relative = spaced(heading.name), ""
-    for kind in ("relative", "percent", "absolute"):
-        if shorter := next((rest for rest, _ in without(kind, name, glued=False) if any(error_claims(rest))), None):
-            name, relative = shorter, "" if kind == "absolute" else kind
-    name = re.sub(r"(?i)(?<=err)([np])$", lambda sign: " minus" if sign[1] in "nN" else " plus", name)
-    name = re.sub(r"(?i) (?:bound|limit|end)$", "", name)
-    for side, role in (("minus", "minus"), ("plus", "plus"), ("lo", "minus"), ("hi", "plus")):
-        parts = name.split()
-        inner = (at for at in range(1, len(parts) - 1) if pattern(WORDS[side]).fullmatch(parts[at]))
-        for rest in [rest for rest, _ in without(side, name)] + [
-            " ".join(parts[:at] + parts[at + 1 :]) for at in inner
-        ]:
-            for claim in error_claims(rest):
-                if claim.sure or side == role or len(rest) <= 2:
-                    yield claim._replace(role=f"sigma {role}" if claim.role == "sigma" else role, relative=relative)
-    for side in ("minus", "plus", "lo", "hi"):
-        if pattern(WORDS[side]).fullmatch(name):
-            yield Claim(side, "", False, False)
-        yield from (Claim(side, rest, False, apart) for rest, apart in without(side, name))
-    yield from (claim._replace(relative=relative) for claim in error_claims(name))
-    # 2se or err2 is some error column, but of no form that we can take as it is.
-    if (unnumbered := re.sub(r"\b[0-9](?=\D)|(?<=\D)[0-9]\b", "", name)) != name:
-        yield from (Claim("radius", name, True, False) for claim in error_claims(unnumbered) if claim.sure)
+def _unit_in(filled: Sequence[str]) -> str:
+    """The first unit, if most cells have one."""
+    if not _mostly(lambda cell: not cell[-1].isdigit() or not cell.lstrip("-+")[:1].isdigit(), filled):
+        return ""
+    units = Counter(split_unit(cell)[1] for cell in filled)
+    return next(filter(None, units)) if 2 * units[""] <= len(filled) else ""
 
 
-def _mostly_standard(cells: list[str]) -> bool:
-    verdicts = [is_standard(cell) for cell in cells if not is_missing(cell)]
-    return bool(verdicts) and 2 * sum(verdicts) >= len(verdicts)
+def _mostly(holds: Callable[[str], bool], cells: Sequence[str]) -> bool:
+    """For half of them at least. It stops as soon as that is known."""
+    wanted, spare = (len(cells) + 1) // 2, len(cells) // 2
+    for cell in cells:
+        if holds(cell):
+            wanted -= 1
+        else:
+            spare -= 1
+        if not wanted or spare < 0:
+            break
+    return bool(cells) and not wanted

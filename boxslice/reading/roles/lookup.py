@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 import re
+import shlex
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
-from ...arithmetic.intervals import ZERO
-from ...arithmetic.values import UNSIGNED, parse_decimal, shorten
+from ...arithmetic.values import UNSIGNED, shorten
 from ...errors import InputError
 from ...formulas.formula import Node, parse
-from ..cells.bar_specs import Datasheet
+from ..cells.radii import Datasheet
+from .datasheet import parse_datasheet
 from .headings import Heading
 from .names import words_of
 from .quantities import Quantities
 
 _OPERATOR = re.compile(r"""[-+*/^()`"'·×]""")
-_TERM = re.compile(rf"\s*\+?\s*(?:({UNSIGNED})\s*)?(%|digits?|dgts?|counts?)?\s*(?=\+|$)", re.IGNORECASE)
+_MEAN = re.compile(r"\b(?:mean|average|avg)\s*\(([^()]*)\)", re.IGNORECASE)
 
 
 class Expression(NamedTuple):
@@ -29,10 +30,13 @@ class Expression(NamedTuple):
 
 class Lookup:
     def __init__(self, source: str, headings: Sequence[Heading], quantities: Quantities) -> None:
-        self._source, self._headings = source, headings
+        """A heading with no cells stands for the mean of trials. It hides any column of the same name."""
+        self._source, self._headings = source, [heading for heading in headings if heading.cells]
         self._values = {quantity.place for quantity in quantities.found}
         self._names = [(heading.place, name) for heading in headings for name in {heading.text, heading.name} if name]
         self._names += [(quantity.place, quantity.name) for quantity in quantities.found if not quantity.value]
+        for mean in (heading for heading in headings if not heading.cells):
+            self._names = [(place, name) for place, name in self._names if name != mean.name or place == mean.place]
 
     def exactly(self, option: str, name: str) -> int | None:
         return self._one(option, name, lambda known: known == name)
@@ -45,6 +49,12 @@ class Lookup:
         return place
 
     def expression(self, option: str, text: str) -> Expression:
+        if (mean := _MEAN.search(text)) and self.by_name(option, text) is None and re.search("[,:]", mean[1]):
+            formula = text.replace(mean[0], "mean")
+            raise InputError(
+                f"a formula cannot average columns. Say --trials {shlex.quote(mean[1].replace(', ', ','))}"
+                f"{'' if formula == 'mean' else f' --y {shlex.quote(formula)}'}, which also gives the mean a bar."
+            )
         if (place := self._by_name_or_number(option, text)) is None and _OPERATOR.search(text):
             try:
                 return self._formula(option, text)
@@ -53,6 +63,19 @@ class Lookup:
                     raise
         return Expression(text, {text: self.column(option, text) if place is None else place})
 
+    def span(self, option: str, text: str) -> range | None:
+        """The columns from one to another, as in A1:H12 or 2:4. None if the text is no such range."""
+        if ":" not in text or self._by_name_or_number(option, text) is not None:
+            return None
+        if any(text.casefold() in known.casefold() for _, known in self._names) or "`" in text:
+            return None
+        splits = [(text[: colon.start()].strip(), text[colon.end() :].strip()) for colon in re.finditer(":", text)]
+        known = (ends for ends in splits if all(self._by_name_or_number(option, end) is not None for end in ends))
+        first, last = (self.column(option, end) for end in next(known, splits[0]))
+        if first > last:
+            raise InputError(f"{self._source}: {option} {text} runs from right to left. Name the left column first.")
+        return range(first, last + 1)
+
     def radius(self, option: str, text: str) -> Datasheet | Expression:
         text = text.strip().removeprefix("±")
         if re.fullmatch(rf"-{UNSIGNED}%?", text):
@@ -60,7 +83,7 @@ class Lookup:
         if number := re.fullmatch(r"col:([0-9]{1,9})", text):
             return Expression(text, {text: self._numbered(option, int(number[1]))})
         if re.fullmatch(UNSIGNED, text) or self.exactly(option, text) is None:
-            return _datasheet(text) or self.expression(option, text)
+            return parse_datasheet(text) or self.expression(option, text)
         return self.expression(option, text)
 
     def listing(self, places: Iterable[int] | None = None) -> str:
@@ -71,7 +94,7 @@ class Lookup:
     def _formula(self, option: str, text: str) -> Expression:
         formula, places = parse(text), {}
         for name in formula.names:
-            if (place := self._by_name(option, name)) is None:
+            if (place := self.by_name(option, name)) is None:
                 place = self._one(option, name, lambda known, name=name: name in words_of(known))  # type: ignore[misc]
             if place is None:
                 raise self._unknown(option, name)
@@ -82,13 +105,13 @@ class Lookup:
             raise InputError(f"{option} '{text}' uses no column. The columns are {self.listing()}.")
         return Expression(text, places, formula)
 
-    def _by_name(self, option: str, name: str) -> int | None:
+    def by_name(self, option: str, name: str) -> int | None:
         if (place := self.exactly(option, name)) is None:
             return self._one(option, name, lambda known: known.casefold() == name.casefold())
         return place
 
     def _by_name_or_number(self, option: str, text: str) -> int | None:
-        if (place := self._by_name(option, text)) is None and (number := re.fullmatch("(?:col:)?([0-9]{1,9})", text)):
+        if (place := self.by_name(option, text)) is None and (number := re.fullmatch("(?:col:)?([0-9]{1,9})", text)):
             return self._numbered(option, int(number[1]))
         return place
 
@@ -111,19 +134,3 @@ class Lookup:
 
     def _unknown(self, option: str, text: str) -> InputError:
         return InputError(f'{self._source} has no column "{text}" for {option}. Its columns are {self.listing()}.')
-
-
-def _datasheet(text: str) -> Datasheet | None:
-    """A sum such as 0.05, 2%, digit or 1%+2digit."""
-    size = share = digits = ZERO
-    position = 0
-    while position < len(text) and (term := _TERM.match(text, position)) and (term[1] or term[2] not in (None, "%")):
-        amount = parse_decimal(term[1] or "1")
-        if not term[2]:
-            size += amount
-        elif term[2] == "%":
-            share += amount / 100
-        else:
-            digits += amount
-        position = term.end()
-    return Datasheet(size, share, digits) if text and position == len(text) else None

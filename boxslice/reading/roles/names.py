@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from ..layout.words import UNITS
@@ -22,10 +22,12 @@ class Claim(NamedTuple):
     sure: bool  # whether it is an error column even if no column has that name
     partly: bool  # whether a part of a name will do
     relative: str = ""  # "percent" or "relative", if the name says so
+    sigmas: int = 1  # how many standard deviations a cell holds, as in 2SE
 
 
-def words_of(name: str) -> list[str]:
-    return spaced(name).split()
+@lru_cache(maxsize=1 << 12)
+def words_of(name: str) -> tuple[str, ...]:
+    return tuple(spaced(name).split())
 
 
 def name_and_unit(text: str) -> tuple[str, str]:
@@ -59,6 +61,22 @@ def spaced(name: str) -> str:
     name = re.sub(r"±|\+/?[-−]", " pm ", re.sub(r"\.[0-9]+$", "", name))
     name = re.sub(r"^[-−]|[-−]$", " minus ", re.sub(r"^\+|\+$", " plus ", name))
     return " ".join(re.sub(r"[_.,:()-]", " ", name).split())
+
+
+def sigma_count(name: str) -> tuple[int, str]:
+    """The 2 of "2SE" or "x ±2σ", and the spaced name without it."""
+    name = spaced(name)
+    if not re.search("(?<![0-9])[1-3] ?[sSσ]", name):
+        return 1, name
+    match = pattern(rf"(?<![^ ])(?:pm )?([1-3]) ?({WORDS['sigma']})(?![^ ])").search(name)
+    if not match or _is_numbered(match):
+        return 1, name
+    return int(match[1]), spaced(f"{name[: match.start()]} {match[2]} {name[match.end() :]}")
+
+
+def _is_numbered(match: re.Match[str]) -> bool:
+    """In "Run 2 sd", the digit tells one column from another."""
+    return match.start() > 0 and not match[0].startswith("pm") and " " in match[0]
 
 
 @cache

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ..spellings import WORDS
-from .headings import Heading, claims_of
+from .claims import claims_of
+from .headings import Heading
 from .names import Claim, pattern, spaced, words_of
 
 
@@ -62,8 +63,8 @@ def quantities_of(headings: Sequence[Heading], chosen: Collection[int]) -> Quant
         elif stray:
             strays.append((heading, stray))
         else:
-            found[heading.place] = Quantity(heading.name, heading.unit, heading)
-            previous = found[heading.place] if heading.numeric else previous
+            found[heading.place] = Quantity(heading.name, heading.value_unit, heading)
+            previous = found[heading.place] if heading.readable else previous
     for place, (owner_place, claim) in sorted(owners.items()):
         if owner_place in found:
             found[owner_place].attach(headings[place], claim)
@@ -81,14 +82,14 @@ def _owner(claim: Claim, heading: Heading, others: Sequence[Heading], partly: bo
     is_symbol = claim.role in ("lo", "hi") and len(claim.target) == 1 and claim.target not in "xyXY"
     for fold in (str,) if is_symbol else (str, str.casefold):
         wanted = [fold(word) for word in target]
-        matching = []
+        own_words, matching = [fold(word) for word in words_of(heading.name)], []
         for other in others:
             words = [fold(word) for word in words_of(other.name)]
             if not partly:
                 matches = "".join(words) == "".join(wanted)
             elif any(pattern(WORDS["function"]).fullmatch(word) for word in words):
                 matches = False
-            elif not other.numeric or (not claim.sure and words[: len(wanted)] == words_of(fold(heading.name))[:-1]):
+            elif not other.readable or (not claim.sure and words[: len(wanted)] == own_words[:-1]):
                 matches = False  # "wire radius" is no bar of "wire length", nor "T min" of "T max"
             else:
                 matches = f" {' '.join(wanted)} " in f" {' '.join(words)} " and not other.is_word("index")
@@ -115,7 +116,9 @@ def _paired_ends(headings: Sequence[Heading], claims: dict[int, list[Claim]]) ->
                 if (at := spaced(heading.name).find(claim.target)) >= 0
                 else ""
             )
-            by_name.setdefault(claim.target, Quantity(name or claim.target, heading.unit, None)).attach(heading, claim)
+            by_name.setdefault(claim.target, Quantity(name or claim.target, heading.value_unit, None)).attach(
+                heading, claim
+            )
     return {
         heading.place: quantity
         for quantity in by_name.values()

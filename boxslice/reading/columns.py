@@ -1,0 +1,110 @@
+"""Rows that were read → the columns of a data set."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+
+from ..measurements.columns import Column, Label
+from ..measurements.formula_column import FormulaColumn
+from ..measurements.noisy_column import NoisyColumn, Sigma, SigmaColumn, SigmaFormula, SigmaSize
+from ..measurements.stored import StoredColumn
+from .cells.bar_specs import BarSpec
+from .cells.sigma_specs import SigmaOf
+from .read_rows import ReadRows, joined
+from .roles.measured import Mean, Measured, SigmaInCells, SigmaOfValue
+from .roles.plan import Axis
+from .row_reader import RowReader
+from .row_text import ExactBars, TableText
+from .shifted_columns import FromPosition, PastMidnight
+
+
+class Columns:
+    """Each measured quantity is one object, however many formulas use it."""
+
+    def __init__(self, reader: RowReader, rows: ReadRows) -> None:
+        self.job, self._notation, self._rows = reader.job, reader.lines.notation, rows
+        self._midnights = tuple(reader.clock.midnights) if reader.clock else ()
+        self.text = TableText(self.job, self._notation, rows)
+        self.merged: dict[BarSpec, Column] = {}  # where --trials has changed a column
+        self.mean: Column | None = None
+        self._measured: dict[int, Column] = {}
+
+    def axis(self, axis: Axis) -> Column:
+        return _formula_of(axis, {name: self.measured(each) for name, each in axis.inputs.items()})
+
+    def measured(self, measured: Measured | Mean) -> Column:
+        if isinstance(measured, Mean):
+            assert self.mean
+            return self.mean
+        if (place := measured.spec.places[0]) not in self._measured:
+            hard = self.stored(measured.spec, measured.label)
+            noise = measured.noise
+            self._measured[place] = hard if noise is None else NoisyColumn(hard, self._sigma(noise, measured.label))
+        return self._measured[place]
+
+    def with_one_sigma(self, axes: Mapping[str, Axis]) -> dict[str, Column]:
+        """The axes whose every bar is known as a σ, with bars of 1σ."""
+        known = {}
+        for name, axis in axes.items():
+            uncertain = [each for each in axis.measured if each.has_bars or each.sigma]
+            if uncertain and all(each.sigma for each in uncertain) and len(axis.measured) == len(axis.inputs):
+                specs = zip(axis.inputs, axis.measured, strict=True)
+                known[name] = _formula_of(
+                    axis, {key: self.stored(each.sigma or each.spec, each.label) for key, each in specs}
+                )
+        return known
+
+    def stored(self, spec: BarSpec, label: Label) -> Column:
+        if spec in self.merged:
+            return self.merged[spec]
+        if spec not in self._rows.bars:
+            self._rows.bars[spec] = joined(list(RowReader(self.job, self._notation, [spec]))).bars[spec]
+        bars, first = self._rows.bars[spec], self._rows.positions.start
+        column: Column
+        if isinstance(bars, list):
+            column = StoredColumn.of_bars(label, bars)
+        else:
+            column = StoredColumn(label, ExactBars(self.text, spec, first), bars)
+        if first:
+            column = FromPosition(column, first)
+        time = self.job.plan.time
+        if self._midnights and time and spec.places[0] == time[1].place and not isinstance(spec, SigmaOf):
+            column = PastMidnight(column, self._midnights)
+        return column
+
+    def _sigma(self, noise: SigmaSize | SigmaInCells | SigmaOfValue, label: Label) -> Sigma:
+        if isinstance(noise, SigmaInCells):
+            return SigmaColumn(self.stored(noise.spec, label), noise.relative)
+        if isinstance(noise, SigmaOfValue):
+            others = {name: self.stored(spec, Label(name)) for name, spec in noise.others.items()}
+            return SigmaFormula(noise.formula, noise.own_name, others)
+        return noise
+
+
+class Variables(Mapping[str, Column]):
+    """The file's columns of numbers. Those that the reader was not told of are read when a model asks."""
+
+    def __init__(self, columns: Columns, may_read_again: bool) -> None:
+        self._columns, self._plan = columns, columns.job.plan
+        self._names = dict.fromkeys([*(self._plan.others if may_read_again else ()), *self._plan.variables])
+
+    def __getitem__(self, name: str) -> Column:
+        if name not in self._names:
+            raise KeyError(name)
+        return self._columns.measured(self._plan.variables.get(name) or self._plan.other(name))
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._names
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
+
+
+def _formula_of(axis: Axis, inputs: Mapping[str, Column]) -> Column:
+    if axis.formula is None:
+        return next(iter(inputs.values()))
+    bars = ", ".join(f"{column.label} {column.label.bars}" for column in inputs.values())
+    return FormulaColumn(Label(axis.text, bars=f"from {bars}"), axis.formula, inputs)

@@ -1,0 +1,74 @@
+"""Rows that were read → one data set for each y and each group."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+from ..measurements.columns import Positions
+from ..measurements.noisy_column import NoisyColumn, SigmaFromScatter
+from ..measurements.rows import Measurements
+from .columns import Columns, Variables
+from .read_rows import ReadRows
+from .roles.plan import Axis
+from .row_reader import RowReader
+from .trials import merge_trials
+
+
+class DataSets:
+    def __init__(self, reader: RowReader, rows: ReadRows) -> None:
+        self._reader, self._rows, self._job, self._plan = reader, rows, reader.job, reader.job.plan
+        self._columns = Columns(reader, rows)
+        self.text = self._columns.text
+        self._is_whole = self._job.table.text.pace == "whole"
+        self._variables = Variables(self._columns, self._is_whole and not self._plan.mean)
+
+    def by_y(self) -> list[Measurements]:
+        """Some may have no rows. Each has only the notes that are its own."""
+        plan, rows = self._plan, self._rows
+        present = [self._job.selection.positions(rows.positions, skipped) for skipped in rows.skipped]
+        if plan.mean:
+            merged = merge_trials(plan.mean, self._columns, rows, present)
+            return [self._data_set(y, merged.positions, merged.skipped, merged.notes) for y in plan.ys]
+        ys: Sequence[Axis | None] = plan.ys or [None]
+        alive = [index for index in range(len(ys)) if index not in self._reader.lines.failed]
+        return [self._data_set(ys[index], present[index], rows.skipped[index]) for index in alive]
+
+    def by_group(self, data: Measurements) -> list[Measurements]:
+        if self._plan.by is None:
+            return [data]
+        names = list(self._reader.group_codes)
+        return [replace(data, positions=own, group=names[code]) for code, own in self._rows.grouped(data.positions)]
+
+    def _data_set(
+        self, axis: Axis | None, positions: Positions, skipped: Sequence[int], notes: Sequence[str] = ()
+    ) -> Measurements:
+        plan, columns, name = self._plan, self._columns, self._job.table.name
+        axes = {key: each for key, each in (("x", plan.x), ("y", axis)) if each}
+        read = [columns.axis(each) for each in axes.values()]
+        x, y = read[0], read[-1]
+        confidence = plan.surroundings.choice.confidence
+        is_noisy = plan.has_noisy_variable or bool(axis and axis.is_noisy)
+        if confidence is not None and not is_noisy and len(axes) == 2:
+            y, is_noisy = NoisyColumn(y, SigmaFromScatter()), True
+        if skipped := [position for position in skipped if position not in self._rows.damaged]:
+            names = " or ".join(f'"{column.label.name}"' for column in read)
+            notes = [f"{self.text.name_lines(skipped)}: skipped, with no value for {names}.", *notes]
+        data = Measurements(
+            x,
+            y,
+            positions,
+            variables=self._variables,
+            source=name,
+            group=y.label.name if len(plan.ys) > 1 else None,
+            x_origin=plan.time and plan.time[1].origin.text,
+            text=self.text,
+            sigmas=partial(columns.with_one_sigma, axes) if self._is_whole else dict,
+            notes=tuple(f"{name}: {note}" for note in notes),
+            unused=plan.unused,
+            in_bulk=not self._rows.is_small,
+            lacks_bars=bool(axis and not axis.has_bars and not is_noisy),
+            confidence=confidence if is_noisy else None,
+        )
+        return self._job.narrowing.applied_to(data)

@@ -1,0 +1,147 @@
+"""One line → the exact bars of its row. Every line of a small table comes here, and the odd lines of a large one."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+from ..errors import InputError
+from ..measurements.columns import Bar
+from .cells.bar_specs import BarSpec, InCells
+from .cells.fields import CellError, RowCells
+from .cells.notation import choose_notation, shows_mark
+from .cells.sigma_specs import ValueOf
+from .cells.values import Notation
+from .job import Job
+from .layout.body import Body, ChangedColumns
+from .layout.first_rows import SAMPLE_ROWS
+from .roles.measured import Measured
+from .sources.places import Noted
+
+_POWER_ON_RADIUS_ALONE = re.compile(r"[-+−–]?[0-9.,]+\s*(?:±|\+-|\+/[-−]|\\pm)\s*[0-9.,]+[eE][-+−–]?[0-9]")
+
+
+class MarkSettled(Exception):
+    """A line has shown the decimal mark at last, so its block is to be read anew."""
+
+
+class ReadLine(NamedTuple):
+    cells: Sequence[str]
+    bars: dict[BarSpec, Bar]
+    lacking: Sequence[int] = ()  # the ys for which the row has no value
+    complaint: str | None = None  # in a live stream: why some or all of it is unreadable
+    is_row: bool = True
+
+
+_NO_ROW = ReadLine((), {}, is_row=False)
+
+
+class _Needs(NamedTuple):
+    stating: list[BarSpec]  # a row that lacks one of these is skipped
+    specs: list[BarSpec]
+
+    @classmethod
+    def of(cls, measured: Iterable[Measured]) -> _Needs:
+        listed = list(measured)
+        return cls([each.spec for each in listed], [spec for each in listed for spec in each.specs])
+
+    def is_lacking(self, cells: Sequence[str]) -> bool:
+        return any(spec.is_missing(cells) for spec in self.stating)
+
+
+class LineReader:
+    def __init__(self, job: Job, notation: Notation, extras: Sequence[BarSpec] = ()) -> None:
+        """`extras` are read too, from every row that some y has."""
+        plan = job.plan
+        self._job, self._table, self._extras = job, job.table, list(extras)
+        self._is_live = job.table.text.pace == "live"
+        self._shared = _Needs.of(plan.shared)
+        self._ys = [_Needs.of(each) for each in plan.series]
+        stating = [spec for needs in (self._shared, *self._ys) for spec in needs.stating]
+        used = [place for spec in stating for place in spec.places]
+        wholes = [spec.whole if isinstance(spec, ValueOf) else spec for spec in stating]
+        self._with_own_bars = [spec.value.place for spec in wholes if isinstance(spec, InCells)]
+        self._number_places = job.number_places
+        self._noted, self._notes = Noted(), list[str]()
+        self.body = Body(job.table, used, list(plan.labels.values()))
+        self.notation = notation
+        self.failed: dict[int, str] = {}  # the ys that a bad cell has cost their result, and why
+
+    @property
+    def specs(self) -> list[BarSpec]:
+        alive = [spec for index, needs in enumerate(self._ys) if index not in self.failed for spec in needs.specs]
+        return list(dict.fromkeys([*self._shared.specs, *alive, *self._extras]))
+
+    @property
+    def notes(self) -> list[str]:
+        return [*self.body.notes, *self._notes, *self._noted.worded(self._table.text.places)]
+
+    def read(self, number: int, position: int) -> ReadLine:
+        """If the line is a row, it is the one at this position."""
+        selected = self._job.selection.holds(position)
+        try:
+            if (cells := self.body.row_at(number, checked=selected)) is None:
+                return _NO_ROW
+            return self._row(number, cells) if selected else ReadLine(cells, {})
+        except InputError as error:
+            if not self._is_live or isinstance(error, ChangedColumns):
+                raise
+            is_row = bool(re.search(r"(?<![^\W_])[0-9]", self._table.text.line(number)))
+            return ReadLine((), {}, range(len(self._ys)) if is_row else (), str(error), is_row)
+
+    def time_of(self, line: ReadLine, spec: BarSpec) -> float | None:
+        """Rows that are left out pass midnight too."""
+        with suppress(InputError, IndexError):
+            bar = line.bars.get(spec) or spec.exact(RowCells(line.cells, self.notation))
+            return float(bar.centre - spec.float_origin)
+        return None
+
+    def _row(self, number: int, cells: Sequence[str]) -> ReadLine:
+        if self._shared.is_lacking(cells):
+            return ReadLine(cells, {}, range(len(self._ys)))
+        lacking = [index for index, needs in enumerate(self._ys) if needs.is_lacking(cells)]
+        if len(lacking) == len(self._ys):
+            return ReadLine(cells, {}, lacking)
+        if not self.notation.settled and any(shows_mark(cells[place]) for place in self._number_places):
+            self._settle_mark(number)
+        if any(_POWER_ON_RADIUS_ALONE.match(cells[place]) for place in self._with_own_bars):
+            self._noted.add(number, "the power of ten is taken for the radius alone. For both, write (2.0±0.1)e-6")
+        row, bars, complaint = RowCells(cells, self.notation), dict[BarSpec, Bar](), None
+        self._add_bars(number, row, self._shared.specs, bars)
+        for index, needs in enumerate(self._ys):
+            if index in self.failed or index in lacking:
+                continue
+            try:
+                self._add_bars(number, row, needs.specs, bars)
+            except InputError as error:
+                if self._job.plan.mean or len(self.failed) + 1 == len(self._ys):
+                    raise InputError(" ".join([*self.failed.values(), str(error)][:3])) from None
+                if self._is_live:
+                    complaint, lacking = complaint or str(error), [*lacking, index]
+                else:
+                    self.failed[index] = str(error)
+        self._add_bars(number, row, self._extras, bars)
+        return ReadLine(cells, bars, lacking, complaint)
+
+    def _add_bars(self, number: int, row: RowCells, specs: Sequence[BarSpec], bars: dict[BarSpec, Bar]) -> None:
+        for spec in specs:
+            try:
+                bars[spec] = spec.exact(row)
+            except InputError as error:
+                place = error.place if isinstance(error, CellError) else spec.places[0]
+                raise InputError(f"{self._table.where(number, place)}: {error}.") from None
+
+    def _settle_mark(self, number: int) -> None:
+        """The rows so far had no mark, and so read the same with either."""
+        layout, text = self._table.layout, self._table.text
+        numbers = range(number, min(number + SAMPLE_ROWS, self._table.stop))
+        rows = [layout.splitter.split_loosely(text.line(each)) for each in numbers]
+        sample = [
+            [*column, *(row[place] for row in rows if place < len(row))] for place, column in enumerate(layout.sample)
+        ]
+        where = self._table.where(number)
+        notation, self._notes = choose_notation(where, sample, self._number_places, layout.delimiter, late=True)
+        self.notation = notation._replace(settled=True)
+        raise MarkSettled

@@ -1,0 +1,105 @@
+"""A plan as a whole: what makes it an error, and what deserves a warning."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from ...errors import InputError
+from .doubts import compact_dates, possible_bars, unused_headings
+from .headings import Heading
+from .plan import Axis, Plan
+from .quantities import Quantity
+from .request import BarChoice, Request
+
+
+def check_plan(plan: Plan, request: Request, quantities: Mapping[int, Quantity], strays: Sequence[Heading]) -> Plan:
+    """Returns it with its notes and unused columns. `strays` are the error columns that belong to nothing."""
+    source, headings, *_ = plan.surroundings
+    unused = unused_headings(headings, plan.places if plan.by is None else {*plan.places, plan.by})
+    unclaimed = [*strays, *_like_dt(plan.x, unused, quantities)]
+    names = ", ".join(f'"{heading.text}"' for heading in unclaimed)
+    notes = list(plan.surroundings.notes)
+    for y in plan.ys:
+        notes += _check_y(plan, y, request.bars, names)
+    if unclaimed and plan.x and not plan.x.has_bars and not request.columns.only:
+        raise InputError(
+            f"{source}: the names do not tell whose error bars these are: {names}. "
+            "Name the column for x with --x-err, or say --x-err 0 if x is exact."
+        )
+    if unclaimed:
+        notes.append(f"not used: {names}.")
+    axes = {"x": [plan.x] if plan.x else [], "y": plan.ys}
+    open_axes = {
+        name: [place for axis in each for place in _places(axis) if place in quantities]
+        for name, each in axes.items()
+        if each and name not in request.bars.limits and name not in request.bars.noise
+    }
+    notes += possible_bars([each for each in unused if each not in unclaimed], quantities, open_axes)
+    notes += _check_sigmas(plan, request.bars)
+    notes += _check_times(plan, request)
+    return replace(plan, unused=tuple(heading.called for heading in unused), notes=tuple(notes))
+
+
+def _places(axis: Axis) -> list[int]:
+    return [each.spec.places[0] for each in axis.measured]
+
+
+def _like_dt(x: Axis | None, unused: Sequence[Heading], quantities: Mapping[int, Quantity]) -> list[Heading]:
+    """Such as dt beside an x called time."""
+    initials = {each.label.name[:1] for each in (x.measured if x else ()) if not each.has_bars}
+    initials |= {initial.lower() for initial in initials}
+    spare = [heading for heading in unused if heading.place in quantities and quantities[heading.place].value]
+    return [heading for heading in spare if heading.name[:1] in "dΔδ" and heading.name[1:] in initials]
+
+
+def _check_y(plan: Plan, y: Axis, choice: BarChoice, unclaimed: str) -> Iterator[str]:
+    source, x = plan.surroundings.source, plan.x
+    name = next(iter(y.inputs.values())).label.name
+    if x and not y.formula and not x.formula and _places(y) == _places(x):
+        raise InputError(f'{source}: x and y are both "{y.text}". Choose two columns with --x and --y.')
+    if x and plan.mean and {trial.spec.places[0] for trial in plan.mean.trials} & set(_places(x)):
+        raise InputError(f'{source}: "{x.text}" is both x and one of --trials. Leave it out of the trials.')
+    if not y.has_bars and choice.confidence is not None and (choice.noise or plan.has_noisy_variable):
+        raise InputError(
+            f'{source} gives no uncertainty for "{name}", and beside noise in x the scatter cannot tell it. '
+            "Give --y-sd or --y-err."
+        )
+    # An error column that belongs to nothing may be the very bar that is missing.
+    if not y.has_bars and choice.confidence is None and (unclaimed or not choice.optional):
+        whose = f" The names do not tell whose bars these are: {unclaimed}." if unclaimed else ""
+        raise InputError(
+            f'{source} gives no uncertainty for "{name}". Name a column (--y-err NAME or col:3), a size '
+            "(--y-err 0.05), a share (--y-err 2%), the last place typed (--y-err digit) or a datasheet's sum "
+            f"(--y-err 1%+2digit). For random noise, say --y-sd or --confidence 95%.{whose}"
+        )
+    if x and set(_places(y)) & set(_places(x)):
+        yield "x and y share a column, so each rectangle is valid but not tight."
+
+
+def _check_sigmas(plan: Plan, choice: BarChoice) -> Iterator[str]:
+    if choice.sigmas is None:
+        return
+    with_bars = [each for each in plan.measured if each.has_bars]
+    if not any(each.from_sigmas for each in with_bars):
+        if choice.confidence is not None:
+            raise InputError("--sigmas has no meaning beside a confidence, which sets the multiple of σ. Drop it.")
+        yield "--sigmas has no effect, as no bar comes from a σ column. To widen bars, use --scale."
+    elif names := [f'"{each.label.name}"' for each in with_bars if not each.from_sigmas and each.label.bars != "± 0"]:
+        yield f"--sigmas leaves the bar of {', '.join(dict.fromkeys(names))} as it is, since no σ column gives it."
+
+
+def _check_times(plan: Plan, request: Request) -> Iterator[str]:
+    source, headings, *_ = plan.surroundings
+    if plan.time or not plan.x:
+        return
+    first = headings[_places(plan.x)[0]]
+    if request.times.format:
+        cell = next(iter(first.filled), "")
+        raise InputError(
+            f'{source}: "{cell}" in "{first.called}" does not fit --time-format \'{request.times.format}\'. '
+            "Correct the pattern, or choose the times with --x."
+        )
+    if request.times.origin:
+        raise InputError(f"{source}: --x-origin needs times as x. To shift numbers, use --x 'x - 2000'.")
+    yield from compact_dates(first)

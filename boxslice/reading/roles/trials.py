@@ -1,0 +1,83 @@
+"""--trials: the columns that repeat one measurement, and the bar of their mean."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import Literal
+
+from ...errors import InputError
+from ...measurements.columns import Label
+from ...measurements.noisy_column import SigmaSize
+from ..cells.bar_specs import Around
+from ..cells.radii import Radius
+from .bars import BarsOf, Given, Surroundings
+from .field_finder import same_unit
+from .headings import Heading
+from .lookup import Lookup
+from .measure import one_size, with_noise
+from .measured import Mean, Measured, Spread
+from .quantities import Quantity
+
+MEAN = "mean"
+_SPREAD = re.compile(r"(?:^|\+)\s*(half[-_ ]?range|range)\s*(?=\+|$)", re.IGNORECASE)
+
+
+def trial_places(texts: Sequence[str], lookup: Lookup) -> list[int]:
+    """From names, numbers and ranges, which commas may part."""
+    places: list[int] = []
+    for text in texts:
+        for part in [text] if lookup.exactly("--trials", text) is not None else text.split(","):
+            places += lookup.span("--trials", part.strip()) or [lookup.column("--trials", part.strip())]
+    return list(dict.fromkeys(places))
+
+
+def mean_heading(source: str, trials: Sequence[Heading], place: int) -> Heading:
+    """A column that the file does not have, and so has no cells."""
+    with_units = [trial for trial in trials if trial.value_unit]
+    for trial in with_units:
+        if not same_unit(trial.value_unit, with_units[0].value_unit):
+            raise InputError(
+                f'{source}: the trials "{with_units[0].text}" and "{trial.text}" differ in unit. Convert one.'
+            )
+    return Heading(place, MEAN, MEAN, with_units[0].value_unit if with_units else "", "text", [])
+
+
+def without_spread(text: str) -> tuple[Spread | None, str]:
+    """From "half-range+0.05": the spread, and the rest."""
+    if (match := _SPREAD.search(text)) is None:
+        return None, text
+    rest = (text[: match.start()] + text[match.end() :]).strip().removeprefix("+").strip()
+    return "range" if match[1].lower() == "range" else "half-range", rest
+
+
+def mean_of(
+    headings: Sequence[Heading],
+    unit: str,
+    surroundings: Surroundings,
+    spread: Spread | None,
+    limit: Given | None,
+    noise: Given | None,
+) -> Mean:
+    bars = [BarsOf(Quantity(heading.name, unit, heading), "y", surroundings) for heading in headings]
+    unit = bars[0].unit
+    trials = [Measured(Label(heading.name), Around(each.field)) for heading, each in zip(headings, bars, strict=True)]
+    is_noisy = surroundings.choice.confidence is not None
+    if not (spread or limit or is_noisy):
+        spread = "half-range"
+        for heading in (heading for heading in headings if heading.bar):
+            assert heading.bar
+            surroundings.notes.append(
+                f"the bar in the header of the trials is not used. To add it, say --y-err half-range+{heading.bar.size}"
+            )
+    radius, added = bars[0].radius(limit, as_sigma=False) if limit else (None, "")
+    words = " + ".join(filter(None, [spread, added]))
+    words = words and f"± {words}"
+    sigma: SigmaSize | Radius | Literal["trials"] | None = None
+    if noise:
+        given, named = bars[0].radius(noise, as_sigma=True)
+        sigma, words = one_size(given) or given, with_noise(words, named)
+    elif is_noisy:
+        sigma, words = "trials", with_noise(words, "the trials")
+    names = ", ".join(heading.name or heading.called for heading in headings)
+    return Mean(Label(MEAN, unit, f"of {names} {words}"), trials, spread, radius, sigma)

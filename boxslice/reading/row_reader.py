@@ -1,0 +1,88 @@
+"""Stage 4: blocks of lines → blocks of rows, each row with its bars, its group and its place."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from ..arithmetic.error_state import with_own_error_state
+from .cells.bar_specs import BarSpec
+from .cells.values import Notation
+from .clock import Clock
+from .job import Job
+from .line_reader import LineReader, MarkSettled
+from .read_rows import ReadRows
+
+# From this many bars on, NumPy reads a block sooner than Python does, even with its import.
+BULK_BARS = 2000
+# With fewer lines than this it never does.
+FEWEST_BULK_LINES = 40
+
+
+class RowReader:
+    def __init__(self, job: Job, notation: Notation, extras: Sequence[BarSpec] = ()) -> None:
+        self.job, self.lines = job, LineReader(job, notation, extras)
+        self.group_codes: dict[str, int] = {}
+        self.count = 0
+        self._uses_numpy = False
+        time = job.plan.time
+        self._timed = time[0] if time and time[1].is_clock else None
+        self.clock = Clock(time[1]) if time and self._timed else None
+
+    @property
+    def notes(self) -> list[str]:
+        """They grow as rows are read."""
+        job = self.job
+        return [*job.table.notes, *self.lines.notes, *job.notes, *(self.clock.notes(job.table) if self.clock else ())]
+
+    def closing_notes(self) -> list[str]:
+        selection = self.job.selection
+        if selection.last_named > self.count and selection.stop > self.count:
+            return [f"--rows or --exclude names row {selection.last_named}, but there are only {self.count}."]
+        return []
+
+    def __iter__(self) -> Iterator[ReadRows]:
+        for lines in self.job.table.blocks():
+            yield self._read(lines)
+            if self.count >= self.job.selection.stop:
+                return
+
+    @with_own_error_state
+    def _read(self, lines: range) -> ReadRows:
+        try:
+            rows = self._read_once(lines)
+        except MarkSettled:
+            rows = self._read_once(lines)
+        self.count = rows.positions.stop
+        if self.clock:
+            self.clock.watch(rows)
+        return rows
+
+    def _read_once(self, lines: range) -> ReadRows:
+        rows = ReadRows(lines, range(self.count, self.count), [[] for _ in self.job.plan.series])
+        self._uses_numpy |= len(lines) * max(len(self.lines.specs), 2) >= BULK_BARS
+        if not self._uses_numpy or len(lines) < FEWEST_BULK_LINES:
+            self._read_exactly(rows)
+            return rows
+        from .bulk import read_in_bulk
+
+        read_in_bulk(rows, self.job, self.lines, self.group_codes, self._timed)
+        return rows
+
+    def _read_exactly(self, rows: ReadRows) -> None:
+        read, by, position = [], self.job.plan.by, self.count
+        for number in rows.lines:
+            if position >= self.job.selection.stop:
+                break
+            rows.note(line := self.lines.read(number, position), position)
+            if line.is_row:
+                read.append(line)
+                position += 1
+            else:
+                rows.gaps.append(position)
+        rows.positions = range(self.count, position)
+        rows.bars = {spec: [line.bars.get(spec) for line in read] for spec in self.lines.specs}
+        if by is not None:
+            codes = self.group_codes
+            rows.groups = [codes.setdefault(line.cells[by], len(codes)) if line.bars else 0 for line in read]
+        if self._timed:
+            rows.times = [self.lines.time_of(line, self._timed) for line in read]

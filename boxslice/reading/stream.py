@@ -1,0 +1,88 @@
+"""Reads a table block by block, as its lines arrive, in memory that does not grow."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from ..arithmetic.error_state import with_own_error_state
+from ..errors import InputError
+from ..measurements.rows import Measurements
+from .data_sets import DataSets
+from .job import make_job, open_table
+from .options import ReadOptions
+from .read_rows import ReadRows
+from .roles.request import AxisName
+from .row_reader import RowReader
+from .row_text import TableText
+from .sources.source import Source, name_of
+
+# A stream has no length for a warning to go by.
+_TYPICAL_ROWS = 1000
+
+
+class RowBlock(NamedTuple):
+    """Its data sets and its text serve only until the next block is asked for."""
+
+    positions: range  # of all its rows, those with no value too. A row's number is its position + 1.
+    groups: list[Measurements]  # one for each y and each group that has rows here
+    text: TableText
+    notes: tuple[str, ...]  # warnings that are new
+    unreadable: Sequence[tuple[int, str]]  # for each such line: how many rows came before it, and why
+
+    def csv_lines(self) -> list[str]:
+        """Each row as a line of CSV, with its cells as typed."""
+        return self.text.csv_lines()
+
+
+class Stream:
+    """Opening it settles the layout and the columns. It can be iterated once. The last block has no rows."""
+
+    def __init__(
+        self,
+        source: Source,
+        options: ReadOptions,
+        name: str | None = None,
+        *,
+        live: bool = False,
+        only: AxisName | None = None,
+        default: str | None = None,
+    ) -> None:
+        """A `live` stream never waits for more lines than it needs, and goes on after one that is unreadable.
+
+        `only` reads one axis, which then stands as both x and y. If the options do not name it, it is the column or
+        formula `default` where the file has that, and else the one column of numbers.
+        """
+        if options.trials:
+            raise InputError("--trials needs the whole table at once, so it cannot serve rows as they arrive.")
+        table = open_table(source, name or name_of(source), options, "live" if live else "stream")
+        job = make_job(table, options, only, default)
+        self._reader = RowReader(job, job.notation)
+        self._told: set[str] = set()
+        self.name = table.name
+        self.header = table.layout.header if table.layout.named else []
+        self.notes = self._new_notes(job.sigma_notes(_TYPICAL_ROWS))
+
+    def __iter__(self) -> Iterator[RowBlock]:
+        reader = self._reader
+        yield from map(self._block, reader)
+        end = range(reader.count, reader.count)
+        text = TableText(reader.job, reader.lines.notation, ReadRows(range(0), end, []))
+        yield RowBlock(end, [], text, self._new_notes(reader.closing_notes()), ())
+
+    @with_own_error_state
+    def _block(self, rows: ReadRows) -> RowBlock:
+        if failed := self._reader.lines.failed:
+            raise InputError(next(iter(failed.values())))
+        sets = DataSets(self._reader, rows)
+        by_y = sets.by_y() if rows.positions else []
+        groups = [group for data in by_y if len(data) for group in sets.by_group(data)]
+        notes = (*self._new_notes(), *(note for data in by_y for note in data.notes))
+        return RowBlock(rows.positions, groups, sets.text, notes, rows.unreadable)
+
+    def _new_notes(self, more: Sequence[str] = ()) -> tuple[str, ...]:
+        """A note that has only gained lines is not new."""
+        notes = {note.partition(": ")[2] or note: note for note in (*self._reader.notes, *more)}
+        new = [f"{self.name}: {note}" for reason, note in notes.items() if reason not in self._told]
+        self._told |= notes.keys()
+        return tuple(new)
