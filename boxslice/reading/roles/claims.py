@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from ..spellings import WORDS
 from .headings import Heading
 from .names import Claim, error_claims, pattern, sigma_count, without
+from .spellings import WORDS
 
 
 def claim_of(heading: Heading) -> Claim | None:

@@ -7,10 +7,10 @@ import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from ...measurements.times import instant_of, match_time
-from ..spellings import WORDS
 from .headings import Heading
 from .names import pattern, words_of
 from .quantities import Quantity
+from .spellings import WORDS
 
 _COMPACT = (r"(?P<year>19\d\d|20\d\d)(?P<month>\d\d)(?P<day>\d\d)(?:(?P<hour>\d\d)(?P<minute>\d\d)(?P<second>\d\d)?)?",)
 

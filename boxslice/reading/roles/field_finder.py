@@ -13,9 +13,9 @@ from ..cells.fields import Field, NumberField, TimeField
 from ..cells.time_formats import ELAPSED, TimeFormat, given_as, told_from
 from ..layout.shapes import is_missing, split_unit, tidy
 from ..layout.time_shapes import is_clock
-from ..spellings import SAME_UNITS
 from .headings import Heading, holds_dates
 from .request import TimeChoice
+from .spellings import SAME_UNITS
 
 _FAR_FROM_ZERO = 10**6
 _BAR_SIGN = re.compile(r"[0-9.]( ?(?:±|\+-|\+/-) ?| ?\()[0-9.]")

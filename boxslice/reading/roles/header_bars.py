@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from ...arithmetic.values import PLUS_MINUS
 from ..layout.shapes import tidy
-from ..spellings import WORDS
 from .names import pattern
+from .spellings import WORDS
 
 _AMOUNT = r"(?:[0-9]+(?:[.,][0-9]+)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _TERM = rf"{_AMOUNT}(?: ?(?:%|digits?\b|dgts?\b))?"

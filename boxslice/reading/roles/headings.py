@@ -10,9 +10,9 @@ from typing import Literal, NamedTuple
 from ...arithmetic.values import PLUS_MINUS
 from ..layout.shapes import is_missing, is_standard, is_value, split_unit, tidy
 from ..layout.time_shapes import is_clock, is_time
-from ..spellings import WORDS
 from .header_bars import HeaderBar, without_bar
 from .names import name_and_unit, pattern, sigma_count, spaced
+from .spellings import WORDS
 
 # What most cells of a column hold. A "standard" cell is a plain number, a bar or the usual timestamp.
 Content = Literal["standard", "time", "number", "time of day", "text"]

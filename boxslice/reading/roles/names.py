@@ -9,7 +9,7 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 from ..layout.words import UNITS
-from ..spellings import WORDS
+from .spellings import WORDS
 
 _BRACKETS = re.compile(r"\(([^()]*)\)|\[([^][]*)\]")
 

@@ -6,10 +6,10 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ..spellings import WORDS
 from .claims import claims_of
 from .headings import Heading
 from .names import Claim, pattern, spaced, words_of
+from .spellings import WORDS
 
 
 @dataclass(eq=False)

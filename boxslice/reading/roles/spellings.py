@@ -3,7 +3,7 @@
 Each entry is a regular expression, matched in any letter case. A space stands for "_", "-" or "." too.
 """
 
-from .layout.words import ERROR, SIGMA
+from ..layout.words import ERROR, SIGMA
 
 WORDS = {
     # Before or after a name. Alone, they belong to the column on their left.
