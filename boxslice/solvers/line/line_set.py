@@ -54,7 +54,11 @@ class LineSet(SolutionSet):
         return self._read_off("x", read_x, y, boxed and boxed.range)
 
     def _smallest_scale(self) -> Fraction | None:
-        return smallest_scale(self.problem.data, self.limits, self.binding, self.problem.deadline)
+        data, seeds = self.problem.data, self.binding
+        if self.problem.stated_model:
+            # One line passes through the centres of all pooled rows, so they alone say nothing of the scale.
+            seeds = [*range(0, len(data), len(data) // 6 + 1), *seeds]
+        return smallest_scale(data, self.limits, seeds, self.problem.deadline)
 
     def _stop_at(self, ranges: Sequence[Interval]) -> None:
         """Time is up, and this box is all that is proved."""

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from boxslice import InputError, Measurements, fit, outliers, predict, tangent
+from boxslice.analysis.problem import pose
 from boxslice.formulas.formula import parse
 from boxslice.measurements.columns import Label
 from boxslice.measurements.formula_column import FormulaColumn
@@ -188,3 +189,23 @@ def test_it_warns_where_one_sigma_does_not_suit_all_rows():
     assert not fit(Measurements.from_values(x, x + noise, confidence=0.95)).notes
     assert "grow with" in fit(Measurements.from_values(x, x + x * x * noise / 99, confidence=0.95)).notes[0]
     assert "do not scatter" in fit(Measurements.from_values(X, 2 * X, confidence=0.95)).notes[0]
+
+
+@pytest.mark.seeds(6)
+@pytest.mark.parametrize("model", [None, "a*x + b + c*x^2"])
+def test_the_sums_are_enclosed_where_rounding_is_all_there_is(seed, model):
+    rng = np.random.default_rng(seed)
+    x = [Fraction(int(whole), 7) + 100 * seed for whole in rng.integers(-999, 999, 40)]
+    a, b, c = Fraction(1, 3), Fraction(10**seed, 11), Fraction(model is not None, 13)
+    y = [a * each + b + c * each**2 for each in x]
+    data = Measurements.from_values(x, y, y_sd=rng.uniform(1, 9, 40) * 1e-60)
+    pooled = pose(data, model, None, None, pool=True).pooled
+    assert len(pooled) >= 16
+    for terms, bar in pooled:
+        heights = (
+            [a * end + b for end in terms[0]]
+            if model is None
+            else [a * terms[0].lo + b * terms[1].lo + c * terms[2].lo]
+        )
+        assert min(heights) <= bar.hi and bar.lo <= max(heights)
+        assert bar.width < 1e-6 * max(map(abs, y))
