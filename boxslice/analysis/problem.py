@@ -47,6 +47,10 @@ def pose(
             raise InputError(f'--param names "{name}", but the parameters are {", ".join(parsed.parameters)}.')
     deadline = Deadline() if time_limit is None else Deadline(time_limit)
     problem = Problem(data, parsed, known, deadline, share, require=inequalities)
+    if data.lacks_bars:
+        from .no_bars import refusal_of_no_bars
+
+        raise refusal_of_no_bars(problem)
     if data.confidence is None:
         return problem
     from ..measurements.noise.rectangles import rectangles

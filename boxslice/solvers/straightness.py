@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+from fractions import Fraction
 from typing import NamedTuple
 
-from ..arithmetic.intervals import INF, ZERO, End, Interval
+from ..arithmetic.intervals import INF, ZERO, End, Interval, is_finite
 from ..arithmetic.piece import Point
 from ..results.problem import Problem
 from ..slicing.deadline import OutOfTime
@@ -28,3 +30,11 @@ def deviation(problem: Problem) -> Deviation:
     except OutOfTime:
         return Deviation(Interval(least, INF), None, (), finished=False)
     return Deviation(Interval(least, most), line, rows, finished=True)
+
+
+def least_added_bar(problem: Problem) -> Fraction | None:
+    """The least amount that, added to every y bar, admits a line. None if time runs out."""
+    with suppress(OutOfTime):
+        least = narrowest_band(problem.data, UNITED, Limits(*problem.limits), problem.deadline).half_width
+        return least if is_finite(least) else None
+    return None

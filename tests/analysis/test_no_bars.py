@@ -1,0 +1,25 @@
+import pytest
+
+from boxslice import InputError, Measurements, fit, outliers, predict, tangent
+
+BARE = "x,y\n0,0\n1,1.3\n2,2\n"
+
+
+@pytest.mark.parametrize("question", [fit, outliers, predict, tangent])
+def test_no_assumption_is_picked_and_the_smallest_bar_is_told(question):
+    # The middle row is 0.3 off the chord, and a line halfway misses each row by 0.15.
+    with pytest.raises(InputError, match=r"admits a line is ±0\.15\."):
+        question(Measurements.from_values([0, 1, 2], [0, "1.3", 2]))
+
+
+def test_the_commands_offered_run_and_none_is_at_the_smallest_bar(cli, tmp_path):
+    (path := tmp_path / "bare.csv").write_text(BARE)
+    refused = cli("fit", path)
+    offers = [line.split()[1:] for line in refused.err.splitlines() if line.strip().startswith("boxslice ")]
+    assert refused.code == 2 and [words[2:] for words in offers] == [["--y-err", "0.3"], ["--confidence", "95%"], []]
+    assert [cli(*words).code for words in offers] == [0, 0, 0]
+
+
+def test_a_model_and_an_exact_line_are_refused_too(cli):
+    assert cli("fit", "--model", "a*x^2 + b", stdin=BARE).code == 2
+    assert "--y-err digit" in cli("fit", stdin="x,y\n0,0\n1,1\n2,2\n").err
