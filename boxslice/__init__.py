@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from .arithmetic.intervals import Interval
     from .errors import BoxsliceError, InputError, InternalError, ReadingWarning
     from .measurements.rows import Measurements, Row
-    from .reading.read import read_csv, read_groups
+    from .reading.read import from_table, read_csv, read_groups
     from .results.bound import Witness
     from .results.conflict import Conflict
     from .results.event import Event
@@ -52,6 +52,7 @@ __all__ = [
     "Tangent",
     "Witness",
     "fit",
+    "from_table",
     "outliers",
     "predict",
     "read_csv",
@@ -71,7 +72,7 @@ _HOMES = {
     "arithmetic.intervals": ("Interval",),
     "errors": ("BoxsliceError", "InputError", "InternalError", "ReadingWarning"),
     "measurements.rows": ("Measurements", "Row"),
-    "reading.read": ("read_csv", "read_groups"),
+    "reading.read": ("from_table", "read_csv", "read_groups"),
     "results.bound": ("Witness",),
     "results.conflict": ("Conflict",),
     "results.event": ("Event",),

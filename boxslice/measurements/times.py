@@ -27,8 +27,8 @@ ISO_FORMS = (
     r"(?P<year>\d{4})-(?P<month>\d\d)",
     rf"(?P<year>\d{{4}})-?W(?P<week>\d\d)(?:-?(?P<weekday>\d)(?:[T ]{_ISO_CLOCK})?)?",
     rf"(?P<year>\d{{4}})(?:-|(?=\d+T))(?P<ordinal>\d{{3}})(?:[T ]{_ISO_CLOCK})?",
-    r"P(?=.*\d)(?:(?P<days>\d{1,6})D)?"
-    rf"(?:T(?:(?P<hour>\d{{1,6}})H)?(?:(?P<minutes>\d{{1,8}})M)?(?:(?P<seconds>\d{{1,9}}){FRACTION}S)?)?",
+    r"(?P<sign>[-−])?P(?=.*\d)(?:(?P<days>\d{1,6})D)?"
+    rf"(?:T(?:(?P<hour>\d{{1,6}})H)?(?:(?P<minutes>\d{{1,8}})M)?(?:(?P<seconds>\d{{1,10}}){FRACTION}S)?)?",
     rf"T(?=\d\d:?\d\d){_ISO_CLOCK}",
     rf"(?P<sign>[-−])?(?P<hour>\d{{1,6}}):(?P<minute>\d\d):(?P<second>\d\d){FRACTION} ?{ZONE}?",
 )

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,6 +10,7 @@ from ..arithmetic.error_state import with_own_error_state
 from ..errors import InputError, ReadingWarning
 from ..measurements.rows import Measurements
 from .data_sets import DataSets
+from .frames import is_frame, table_of_frame
 from .job import Job, make_job, open_table
 from .layout.table import Table
 from .options import ReadOptions
@@ -24,23 +24,30 @@ def read_csv(source: Source, **options: Any) -> Measurements:
 
     What the reader skips or assumes, it tells in a ReadingWarning, and in the result's `notes`.
     """
-    groups = warned(read(source, ReadOptions(**options)))
-    if len(groups) > 1 or groups[0].errors:
-        raise InputError("several y columns, or `by`, give several data sets. Use read_groups.")
-    return groups[0]
+    if is_frame(source):
+        raise InputError("read_csv reads files. For a data frame or a dictionary, use from_table.")
+    return _only(_warned(read(source, ReadOptions(**options))))
 
 
-def read_groups(source: Source, **options: Any) -> list[Measurements]:
-    """As read_csv, with one data set for each value of `by` and each column in `y`."""
-    return warned(read(source, ReadOptions(**options)))
+def from_table(table: Any, **options: Any) -> Measurements:
+    """As read_csv, from a pandas or Polars frame, or a dictionary of columns.
+
+    A float counts as the decimal that it prints as. None, NaN and NaT are gaps.
+    """
+    return _only(_warned(_read_frame(table, ReadOptions(**options))))
+
+
+def read_groups(source: Any, **options: Any) -> list[Measurements]:
+    """As read_csv or from_table, with one data set for each value of `by` and each column in `y`."""
+    return _warned((_read_frame if is_frame(source) else read)(source, ReadOptions(**options)))
 
 
 def read(source: Source, options: ReadOptions, name: str | None = None) -> list[Measurements]:
-    return read_table(open_table(source, name or name_of(source), options, "whole"), options)
+    return _read_table(open_table(source, name or name_of(source), options, "whole"), options)
 
 
 @with_own_error_state
-def read_table(table: Table, options: ReadOptions) -> list[Measurements]:
+def _read_table(table: Table, options: ReadOptions) -> list[Measurements]:
     job = make_job(table, options)
     reader, blocks = RowReader(job, job.notation), []
     for block in reader:
@@ -64,11 +71,21 @@ def read_table(table: Table, options: ReadOptions) -> list[Measurements]:
     return [replace(groups[0], notes=groups[0].notes + lost, errors=errors), *groups[1:]]
 
 
-def warned(groups: Sequence[Measurements]) -> list[Measurements]:
+def _read_frame(frame: Any, options: ReadOptions) -> list[Measurements]:
+    return _read_table(table_of_frame(frame, options), options)
+
+
+def _only(groups: list[Measurements]) -> Measurements:
+    if len(groups) > 1 or groups[0].errors:
+        raise InputError("several y columns, or `by`, give several data sets. Use read_groups.")
+    return groups[0]
+
+
+def _warned(groups: list[Measurements]) -> list[Measurements]:
     """For the library's entry points: the warnings point at their caller."""
     for note in dict.fromkeys(note for data in groups for note in (*data.notes, *data.errors)):
         warnings.warn(note, ReadingWarning, stacklevel=3)
-    return list(groups)
+    return groups
 
 
 def _no_rows(job: Job) -> InputError:

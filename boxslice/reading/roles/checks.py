@@ -56,8 +56,6 @@ def _like_dt(x: Axis | None, unused: Sequence[Heading], quantities: Mapping[int,
 def _check_y(plan: Plan, y: Axis, choice: BarChoice, unclaimed: str) -> Iterator[str]:
     source, x = plan.surroundings.source, plan.x
     name = next(iter(y.inputs.values())).label.name
-    if x and not y.formula and not x.formula and _places(y) == _places(x):
-        raise InputError(f'{source}: x and y are both "{y.text}". Choose two columns with --x and --y.')
     if x and plan.mean and {trial.spec.places[0] for trial in plan.mean.trials} & set(_places(x)):
         raise InputError(f'{source}: "{x.text}" is both x and one of --trials. Leave it out of the trials.')
     if not y.has_bars and choice.confidence is not None and (choice.noise or plan.has_noisy_variable):

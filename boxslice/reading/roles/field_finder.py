@@ -92,6 +92,7 @@ class FieldFinder:
                 f'"{heading.cells[row]}" is taken as hours:minutes. For minutes:seconds, say --time-format %M:%S'
             )
         is_elapsed = self._times.format == ELAPSED or re.search("(?i)elapsed|duration", heading.text)
+        is_elapsed = is_elapsed or re.search("^-?P|day", heading.cells[row])
         rolls_over = axis == "x" and not first.dated and not is_elapsed
         return TimeField(heading.place, form, self._origin(first, form, axis), clock, rolls_over)
 

@@ -27,6 +27,11 @@ class Expression(NamedTuple):
     places: dict[str, int]
     formula: Node | None = None
 
+    @property
+    def column(self) -> int | None:
+        """Its place, unless it is a formula."""
+        return None if self.formula else min(self.places.values())
+
 
 class Lookup:
     def __init__(self, source: str, headings: Sequence[Heading], quantities: Quantities) -> None:
@@ -123,14 +128,36 @@ class Lookup:
     def _one(self, option: str, text: str, matches: Callable[[str], bool]) -> int | None:
         """For --x and --y, a value's column wins over its own error columns."""
         places = {place for place, known in self._names if matches(known)}
-        if len(places) > 1 and not option.endswith("-err"):
+        if len(places) > 1 and not _names_a_bar(option):
             places = places & self._values or places
         if len(places) > 1:
             raise InputError(
                 f'{self._source}: {option} "{text}" fits several columns: {self.listing(sorted(places))}. '
-                f"Give its number{', as in col:3' if option.endswith('-err') else ''}."
+                f"Give its number{', as in col:3' if _names_a_bar(option) else ''}."
             )
         return places.pop() if places else None
 
     def _unknown(self, option: str, text: str) -> InputError:
-        return InputError(f'{self._source} has no column "{text}" for {option}. Its columns are {self.listing()}.')
+        return InputError(
+            f'{self._source} has no column "{text}" for {option}.{self._remedy(option, text)} '
+            f"Its columns are {self.listing()}."
+        )
+
+    def _remedy(self, option: str, text: str) -> str:
+        """For what people type in place of a column."""
+        if text == "0":
+            return " Columns count from 1."
+        if re.search("[²³]", text) and option != "--by":
+            return f" Write a power with ^, as in {option} '{text.replace('²', '^2').replace('³', '^3')}'."
+        if option == "--y" and "," in text:
+            return f" For a result each, repeat --y. For repeats of one measurement, say --trials {shlex.quote(text)}."
+        if re.fullmatch("[A-Z]", text) and (number := ord(text) - ord("A") + 1) <= len(self._headings):
+            return f" For a spreadsheet's column {text}, say {option} {'col:' * _names_a_bar(option)}{number}."
+        if _names_a_bar(option) and (size := re.fullmatch(r"([0-9]*[.,]?[0-9]+) ?([^\W\d_]\w*|°.?|%)?", text)):
+            plain = size[1].replace(",", ".") + "%" * (size[2] == "%")
+            return f" Give a size with a decimal point and no unit, as in {option} {plain}: it is in the column's unit."
+        return ""
+
+
+def _names_a_bar(option: str) -> bool:
+    return option.endswith(("-err", "-sd"))

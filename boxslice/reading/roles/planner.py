@@ -7,7 +7,6 @@ from contextlib import suppress
 
 from ...errors import InputError
 from ...formulas.formula import parse
-from ..cells.radii import Datasheet
 from ..cells.time_formats import ELAPSED, given_as
 from ..layout.layout import Layout
 from .axes import AxisChooser
@@ -74,6 +73,9 @@ class _Planner:
         else:
             x, ys = chooser.both(x, ys)
 
+        if x and x.column is not None and x.column in [y.column for y in ys]:
+            name = self._headings[x.column].called
+            raise InputError(f'{self._source}: x and y are both "{name}". Choose two columns with --x and --y.')
         x_axis = x and self._axis(x, "x")
         y_axes = [self._axis(y, "y") for y in ys]
         named = {name: self._measure(place, "x") for name, place in variables.items()}
@@ -98,17 +100,15 @@ class _Planner:
         """A range leaves out x, the groups, and the error columns."""
         values = {quantity.place: quantity.name for quantity in self._by_spelling.found if quantity.place not in taken}
         for given in (*self._limits.values(), *self._noise.values()):
-            for place in (
-                () if isinstance(given.radius, Datasheet) or given.radius.formula else given.radius.places.values()
-            ):
-                values.pop(place, None)
+            if isinstance(given.radius, Expression) and given.radius.column is not None:
+                values.pop(given.radius.column, None)
         ys: dict[object, Expression] = {}
         for text in self._choice.ys or [MEAN] * bool(self._trials):
             if (span := self._lookup.span("--y", text)) is None:
                 named = [self._lookup.expression("--y", text)]
             elif not (named := [Expression(values[at], {values[at]: at}) for at in span if at in values]):
                 raise InputError(f"{self._source}: --y {text} holds no column of values.")
-            ys |= {each.text if each.formula else min(each.places.values()): each for each in named}
+            ys |= {each.text if each.formula else each.column: each for each in named}
         if self._trials and any(len(self._in_file) not in y.places.values() for y in ys.values()):
             raise InputError(f"with --trials, --y must be {MEAN} or a formula of it, as in --y '{MEAN}^2'.")
         return list(ys.values())

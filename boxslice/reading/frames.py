@@ -1,0 +1,147 @@
+"""A data frame, or a dictionary of columns → a table of cells as a file would hold them. It imports neither library."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from datetime import date, time, timedelta
+from fractions import Fraction
+from typing import Any
+
+from ..errors import InputError
+from .layout.table import Table, table_of
+from .options import ReadOptions
+
+NAME = "<table>"
+_OF_FILES = ("sheet", "transpose", "skip", "delimiter", "encoding")
+
+
+def is_frame(source: object) -> bool:
+    return isinstance(source, Mapping) or hasattr(source, "columns") or bool(_field_names(source))
+
+
+def table_of_frame(frame: Any, options: ReadOptions) -> Table:
+    if not is_frame(frame):
+        raise InputError(f"a table is a data frame or a dictionary of columns, not a {type(frame).__name__}.")
+    if given := [name for name in _OF_FILES if getattr(options, name)]:
+        raise InputError(f"{given[0]} is an option for files, and has no meaning for a table in memory.")
+    named = [(_name(name), _values(_name(name), column)) for name, column in _columns(frame)]
+    lengths = {name: len(values) for name, values in named}
+    if len(set(lengths.values())) > 1:
+        counts = ", ".join(f'"{name}" has {length}' for name, length in lengths.items())
+        raise InputError(f"the columns differ in length: {counts} values.")
+    if not any(lengths.values()):
+        raise InputError("the table has no rows.")
+
+    header = [name for name, _ in named]
+    if options.columns is not None:
+        names = options.columns.split(",") if isinstance(options.columns, str) else list(options.columns)
+        if len(names) > len(header):
+            raise InputError(f"columns gives {len(names)} names, but the table has {len(header)} columns.")
+        header = [name.strip() for name in names] + [""] * (len(header) - len(names))
+    kinds = [set(map(type, values)) for _, values in named]
+    cells = [
+        list(map(repr if own <= {float, int} else _cell, values)) for (_, values), own in zip(named, kinds, strict=True)
+    ]
+    table = table_of(NAME, header, cells)
+    floats = frozenset(place for place, own in enumerate(kinds) if str not in own and any(map(_is_float, own)))
+    decimal = "." if floats or not any(str in own for own in kinds) else None
+    table.layout = replace(table.layout, lost_places=floats, decimal=decimal)
+    return table
+
+
+def _field_names(source: object) -> tuple[str, ...]:
+    """Of a NumPy record array."""
+    return getattr(getattr(source, "dtype", None), "names", None) or ()
+
+
+def _columns(frame: Any) -> list[tuple[object, Any]]:
+    if not hasattr(frame, "items"):
+        names = _field_names(frame) or getattr(frame, "column_names", frame.columns)
+        return [(name, frame[name]) for name in names]
+    columns = list(frame.items())
+    # An index of pandas is a column if it has a name, or holds times.
+    index = getattr(frame, "index", None)
+    for level, name in reversed(list(enumerate(getattr(index, "names", ())))):
+        values = frame.index.get_level_values(level)
+        if (name is not None or values.dtype.kind in "mM") and name not in frame.columns:
+            columns.insert(0, ("time" if name is None else name, values))
+    return columns
+
+
+def _name(name: object) -> str:
+    return " ".join(map(str, name)).strip() if isinstance(name, tuple) else str(name)
+
+
+def _values(name: str, column: Any) -> list[Any]:
+    """As Python's objects, except where those would have more digits or fewer."""
+    if isinstance(column, str | bytes | Mapping) or not isinstance(column, Iterable) or getattr(column, "ndim", 1) != 1:
+        raise InputError(f'"{name}" must be a list of values, one for each row.')
+    dtype = getattr(column, "dtype", None)
+    kind = str(dtype).lower()
+    if kind.startswith(("float32", "float16", "datetime", "timedelta", "duration")) and not getattr(dtype, "tz", None):
+        import numpy as np
+
+        array = column if isinstance(column, np.ndarray) else np.asarray(column)
+        if array.dtype.kind == "M":
+            zone = "Z" if getattr(dtype, "time_zone", None) else ""
+            return [None if text in ("NaT", None) else text + zone for text in _iso_texts(array)]
+        return list(array)
+    lister = next((getattr(column, way) for way in ("to_list", "tolist", "to_pylist") if hasattr(column, way)), None)
+    return list(lister() if lister else column)
+
+
+def _iso_texts(array: Any) -> list[Any]:
+    """In the coarsest unit that loses nothing."""
+    import numpy as np
+
+    known = np.ma.compressed(array)
+    known = known[~np.isnat(known)]
+    unit = next(
+        unit for unit in ("D", "s", "ms", "us", "ns", None) if not unit or (known.astype(f"M8[{unit}]") == known).all()
+    )
+    texts = np.datetime_as_string(np.ma.getdata(array), unit=unit).tolist()  # type: ignore[arg-type]
+    return [None if hidden else text for text, hidden in zip(texts, np.ma.getmaskarray(array), strict=True)]
+
+
+def _is_float(kind: type) -> bool:
+    return issubclass(kind, float) or kind.__name__.startswith(("float", "longdouble"))
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, str):
+        return value
+    if value is None or type(value).__name__ in ("NAType", "NaTType", "MaskedConstant"):
+        return ""
+    if isinstance(value, float):
+        return float.__repr__(value)
+    if isinstance(value, date | time):
+        return value.isoformat()
+    if isinstance(value, timedelta):
+        nanoseconds = value // timedelta(microseconds=1) * 1000 + getattr(value, "nanoseconds", 0)
+        return _duration(nanoseconds)
+    if hasattr(value, "dtype"):
+        return _numpy_cell(value)
+    return _decimal(value) if isinstance(value, Fraction) else str(value)
+
+
+def _numpy_cell(value: Any) -> str:
+    """NumPy's own text depends on its print options."""
+    import numpy as np
+
+    if isinstance(value, np.timedelta64):
+        return "" if np.isnat(value) else _duration(int(value.astype("m8[ns]").astype(np.int64)))
+    return np.format_float_scientific(value, unique=True, trim="-") if isinstance(value, np.floating) else str(value)
+
+
+def _duration(nanoseconds: int) -> str:
+    """In the form of ISO 8601, which cannot be taken for a clock."""
+    seconds, rest = divmod(abs(nanoseconds), 10**9)
+    return f"{'-' * (nanoseconds < 0)}PT{seconds}{f'.{rest:09}'.rstrip('0').rstrip('.')}S"
+
+
+def _decimal(value: Fraction) -> str:
+    places = value.denominator.bit_length()
+    if (value * 10**places).denominator != 1:
+        raise InputError(f"{value} is no decimal. Measurements.from_values takes any fraction.")
+    return f"{value * 10**places}e-{places}"
