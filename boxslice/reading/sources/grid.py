@@ -12,16 +12,19 @@ _BLOCK_ROWS = 1 << 14
 
 
 def blocks_of(rows: Iterable[Sequence[str]], delimiter: str = "\t", keep_hashes: bool = False) -> Iterator[Block]:
-    """With `keep_hashes`, a row that starts with # is no comment."""
+    """Each row has at least one cell. With `keep_hashes`, a row that starts with # is no comment."""
     special = '"\r' + "#" * keep_hashes
     remaining = iter(rows)
     while part := list(islice(remaining, _BLOCK_ROWS)):
-        content = "\n".join(map(delimiter.join, part))
-        signs = content.count(delimiter) + content.count("\n") + 1
-        if any(sign in content for sign in special) or signs != sum(len(row) or 1 for row in part):
-            content = "\n".join(
-                delimiter.join(_quoted(cell, f"{special}{delimiter}\n") for cell in row) for row in part
-            )
+        lines = list(map(delimiter.join, part))
+        content = "\n".join(lines)
+        partings = content.count(delimiter) + content.count("\n")
+        if any(sign in content for sign in special) or partings != sum(map(len, part)) - 1:
+            lines = [delimiter.join(_quoted(cell, f"{special}{delimiter}\n") for cell in row) for row in part]
+            content = "\n".join(lines)
+        if f"{delimiter}\n" in content:
+            # The bulk path passes over an empty line sooner than over a line of empty cells.
+            content = "\n".join(line if line.strip(delimiter) else "" for line in lines)
         yield Block(content.encode(errors="replace") + b"\n", len(part))
 
 

@@ -14,9 +14,9 @@ from .text import Grid, Text
 _GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
 _OPTION = r"(?:\[[^]]*\])?"
 _TABLES = r"(?:tabular[*xy]?|longtable|array|tblr|NiceTabular)"
-_BEGIN = re.compile(rf"\\begin\{{{_TABLES}\}}(?:{_OPTION}\s*{_GROUP}){{1,2}}(?<!width\}})")
+_BEGIN = re.compile(rf"\\begin\{{(?:tabular[*xy]\}}{_GROUP}|{_TABLES}\}}){_OPTION}\s*{_GROUP}")
 _END = re.compile(rf"\\end\{{{_TABLES}\}}")
-_SIGN_OF_LATEX = re.compile(rb"^[^#%\n]*?\\begin\{" + _TABLES.encode() + rb"\}|&[^\n]*\\\\(?: *\\[a-z]+)* *$", re.M)
+_LINE_OF_TABLE = re.compile(r"^(?!#)[^&\n]*&.*\\\\(?: *\\[a-z]+)* *$", re.MULTILINE)
 # "5%" is a slip for "5\%" more often than it starts a comment, and a comment would swallow the end of the row.
 _COMMENT = re.compile(r"(?<![\\0-9])%.*")
 _END_OF_ROW = re.compile(r"\\\\\*?(?:\[[^]]*[a-z]{2}\])?|\\tabularnewline")
@@ -44,11 +44,9 @@ _PLAIN = [
 ]
 
 
-def is_latex(text: Text) -> bool:
-    if not text.reach(1):
-        return False
-    start = text.block_around(1)[1]
-    return b"\\" in start and bool(_SIGN_OF_LATEX.search(start))
+def is_latex(start: str) -> bool:
+    start = _COMMENT.sub("", start)
+    return bool(_BEGIN.search(start)) or len(_LINE_OF_TABLE.findall(start)) >= 2
 
 
 def read_latex(text: Text) -> Text:
@@ -59,7 +57,7 @@ def read_latex(text: Text) -> Text:
     for number, row in _rows("\n".join(_COMMENT.sub("", line) for _, line in text.lines(text.held))):
         # Empty lines keep each row on its own line's number, for --skip.
         numbers += [*range(len(rows) + 1, number), number]
-        rows += [*[[]] * (number - 1 - len(rows)), _cells(row)]
+        rows += [*[[""]] * (number - 1 - len(rows)), _cells(row)]
     places = replace(text.places, lines=numbers)
     return Text(blocks_of(rows), places, digest=text.digest, noted=Noted(text.notes), grid=Grid())
 

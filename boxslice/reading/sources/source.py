@@ -10,7 +10,6 @@ from typing import IO, Any
 from ...errors import InputError
 from .decoding import GZIP_SIGNATURE, expanded, text_chunks
 from .digest import Digest
-from .latex import is_latex, read_latex
 from .pipes import arrivals
 from .places import Places
 from .records import Records
@@ -49,7 +48,13 @@ def open_source(
         raise InputError(f"{name} is no workbook, and so has no sheets. Drop --sheet.")
     records = Records(name, live=pace == "live")
     text = Text(records.blocks(text_chunks(start, chunks, name, encoding)), Places(name), pace, digest, records.noted)
-    return read_latex(text) if is_latex(text) else text
+    first_lines = text.block_around(1)[1] if text.reach(1) else b""
+    if b"&" in first_lines and b"\\" in first_lines:
+        from .latex import is_latex, read_latex
+
+        if is_latex(first_lines.decode()):
+            return read_latex(text)
+    return text
 
 
 def _peek(chunks: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:

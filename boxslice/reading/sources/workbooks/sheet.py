@@ -15,7 +15,7 @@ from .survey import UNCOMPUTED, Cell, Survey
 from .values import written
 
 # The first rows often hold text. With them apart, most of a column is all numbers, which is quicker to write.
-_FIRST_ROWS, _PART_ROWS = 200, 1 << 14
+_FIRST_ROWS, _PART_ROWS = 200, 1 << 13
 _ROWS_SEARCHED = 3000
 _NUMERIC_TEXT = re.compile(r"\s*[-+−<>(\[]?\s*[.,]?[0-9]")
 
@@ -29,8 +29,13 @@ class Sheet:
     @property
     def rank(self) -> int:
         """3 with two rows of two numbers, which is a table; 2 with one such row; 1 with any number; else 0."""
-        counts = [sum(map(_is_numeric, row)) for row in islice(filter(any, self._rows), _ROWS_SEARCHED)]
-        return any(counts) + min(sum(count >= 2 for count in counts), 2)
+        has_number, full_rows = False, 0
+        for row in islice(filter(any, self._rows), _ROWS_SEARCHED):
+            count = sum(map(_is_numeric, row))
+            has_number, full_rows = has_number or count > 0, full_rows + (count >= 2)
+            if full_rows == 2:
+                break
+        return has_number + full_rows
 
     def text(self, source: str, digest: Digest | None, remarks: Sequence[str]) -> Text:
         blocks: list[Block] = []
@@ -41,7 +46,7 @@ class Sheet:
             columns = [written(values) for values in zip(*self._rows[start:stop], strict=True)]
             stored.update(place for place, column in enumerate(columns) if column.has_stored)
             has_point = has_point or any(column.has_point for column in columns)
-            blocks += blocks_of(row if any(row) else () for row in zip(*(each.cells for each in columns), strict=True))
+            blocks += blocks_of(zip(*(column.cells for column in columns), strict=True))
         spoiled = self._spoiled_notes()
         grid = Grid(
             stored_numbers=frozenset(stored),
