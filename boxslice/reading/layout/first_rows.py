@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 from .lines import Line, by_column, holds_numbers
 from .names import is_bars, is_units
-from .shapes import is_text
 
 SAMPLE_ROWS = 100
 
@@ -44,7 +43,7 @@ def _first_row(lines: Sequence[Line]) -> int | None:
     """The first line with two values, unless it is a setting in a preamble with the real header below."""
     index = 0
     while (start := next((at for at in range(index, len(lines)) if lines[at].values >= 2), None)) is not None:
-        headers = (at for at in range(start, len(lines) - 1) if lines[at].is_names and lines[at + 1].values >= 2)
+        headers = (at for at in range(start, len(lines) - 1) if _heads_rows(lines, at))
         if (later := next(headers, None)) is None:
             return start
         rows = [line for line in lines[start:later] if line.values >= 2]
@@ -60,13 +59,19 @@ def _first_row(lines: Sequence[Line]) -> int | None:
     return next((at for at in single if lines[at].width >= 2), single[0] if single else None)
 
 
+def _heads_rows(lines: Sequence[Line], at: int) -> bool:
+    """A mark such as [Data] may stand between."""
+    below = [line for line in lines[at + 1 : at + 3] if line.values or len(line.filled) > 1]
+    return lines[at].is_names and any(line.values >= 2 for line in below[:1])
+
+
 def _has_numbers_as_names(lines: Sequence[Line], start: int, numeric: Sequence[int], width: int) -> bool:
     """As in "t,450,600", or the ",1,2,3" under "Length,Time,,"."""
     line, name = lines[start], lines[start].cell(numeric[0])
     if not name and start > 0 and lines[start - 1].is_names:
         counted = line.filled == [str(count + 1) for count in range(len(line.filled))]
         return counted and not lines[start - 1].cell(line.width - 1)
-    is_name = is_text(name) and name[0].isalpha() and not re.search(r"[.,][0-9]", name)
+    is_name = line.has_text(numeric[0]) and name[0].isalpha() and not re.search(r"[.,][0-9]", name)
     return is_name and not is_under_names(lines, start, width)
 
 
@@ -78,8 +83,8 @@ def _is_damaged_row(lines: Sequence[Line], at: int, numeric: Sequence[int], widt
     if len(line.cells) == 1:
         # With no header above, a lone number is a count or a date.
         return bool(line.values) and any(other.width == width for other in lines[:at])
-    if not is_text(leading):
-        return bool(leading) or (len(line.cells) >= width and not any(is_text(line.cell(place)) for place in numeric))
+    if not line.has_text(numeric[0]):
+        return bool(leading) or (len(line.cells) >= width and not any(map(line.has_text, numeric)))
     if line.width != width:
         return False
     if line.values:

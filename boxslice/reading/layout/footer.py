@@ -8,8 +8,8 @@ from typing import NamedTuple
 from ..sources.text import Text
 from .dialect import SPACES, Splitter, is_blank, is_comment
 from .lines import Line
-from .shapes import is_text, is_value
-from .words import SUMMARY
+from .shapes import is_value
+from .words import ROW_COUNT, SUMMARY
 
 LONGEST_FOOTER = 1000
 
@@ -21,7 +21,7 @@ class RowShape(NamedTuple):
     first_row: Line
     first_number: int  # the place of the first column of numbers
     width: int
-    with_units: frozenset[int]
+    worded: frozenset[int]
 
     def footer(self, text: Text) -> list[Line]:
         """None is known before the text has ended, and a live text has none."""
@@ -32,21 +32,28 @@ class RowShape(NamedTuple):
         for number, raw in text.lines(range(text.held.stop - 1, max(self.first_row.number, text.held.start), -1)):
             if is_blank(raw) or is_comment(raw):
                 continue
-            line = Line.of(self.splitter, number, raw, self.with_units)
+            line = Line.of(self.splitter, number, raw, self.worded)
+            if len(line.filled) < self.width:
+                line = Line.of(self.splitter, number, raw)  # a time alone is no row
             if len(footer) == LONGEST_FOOTER or not (self._is_summary(line) or self._is_remark(line, set_apart=True)):
                 break
             footer.append(line)
             set_apart = is_blank(text.line(number - 1))
             if self._is_summary(line) or self._is_remark(line, set_apart):
-                is_heading = len(line.filled) == 1 and not line.values
+                is_heading = self._is_summary(line) or (len(line.filled) == 1 and not line.values)
                 sure = len(footer) if set_apart or is_heading or sure == len(footer) - 1 else sure
         return footer[:sure][::-1]
 
     def _is_summary(self, line: Line) -> bool:
         """A label that the first row has too, such as the unit "min", marks no sum."""
-        labels = [cell for cell in line.cells if is_text(cell) and cell not in self.first_row.cells]
+        labels = [cell for at, cell in enumerate(line.cells) if line.has_text(at) and cell not in self.first_row.cells]
         titled = line.starts_with_text and line.filled[0] in labels and line.filled[0].endswith(":")
-        return titled or any(re.fullmatch(rf"(?:{SUMMARY})(?: ?\(.*\))?", cell, re.IGNORECASE) for cell in labels)
+        is_count = bool(labels and re.fullmatch(ROW_COUNT, line.text.strip(), re.IGNORECASE))
+        return (
+            titled
+            or is_count
+            or any(re.fullmatch(rf"(?:{SUMMARY})(?: ?\(.*\))?", cell, re.IGNORECASE) for cell in labels)
+        )
 
     def _is_remark(self, line: Line, set_apart: bool) -> bool:
         """When in doubt it is a damaged row, and so an error."""
@@ -56,5 +63,5 @@ class RowShape(NamedTuple):
         if not line.values or (set_apart and not complete):
             return True
         sparse = line.values == 1 or self.splitter.delimiter == SPACES
-        worded = bool(re.match(r"[^#]*[^\W\d]{3}", line.filled[0])) and not line.filled[0].isupper()
-        return sparse and not is_value(line.cell(self.first_number)) and (set_apart or not complete or worded)
+        is_label = bool(re.match(r"[^#]*[^\W\d]{3}", line.filled[0])) and not line.filled[0].isupper()
+        return sparse and not is_value(line.cell(self.first_number)) and (set_apart or not complete or is_label)

@@ -9,7 +9,7 @@ from ...arithmetic.values import shorten
 from .dialect import SPACES, Splitter, is_blank
 from .lines import Line, uncommented
 from .names import fitted, is_bars, is_setting, is_units, names_a_bar, names_both_axes, sounds_like_names
-from .tiers import Tiers, join_tiers
+from .tiers import Columns, Tiers, join_tiers
 
 _MOST_TIERS = 4
 _MOST_COMMENTS = 6
@@ -31,28 +31,44 @@ def find_header(
     width: int,
 ) -> Header:
     """`numeric` are the places of the columns of numbers."""
-    near = [_over_row_numbers(splitter, fitted(splitter, line, width), rows, width) for line in above[-_MOST_TIERS:]]
+    numbered = any([row.cell(0) for row in rows] == [str(first + at) for at in range(len(rows))] for first in (0, 1))
+    columns = Columns(numeric, starts_with_row_numbers=numbered and len(rows) > 1)
+    near = [_over_row_numbers(splitter, line, columns, width) for line in _nearest(splitter, above, width)]
     plain = _candidates(splitter, near, width)
     texts = [(number, uncommented(line)) for number, line in comments[-_MOST_COMMENTS:]]
     commented = [fitted(splitter, Line.of(splitter, *each), width) for each in texts if not is_blank(each[1])]
-    commented = [_over_row_numbers(splitter, line, rows, width) for line in commented]
+    commented = [_over_row_numbers(splitter, line, columns, width) for line in commented]
     commented = [line for line in commented if line.width == width and not line.values]
 
-    in_comment = bool(commented) and (not plain or plain[-1].width < width or _outranks(commented[-1], plain[-1]))
+    in_comment = bool(commented) and (
+        not plain or plain[-1].width < width or any(_outranks(line, plain[-1]) for line in commented)
+    )
     if in_comment and not (plain and is_bars(plain[-1])):
         # Prose may follow the names, and happen to have as many words.
         telling = [at for at, line in enumerate(commented) if _is_telling(line)]
-        tiers = join_tiers(commented[: telling[-1] + 1] if telling else commented, numeric)
+        tiers = join_tiers(commented[: telling[-1] + 1] if telling else commented, columns)
     elif plain:
         # Names or units may stand in a comment beside the other.
         beside = [line for line in commented if _qualifies(line) or _qualifies(plain[-1])]
-        tiers, in_comment = join_tiers(sorted([*plain, *beside], key=lambda line: line.number), numeric), False
+        tiers, in_comment = join_tiers(sorted([*plain, *beside], key=lambda line: line.number), columns), False
     else:
         tiers = Tiers([], [])
     if sum(map(bool, tiers.names)) < min(2, width):
         tiers = Tiers([], [])
-    rivals = near if sounds_like_names(tiers.names) else sorted(near + commented, key=lambda line: line.number)
+    rivals = sorted(near + commented, key=lambda line: line.number)
+    if sounds_like_names(tiers.names):
+        rivals = [line for line in near if len(line.filled) > 1]
     return Header(*tiers, in_comment and bool(tiers.names), _doubt(tiers, rivals, width))
+
+
+def _nearest(splitter: Splitter, above: Sequence[Line], width: int) -> list[Line]:
+    """Where a line has the file's own delimiter, a title above it is not split at its spaces."""
+    near = above[-_MOST_TIERS:]
+    parted = [line.number for line in near if splitter.delimiter != SPACES and len(line.filled) >= width > 1]
+    return [
+        line if parted and line.number < parted[-1] and len(line.cells) == 1 else fitted(splitter, line, width)
+        for line in near
+    ]
 
 
 def _candidates(splitter: Splitter, near: Sequence[Line], width: int) -> list[Line]:
@@ -70,8 +86,9 @@ def _candidates(splitter: Splitter, near: Sequence[Line], width: int) -> list[Li
     if sounds_like_names(last.cells) and not last.values:
         return lines
     below = [line for line in near if line.number > last.number]
+    below = below if any(len(line.filled) > 1 for line in below) else []
     cut_off = below and (last.values or below[0].number > last.number + 1 or sounds_like_names(below[-1].cells))
-    return [] if cut_off or is_setting(last) else lines
+    return [] if cut_off or is_setting(last) or (last.values and len(last.cells) < width) else lines
 
 
 def _outranks(comment: Line, plain: Line) -> bool:
@@ -96,9 +113,8 @@ def _doubt(tiers: Tiers, rivals: Sequence[Line], width: int) -> tuple[int, str] 
     return line.number, f'"{shorten(line.text.strip())}" is not taken as the header{reason}. If it is, use --columns.'
 
 
-def _over_row_numbers(splitter: Splitter, line: Line, rows: Sequence[Line], width: int) -> Line:
+def _over_row_numbers(splitter: Splitter, line: Line, columns: Columns, width: int) -> Line:
     """R and pandas write no name over the row numbers. With commas, a decimal comma would look the same."""
-    numbered = any([row.cell(0) for row in rows] == [str(first + at) for at in range(len(rows))] for first in (0, 1))
-    if len(line.cells) == width - 1 > 1 and numbered and len(rows) > 1 and splitter.delimiter in (SPACES, "\t"):
+    if len(line.cells) == width - 1 > 1 and columns.starts_with_row_numbers and splitter.delimiter in (SPACES, "\t"):
         return line._replace(cells=["", *line.cells])
     return line

@@ -52,7 +52,7 @@ def find_layout(text: Text, options: LayoutOptions) -> Layout:
         raise _no_rows(text, options, on_its_side)
     start, last, width, numeric = opening.rows
     splitter, above, first = opening.splitter, opening.lines[:start], opening.lines[start]
-    shape = RowShape(splitter, first, numeric[0], width, opening.with_units)
+    shape = RowShape(splitter, first, numeric[0], width, opening.worded)
     footer = shape.footer(text)
     last = min(last, footer[0].number - 1) if footer else last
     rows = [line for line in opening.lines[start:] if line.number <= last]

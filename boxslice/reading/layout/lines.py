@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from ...arithmetic.values import PLUS_MINUS
 from .dialect import Splitter, is_comment
-from .shapes import has_unit, is_missing, is_text, is_value
+from .shapes import has_unit, is_missing, is_standard, is_value
+from .time_shapes import is_time
 
 _BARE_BAR = re.compile(rf"(?:{PLUS_MINUS})\s*[.,]?[0-9]")
 _LAST_LINES = 100
@@ -19,14 +20,18 @@ class Line(NamedTuple):
     number: int
     text: str
     cells: list[str]
-    values: int  # how many cells hold one
+    value_places: frozenset[int]
 
     @classmethod
-    def of(cls, splitter: Splitter, number: int, text: str, with_units: Collection[int] = ()) -> Line:
-        """In the columns `with_units`, "50 g" is a value. Elsewhere it may be a name."""
+    def of(cls, splitter: Splitter, number: int, text: str, worded: Collection[int] = ()) -> Line:
+        """In the `worded` columns, "50 g" and "12:00" are values. Elsewhere they may be names or remarks."""
         cells = splitter.split_loosely(text)
-        values = [cell for at, cell in enumerate(cells) if is_value(cell) or (at in with_units and has_unit(cell))]
-        return cls(number, text, cells, 0 if all(map(is_bare_bar, values)) else len(values))
+        places = [at for at, cell in enumerate(cells) if _is_number(cell) or (at in worded and _is_worded_value(cell))]
+        return cls(number, text, cells, frozenset(() if all(is_bare_bar(cells[at]) for at in places) else places))
+
+    @property
+    def values(self) -> int:
+        return len(self.value_places)
 
     @property
     def width(self) -> int:
@@ -38,25 +43,44 @@ class Line(NamedTuple):
 
     @property
     def starts_with_text(self) -> bool:
-        return any(is_text(cell) and not (self.values and has_unit(cell)) for cell in self.filled[:1])
+        return self.has_text(next((at for at, cell in enumerate(self.cells) if cell), 0))
 
     @property
     def is_names(self) -> bool:
-        return not self.values and sum(map(is_text, self.cells)) >= 2
+        texts = [at for at, cell in enumerate(self.cells) if self.has_text(at) and not is_bare_bar(cell)]
+        return not self.values and len(texts) >= 2
 
     def cell(self, place: int) -> str:
         return self.cells[place] if place < len(self.cells) else ""
 
+    def has_text(self, place: int) -> bool:
+        return place not in self.value_places and not is_missing(self.cell(place))
+
 
 def split_lines(splitter: Splitter, numbered: Iterable[tuple[int, str]]) -> tuple[list[Line], frozenset[int]]:
-    """Those that are no comments, and the columns in which most cells carry a unit."""
+    """Those that are no comments, and the worded columns: where the commonest kind of row has a time or a unit."""
     lines = [Line.of(splitter, number, text) for number, text in numbered if not is_comment(text)]
-    last = [line for line in lines[-_LAST_LINES:] if not line.is_names or any(map(has_unit, line.cells))]
-    counts = Counter(at for line in last for at, cell in enumerate(line.cells) if has_unit(cell))
-    with_units = frozenset(at for at, count in counts.items() if count > max(len(last) / 2, 1))
-    if with_units:
-        lines = [Line.of(splitter, line.number, line.text, with_units) for line in lines]
-    return lines, with_units
+    kinds = Counter(
+        (line.value_places, frozenset(at for at, cell in enumerate(line.cells) if _is_worded_value(cell)))
+        for line in lines[-_LAST_LINES:]
+    )
+
+    def likeness(kind: tuple[frozenset[int], frozenset[int]]) -> tuple[int, int, int]:
+        numbers, others = kind
+        return min(len(numbers | others), 2), kinds[kind], len(numbers)
+
+    _, worded = max(kinds, key=likeness, default=((), frozenset[int]()))
+    if worded:
+        lines = [Line.of(splitter, line.number, line.text, worded) for line in lines]
+    return lines, worded
+
+
+def _is_number(cell: str) -> bool:
+    return is_standard(cell) or (not is_time(cell) and is_value(cell))
+
+
+def _is_worded_value(cell: str) -> bool:
+    return not is_standard(cell) and (is_time(cell) or has_unit(cell))
 
 
 def is_bare_bar(cell: str) -> bool:

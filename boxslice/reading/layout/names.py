@@ -30,7 +30,9 @@ def is_bars(line: Line) -> bool:
 
 
 def is_setting(line: Line) -> bool:
-    """As in "Operator: Anna"."""
+    """As in "Operator: Anna", or "Range, ±5 V"."""
+    if len(line.filled) > 1 and is_bare_bar(line.filled[1]) and not is_bars(line):
+        return True
     keys = [cell.endswith((":", "=")) for cell in line.filled]
     return any(keys) and not keys[-1]
 

@@ -20,7 +20,7 @@ class Opening(NamedTuple):
     splitter: Splitter
     lines: list[Line]  # neither blank nor comments
     comments: list[tuple[int, str]]
-    with_units: frozenset[int]  # the columns whose cells carry a unit
+    worded: frozenset[int]  # the columns whose cells are times or carry a unit
     rows: FirstRows | None
 
 
@@ -29,9 +29,9 @@ def read_opening(text: Text, options: LayoutOptions) -> Opening:
     while True:
         numbered, is_full = _opening_lines(text, options.skip)
         splitter = splitter_for(text, [line for _, line in numbered], options)
-        lines, with_units = split_lines(splitter, numbered)
+        lines, worded = split_lines(splitter, numbered)
         comments = [(number, line) for number, line in numbered if is_comment(line)]
-        opening = Opening(splitter, lines, comments, with_units, find_first_rows(lines, options.columns is None))
+        opening = Opening(splitter, lines, comments, worded, find_first_rows(lines, options.columns is None))
         if is_full or _shows_two_rows(opening) or not text.read_more():
             return opening
 

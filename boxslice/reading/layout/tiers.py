@@ -7,9 +7,16 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from .lines import Line
+from .lines import Line, is_bare_bar
 from .names import BRACKETED, LAST_BRACKET, is_bar_word, is_bars, is_setting, is_units, names_a_bar, names_both_axes
 from .words import VALUE
+
+
+class Columns(NamedTuple):
+    """What the rows show."""
+
+    numeric: Sequence[int]  # the places of the columns of numbers
+    starts_with_row_numbers: bool
 
 
 class Tiers(NamedTuple):
@@ -17,13 +24,13 @@ class Tiers(NamedTuple):
     lines: list[Line]  # that gave them, from the top
 
 
-def join_tiers(lines: Sequence[Line], numeric: Sequence[int]) -> Tiers:
-    """Takes as many of the last lines as belong together. `numeric` are the places of the columns of numbers."""
+def join_tiers(lines: Sequence[Line], columns: Columns) -> Tiers:
+    """Takes as many of the last lines as belong together."""
     bars = [line for line in lines[1:][-2:] if is_bars(line)]
     lines = [line for line in lines if line not in bars]
-    tiers = _over_units(lines, numeric) or Tiers(lines[-1].cells, [lines[-1]])
+    tiers = _over_units(lines, columns.numeric) or Tiers(lines[-1].cells, [lines[-1]])
     above = [line for line in lines if line.number < tiers.lines[0].number]
-    if above and (merged := _under_merged(above[-1], tiers, numeric)):
+    if above and (merged := _under_merged(above[-1], tiers, columns)):
         tiers = Tiers(merged, [above[-1], *tiers.lines])
     for line in bars:
         tiers = Tiers(_with_brackets(tiers.names, line), [*tiers.lines, line])
@@ -39,7 +46,8 @@ def _over_units(lines: Sequence[Line], numeric: Sequence[int]) -> Tiers | None:
             continue
         repeats = len(set(lower.filled)) < len(lower.filled) == len(upper.filled)
         repeats = repeats and (is_units(lower) or len(set(upper.filled)) == len(upper.filled))
-        implied = repeats or names_a_bar(upper.cells) or [cell.lower() for cell in upper.filled] == ["y", "x"]
+        has_bar = names_a_bar(upper.cells) and not names_a_bar(upper.cells[:1])
+        implied = repeats or has_bar or [cell.lower() for cell in upper.filled] == ["y", "x"]
         if is_units(lower) or (implied and not names_a_bar(lower.cells)):
             return Tiers(_with_brackets(upper.cells, lower), [upper, lower, last])
     return None
@@ -56,26 +64,27 @@ def _with_brackets(names: Sequence[str], line: Line) -> list[str]:
     return [f"{name} ({extra})" if extra.strip("-") else name for name, extra in zip(names, extras, strict=True)]
 
 
-def _under_merged(upper: Line, lower: Tiers, numeric: Sequence[int]) -> list[str] | None:
+def _under_merged(upper: Line, lower: Tiers, columns: Columns) -> list[str] | None:
     """A merged cell is saved as its first cell and then empty ones. It counts where the names alone fall short."""
     names = lower.names + [""] * (upper.width - len(lower.names))
     tops = [upper.cell(at) for at in range(len(names))]
     if is_setting(upper) or upper.cells == lower.lines[0].cells or (upper.values >= 2 and all(tops[1:])):
         return None
-    groups = [next(filter(None, reversed(tops[: at + 1])), "") for at in range(len(tops))]
-    unnamed = [at for at in numeric if at < len(names) and tops[at] and not names[at]]
+    unnamed = [at for at in columns.numeric if at < len(names) and tops[at] and not names[at]]
     if len(unnamed) >= 2 and upper.width >= lower.lines[0].width:
         return [f"{top} {name}".strip() for top, name in zip(tops, names, strict=True)]
 
     counts = Counter(name for name in names if name and not is_bar_word(LAST_BRACKET.sub("", name)))
     repeated = {name for name, count in counts.items() if count > 1}
-    has_bar = any("±" in top for top in tops)
-    if len(upper.filled) < 2 and not (upper.filled and upper.cell(0) == "" and has_bar):
-        return None
     touches = upper.number == lower.lines[0].number - 1 and len(upper.cells) >= len(lower.names)
-    fills_gap = unnamed and not names_both_axes(names)
-    if not (repeated or (touches and (fills_gap or (has_bar and not all(tops))))):
+    spans = touches and any(name and not top for top, name in zip(tops[1:], names[1:], strict=True))
+    has_bar = any("±" in top and not is_bare_bar(top) for top in tops)
+    # Row numbers need no name, so above them it takes a series such as T1, T2 to show a second tier.
+    is_series = len({name.rstrip("0123456789") for name in names if name}) == 1
+    fills_gap = unnamed and (is_series or not columns.starts_with_row_numbers) and not names_both_axes(names)
+    if not ((spans and has_bar) or (len(upper.filled) >= 2 and (repeated or (spans and fills_gap)))):
         return None
+    groups = [next(filter(None, reversed(tops[: at + 1])), "") for at in range(len(tops))]
     joined = [
         _in_group(group, name, name in repeated) if name else top
         for top, group, name in zip(tops, groups, names, strict=True)

@@ -14,7 +14,6 @@ from .dialect import SPACES, is_blank
 from .lines import Line, split_lines
 from .opening import splitter_for
 from .options import LayoutOptions
-from .shapes import is_text
 
 SUGGESTION = "If each line is one quantity, add --transpose."
 
@@ -28,7 +27,7 @@ def lies_on_its_side(lines: Sequence[Line]) -> bool:
     rows = [line for line in lines if line.values >= 2]
     if len(rows) < 2 or any(line.is_names and line.width >= rows[-1].width for line in lines):
         return False
-    return all(is_text(line.cell(0)) for line in rows) or rows[-1].width > 2 * len(rows)
+    return all(line.has_text(0) for line in rows) or rows[-1].width > 2 * len(rows)
 
 
 def transposed(text: Text, options: LayoutOptions) -> Text:

@@ -16,6 +16,7 @@ SUMMARY = (
     "(?:grand )?totals?|sums?|summe|gesamt|means?|averages?|avg|mittelwert|median|min|max|minimum|maximum"
     "|count|std|st ?dev|std ?dev|sd|se|sem|variance|all|slope|intercept"
 )
+ROW_COUNT = r"[0-9]+ +(?:data )?(?:rows|lines|points|records|readings|samples)\b[^0-9]*"
 # Before a colon, and the names of the columns.
 HEADER_LABEL = "data|columns?|cols|fields|variables|names|header|format"
 # A last column that rows often leave out.

@@ -87,8 +87,9 @@ As 5 & 6 show \\
 """
 
 
-def test_a_latex_table_becomes_plain_cells_that_know_their_lines():
-    text = opened(LATEX.encode()) if len(LATEX) < source.CHUNK_BYTES else opened(LATEX.encode(), pace="stream")
+def test_a_latex_table_becomes_plain_cells_that_know_their_lines(monkeypatch):
+    monkeypatch.setattr(source, "CHUNK_BYTES", 200)
+    text = opened(LATEX.encode())
     assert [(text.places.own(number), line.split("\t")) for number, line in text.lines(text.held) if line] == [
         (5, ["m (g)", "Length", ""]),
         (6, ["", "ΔL", "error (%)"]),
