@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING
 from ...arithmetic.values import shorten
 from ...errors import InputError
 from ..sources.places import Noted
+from .comments import comment_kind
 from .dialect import SPACES, is_blank, is_comment
-from .lines import Line, is_bare_bar, trimmed, uncommented
-from .names import bare_name, fitted, is_bars, is_units
+from .lines import is_bare_bar, trimmed
+from .names import bare_name
 from .shapes import has_unit, is_text, is_value
 from .table import Table
 from .words import SUMS
@@ -96,30 +97,14 @@ class Body:
         splitter = self._layout.splitter
         if self._labels and self._is_stated(splitter.split_loosely(line)):
             self._noted.add(number, "skipped as comments. To keep a label that starts with #, put it in quotes.")
-        names = fitted(splitter, Line.of(splitter, number, uncommented(line)), self._width)
-        own = self._layout.header_lines
-        if not own or not names.is_names or names.width != self._width or any(names.cells == at.cells for at in own):
+        kind = comment_kind(self._layout, number, line, after_gap=number == 1 or is_blank(self._text.line(number - 1)))
+        if kind == "remark":
             return
         if self._text.pace != "live" and all(is_comment(line) or is_blank(line) for line in self._below(number)):
             return
-        shared = any(set(names.filled) & set(each.filled) for each in own)
-        starts_anew = self._layout.header_in_comment and (shared or is_blank(self._text.line(number - 1)))
-        if starts_anew or self._renames(names.cells):
-            raise self._second_table(number, names.cells)
-        if shared or (any(map(is_units, own)) and is_units(names)) or is_bars(names):
-            self._noted.add(number, "skipped as comments, though like a second header. The first one still holds.")
-
-    def _renames(self, cells: Sequence[str]) -> bool:
-        """Whether these are names of the header in another order, or all its names with other units."""
-        new = [bare_name(cell) for cell in trimmed(cells)]
-        for own in self._layout.header_lines:
-            old = [bare_name(cell) for cell in trimmed(own.cells)]
-            shared = set(new) & set(old) - {""}
-            if new == old:
-                return any(a != b and len(a) > len(bare_name(a)) for a, b in zip(cells, own.cells, strict=False))
-            if len(shared) >= 2 and any(new.index(name) != old.index(name) for name in shared):
-                return True
-        return False
+        if kind == "other header":
+            raise self._second_table(number, ChangedColumns)
+        self._noted.add(number, "skipped as comments, though like a second header. The first one still holds.")
 
     def _is_stated(self, cells: Sequence[str]) -> bool:
         return all(place < len(cells) and _is_reading(cells[place]) for place in self._used)
@@ -141,12 +126,12 @@ class Body:
                 f'{self._table.where(number)}: "{self._shown(number)}" stands among the rows. '
                 "Remove it, or start it with #."
             )
-        raise self._second_table(number, cells)
-
-    def _second_table(self, number: int, cells: Sequence[str]) -> InputError:
-        """A line that shares no name with the header may be a mere remark."""
+        # A line that shares no name with the header may be a mere remark.
         shared = set(map(bare_name, cells)) & set(map(bare_name, self._layout.header)) - {""}
-        return (ChangedColumns if shared else InputError)(
+        raise self._second_table(number, ChangedColumns if shared else InputError)
+
+    def _second_table(self, number: int, error: type[InputError]) -> InputError:
+        return error(
             f'{self._table.where(number)}: a second, different table starts here ("{self._shown(number)}"). '
             f"Read the first with --rows, or this one with --skip {number - 1}."
         )

@@ -60,8 +60,16 @@ class RowShape(NamedTuple):
         complete = len(line.filled) == self.width
         if not line.starts_with_text or (complete and re.match(r"[-+.]?[0-9]", line.filled[0])):
             return False
+        if not set_apart and self._lacks_only_readings(line):
+            return False
         if not line.values or (set_apart and not complete):
             return True
         sparse = line.values == 1 or self.splitter.delimiter == SPACES
         is_label = bool(re.match(r"[^#]*[^\W\d]{3}", line.filled[0])) and not line.filled[0].isupper()
         return sparse and not is_value(line.cell(self.first_number)) and (set_apart or not complete or is_label)
+
+    def _lacks_only_readings(self, line: Line) -> bool:
+        """Such as "B,," under "A,1,2"."""
+        first = self.first_row
+        labels = [at for at in range(len(line.cells)) if line.has_text(at)]
+        return len(line.cells) == len(first.cells) and not line.values and all(map(first.has_text, labels))

@@ -88,7 +88,8 @@ def _candidates(splitter: Splitter, near: Sequence[Line], width: int) -> list[Li
     below = [line for line in near if line.number > last.number]
     below = below if any(len(line.filled) > 1 for line in below) else []
     cut_off = below and (last.values or below[0].number > last.number + 1 or sounds_like_names(below[-1].cells))
-    return [] if cut_off or is_setting(last) or (last.values and len(last.cells) < width) else lines
+    too_short = len(last.cells) < width and (last.values or last != near[-1])
+    return [] if cut_off or too_short or is_setting(last) else lines
 
 
 def _outranks(comment: Line, plain: Line) -> bool:

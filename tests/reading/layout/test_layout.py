@@ -129,6 +129,16 @@ def test_one_column(text, options, names, cells):
     assert (layout.header, layout.sample) == (names, [cells])
 
 
+def test_a_last_row_with_only_its_label_is_a_row():
+    assert table_in("name,y\nA,5.0\nB,\n").stop == 4 and table_in("name,y\nA,5.0\n\nEnd,\n").stop == 4
+
+
+@pytest.mark.parametrize("header", ["x y dy", "x\ty\tdy", "# x,y,dy"])
+def test_prose_that_holds_the_names_is_no_second_header(header):
+    row = header.removeprefix("# ").replace("dy", "1").replace("x", "1").replace("y", "2")
+    assert len(rows_and_notes(f"{header}\n{row}\n# x and y\n{row}")[0]) == 2
+
+
 def test_rows_whose_cells_all_carry_units():
     layout = table_in("Spring 3\nname, Mass, Length\nA, 50 g, 11 cm\nB, 100 g, 12 cm\nC, 150 g, 13 cm").layout
     assert layout.header == ["name", "Mass", "Length"] and layout.sample[1] == ["50 g", "100 g", "150 g"]
