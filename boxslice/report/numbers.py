@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
+from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, ROUND_DOWN, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
+from functools import cache
 
 from ..arithmetic.intervals import End, Interval, is_finite
 
@@ -27,7 +28,7 @@ def show(value: End, digits: int, direction: int) -> str:
         return "0"
     if -7 < number.adjusted() < max(digits, 9):
         return f"{number:f}"
-    shortest = number.normalize(Context(prec=digits)) if Fraction(number) == value else number
+    shortest = number.normalize(_context(digits)) if Fraction(number) == value else number
     return f"{shortest:e}".replace("e+", "e")
 
 
@@ -36,10 +37,9 @@ def digits_for(interval: Interval) -> int:
     finite = [end for end in interval if is_finite(end) and end]
     if not finite:
         return _LONE_DIGITS
-    if not interval.bounded or not interval.width:
+    if not interval.bounded or interval.lo == interval.hi:
         return max(_exact_digits(finite[0], 25) or 0, _LONE_DIGITS)
-    size = _decade(max(map(abs, finite)))
-    return max(size - _decade(Fraction(interval.width)), 0) + 1 + _SPARE_DIGITS
+    return max(max(map(_decade, finite)) - _decade(Fraction(interval.width)), 0) + 1 + _SPARE_DIGITS
 
 
 def show_ends(interval: Interval, digits: int | None = None) -> tuple[str, str]:
@@ -67,7 +67,7 @@ def show_centred(interval: Interval, digits: int | None = None) -> str:
     if not any(interval):
         return "0 ± 0"
     centre, radius, place = _centred(interval, digits)
-    decade = _decade(Fraction(max(abs(centre), radius))) + place
+    decade = _decade(max(abs(centre), radius)) + place
     if decade in _PLAIN_DECADES or (decade > 0 and place <= 0):
         return f"{_to_place(centre, place)} ± {_to_place(radius, place)}"
     return f"({_to_place(centre, place - decade)} ± {_to_place(radius, place - decade)})e{decade}"
@@ -111,15 +111,19 @@ def show_bar(interval: Interval) -> str:
 
 
 def _rounded(value: Fraction, digits: int, direction: int) -> Decimal:
-    return Context(prec=digits, rounding=_ROUNDINGS[direction]).divide(
-        Decimal(value.numerator), Decimal(value.denominator)
-    )
+    return _context(digits, _ROUNDINGS[direction]).divide(value.numerator, value.denominator)
 
 
-def _decade(size: Fraction) -> int:
-    return _rounded(size, 1, LOWER).adjusted()
+def _decade(value: Fraction | int) -> int:
+    return _context(1, ROUND_DOWN).divide(value.numerator, value.denominator).adjusted()
+
+
+@cache
+def _context(digits: int, rounding: str = ROUND_HALF_EVEN) -> Context:
+    """It takes nothing from the host's default context."""
+    return Context(digits, rounding, Emin=MIN_EMIN, Emax=MAX_EMAX, clamp=0, traps=[])
 
 
 def _exact_digits(value: Fraction, most: int) -> int | None:
-    number = _rounded(value, most, NEAREST).normalize(Context(prec=most))
+    number = _rounded(value, most, NEAREST).normalize(_context(most))
     return len(number.as_tuple().digits) if Fraction(number) == value else None

@@ -6,7 +6,6 @@ from ..arithmetic.intervals import ONE
 from ..arithmetic.rounding import LOWER
 from ..results.result import Result
 from .numbers import show
-from .words import listed
 
 
 def promise(result: Result, premise: str | None = None, rows: str = "") -> str:
@@ -18,19 +17,25 @@ def promise(result: Result, premise: str | None = None, rows: str = "") -> str:
         premise = "the true relation is a straight line" if result.is_line else "the model is right"
     if result.kind == "crude":
         rows = f"in all rows but at most {result.max_outliers}"
-    conditions = listed([*filter(None, [premise]), *_on_errors(result)]) + (f", {rows}" if rows else "")
+    conditions = _all_of([*filter(None, [premise]), *_on_errors(result)]) + (f", {rows}" if rows else "")
     if result.confidence is None:
         return f"Guaranteed if {conditions}."
     return f"With {confidence(result)} confidence for all bounds at once, if {conditions}."
 
 
 def emptiness_promise(result: Result) -> str:
-    assumed = f"This assumes that {listed(_on_errors(result))}."
+    assumed = f"This assumes that {_all_of(_on_errors(result))}."
     return assumed if result.confidence is None else f"{assumed} The confidence is {confidence(result)}."
 
 
 def confidence(result: Result) -> str:
     return f"{show(100 * (result.confidence or ONE), 15, LOWER)}%"
+
+
+def _all_of(conditions: list[str]) -> str:
+    *others, last = conditions
+    comma = "," if " and " in "".join(others) else ""
+    return f"{', '.join(others)}{comma} and {last}" if others else last
 
 
 def _on_errors(result: Result) -> list[str]:

@@ -9,7 +9,7 @@ from ..results.fit import Fit
 from ..results.result import Result
 from .pages.page import Page
 from .report import Suggest
-from .words import rows_named, shape
+from .words import listed, rows_named, shape
 
 # These ask for what only hard limits give.
 _NOT_WITH_NOISE = ("--sigmas", "--emit", "--kind")
@@ -18,6 +18,8 @@ _NOT_WITH_NOISE = ("--sigmas", "--emit", "--kind")
 def show_remedies(page: Page, result: Fit, suggest: Suggest) -> None:
     """Only those that the way in which the rows miss speaks for, the likeliest first."""
     remedies = {"noise": _advise_on_noise, "outliers": _advise_on_outliers, "curve": _advise_on_curve}
+    if result.kind == "united" and result.conflict and result.conflict.params:
+        page.advise(f"The proof rests on --param, so check what it says of {listed(result.conflict.params)}.")
     for cause in result.causes:
         remedies[cause](page, result, suggest)
     if result.causes and result.data.source == STANDARD_INPUT:

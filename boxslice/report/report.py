@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Sequence
+from functools import cache
 from importlib import import_module
 from typing import Any, Generic, Protocol, TypeVar
 
@@ -52,7 +53,12 @@ class Report(ABC, Generic[R]):
 
 
 def report_for(result: Result) -> Report[Any]:
-    report: Report[Any] = import_module(f"{__package__}.commands.{result.command}").REPORT
+    return _report_named(result.command)
+
+
+@cache
+def _report_named(command: str) -> Report[Any]:
+    report: Report[Any] = import_module(f"{__package__}.commands.{command}").REPORT
     return report
 
 

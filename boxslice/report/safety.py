@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import re
+from functools import lru_cache
 
 from ..reading.layout.shapes import is_text
 
@@ -29,6 +30,7 @@ def printable(text: str) -> str:
     return _CONTROLS.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
+@lru_cache(maxsize=256)
 def inert(cell: str) -> str:
     """For CSV: a spreadsheet would run text that starts with one of these signs."""
     cell = printable(cell)

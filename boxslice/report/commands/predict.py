@@ -23,6 +23,7 @@ from ..times import is_time, show_x_bar, show_x_centred, show_x_interval
 from ..words import conflict_named, meaning, shape
 
 _MOST_QUOTED = 3
+_MOST_LISTED = 1000
 _GIVEN_DIGITS = 40
 _REASONS = {
     "not reached": "Empty: no {shape} that fits reaches that value.",
@@ -52,8 +53,7 @@ class PredictReport(Report[Prediction]):
                 self.promise(results[-1]),
             )
             page.paragraph(f"Over every {shape(first)} that {meaning(first)}:", ASIDE)
-            rows = [self.summary_cells(result, page.digits) for result in results]
-            page.table(list(rows[0]), [list(row.values()) for row in rows])
+            self._show_table(page, results)
             for remark in self.summary_remarks(results):
                 page.say(remark)
             show_scale(page, first)
@@ -106,6 +106,13 @@ class PredictReport(Report[Prediction]):
         cells |= end_cells(from_box, digits, ("from_box",))
         cells |= {"given": inert(" ".join(result.given)), "extrapolated": str(result.extrapolated).lower()}
         return cells | ({"lsq_lo": result.band.lo, "lsq_hi": result.band.hi} if result.band else {})
+
+    def _show_table(self, page: Page, results: Sequence[Prediction]) -> None:
+        step = math.ceil(len(results) / _MOST_LISTED)
+        rows = [self.summary_cells(result, page.digits) for result in (*results[:-1:step], results[-1])]
+        page.table(list(rows[0]), [list(row.values()) for row in rows])
+        if step > 1:
+            page.say(f"That is {len(rows)} of the {len(results)} answers, evenly chosen. --format csv gives them all.")
 
 
 REPORT = PredictReport()
