@@ -60,6 +60,11 @@ def fit(
         from .diagnosis import diagnose_empty_fit
 
         diagnosis, causes = diagnose_empty_fit(problem, result.scale, data.confidence is not None)
+        if problem.noise and diagnosis.outliers:
+            # Fewer rows are widened and pooled anew, so they may still admit nothing.
+            fewer = pose(data.without(diagnosis.outliers), model, params, time_limit, epsilon, require, pool=True)
+            if not ((others := solve(replace(fewer, deadline=problem.deadline))).bounds and others.finished):
+                diagnosis = diagnosis._replace(outliers=(), tied=False)
         result = replace(result, diagnosis=diagnosis, causes=causes)
     return result
 

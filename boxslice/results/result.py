@@ -5,6 +5,7 @@ Every `hull` holds every solution: its ends are exact fractions, or infinite. Ro
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -269,7 +270,7 @@ def _noise_record(noise: Assumptions) -> Record:
     estimate, chi_square = (part and part._asdict() for part in (noise.estimate, noise.chi_square))
     details: Record = {"z": noise.z and float(noise.z), "pooled_rows": noise.pooled_rows}
     details |= {"sigma": estimate, "chi_square": chi_square}
-    return {"confidence": float(noise.confidence), "noise": details}
+    return {"confidence": min(float(noise.confidence), math.nextafter(1, 0)), "noise": details}
 
 
 def _file_rows(numbers: tuple[int, ...], data: Measurements) -> tuple[int, ...]:

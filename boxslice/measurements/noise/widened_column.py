@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from dataclasses import dataclass
+from decimal import ROUND_CEILING, Context
 from fractions import Fraction
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from ...arithmetic.intervals import ONE, Interval, approximately, is_finite
@@ -15,6 +17,8 @@ from .reach import Reach
 
 if TYPE_CHECKING:
     from ...arithmetic.floats import FloatIntervals, Indices
+
+_DIGITS = 7
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,14 +53,14 @@ class WidenedColumn:
             return hard
         sides = self.reach[:2]
         if isinstance(sides[0], Fraction) or all(map(is_uniform, sides)):
-            exact = [Fraction(side) * stretch for side in sides]
+            exact = [_exact_at(side, 0) * stretch for side in sides]
             below, above = map(approximately, exact)
-            denominator = finer_grid(hard.denominator, *exact)
+            denominator, shortening = finer_grid(hard.denominator, *exact), 0.0
         else:
-            rows, denominator = self._indices(positions), None
+            rows, denominator, shortening = self._indices(positions), None, 10.0 ** (1 - _DIGITS)
             below, above = ((side if is_uniform(side) else np.asarray(side)[rows]) * float(stretch) for side in sides)
         # The hard ends' errors have room to spare for one more operation on numbers of their size.
-        error = hard.error + rounding(below + above)
+        error = hard.error + rounding(size := below + above) + shortening * size
         return FloatIntervals(hard.lo - below, hard.hi + above, error, hard.origin, denominator)
 
     def _stretch(self, factor: Fraction) -> Fraction:
@@ -74,4 +78,10 @@ class WidenedColumn:
 
 
 def _exact_at(side: Fraction | Array, index: int) -> Fraction:
-    return side if isinstance(side, Fraction) else Fraction(value_at(side, index))
+    return side if isinstance(side, Fraction) else _shortened(value_at(side, index))
+
+
+@lru_cache(maxsize=4096)
+def _shortened(size: float) -> Fraction:
+    """Rounded up to a decimal that a report can show."""
+    return Fraction(Context(prec=_DIGITS, rounding=ROUND_CEILING, traps=[]).create_decimal_from_float(size))

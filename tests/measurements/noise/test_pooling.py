@@ -209,3 +209,9 @@ def test_the_sums_are_enclosed_where_rounding_is_all_there_is(seed, model):
         )
         assert min(heights) <= bar.hi and bar.lo <= max(heights)
         assert bar.width < 1e-6 * max(map(abs, y))
+
+
+def test_rows_are_offered_for_dropping_only_if_the_rest_then_fit():
+    spoilt = Measurements.from_values(X, Y + 3 * (X == 6), y_sd=0.3)
+    assert fit(spoilt, diagnose=True).diagnosis.outliers == (6,)
+    assert fit(spoilt, params={"a": 2.15}, diagnose=True).diagnosis.outliers == ()
