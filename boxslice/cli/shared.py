@@ -8,7 +8,7 @@ import click
 
 from ..slicing.deadline import DEFAULT_TIME_LIMIT
 from .help import BARS, COMMON, FILE, MODEL, OUTPUT, ROWS, Option
-from .values import LIMIT, NOT_NEGATIVE, OUTPUT_FILE, POSITIVE, VALUE
+from .values import LIMIT, NOT_NEGATIVE, OUTPUT_FILE, POSITIVE
 
 FORMATS = ("table", "json", "csv", "markdown", "latex")
 
@@ -43,7 +43,7 @@ SHARED = (
         ROWS,
         ("--rows RANGES", "Take only these rows, as in 1-15,20.", {}),
         ("--exclude RANGES", "Leave these rows out.", {}),
-        ("--x-range LO:HI", "Take only the rows whose x is in this range.", {"type": VALUE}),
+        ("--x-range LO:HI", "Take only the rows whose x is in this range.", {}),
         ("--by COL", "Give one result for each value of this column.", {}),
     ),
     *_section(

@@ -9,7 +9,6 @@ from ..arithmetic.intervals import is_finite
 from ..arithmetic.rounding import HIGHER
 from ..measurements.ordering import extent
 from ..measurements.rows import Measurements
-from ..results.least_squares import LeastSquares
 from ..results.problem import Hull
 from ..results.result import Result, is_fragile
 from .numbers import SCALE_DIGITS, show, show_centred, show_inner, show_interval
@@ -57,22 +56,6 @@ def show_scale(page: Page, result: Result, scale: Fraction | None = None, bars: 
 def show_factor(result: Result, scale: Fraction) -> str:
     """A model's scale is known only to 1%."""
     return show(scale, SCALE_DIGITS if result.is_line else 3, HIGHER)
-
-
-def show_least_squares(page: Page, result: Result) -> None:
-    line = result.lsq
-    if isinstance(line, str):
-        page.paragraph(f"Least squares is undefined here: {line}.")
-    elif isinstance(line, LeastSquares):
-        where = {None: "", True: " It lies inside the hull.", False: " It lies outside the hull."}[line.inside]
-        ignoring = " It takes no account of --param." if result.params else ""
-        page.paragraph(f"Least squares (York), with no guarantee.{where}{ignoring}")
-        digits, values = page.digits or 7, ((line.a, line.sigma_a), (line.b, line.sigma_b))
-        rows = [
-            [name, f"{value:.{digits}g}", f"{sigma:.{min(digits, 5)}g}"]
-            for name, (value, sigma) in zip(result.parameters, values, strict=True)
-        ]
-        page.table(["", "estimate", "σ"], rows)
 
 
 def _remarks(result: Result, hull: Hull, digits: int | None, why_open: str) -> list[str]:
@@ -135,10 +118,11 @@ def hull_cells(result: Result, digits: int | None, notes: Sequence[str] = ()) ->
     if gap := result.any_gap:
         notes.append("no {} between {} and {}".format(gap[0], *show_inner(gap[1], digits)))
     notes += [f"{name} {end} is its limit" for name, end in result.ends_at_limits]
-    if isinstance(line := result.lsq, LeastSquares):
-        cells["least squares, no guarantee"] = f"{line.a:.{digits or 6}g}, {line.b:.{digits or 6}g}"
-    elif line:
-        notes.append(f"no least squares: {line}")
+    if isinstance(result.lsq, str):
+        notes.append(f"no least squares: {result.lsq}")
+    elif result.lsq:
+        values = (value for value, _ in result.lsq.estimates(result.parameters).values())
+        cells["least squares, no guarantee"] = ", ".join(f"{value:.{digits or 6}g}" for value in values)
     if noise := result.problem.noise:
         cells["estimated σ"] = f"{noise.estimate.value:.3g}" if noise.estimate else ""
         cells["χ²/dof"] = "{:.4g}/{}".format(*noise.chi_square) if noise.chi_square else ""

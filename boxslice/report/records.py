@@ -63,8 +63,10 @@ def csv_row(result: Result, digits: int | None) -> dict[str, object]:
     row["scale"] = "" if result.scale is None else show(result.scale, digits or SCALE_DIGITS, HIGHER)
     row["conflict"] = rows_cell(result.conflict.rows) if result.conflict else ""
     row["slope_gap_lo"], row["slope_gap_hi"] = show_inner(result.slope_gap, digits) if result.slope_gap else ("", "")
-    if result.lsq:
-        row |= {f"lsq_{key}": getattr(result.lsq, key, "") for key in LSQ_KEYS}
+    if isinstance(result.lsq, str):
+        row |= {f"lsq_{key}": "" for key in (LSQ_KEYS if result.is_line else result.parameters)}
+    elif result.lsq:
+        row |= {f"lsq_{key}": value for key, value in result.lsq.record().items()}
     row |= {"x_column": inert(str(data.x.label)), "y_column": inert(str(data.y.label))}
     if data.x_origin is not None:
         row["x_origin"] = data.x_origin

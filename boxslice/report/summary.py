@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ..results.result import Result
+from .least_squares import sigma_remarks
 from .opening import other_details, x_details, y_details
 from .pages.page import Page
 from .report import report_for, shared_promise
@@ -48,5 +49,5 @@ def show_summary(page: Page, results: Sequence[Result]) -> None:
         rows.append(row | report.summary_cells(result, page.digits))
     headers = sorted(dict.fromkeys(name for row in rows for name in row), key=_LAST_COLUMNS.__contains__)
     page.table(headers, [[row.get(name, "") for name in headers] for row in rows])
-    for remark in report.summary_remarks(results):
+    for remark in (*report.summary_remarks(results), *sigma_remarks(results)):
         page.say(remark)

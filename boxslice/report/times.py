@@ -4,17 +4,17 @@ from __future__ import annotations
 
 import math
 import re
-from datetime import datetime, timedelta
 from fractions import Fraction
+from functools import cache
 
 from ..arithmetic.intervals import End, Interval, is_finite
 from ..arithmetic.rounding import HIGHER, LOWER
 from ..measurements.rows import Measurements
-from ..measurements.times import parse_instant
-from .numbers import show, show_bar, show_centred, show_interval
+from ..measurements.times import parse_instant, time_after
+from .numbers import show, show_bar, show_centred, show_exactly, show_interval
 
-_ZONE = re.compile(r"(?<=:\d\d)(?:[.,]\d+)?(?P<zone> ?(?:Z|UTC|[+-]\d\d(?::?\d\d)?))$")
 _MOST_PLACES = 9
+_origin = cache(parse_instant)
 
 
 def is_time(data: Measurements) -> bool:
@@ -33,7 +33,7 @@ def show_x_centred(data: Measurements, interval: Interval, digits: int | None = 
         return show_centred(interval, digits)
     places = next((places for places in range(_MOST_PLACES) if interval.width * 10**places >= 20), _MOST_PLACES)
     centre = _on_clock(data, interval.middle, places, LOWER)
-    if not (text := _time(data, centre, places)):
+    if not (text := _time(data, centre)):
         return show_centred(interval, digits)
     radius = Fraction(max(interval.hi - centre, centre - interval.lo))
     return f"{text} ± {show(radius, max(len(str(math.ceil(radius))), 2), HIGHER)} s"
@@ -49,7 +49,7 @@ def show_x_bar(data: Measurements, interval: Interval) -> str:
 
 def _as_times(data: Measurements, interval: Interval, places: int) -> str | None:
     def shown(end: End, direction: int) -> str | None:
-        return _time(data, _on_clock(data, end, places, direction), places) if is_finite(end) else show(end, 1, 0)
+        return _time(data, _on_clock(data, end, places, direction)) if is_finite(end) else show_exactly(end)
 
     if not is_time(data):
         return None
@@ -57,27 +57,16 @@ def _as_times(data: Measurements, interval: Interval, places: int) -> str | None
     return f"[{lo}, {hi}]" if lo and hi else None
 
 
-def _origin(data: Measurements) -> tuple[Fraction, str]:
-    """Its seconds since 1970 on its own zone's clock, and that zone."""
-    text = data.x_origin or ""
-    zone = match["zone"] if (match := _ZONE.search(text)) else ""
-    return parse_instant(text.removesuffix(zone)).seconds, zone
-
-
 def _on_clock(data: Measurements, x: Fraction, places: int, direction: int) -> Fraction:
     """The next x in that direction whose time has so many decimal places."""
-    origin, _ = _origin(data)
+    origin = _origin(data.x_origin).seconds
     ticks = (origin + x) * 10**places
     return Fraction(math.floor(ticks) if direction == LOWER else math.ceil(ticks), 10**places) - origin
 
 
-def _time(data: Measurements, x: Fraction, places: int) -> str | None:
+def _time(data: Measurements, x: Fraction) -> str | None:
     """None beyond the calendar."""
-    origin, zone = _origin(data)
-    seconds, part = divmod(origin + x, 1)
     try:
-        clock = datetime(1970, 1, 1) + timedelta(seconds=seconds)
+        return re.sub(r"(?<=\d)T", " ", time_after(_origin(data.x_origin), x))
     except OverflowError:
         return None
-    decimals = f".{int(part * 10**places):0{places}d}".rstrip("0") if part else ""
-    return f"{clock.isoformat(' ')}{decimals}{zone}"

@@ -58,7 +58,7 @@ def test_help_starts_with_what_most_people_need(cli):
         (["fit", PAPER, "-o", "out.txt"], "> FILE"),
         (["fit", PAPER, "--y-err", 1, "cm"], "quotes if it holds a space"),
         (["fit", PAPER, "--param", "a>0"], "a=0:inf"),
-        (["fit", PAPER, "--x-range", "0-1"], "4.9:5.1"),
+        (["predict", PAPER, "--at-y", "0-1"], "4.9:5.1"),
         (["fit", PAPER, "--title", "Spring"], "Add --plot"),
     ],
 )

@@ -8,7 +8,8 @@ from ...arithmetic.rounding import HIGHER
 from ...results.fit import Fit
 from ..emptiness import show_verdict, show_why_empty
 from ..extreme_lines import show_extreme_lines
-from ..hulls import hull_cells, show_hull, show_least_squares, show_scale, why_unbounded
+from ..hulls import hull_cells, show_hull, show_scale, why_unbounded
+from ..least_squares import show_least_squares
 from ..numbers import SCALE_DIGITS, show, show_inner, show_interval
 from ..opening import quoted_hull, show_opening
 from ..pages.page import ASIDE, Page

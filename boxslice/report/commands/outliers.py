@@ -6,7 +6,8 @@ from collections.abc import Sequence
 
 from ...arithmetic.rounding import LOWER
 from ...results.outliers import MOST_LISTED_OUTLIERS, Outliers
-from ..hulls import FEW_REMAIN, hull_cells, show_factor, show_hull, show_least_squares, show_scale
+from ..hulls import FEW_REMAIN, hull_cells, show_factor, show_hull, show_scale
+from ..least_squares import show_least_squares
 from ..numbers import show, show_bar
 from ..opening import show_opening
 from ..pages.page import Page

@@ -10,7 +10,8 @@ from ...arithmetic.intervals import Interval
 from ...results.prediction import Prediction
 from ...results.problem import Hull
 from ..emptiness import show_verdict, show_why_empty
-from ..hulls import NONE_PROVED, show_least_squares, show_scale
+from ..hulls import NONE_PROVED, show_scale
+from ..least_squares import show_least_squares
 from ..numbers import show_bar, show_centred, show_inner, show_interval
 from ..opening import qualified, quoted, show_opening
 from ..pages.page import ASIDE, Page

@@ -7,7 +7,8 @@ from collections.abc import Sequence
 from ...arithmetic.intervals import Interval
 from ...measurements.ordering import extent
 from ...results.tangent import Tangent
-from ..hulls import hull_cells, show_hull, show_least_squares, show_scale, why_rows_leave_open
+from ..hulls import hull_cells, show_hull, show_scale, why_rows_leave_open
+from ..least_squares import show_least_squares
 from ..numbers import show_bar, show_centred, show_interval
 from ..opening import quoted, quoted_hull, show_opening
 from ..pages.page import Page

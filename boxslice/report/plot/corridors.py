@@ -9,8 +9,10 @@ from itertools import combinations
 import numpy as np
 
 from ...analysis.corridor import curve_corridor, witness_band
-from ...arithmetic.floats import Floats, Mask, evenly_spaced
+from ...arithmetic.floats import FloatIntervals, Floats, Mask, evenly_spaced
 from ...arithmetic.intervals import Interval
+from ...formulas.floats import enclose_in_floats
+from ...results.least_squares import CurveLeastSquares, LeastSquares
 from ...results.result import Result
 from .scene import FARTHEST, Scene
 
@@ -32,6 +34,18 @@ def model_corridor(result: Result, scene: Scene, seconds: float) -> tuple[Floats
         return None
     lo, hi = (inner[:, end] + np.interp(scene.xs, scene.xs[sampled][known], beyond[known, end]) for end in (0, 1))
     return lo, hi
+
+
+def least_squares_heights(result: Result, scene: Scene) -> Floats | None:
+    if isinstance(result.lsq, LeastSquares):
+        return scene.line(result.lsq.exactly)
+    if not isinstance(result.lsq, CurveLeastSquares):
+        return None
+    model, xs = result.problem.model, scene.xs + float(scene.x0)
+    values = {name: FloatIntervals(value, value, 0.0) for name, value in result.lsq.values.items()}
+    with np.errstate(all="ignore"):
+        heights = enclose_in_floats(model.formula, values | dict.fromkeys(model.variables, FloatIntervals(xs, xs, 0.0)))
+    return np.asarray(np.broadcast_to(heights.lo, xs.shape) - float(scene.y0))
 
 
 def reference(scene: Scene, result: Result, corridor: tuple[Floats, Floats] | None, fitting: Mask) -> Floats:

@@ -12,11 +12,10 @@ from ...analysis.corridor import pieces_of
 from ...arithmetic.floats import Floats, Mask
 from ...arithmetic.intervals import End
 from ...arithmetic.piece import Piece, Point
-from ...results.least_squares import LeastSquares
 from ...results.result import Result
 from ..extreme_lines import extreme_lines, rounded_line
 from ..words import conflict_named, shape
-from .corridors import model_corridor, reference
+from .corridors import least_squares_heights, model_corridor, reference
 from .parameters import draw_set
 from .picture import Picture, R
 from .rows import Panels
@@ -65,8 +64,8 @@ class SetPicture(Picture[R]):
         for kind, corridor in corridors.items():
             self._draw_corridor(panels, kind, corridor)
         self.draw_lines(panels)
-        if isinstance(lsq := base.lsq, LeastSquares):
-            panels.curve(scene.line(lsq.exactly), "least squares", color=PURPLE, linestyle="-.")
+        if base.lsq and self.has_residuals and (heights := least_squares_heights(base, scene)) is not None:
+            panels.curve(heights, "least squares", color=PURPLE, linestyle="-.")
         self.draw_rows(panels)
         if not self.has_residuals:
             remark = "With several variables, no one corridor can be drawn."
