@@ -13,7 +13,7 @@ from ..define import define
 from ..options import Options
 from ..runner import Runner
 from ..shared import derive_option, epsilon_option, require_option
-from ..values import assignments
+from ..values import OUTPUT_FILE, assignments
 
 
 @define("fit", "What are the slope and the intercept, or a model's parameters?")
@@ -30,6 +30,7 @@ from ..values import assignments
 @click.option("--start", type=click.Choice(["pairs", "wide"]), default="pairs", help="The first box.  [default: pairs]")
 @click.option("--trace", is_flag=True, help="Show the initial box, and each round's box and probes.")
 @click.option("--emit", type=click.Choice(["binding"]), help="Write only the rows that shape the set, as CSV.")
+@click.option("--save", type=OUTPUT_FILE, metavar="FILE", help="Keep the fit and its proof, for apply and verify.")
 @require_option
 @epsilon_option
 def command(
@@ -41,6 +42,7 @@ def command(
     start: str,
     trace: bool,
     emit: str | None,
+    save: str | None,
     require: tuple[str, ...],
     epsilon: str | None,
 ) -> int:
@@ -55,6 +57,8 @@ def command(
         raise InputError(
             f"--emit binding does not work with {'--kind crude' if kind == 'crude' else '--method paper'}."
         )
+    if save and (kind == "all" or len(options.files) > 1):
+        raise InputError(f"--save keeps one fit. Give one {'--kind' if kind == 'all' else 'FILE'}.")
     formulas = assignments("--derive", derive)
 
     def fit_kind(data: Measurements, kind: str) -> Fit:
@@ -75,6 +79,8 @@ def command(
     runner.analyse(lambda data: [fit_kind(data, each) for each in (KINDS if kind == "all" else [kind])])
     if not derive and method != "paper":
         runner.warn_of_idle_epsilon()
+    if save:
+        _save(runner, save)
     if emit:
         _emit_binding(runner)
     for result in runner.results if trace else ():
@@ -82,6 +88,17 @@ def command(
 
         show_trace(runner.trace_page(), result)
     return runner.finish()
+
+
+def _save(runner: Runner[Fit], path: str) -> None:
+    from ...analysis.save import save
+
+    if len(runner.results) > 1:
+        raise InputError(
+            f"--save keeps one fit, and there are {len(runner.results)}. Give one --y, and --rows for --by."
+        )
+    for result in runner.results:
+        save(result, path)
 
 
 def _emit_binding(runner: Runner[Fit]) -> None:

@@ -1,0 +1,101 @@
+"""Keeps a fit in a file, with all that is needed to use it again and to check it."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping, Sequence
+
+from .. import __version__
+from ..arithmetic.error_state import with_own_error_state
+from ..arithmetic.rounding import fraction_text
+from ..errors import InputError
+from ..measurements.columns import Column
+from ..measurements.formula_column import FormulaColumn
+from ..results.fit import Fit
+from ..results.json_form import Record, present
+from ..results.stored_rows import measured_ranges, pooled_records, row_records, stored_range
+from ..results.writing import FilePath, written_whole
+from ..solvers.certificate import Certificate, Vector, certificate, exact_findings, needed_rows
+
+
+@with_own_error_state
+def save(result: Fit, path: FilePath) -> None:
+    """Write one JSON document, whole or not at all. `load`, `apply` and `verify` read it."""
+    if not isinstance(result, Fit):
+        raise InputError("only the result of `fit` can be saved.")
+    text = _laid_out(_document(result))
+    with written_whole(path, "--save") as stream:
+        stream.write(text.encode())
+
+
+def _document(result: Fit) -> Record:
+    problem, exact = result.problem, exact_findings(result)
+    data, proof = problem.data, certificate(exact)
+    proving = [term.row for terms in proof.sums for term in terms] if proof else []
+    rows = row_records(problem, sorted({*needed_rows(exact), *data.indices_of(proving)}))
+    places = {row["row"]: place for place, row in enumerate(rows)}
+    places |= {(data.last_number or 0) + 1 + index: len(rows) + index for index in range(len(problem.pooled))}
+    return result.to_dict() | {
+        "version": __version__,
+        "sha256": data.text and data.text.sha256(),
+        "parameters": list(result.parameters),
+        "options": _options(result),
+        "formulas": present(x=_inputs(data.x), y=_inputs(data.y)),
+        "variable_units": {name: column.label.unit or None for name, column in problem.model.variables.items()},
+        "measured": measured_ranges(problem),
+        "data": rows + pooled_records(problem),
+        "proof": proof and _proof(proof, places),
+    }
+
+
+def _options(result: Fit) -> Record:
+    """The record has the model, the kind, the method and the most outliers."""
+    problem, seconds = result.problem, result.problem.deadline.seconds
+    return {
+        "reading": dict(problem.data.text.options) if problem.data.text else {},
+        "scale": fraction_text(problem.data.factor),
+        "params": {name: stored_range(limit) for name, limit in problem.params.items()},
+        "require": list(problem.require),
+        "derive": dict(result.derived),
+        "epsilon": problem.epsilon and fraction_text(problem.epsilon),
+        "start": problem.start,
+        "time_limit": None if seconds == float("inf") else seconds,
+    }
+
+
+def _inputs(column: Column) -> Record | None:
+    """For a formula: the unit of each column in it."""
+    if not isinstance(column, FormulaColumn):
+        return None
+    return {name: each.label.unit or None for name, each in column.inputs.items()}
+
+
+def _proof(proof: Certificate, places: Mapping[int, int]) -> Record:
+    def texts(point: Vector | None) -> list[str] | None:
+        return point and list(map(fraction_text, point))  # type: ignore[return-value]
+
+    sums = [
+        [
+            {"data": places[row], "side": "ceiling" if ceiling else "floor", "multiplier": fraction_text(multiplier)}
+            for multiplier, row, ceiling in terms
+        ]
+        for terms in proof.sums
+    ]
+    return {"split": list(proof.split), "sums": sums, "solution": texts(proof.solution), "ray": texts(proof.ray)}
+
+
+def _laid_out(document: Record) -> str:
+    """For a person to read: one line for each key, and for each row, witness or sum."""
+
+    def block(brackets: str, lines: Sequence[str], depth: int) -> str:
+        inside = ",\n".join("  " * (depth + 1) + line for line in lines)
+        return f"{brackets[0]}\n{inside}\n{'  ' * depth}{brackets[1]}"
+
+    def text(key: str, value: object, depth: int) -> str:
+        if key in ("", "options", "proof") and isinstance(value, dict):
+            return block("{}", [f'"{name}": {text(name, each, depth + 1)}' for name, each in value.items()], depth)
+        if key in ("witnesses", "data", "sums") and isinstance(value, list) and value:
+            return block("[]", [json.dumps(each) for each in value], depth)
+        return json.dumps(value, allow_nan=False)
+
+    return text("", document, 0) + "\n"
