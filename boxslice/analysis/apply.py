@@ -1,0 +1,115 @@
+"""What x does each reading stand for, by a saved fit? Or what y does each x give?"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..arithmetic.error_state import with_own_error_state
+from ..arithmetic.floats import Mask
+from ..arithmetic.values import Number, Numbers, Value
+from ..errors import InputError
+from ..formulas.formula import parse
+from ..measurements.columns import Column
+from ..measurements.formula_column import FormulaColumn, check_domain
+from ..measurements.rows import Measurements
+from ..results.converted import Converted
+from ..results.saved import SavedFit
+from ..slicing.deadline import DEFAULT_TIME_LIMIT
+from .calibration import Calibration
+
+Readings = Iterable[Number | None] | Mapping[str, Iterable[Number | None]]
+Bars = Numbers | Mapping[str, Numbers]
+
+
+@with_own_error_state
+def apply(
+    saved: SavedFit,
+    *,
+    y: Readings | None = None,
+    x: Readings | None = None,
+    radius: Bars | None = None,
+    sd: Bars | None = None,
+    confidence: Number | None = None,
+    search_x: Value | None = None,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+) -> Converted:
+    """Bounds on x for a list or array of readings `y`, or on y for `x`. None or NaN is no reading.
+
+    `radius` is a hard limit and `sd` the σ of noise, for all readings or for each. y needs one of them, and radius=0
+    says that it is exact. Readings go through the fit's formula. Where that has several columns, or the model several
+    variables, give each argument as a dictionary by name.
+    """
+    if not isinstance(saved, SavedFit):
+        raise InputError("apply takes a saved fit. Make one with save, and read it with load.")
+    if (x is None) == (y is None):
+        raise InputError("give readings as y, to find x, or as x, to find y; but not both.")
+    if y is not None and radius is None and sd is None:
+        raise InputError("the readings need a bar. Give radius or sd; radius=0 says that they are exact.")
+    if confidence is not None and sd is None:
+        raise InputError("a confidence serves readings with noise. Give their sd, or drop it.")
+    calibration = Calibration(saved, "x" if y is None else "y", search_x, time_limit)
+    names = [*calibration.inputs, *calibration.others]
+    arrays = {name: _as_array(values) for name, values in _by_name(x if y is None else y, names).items()}
+    if len({len(values) for values in arrays.values()}) > 1:
+        raise InputError(f"the lengths of {' and '.join(names)} differ.")
+    missing = np.logical_or.reduce([_is_missing(values) for values in arrays.values()])
+    if missing.all():
+        return calibration.nothing(len(missing), None)
+
+    parts = {}
+    for name, values in arrays.items():
+        own_radius, own_sd = (bars.get(name) if isinstance(bars, Mapping) else bars for bars in (radius, sd))
+        values, own_radius, own_sd = (_filled(each, missing) for each in (values, own_radius, own_sd))
+        noise = {"y_sd": own_sd, "confidence": confidence} if own_sd is not None else {}
+        parts[name] = Measurements.from_values(values, values, y_radius=own_radius, **noise)
+    places = np.flatnonzero(~missing)
+    data = _as_one(calibration, parts).take(places if missing.any() else range(len(missing)))
+    if isinstance(data.y, FormulaColumn):
+        check_domain(data, data.y, finite=y is None)
+    return calibration.convert(data).spread(places, len(missing))
+
+
+def _by_name(readings: Any, names: Sequence[str]) -> Mapping[str, Any]:
+    given = readings if isinstance(readings, Mapping) else {names[0]: readings}
+    if set(given) != set(names):
+        raise InputError(f"the fit needs readings of {' and '.join(names)}. Give them as a dictionary by those names.")
+    return given
+
+
+def _as_array(values: Any) -> Any:
+    """A list keeps its objects, since a common type could round some of them."""
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        raise InputError("the readings must be a list or an array of numbers.")
+    array = np.asanyarray(values) if hasattr(values, "dtype") else np.array(list(values), dtype=object)
+    if array.ndim != 1:
+        raise InputError(f"the readings must have one dimension, not {array.ndim}.")
+    return array
+
+
+def _is_missing(values: Any) -> Mask:
+    plain = np.ma.getdata(values)
+    missing: Mask = np.ma.getmaskarray(values) | (plain != plain)
+    return missing | np.equal(plain, np.array(None)) if plain.dtype == object else missing
+
+
+def _filled(values: Any, missing: Mask) -> Any:
+    """With a present row's value in each gap, so that the others keep their numbers."""
+    if values is None or isinstance(values, str) or not isinstance(values, Iterable):
+        return values
+    if len(array := _as_array(values)) != len(missing):
+        raise InputError(f"there are {len(missing)} readings, but {len(array)} bars.")
+    return array[np.where(missing, missing.argmin(), np.arange(len(missing)))]
+
+
+def _as_one(calibration: Calibration, parts: Mapping[str, Measurements]) -> Measurements:
+    inputs = {name: parts[name].y for name in calibration.inputs}
+    column: Column = next(iter(inputs.values()))
+    if calibration.given in calibration.saved.formulas:
+        column = FormulaColumn(calibration.label, parse(calibration.label.name), inputs)
+    noisy = next((part for part in parts.values() if part.confidence), next(iter(parts.values())))
+    variables = {name: parts[name].y for name in calibration.others}
+    return replace(noisy, x=column, y=column, variables=variables, source="the readings")

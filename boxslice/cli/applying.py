@@ -1,0 +1,116 @@
+"""What `apply` does around the conversion: stream each file, and say what the bounds rest on and where they fail."""
+
+from __future__ import annotations
+
+import contextlib
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..analysis.apply_file import ConvertedFile
+from ..analysis.calibration import Calibration, NothingFits
+from ..errors import InputError
+from ..reading.roles.request import AxisName
+from ..report.converted import CsvRows, write_json_rows
+from ..report.numbers import show_bar, show_exactly
+from ..report.words import counted
+from ..results.converted import Converted
+from ..results.saved import load
+from .exits import ANSWERED, BAD_INPUT, PROVED_NO, UNDECIDED
+from .files import Input, inputs
+from .options import Options
+from .streams import data_stream, tell
+
+
+def convert_files(options: Options, saved: str, given: AxisName, search_x: str | None) -> int:
+    """One bad file does not lose the rows of the others."""
+    stored, *files = inputs([saved, *options.files]) if options.files else [*inputs([saved]), *inputs([])]
+    if stored.source is files[0].source:
+        raise InputError("standard input cannot hold both the saved fit and the readings. Name a file for one.")
+    try:
+        calibration = Calibration(load(stored.source), given, search_x, options.time_limit)
+    except NothingFits as proof:
+        tell("Error", str(proof))
+        return PROVED_NO
+    conversion = _Run(calibration, options)
+    with contextlib.suppress(BrokenPipeError):
+        for file in files:
+            conversion.convert(file)
+    return conversion.code
+
+
+class _Run:
+    def __init__(self, calibration: Calibration, options: Options) -> None:
+        self._calibration, self._options = calibration, options
+        self._csv = CsvRows(data_stream(), options.digits)
+        self._told: set[str] = set()
+        self.code = ANSWERED
+
+    def convert(self, file: Input) -> None:
+        counts: Counter[str] = Counter()
+        try:
+            rows = ConvertedFile(self._calibration, file.source, self._options.reading, file.name)
+            self._tell("Warning", *rows.stream.notes)
+            for block, converted in rows:
+                self._tell("Warning", *block.notes)
+                if not len(converted):
+                    continue
+                self._tell("Note", *self._premises(converted))
+                self._count(converted, counts)
+                if self._options.format == "json":
+                    write_json_rows(data_stream(), file.name, block.positions.start + 1, converted)
+                else:
+                    self._csv.write(file.name, rows.stream.header, block.csv_lines(), converted)
+                data_stream().flush()
+                counts["written"] += len(converted)
+        except InputError as error:
+            self.code = max(self.code, BAD_INPUT)
+            self._tell("Error", str(error))
+            if counts["written"]:
+                self._tell("Error", f"{file.name}: the output stops after row {counts['written']}.")
+            return
+        self._tell("Warning", *(f"{file.name}: {remark}" for remark in self._remarks(counts)))
+
+    def _tell(self, title: str, *messages: str) -> None:
+        for message in messages:
+            if message not in self._told:
+                self._told.add(message)
+                tell(title, message)
+
+    def _count(self, converted: Converted, counts: Counter[str]) -> None:
+        counts["not reached"] += int(converted.not_reached.sum())
+        counts["open"] += int((np.isinf(converted.exact_lo.nearest) | np.isinf(converted.exact_hi.nearest)).sum())
+        counts["undecided"] += not converted.finished
+        self.code = max(
+            self.code, UNDECIDED if counts["undecided"] else PROVED_NO if counts["not reached"] else ANSWERED
+        )
+
+    def _premises(self, converted: Converted) -> Iterator[str]:
+        """CSV has no place to say these."""
+        calibration, sought = self._calibration, converted.sought
+        data = calibration.saved.problem.data
+        if converted.confidence:
+            yield (
+                f"each row's bounds hold with {show_exactly(100 * converted.confidence)}% confidence, "
+                "if the noise is independent and normal. The risks of the fit and of the reading add."
+            )
+        if sought in calibration.saved.formulas:
+            yield f"the bounds are on {(data.x if sought == 'x' else data.y).label.name}, which is the fit's {sought}."
+        if sought == "x" and data.x_origin:
+            yield f"times are in seconds since {data.x_origin}."
+        if self._is_searched:
+            yield f"x is assumed to lie in {show_bar(calibration.searched)}. --search-x gives another range."
+
+    def _remarks(self, counts: Counter[str]) -> Iterator[str]:
+        if counts["not reached"]:
+            why = "no solution takes the reading" if self._calibration.given == "y" else "the model has no value"
+            yield f"the bounds of {counted(counts['not reached'])} are empty, as {why} there."
+        if counts["open"] and self._is_searched:
+            yield f"an end is left open in {counted(counts['open'])}, where it touches the edge of the range of x."
+        if counts["undecided"]:
+            yield "the search did not finish. The bounds hold, but may be wide."
+
+    @property
+    def _is_searched(self) -> bool:
+        return self._calibration.sought == "x" and not self._calibration.saved.problem.model.is_line

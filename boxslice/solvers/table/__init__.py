@@ -1,0 +1,1 @@
+"""A proved table of a model's corridor, to convert many readings."""
