@@ -61,6 +61,7 @@ class Monitor:
         self._at_y = None if at_y is None else exact_interval(at_y)
         self._problem = pose(kept_rows([], single_row(0, 0, y_radius=0)), None, params, None)
         self._state = _State(LiveRun.empty(self._problem.limits))
+        self._oversized = False
         self._solved: tuple[list[Row], SolutionSet] | None = None
 
     @property
@@ -130,6 +131,8 @@ class Monitor:
         block = pose(data, None, None, None).data
         if not state.seen:
             self._problem, self._solved = replace(self._problem, data=kept_rows([], block)), None
+        if not self._oversized and block.oversized:
+            self._oversized, self._solved = True, None
         is_renumbered = len(block) > 0 and block.number(0) <= state.row
         return Feed(block, self._problem.limits, state.seen, state.row if is_renumbered else 0)
 
@@ -184,4 +187,4 @@ class Monitor:
         )
 
     def _solve(self, rows: list[Row]) -> SolutionSet:
-        return solve(replace(self._problem, data=kept_rows(rows, self._problem.data)))
+        return solve(replace(self._problem, data=kept_rows(rows, self._problem.data, self._oversized)))

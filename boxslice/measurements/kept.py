@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple
 
-from ..arithmetic.intervals import ONE, Interval
+from ..arithmetic.intervals import Interval
 from .columns import Bar, Column, Label, Positions
 from .rows import Measurements, Row
 from .stored import StoredColumn
@@ -19,8 +18,17 @@ if TYPE_CHECKING:
 class _KeptColumn(NamedTuple):
     label: Label
     widened: bool
+    sharp: bool
     bars: StoredColumn
     places: Mapping[int, int]  # from a position in the stream to one in `bars`
+
+    @property
+    def inputs(self) -> Mapping[str, Column]:
+        """What it was computed from is gone."""
+        return {}
+
+    def is_sharp(self, positions: Positions, factor: Fraction, few: bool) -> bool:
+        return self.sharp
 
     def interval(self, position: int, factor: Fraction) -> Interval:
         return self.bars.interval(self.places[position], factor)
@@ -29,13 +37,15 @@ class _KeptColumn(NamedTuple):
         return self.bars.floats([self.places[position] for position in positions], factor)
 
 
-def kept_rows(rows: Sequence[Row], like: Measurements) -> Measurements:
+def kept_rows(rows: Sequence[Row], like: Measurements, oversized: bool = False) -> Measurements:
     """These rows under their own numbers, with the names, the units and the source of `like`."""
     places = {row.number - 1: place for place, row in enumerate(rows)}
 
     def column(original: Column, ranges: list[Interval]) -> Column:
         bars = StoredColumn.of_bars(original.label, [Bar.between(*ends) for ends in ranges])
-        return _KeptColumn(original.label, original.widened, bars, places)
+        return _KeptColumn(original.label, original.widened, not oversized, bars, places)
 
     x, y = column(like.x, [row.x for row in rows]), column(like.y, [row.y for row in rows])
-    return replace(like, x=x, y=y, positions=list(places), factor=ONE, variables={}, text=None, sigmas=dict, notes=())
+    return Measurements(
+        x, y, list(places), source=like.source, group=like.group, x_origin=like.x_origin, unused=like.unused
+    )

@@ -1,3 +1,4 @@
+import io
 import pickle
 import random
 from fractions import Fraction
@@ -7,7 +8,7 @@ import oracle
 import pytest
 from samples import measurements, params_of, random_limits, random_rows
 
-from boxslice import InputError, InternalError, Measurements, fit
+from boxslice import InputError, InternalError, Measurements, fit, read_csv
 from boxslice.analysis.monitor import ON_BREAK, Monitor
 from boxslice.solvers.line import screen
 
@@ -137,3 +138,10 @@ def test_noise_does_not_depend_on_how_the_rows_arrive():
 def test_a_stream_cannot_estimate_its_noise():
     with pytest.raises(InputError, match="--y-sd"):
         Monitor().extend(Measurements.from_values([0, 1, 2], [0, 1, 3], confidence="95%"))
+
+
+def test_rectangles_that_are_too_large_prove_no_solution():
+    data = read_csv(io.StringIO("u,du,v,dv\n1,0.1,2,0.1\n2,0.1,8,0.1\n3,0.1,18,0.1\n"), x="u", y="v/u")
+    monitor = Monitor()
+    monitor.extend(data)
+    assert (monitor.end().hull, monitor.end().tight, monitor.end().witnesses) == (fit(data).hull, False, ())

@@ -9,9 +9,8 @@ import oracle
 import pytest
 from samples import measurements, params_of, random_limits, random_rows
 
-from boxslice import InputError, Measurements
+from boxslice import InputError, Measurements, segments
 from boxslice.analysis import problem
-from boxslice.analysis.segments import segments
 from boxslice.slicing.deadline import Deadline
 from boxslice.solvers.line import runs
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby, pairwise
 
@@ -25,7 +25,7 @@ _LONGEST_KEPT = 6
 _ENDS_KEPT = 2
 _MOST_QUOTED = 4
 _CORES = "Each segment is fitted on its core: the rows that belong to it however the cuts fall."
-_NOT_STRAIGHT = "a curve or a spike, and no straight piece"
+_NOT_STRAIGHT = "most likely a curve or a spike"
 
 
 class SegmentsReport(Report[Segment]):
@@ -81,15 +81,28 @@ def _answers(results: Sequence[Segment], digits: int | None) -> list[str]:
         return ["No cut gives straight runs." if first.conflict else "The search did not finish."]
     if first.segments == 1:
         return ["1 straight segment: one line passes through every row.", *quoted_hull(first, digits)]
-    answers = [f"{first.segments} straight segments, and no fewer will do."]
-    if first.segments > _MOST_QUOTED:
-        return answers
+    count = f"{first.segments} straight segments, and no fewer will do."
+    return [
+        count,
+        *(_quoted_crossings(results, digits) if first.segments <= _MOST_QUOTED else ()),
+        *_quoted_slopes(results, digits),
+    ]
+
+
+def _quoted_crossings(results: Sequence[Segment], digits: int | None) -> Iterator[str]:
     for own, following in pairwise(results):
         if own.crossing and own.crossing.bounded and following.core:
             unit = "" if is_time(own.data) else own.data.x.label.unit
             where = f"{own.data.x.label.name} = {show_x_centred(own.data, own.crossing, digits)} {unit}"
-            answers.append(f"Segments {own.segment} and {following.segment} cross at {where}".rstrip())
-    return answers
+            yield f"Segments {own.segment} and {following.segment} cross at {where}".rstrip()
+
+
+def _quoted_slopes(results: Sequence[Segment], digits: int | None) -> Iterator[str]:
+    """Of the segments that are not short, if they are few. Derived quantities take the slope's place."""
+    long = [result for result in results if result.core and not result.short]
+    for result in long if len(long) <= _MOST_QUOTED else ():
+        lines = quoted_hull(result, digits)
+        yield f"Segment {result.segment}: {', '.join(lines if result.derived else lines[:1])}"
 
 
 def _show_tables(page: Page, fitted: Sequence[Segment]) -> None:
@@ -130,7 +143,7 @@ def _cells(group: Sequence[Segment], digits: int | None) -> dict[str, str]:
     }
     if len(group) > 1:
         return cells | {"note": f"{counted(len(group), 'segment')} folded"}
-    return cells | hull_cells(first, digits)
+    return cells | hull_cells(first, digits, ["short"] * (first.short and first.segments != 1))
 
 
 def _core_rows(group: Sequence[Segment]) -> str:

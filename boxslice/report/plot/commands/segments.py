@@ -19,7 +19,7 @@ from ..scene import MOST_DRAWN, Scene
 from ..style import CERTAIN, GREEN, INK, ORANGE, PLAIN, PURPLE, SKY, Look
 
 _MOST_CORRIDORS = 60
-_MOST_NUMBERED = 20
+_ALL_NUMBERED = 8
 _CORRIDORS = {"corridor of an even segment": Look(GREEN, "s", "////"), "corridor of an odd segment": Look(SKY, "o")}
 
 
@@ -97,7 +97,7 @@ class SegmentsPicture(Picture[Segment]):
         for edge in edges if result.status == "bounded" else ():
             onward = np.where(_within(scene, self._span(result)), edge, np.nan)
             panels.main.plot(scene.xs, onward, color=look.colour, linewidth=0.6)
-        if len(self._drawn) <= _MOST_NUMBERED and result.covers:
+        if result.covers and (len(self._drawn) <= _ALL_NUMBERED or not result.short):
             place = scene.at_x(result.covers[0].middle), scene.at_y(result.covers[1].middle)
             panels.main.annotate(
                 str(result.segment), place, (-9, 9), textcoords="offset points", color=INK, fontweight="bold"

@@ -1,0 +1,112 @@
+"""What `monitor` does around its library calls: read a live stream, and print each event at once."""
+
+from __future__ import annotations
+
+import contextlib
+import sys
+from collections import deque
+from collections.abc import Iterable
+from dataclasses import replace
+from math import inf
+
+from ..analysis.sensors import Sensors
+from ..errors import InputError
+from ..reading.stream import RowBlock, Stream
+from ..report.commands.monitor import event_line, live_line, show_start
+from ..report.document import open_page
+from ..report.records import CsvWriter, csv_row, write_json
+from ..results.event import Event
+from .exits import ANSWERED, INTERRUPTED, PROVED_NO
+from .files import Input
+from .live import Redraw, live_lines
+from .options import Options
+from .streams import data_stream, tell
+
+
+class Watcher:
+    def __init__(self, options: Options, sensors: Sensors) -> None:
+        self._options, self._sensors = options, sensors
+        self._stream = sys.stdout if options.format == "table" else data_stream()
+        self._csv: CsvWriter | None = None
+        self._redraw: Redraw = lambda lines: None
+        self._started = False
+        self._unreadable = 0
+        self._noted: set[str] = set()
+
+    def watch(self, file: Input) -> int:
+        """Returns the exit code. However the watch ends, what it has found is printed."""
+        try:
+            with contextlib.suppress(BrokenPipeError), live_lines() as self._redraw:
+                self._follow(Stream(file.source, self._options.reading, file.name, live=True))
+        except KeyboardInterrupt:
+            self._end()
+            return INTERRUPTED
+        except InputError:
+            if self._started:
+                self._end()
+            raise
+        if not self._started:
+            raise InputError(f"{file.name} ended with no row to watch.")
+        self._end()
+        return PROVED_NO if any(monitor.breaks for monitor in self._sensors.monitors) else ANSWERED
+
+    def _follow(self, stream: Stream) -> None:
+        self._warn(stream.notes)
+        for block in stream:
+            self._take(block)
+            if self._sensors.stopped_at:
+                return
+            monitors = self._sensors.monitors if self._started else []
+            self._redraw(live_line(self._counted(each.status()), self._options.digits) for each in monitors)
+
+    def _take(self, block: RowBlock) -> None:
+        self._warn(block.notes)
+        unreadable = deque(block.unreadable)
+        for event in self._sensors.events(block.groups):
+            self._start()
+            self._count_unreadable(unreadable, before=event.row)
+            self._print(event)
+        if block.groups:
+            self._start()
+        self._count_unreadable(unreadable, before=self._sensors.stopped_at or inf)
+
+    def _start(self) -> None:
+        if not self._started and self._options.format == "table":
+            self._redraw([])
+            page = open_page("table", sys.stderr, self._options.digits)
+            show_start(page, self._sensors.monitors[0].status())
+        self._started = True
+
+    def _count_unreadable(self, lines: deque[tuple[int, str]], before: float) -> None:
+        while lines and lines[0][0] < before:
+            self._unreadable += 1
+            self._warn([lines.popleft()[1]])
+
+    def _warn(self, messages: Iterable[str]) -> None:
+        for message in messages:
+            self._redraw([])
+            tell("Warning", message)
+
+    def _end(self) -> None:
+        self._redraw = lambda lines: None
+        with contextlib.suppress(BrokenPipeError):
+            for monitor in self._sensors.monitors:
+                self._print(monitor.end())
+
+    def _counted(self, event: Event) -> Event:
+        return replace(event, unreadable=self._unreadable) if self._unreadable else event
+
+    def _print(self, event: Event) -> None:
+        event, digits = self._counted(event), self._options.digits
+        self._warn(note for note in event.notes if note not in self._noted)
+        self._noted.update(event.notes)
+        self._redraw([])
+        if self._options.format == "json":
+            write_json(event.to_dict(), self._stream)
+        elif self._options.format == "csv":
+            row = csv_row(event, digits)
+            self._csv = self._csv or CsvWriter(self._stream, row)
+            self._csv.write(row)
+        else:
+            self._stream.write(event_line(event, digits) + "\n")
+        self._stream.flush()
