@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from ...arithmetic.values import shorten
 from ...errors import InputError
 from ..sources.places import Noted
 from .comments import comment_kind
@@ -123,7 +122,7 @@ class Body:
             return False
         if sum(map(bool, cells)) < 2:
             raise InputError(
-                f'{self._table.where(number)}: "{self._shown(number)}" stands among the rows. '
+                f'{self._table.where(number)}: "{self._table.shown(number)}" stands among the rows. '
                 "Remove it, or start it with #."
             )
         # A line that shares no name with the header may be a mere remark.
@@ -132,13 +131,9 @@ class Body:
 
     def _second_table(self, number: int, error: type[InputError]) -> InputError:
         return error(
-            f'{self._table.where(number)}: a second, different table starts here ("{self._shown(number)}"). '
+            f'{self._table.where(number)}: a second, different table starts here ("{self._table.shown(number)}"). '
             f"Read the first with --rows, or this one with --skip {number - 1}."
         )
-
-    def _shown(self, number: int) -> str:
-        line = self._text.line(number)
-        return shorten(", ".join(filter(None, self._layout.splitter.split_loosely(line))) if self._text.grid else line)
 
     def _below(self, number: int) -> Iterator[str]:
         return map(self._text.line, range(number + 1, min(number + _LOOK_AHEAD, self._table.stop)))

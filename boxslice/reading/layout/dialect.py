@@ -17,7 +17,7 @@ SPACES = " "
 _DELIMITERS = ("\t", ";", "|", ",", SPACES)
 _NAMES = {"tab": "\t", "\\t": "\t", "space": SPACES, "spaces": SPACES, "comma": ",", "semicolon": ";"}
 
-_BLANK = re.compile(r'[\s,;|"]*|(?=.*(?:---|===|:-))[\s,;|:+=_-]*')
+_BLANK = re.compile(r'[\s,;|"]*|(?=.*(?:---|===|:-|-:))[\s,;|:+=_-]*')
 # A spreadsheet's error values start with # too.
 _COMMENT = re.compile(r"\s*#(?!N/A|NV\b|[A-Z/0]+[!?]|##+[,;\t]\s*[-+]?[0-9])")
 _DECLARED = re.compile(r'"?sep=(.)"?[\s,;]*', re.IGNORECASE)

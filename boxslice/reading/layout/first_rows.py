@@ -43,7 +43,7 @@ def _first_row(lines: Sequence[Line]) -> int | None:
     """The first line with two values, unless it is a setting in a preamble with the real header below."""
     index = 0
     while (start := next((at for at in range(index, len(lines)) if lines[at].values >= 2), None)) is not None:
-        headers = (at for at in range(start, len(lines) - 1) if _heads_rows(lines, at))
+        headers = (at for at in range(start, len(lines) - 1) if heads_rows(lines, at))
         if (later := next(headers, None)) is None:
             return start
         rows = [line for line in lines[start:later] if line.values >= 2]
@@ -59,10 +59,10 @@ def _first_row(lines: Sequence[Line]) -> int | None:
     return next((at for at in single if lines[at].width >= 2), single[0] if single else None)
 
 
-def _heads_rows(lines: Sequence[Line], at: int) -> bool:
+def heads_rows(lines: Sequence[Line], at: int) -> bool:
     """A mark such as [Data] may stand between."""
     below = [line for line in lines[at + 1 : at + 3] if line.values or len(line.filled) > 1]
-    return lines[at].is_names and any(line.values >= 2 for line in below[:1])
+    return any(line.values >= 2 for line in below[:1]) and lines[at].is_names
 
 
 def _has_numbers_as_names(lines: Sequence[Line], start: int, numeric: Sequence[int], width: int) -> bool:

@@ -8,8 +8,9 @@ from typing import NamedTuple
 from ...arithmetic.values import shorten
 from .dialect import SPACES, Splitter, is_blank
 from .lines import Line, uncommented
+from .merged import Columns
 from .names import fitted, is_bars, is_setting, is_units, names_a_bar, names_both_axes, sounds_like_names
-from .tiers import Columns, Tiers, join_tiers
+from .tiers import Tiers, join_tiers
 
 _MOST_TIERS = 4
 _MOST_COMMENTS = 6
@@ -86,7 +87,8 @@ def _candidates(splitter: Splitter, near: Sequence[Line], width: int) -> list[Li
     if sounds_like_names(last.cells) and not last.values:
         return lines
     below = [line for line in near if line.number > last.number]
-    below = below if any(len(line.filled) > 1 for line in below) else []
+    if all(len(line.filled) < 2 for line in below) and not (last.values and len(lines) > 1):
+        below = []  # a mere mark, such as [Data]
     cut_off = below and (last.values or below[0].number > last.number + 1 or sounds_like_names(below[-1].cells))
     too_short = len(last.cells) < width and (last.values or last != near[-1])
     return [] if cut_off or too_short or is_setting(last) else lines
@@ -94,7 +96,8 @@ def _candidates(splitter: Splitter, near: Sequence[Line], width: int) -> list[Li
 
 def _outranks(comment: Line, plain: Line) -> bool:
     is_nearer = comment.number > plain.number and not _qualifies(comment) and not _qualifies(plain)
-    return is_nearer and not sounds_like_names(plain.cells) and bool(sounds_like_names(comment.cells) or plain.values)
+    is_key_and_value = plain.values == 1 and len(plain.filled) == 2
+    return is_nearer and not sounds_like_names(plain.cells) and (sounds_like_names(comment.cells) or is_key_and_value)
 
 
 def _qualifies(line: Line) -> bool:

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from ...errors import InputError
 from ..sources.text import Grid, Text
 from .dialect import SPACES, Splitter
+from .first_rows import heads_rows
 from .footer import RowShape
 from .header import Header, find_header
 from .lines import Line, by_column, trimmed
@@ -34,6 +35,7 @@ class Layout:
     above: frozenset[tuple[str, ...]] = frozenset()  # the lines above the rows, which joined files repeat
     header_lines: Sequence[Line] = ()
     header_in_comment: bool = False
+    next_header: int | None = None  # the line of another table's names, if it is among the first
     row_shape: RowShape | None = None  # None if there can be no footer
     on_its_side: bool = False  # whether --transpose might help
     decimal: str | None = None  # the mark, if the source fixes it
@@ -49,7 +51,7 @@ def find_layout(text: Text, options: LayoutOptions) -> Layout:
     opening = read_opening(text, options)
     on_its_side = not options.transpose and lies_on_its_side(opening.lines)
     if opening.rows is None:
-        raise _no_rows(text, options, on_its_side)
+        raise _no_rows(text, options)
     start, last, width, numeric = opening.rows
     splitter, above, first = opening.splitter, opening.lines[:start], opening.lines[start]
     shape = RowShape(splitter, first, numeric[0], width, opening.worded)
@@ -66,7 +68,12 @@ def find_layout(text: Text, options: LayoutOptions) -> Layout:
     usual_cells = Counter(len(line.cells) for line in rows).most_common(1)[0][0]
     left_out = _left_out(names, rows, usual_cells) if splitter.delimiter != SPACES else []
     _note_passed_over(text, opening, header, left_out, replaced=options.columns is not None)
-    if on_its_side and sounds_like_names([line.cell(0) for line in opening.lines if line.values >= 2]):
+    has_names = any(line.is_names for line in header.lines)
+    if (
+        on_its_side
+        and not has_names
+        and sounds_like_names([line.cell(0) for line in opening.lines if line.values >= 2])
+    ):
         text.noted.remarks.append(f"it is read as it stands. {SUGGESTION}")
     grid = text.grid or Grid()
     if grid.decimal and options.decimal == ",":
@@ -82,10 +89,11 @@ def find_layout(text: Text, options: LayoutOptions) -> Layout:
         first_line=max((line.number for line in (*above, *header.lines)), default=first.number - 1) + 1,
         fewest_cells=(len(names) or width) - len(left_out),
         usual_cells=usual_cells,
-        padded_width=max(padded, len(names)),
+        padded_width=max(padded, len(names), usual_cells if text.grid else 0),
         above=frozenset(trimmed(line.cells) for line in above),
         header_lines=header.lines,
         header_in_comment=header.in_comment,
+        next_header=_next_header(opening.lines[start:], above),
         row_shape=shape,
         on_its_side=on_its_side,
         decimal=grid.decimal,
@@ -98,6 +106,14 @@ def _given_names(columns: str | Sequence[str], most: int, width: int, text: Text
     if len(given) > most:
         raise InputError(f"--columns gives {len(given)} names, but {text.places.title} has {width} columns.")
     return [name.strip() for name in given] + [""] * (width - len(given))
+
+
+def _next_header(lines: Sequence[Line], above: Sequence[Line]) -> int | None:
+    repeats = [line.cells for line in above]
+    for at, line in enumerate(lines):
+        if line.is_names and line.cells not in repeats and (heads_rows(lines, at) or heads_rows(lines, at + 1)):
+            return line.number
+    return None
 
 
 def _left_out(names: Sequence[str], rows: Sequence[Line], usual_cells: int) -> list[str]:
@@ -122,11 +138,14 @@ def _note_passed_over(text: Text, opening: Opening, header: Header, left_out: Se
         text.noted.remarks.append(f"the rows have no cell for {', '.join(unexpected)}, at the end of the header.")
 
 
-def _no_rows(text: Text, options: LayoutOptions, on_its_side: bool) -> InputError:
+def _no_rows(text: Text, options: LayoutOptions) -> InputError:
     after = f" after line {options.skip}" if options.skip else ""
-    remedy = (text.grid and text.grid.spoiled) or (
-        SUGGESTION if on_its_side else f"If it has them, try {'' if text.grid else '--delimiter or '}--skip."
-    )
+    if text.grid:
+        remedy = text.grid.spoiled or "If it has them, try --skip."
+    elif any(re.match(r"(?i)\s*<(?:\?xml|!doctype|html|table)", line) for _, line in text.lines(text.held[:1])):
+        remedy = "This is HTML or XML: open it in a spreadsheet, and save it as .xlsx or CSV."
+    else:
+        remedy = "If it has them, try --delimiter or --skip."
     return InputError(
         f"{text.places.title} has no rows of numbers{after}. It needs a row for each measurement. {remedy}"
     )

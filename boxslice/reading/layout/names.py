@@ -19,14 +19,15 @@ _BAR_WITH_UNIT = re.compile(r"(?:±|\+/?-) ?\S+(?: [^\s±+]+)?")
 
 
 def is_units(line: Line) -> bool:
-    return any(map(is_text, line.filled)) and all(map(_is_unit, line.filled))
+    return any(map(is_text, line.filled)) and all(map(is_unit, line.filled))
 
 
 def is_bars(line: Line) -> bool:
     """As in "±5 g, ±0.1 cm", perhaps after a label such as "uncertainty"."""
-    if line.values or not any(map(is_bare_bar, line.cells)) or any(len(c) > 2 and is_missing(c) for c in line.cells):
+    bars = [cell for cell in line.filled if is_bare_bar(re.sub(rf"^{_UNIT} ?(?=±)", "", cell))]
+    if line.values or not bars or any(len(c) > 2 and is_missing(c) for c in line.cells):
         return False
-    return all(is_bare_bar(cell) or _is_unit(cell) or is_bar_word(cell) for cell in line.filled)
+    return all(cell in bars or is_unit(cell) or is_bar_word(cell) for cell in line.filled)
 
 
 def is_setting(line: Line) -> bool:
@@ -54,7 +55,7 @@ def names_both_axes(cells: Sequence[str]) -> bool:
 
 def sounds_like_names(cells: Sequence[str]) -> bool:
     units = (match[0].strip(" ()[]") for cell in cells if (match := LAST_BRACKET.search(cell)))
-    return names_both_axes(cells) or names_a_bar(cells) or any(map(_is_unit, units))
+    return names_both_axes(cells) or names_a_bar(cells) or any(map(is_unit, units))
 
 
 def bare_name(cell: str) -> str:
@@ -69,7 +70,10 @@ def fitted(splitter: Splitter, line: Line, width: int) -> Line:
         return line._replace(cells=names)
     if (names := _split_into(width, splitter, line.text, any_delimiter=True)) and names_both_axes(names):
         return line._replace(cells=names)
-    if len(line.cells) != width and (names := _split_into(width, splitter, line.text, any_delimiter=False)):
+    is_parted = len(line.cells) == width or (
+        len(line.cells) > width and splitter.delimiter != SPACES and not line.cells[-1]
+    )
+    if not is_parted and (names := _split_into(width, splitter, line.text, any_delimiter=False)):
         return line._replace(cells=names)
     return line
 
@@ -86,5 +90,5 @@ def _split_into(width: int, splitter: Splitter, text: str, any_delimiter: bool) 
     return next((names for names in ways if len(names) == width), None)
 
 
-def _is_unit(cell: str) -> bool:
-    return bool(BRACKETED.fullmatch(cell) or re.fullmatch(_UNIT, cell))
+def is_unit(cell: str) -> bool:
+    return bool(BRACKETED.fullmatch(cell) or re.fullmatch(f"(?:/ ?|in )?{_UNIT}", cell))

@@ -32,7 +32,7 @@ class Table:
         if self._footer is None and self.text.ended:
             self._footer = self.layout.row_shape.footer(self.text) if self.layout.row_shape else []
             for line in self._footer:
-                self.text.noted.add(line.number, f'skipped as a footer ("{shorten(self._footer[0].text)}").')
+                self.text.noted.add(line.number, f'skipped as a footer ("{self.shown(self._footer[0].number)}").')
         return self._footer[0].number if self._footer else self.text.held.stop
 
     @property
@@ -71,6 +71,11 @@ class Table:
         name = "" if place is None else " ".join(self.layout.header[place].split())
         return self.text.places.one(number, place, name)
 
+    def shown(self, number: int) -> str:
+        """A line, short enough for a message."""
+        line = self.text.line(number)
+        return shorten(", ".join(filter(None, self.layout.splitter.split_loosely(line))) if self.text.grid else line)
+
     def name_lines(self, numbers: Sequence[int], count: int | None = None) -> str:
         """`count` says how many there are, if `numbers` holds only the first."""
         return self.text.places.several(numbers, count)
@@ -78,6 +83,8 @@ class Table:
     def hint(self) -> str:
         """What to add to a message that the columns are not as expected."""
         hints = [self.text.grid.spoiled if self.text.grid else "", SUGGESTION * self.layout.on_its_side]
+        if (number := self.layout.next_header) and self.text.places.turned is None:
+            hints.append(f"Another table starts on {self.name_lines([number])}; read it with --skip {number - 1}.")
         return "".join(f" {hint}" for hint in hints if hint)
 
     def sha256(self) -> str | None:

@@ -12,8 +12,10 @@ from ..sources.places import Noted
 from ..sources.text import Grid, Text
 from .dialect import SPACES, is_blank
 from .lines import Line, split_lines
+from .names import sounds_like_names
 from .opening import splitter_for
 from .options import LayoutOptions
+from .shapes import is_value
 
 SUGGESTION = "If each line is one quantity, add --transpose."
 
@@ -25,8 +27,10 @@ _FIRST_CHARACTERS = 2000
 def lies_on_its_side(lines: Sequence[Line]) -> bool:
     """Each line is a name and then numbers, with no names above them; or a few bare lines are very long."""
     rows = [line for line in lines if line.values >= 2]
-    if len(rows) < 2 or any(line.is_names and line.width >= rows[-1].width for line in lines):
+    if len(rows) < 2:
         return False
+    if any(line.is_names and line.width >= rows[-1].width and not any(map(is_value, line.cells)) for line in lines):
+        return sounds_like_names([line.cell(0) for line in rows])
     return all(line.has_text(0) for line in rows) or rows[-1].width > 2 * len(rows)
 
 

@@ -25,7 +25,38 @@ _NO_CONTENT = re.compile(
     rf"|\\(?:cline|cmidrule|noalign|caption|label|rowcolor|cellcolor|[hv]?phantom|hspace){_OPTION}(?:\([lr]+\))?{_GROUP}"
 )
 _SPAN = re.compile(rf"\\multicolumn\{{([0-9]{{1,3}})\}}{_GROUP}")
-_GREEK = re.compile(r"\\(?:var|up|text)?([A-Za-z]+) ?")
+_COMMAND = re.compile(r"\\(?:var|up|text)?([A-Za-z]+) ?")
+_SIUNITX = {
+    "kilo": "k",
+    "centi": "c",
+    "milli": "m",
+    "micro": "µ",
+    "nano": "n",
+    "mega": "M",
+    "per": "/",
+    "squared": "²",
+    "metre": "m",
+    "meter": "m",
+    "second": "s",
+    "gram": "g",
+    "kilogram": "kg",
+    "ampere": "A",
+    "volt": "V",
+    "ohm": "Ω",
+    "newton": "N",
+    "kelvin": "K",
+    "celsius": "°C",
+    "degreeCelsius": "°C",
+    "hertz": "Hz",
+    "watt": "W",
+    "pascal": "Pa",
+    "joule": "J",
+    "tesla": "T",
+    "litre": "L",
+    "liter": "L",
+    "mole": "mol",
+    "percent": "%",
+}
 _PLAIN = [
     (re.compile(pattern), plain)
     for pattern, plain in (
@@ -37,6 +68,7 @@ _PLAIN = [
         (r"\s*(?:\\pm|\\textpm)(?![a-z])\s*", " ± "),
         (r"\s*\\(?:times|cdot)\s*10\^(?:\{\s*([-+]?[0-9]+)\s*\}|([0-9]))", r"e\1\2"),
         (r"\^\{?\\circ\}? ?|\\(?:text)?degree\b ?", "°"),
+        (r"^\s*--(?=[0-9.])", "-"),
         (r"\\leq?\b", "≤"),
         (r"\\geq?\b", "≥"),
         (r"\\([%&#_$])", r"\1"),
@@ -83,12 +115,14 @@ def _cells(row: str) -> list[str]:
 
 
 def _plain(cell: str) -> str:
-    for pattern, plain in _PLAIN if re.search(r"[\\$~]", cell) else ():
+    for pattern, plain in _PLAIN if re.search(r"[\\$~]|--", cell) else ():
         cell = pattern.sub(plain, cell)
-    return " ".join(re.sub("[{}]", "", _GREEK.sub(_letter, cell)).split())
+    return " ".join(re.sub("[{}]", "", _COMMAND.sub(_symbol, cell)).split())
 
 
-def _letter(command: re.Match[str]) -> str:
+def _symbol(command: re.Match[str]) -> str:
+    if command[1] in _SIUNITX:
+        return _SIUNITX[command[1]]
     name = command[1].upper().replace("LAMBDA", "LAMDA")
     try:
         return unicodedata.lookup(f"GREEK {'CAPITAL' if command[1][0].isupper() else 'SMALL'} LETTER {name}")

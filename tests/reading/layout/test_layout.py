@@ -59,6 +59,11 @@ def test_the_header_over_cells_parted_by_spaces(above, names):
         ("Length (m),Time (±0.2 s),,\n,T1,T2,T3\n", ["Length (m)", "T1 (±0.2 s)", "T2 (±0.2 s)", "T3 (±0.2 s)"]),
         ("Length,Time,,\n,1,2,3\n", ["Length", "Time 1", "Time 2", "Time 3"]),
         ("Spring,Lab,,\nmass,±,length,±\n", ["mass", "±", "length", "±"]),
+        ("Mass,Length\ng ± 5,/ cm\n", ["Mass (± 5 g)", "Length (cm)"]),
+        ("Trial,Mass\nUncertainty,±5 g\n", ["Trial", "Mass (±5 g)"]),
+        ("Mass,Length,\n(g),(cm),error\n", ["Mass (g)", "Length (cm)", "error"]),
+        ("RECORD,Battery,Air\nRN,Volts,Deg C\n,Min,Avg\n", ["RECORD (RN)", "Battery (Volts)", "Air (Deg C)"]),
+        ("Units,nm\nPoints,3\nDATA\n", ["", ""]),
         ("Spring test\nF,d\n", ["F", "d"]),
         ("Max error,none\nMass,Length\n", ["Mass", "Length"]),
         ("Range,±5 V\nm,L\n", ["m", "L"]),
@@ -137,6 +142,14 @@ def test_a_last_row_with_only_its_label_is_a_row():
 def test_prose_that_holds_the_names_is_no_second_header(header):
     row = header.removeprefix("# ").replace("dy", "1").replace("x", "1").replace("y", "2")
     assert len(rows_and_notes(f"{header}\n{row}\n# x and y\n{row}")[0]) == 2
+
+
+def test_the_hint_names_a_later_table():
+    assert "line 4; read it with --skip 3" in table_in("Modulus,Peak\n70,512\n\nTime,Load\n(s),(N)\n" + ROWS).hint()
+
+
+def test_a_rule_under_a_markdown_header():
+    assert table_in("| x | y |\n|--:|--:|\n| 1 | 2 |\n| 2 | 4 |").layout.header[1:] == ["x", "y"]
 
 
 def test_rows_whose_cells_all_carry_units():

@@ -143,6 +143,10 @@ def test_percentages_get_a_warning(make):
         read(make(with_cell(1, 2, Percent(0.02))))
 
 
+def test_remarks_and_numbers_beside_the_table():
+    assert ends_of(read(xlsx({"Data": [HEADER, [*ROWS[1], None, "g", 9.81], *ROWS[2:]]}))) == ENDS
+
+
 def test_a_cell_merged_down_holds_for_each_row():
     rows = [HEADER, [1, 2, 0.1], [2, 4], [3, 6]]
     assert ends_of(read(xlsx({"Data": rows}, lambda book: book["Data"].merge_cells("C2:C4")))) == ENDS

@@ -71,7 +71,7 @@ class _Workbook:
         if len(tables) > 1:
             raise InputError(f"{self._name} has several tables: {self._listed(tables)}. Choose one with --sheet.")
         others = [name for name, (rank, _) in ranks.items() if rank and name != best.name]
-        note = f'"{best.name}" is read, and not {self._listed(others)}. To choose, use --sheet.'
+        note = f"this sheet is read, and not {self._listed(others)}. To choose, use --sheet."
         return best, [note] * bool(others)
 
     def _surveyor(self, content: bytes) -> Callable[[str], Survey]:
