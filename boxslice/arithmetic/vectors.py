@@ -14,6 +14,8 @@ from typing import Any
 
 from .margins import Array
 
+_PART_ROWS = 1 << 15
+
 
 def _elementwise(operation: Callable[[float, float], float], reflected: bool = False) -> Any:
     def method(own: Vector, other: Array) -> Vector:
@@ -71,11 +73,26 @@ def total(values: Array, count: int) -> float:
     if isinstance(values, Vector):
         return math.fsum(values)
     unpaired = []
-    while len(values) > 256:
+    while len(values) > 64:
         half = len(values) // 2
         unpaired += values[2 * half :].tolist()
         values = values[:half] + values[half : 2 * half]
     return math.fsum(values.tolist() + unpaired)
+
+
+def total_of(function: Callable[..., Array], count: int, *arguments: Array) -> float:
+    """The `total` of a function of each row. Many rows go in parts that fit the cache, which is far quicker."""
+    if count <= _PART_ROWS or any(isinstance(values, Vector) for values in arguments):
+        return total(function(*arguments), count)
+    sums = []
+    for start in range(0, count, _PART_ROWS):
+        parts = (values if is_uniform(values) else values[start : start + _PART_ROWS] for values in arguments)
+        sums.append(total(function(*parts), min(_PART_ROWS, count - start)))
+    return math.fsum(sums)
+
+
+def inner(first: Array, second: Array, count: int) -> float:
+    return total_of(operator.mul, count, first, second)
 
 
 def where_positive(test: Array, then: Array, otherwise: Array) -> Array:
@@ -94,9 +111,14 @@ def maximum(first: Array, second: Array) -> Array:
 
 
 def normalised(values: Array, count: int) -> Array:
-    """Scaled to length 1, or else all zero. No square can overflow."""
-    values = values / (largest(abs(values)) or 1.0)
-    return values / (math.sqrt(total(values * values, count)) or 1.0)
+    """Scaled to length 1, or else all zero."""
+    return values / (length(values, count) or 1.0)
+
+
+def length(values: Array, count: int) -> float:
+    """The root of the sum of squares, none of which can overflow."""
+    unit = max(largest(values), -smallest(values)) or 1.0
+    return unit * math.sqrt(total_of(lambda part: (part / unit) ** 2, count, values))
 
 
 def correlation(first: Array, second: Array, count: int) -> float:
@@ -104,7 +126,7 @@ def correlation(first: Array, second: Array, count: int) -> float:
     if is_uniform(compact(first)) or is_uniform(compact(second)):
         return 0.0
     first, second = (normalised(values - total(values, count) / count, count) for values in (first, second))
-    return total(first * second, count)
+    return inner(first, second, count)
 
 
 def _each(values: Array) -> Iterable[float]:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from ..arithmetic.intervals import INF
 from ..arithmetic.margins import Array
-from ..arithmetic.vectors import is_uniform, largest, smallest, total
+from ..arithmetic.vectors import inner, is_uniform, largest, smallest, total, total_of
 
 _ANGLES = 48
 # Weights change fastest near a level or an upright line.
@@ -22,6 +22,8 @@ _SLOPES = sorted(
 )
 _SCANNED_ROWS = 4096
 _MOST_VALLEYS = 4
+# A valley of a sample is followed on all rows if its χ² is within this factor of the best.
+_CONTENDER = 4
 _MOST_STEPS = 200
 
 
@@ -65,19 +67,28 @@ def york_line(x: Array, y: Array, x_sigma: Array, y_sigma: Array, count: int) ->
 
 
 def _best(points: _Points) -> YorkLine | str:
-    starts = _valleys(points) if largest(points.x_variance) else [0.0]
-    lines = [line for slope in starts if (line := _descend(points, slope))]
+    sample = _sample(points)
+    starts = _valleys(sample) if largest(points.x_variance) else [0.0]
+    lines = [line for slope in starts if (line := _descend(sample, slope))]
+    if sample is not points and lines:
+        starts = [line.slope for line in lines if line.chi_square <= _CONTENDER * min(lines).chi_square]
+    if sample is not points:
+        lines = [line for slope in starts if (line := _descend(points, slope))]
     upright = _chi_square(_Points(points.y, points.x, points.y_variance, points.x_variance, points.rows), 0.0)
     if upright < INF and all(upright <= line.chi_square * (1 + 1e-9) for line in lines):
         return "no slope fits better than an upright line"
     return min(lines, default="its iteration does not settle")
 
 
+def _sample(points: _Points) -> _Points:
+    if points.rows <= _SCANNED_ROWS or not largest(points.x_variance):
+        return points
+    step = points.rows // _SCANNED_ROWS + 1
+    x, y, x_variance, y_variance = (each if is_uniform(each) else each[::step] for each in points[:4])
+    return _Points(x, y, x_variance, y_variance, len(x))
+
+
 def _valleys(points: _Points) -> list[float]:
-    if points.rows > _SCANNED_ROWS:
-        step = points.rows // _SCANNED_ROWS + 1
-        x, y, x_variance, y_variance = (each if is_uniform(each) else each[::step] for each in points[:4])
-        points = _Points(x, y, x_variance, y_variance, len(x))
     heights = [INF, *(_chi_square(points, slope) for slope in _SLOPES), INF]
     around = zip(_SLOPES, heights, heights[1:], heights[2:], strict=False)
     lows = sorted((height, slope) for slope, left, height, right in around if left > height <= right)
@@ -98,7 +109,7 @@ def _descend(points: _Points, slope: float) -> YorkLine | None:
     line, pull = _at(points, slope)
     step = pull * line.sigma_slope**2
     for _ in range(_MOST_STEPS):
-        if abs(step) <= 1e-14 * max(abs(line.slope), 1):
+        if abs(step) <= max(1e-14 * max(abs(line.slope), 1), 1e-9 * min(line.sigma_slope, 1e-3)):
             return line if all(map(math.isfinite, line)) else None
         trial, trial_pull = _at(points, line.slope + step)
         if not trial.chi_square <= line.chi_square * (1 + 1e-12):
@@ -117,14 +128,15 @@ def _at(points: _Points, slope: float) -> tuple[YorkLine, float]:
     x, y, x_variance, y_variance, count = points
     weights = 1 / (y_variance + slope * slope * x_variance)
     weight = total(weights, count)
-    x_mean, y_mean = total(weights * x, count) / weight, total(weights * y, count) / weight
-    misses = y - y_mean - slope * (x - x_mean)
+    x_mean, y_mean = inner(weights, x, count) / weight, inner(weights, y, count) / weight
+    runs = x - x_mean
+    misses = y - y_mean - slope * runs
     pulls = weights * misses
-    adjusted = x - x_mean + slope * x_variance * pulls  # the likeliest true x
-    shift = total(weights * adjusted, count) / weight
-    spread = total(weights * (adjusted - shift) ** 2, count)
+    adjusted = runs + slope * x_variance * pulls  # the likeliest true x
+    shift = inner(weights, adjusted, count) / weight
+    spread = total_of(lambda weight, run: weight * (run - shift) ** 2, count, weights, adjusted)
     sigma_slope = spread**-0.5 if spread else INF
     line = YorkLine(
-        total(pulls * misses, count), slope, sigma_slope, x_mean + shift, y_mean + slope * shift, weight**-0.5
+        inner(pulls, misses, count), slope, sigma_slope, x_mean + shift, y_mean + slope * shift, weight**-0.5
     )
-    return line, total(pulls * adjusted, count)
+    return line, inner(pulls, adjusted, count)

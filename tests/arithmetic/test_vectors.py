@@ -5,16 +5,17 @@ import pytest
 
 from boxslice.arithmetic.error_state import with_own_error_state
 from boxslice.arithmetic.margins import rounding
-from boxslice.arithmetic.vectors import Vector, correlation, maximum, total
+from boxslice.arithmetic.vectors import Vector, correlation, inner, maximum, total
 
 
-@pytest.mark.parametrize("count", [1, 257, 1001])
+@pytest.mark.parametrize("count", [1, 257, 33_001])
 def test_a_total_stays_within_its_margin(count):
     rng = np.random.default_rng(count)
     values = rng.normal(size=count) * 10.0 ** rng.integers(-8, 8, count)
     exact = sum(map(Fraction, values.tolist()))
     for form in (values, Vector(values.tolist())):
-        assert abs(Fraction(total(form, count)) - exact) <= rounding(np.abs(values).sum())
+        for found in (total(form, count), inner(form, 1.0, count)):
+            assert abs(Fraction(found) - exact) <= rounding(np.abs(values).sum())
 
 
 def test_a_vector_computes_as_an_array_does():

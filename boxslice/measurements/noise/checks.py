@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator, Mapping
 
 from ...arithmetic.margins import Array
-from ...arithmetic.vectors import correlation, maximum, normalised, total
+from ...arithmetic.vectors import correlation, length, maximum, normalised, total, total_of
 from .assumptions import ChiSquare
 from .growth import standard_errors
 from .weights import Weights
@@ -20,9 +20,13 @@ _HARMLESS_EXCESS = 1.2
 
 def chi_square(weights: Weights, values: Array, radius: Array) -> ChiSquare | None:
     freedom = weights.count - len(weights.vectors)
-    beyond = maximum(abs(weights.residuals(values)) - radius * weights.precision, 0.0)
-    value = total(beyond * beyond, weights.count)
+    value = total_of(_square_beyond, weights.count, weights.residuals(values), radius, weights.precision)
     return ChiSquare(value, freedom) if freedom > 0 and math.isfinite(value) else None
+
+
+def _square_beyond(residual: Array, radius: Array, precision: Array) -> Array:
+    beyond = maximum(abs(residual) - radius * precision, 0.0)
+    return beyond * beyond
 
 
 def excess_scatter(found: ChiSquare | None, sigma_freedom: int | None) -> Iterator[str]:
@@ -53,4 +57,4 @@ def follows_residuals(equal: Weights, sigma: Array, values: Array) -> bool:
     """Whether a row's σ tells on which side of the fit it lies, as it does if it was worked out from the value."""
     sizes, misses = (normalised(equal.residuals(each), equal.count) for each in (sigma, values))
     products = sizes * misses
-    return abs(total(products, equal.count)) > _CLEAR * math.sqrt(total(products * products, equal.count))
+    return abs(total(products, equal.count)) > _CLEAR * length(products, equal.count)

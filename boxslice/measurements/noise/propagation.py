@@ -28,12 +28,15 @@ def has_normal_noise(column: Column) -> bool:
 
 def sigma_of(data: Measurements, column: Column, reaches: Reaches, greatest: bool = False) -> Array:
     """At the stated values, or the `greatest` that it can be. Through a nonlinear formula, it is a guess."""
-    parts = [
-        factor * (reaches[noisy].greatest_sigma if greatest else reaches[noisy].sigma)
-        for noisy, factor in _sensitivities(data, column)
-    ]
+
+    def own(noisy: NoisyColumn) -> Array:
+        return reaches[noisy].greatest_sigma if greatest else reaches[noisy].sigma
+
+    if isinstance(column, NoisyColumn):
+        return own(column)
+    parts = [padded(factor * own(noisy)) for noisy, factor in _sensitivities(data, column)]
     if len(parts) < 2:
-        return padded(sum(parts, 0.0))
+        return parts[0] if parts else 0.0
     unit = max(map(largest, parts)) or 1.0
     return padded(sum((part / unit) ** 2 for part in parts) ** 0.5 * unit)
 
@@ -56,9 +59,7 @@ def sigma_columns(data: Measurements, variables: Mapping[str, Column], reaches: 
 
 def _sensitivities(data: Measurements, column: Column) -> Iterator[tuple[NoisyColumn, Array]]:
     """Each noisy input, with at least the size of the column's derivative by it."""
-    if isinstance(column, NoisyColumn):
-        yield column, 1.0
-    elif isinstance(column, FormulaColumn):
+    if isinstance(column, FormulaColumn):
         for name, noisy in _noisy_inputs(column).items():
             slope = derivative(column.formula, name)
             if isinstance(slope.number, Fraction):

@@ -87,10 +87,14 @@ def sides_of(data: Measurements, bars: Column) -> tuple[Array, Array]:
         above = padded(Vector(float(interval.hi) for interval in intervals))
         symmetric = below == above
     else:
-        lo, hi, error, *_ = bars.floats(data.positions, data.factor).from_zero()
-        symmetric = bool((lo == -hi).all())
-        above = where_positive(hi, hi + error, 0.0)
-        below = above if symmetric else where_positive(-lo, error - lo, 0.0)
+        import numpy as np
+
+        below, above = np.empty(len(data)), np.empty(len(data))
+        for start, chunk in data.chunks():
+            lo, hi, error, *_ = bars.floats(chunk.positions, chunk.factor).from_zero()
+            rows = slice(start, start + len(chunk))
+            below[rows], above[rows] = (error - lo) * (lo < 0), (hi + error) * (hi > 0)
+        symmetric = np.array_equal(below, above)
     above = compact(above)
     return above if symmetric else compact(below), above
 

@@ -9,11 +9,11 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial, reduce
 from typing import NamedTuple
 
 from ...arithmetic.margins import Array, padded, rounding
-from ...arithmetic.vectors import largest, normalised, smallest, total, where_positive
+from ...arithmetic.vectors import inner, largest, length, normalised, smallest, total_of, where_positive
 from .spans import Spans
 
 # A term that keeps less than this share of its length, beside the terms before it, adds nothing to them.
@@ -37,7 +37,7 @@ class Weights:
         self._units: list[Array] = []  # orthonormal
         for term in terms:
             rest = self._perpendicular(normalised(term.centre * self.precision, count))
-            if total(rest * rest, count) > _DEPENDENT**2:
+            if length(rest, count) > _DEPENDENT:
                 self._units.append(normalised(self._perpendicular(rest), count))
 
     @cached_property
@@ -50,19 +50,23 @@ class Weights:
 
     def greatest_squares(self, column: Spans) -> float:
         """With equal weights of 1: at least the sum of the squared residuals. No fit leaves less than the best."""
-        parts = [total(unit * column.centre, self.count) * unit for unit in self._units]
-        error = column.error + rounding(sum(map(abs, parts)))
-        return float(padded(total((abs(column.centre - sum(parts)) + error) ** 2, self.count)))
+        factors = [inner(unit, column.centre, self.count) for unit in self._units]
+
+        def square(centre: Array, error: Array, *units: Array) -> Array:
+            parts = list(map(operator.mul, factors, units))
+            return (abs(centre - sum(parts)) + error + rounding(sum(map(abs, parts)))) ** 2
+
+        return float(padded(total_of(square, self.count, column.centre, column.error, *self._units)))
 
     def totals(self, column: Spans) -> list[float]:
         """For each vector, the weighted sum of the centres."""
-        return [total(vector * column.centre, self.count) for vector in self.vectors]
+        return [inner(vector, column.centre, self.count) for vector in self.vectors]
 
     def sums(self, column: Spans, combinations: Sequence[Combination]) -> list[Sum]:
         """For each combination, the weighted sum of any values within the column's intervals, less their origin."""
         totals = self.totals(column)
         errors = [
-            total(abs(vector) * column.error, self.count) + rounding(abs(value))
+            total_of(_size_of_product, self.count, vector, column.error) + rounding(abs(value))
             for vector, value in zip(self.vectors, totals, strict=True)
         ]
         return [
@@ -73,9 +77,11 @@ class Weights:
     def deviations(self, sigma: Array, combinations: Sequence[Combination]) -> list[float]:
         """For each combination, at least the σ of its sum: the root of Σw²σ²."""
         parts = [vector * sigma for vector in self.vectors]
-        unit = max(largest(abs(part)) for part in parts) or 1.0
-        parts = [part / unit for part in parts]
-        covariances = [[total(first * second, self.count) for second in parts] for first in parts]
+        unit = max(max(largest(part), -smallest(part)) for part in parts) or 1.0
+        covariances = [
+            [total_of(lambda left, right: left / unit * (right / unit), self.count, first, second) for second in parts]
+            for first in parts
+        ]
         lengths = [math.sqrt(row[index]) for index, row in enumerate(covariances)]
         found = []
         for combination in combinations:
@@ -89,17 +95,17 @@ class Weights:
     def _limits(self, column: Spans, combinations: Sequence[Combination]) -> Iterator[float]:
         """For each combination, at least Σ|w|·radius. Hard limits never average out."""
         parts = [vector * column.radius for vector in self.vectors] if largest(column.radius) else []
-        sizes = [total(abs(part), self.count) for part in parts]
+        sizes = [total_of(abs, self.count, part) for part in parts]
         for combination in combinations:
             if parts:
-                first, *others = (factor * part for factor, part in zip(combination, parts, strict=True))
-                yield total(abs(sum(others, first)), self.count) + rounding(_size(combination, sizes))
+                limit = total_of(partial(_size_of_combination, combination), self.count, *parts)
+                yield limit + rounding(_size(combination, sizes))
             else:
                 yield 0.0
 
     def _perpendicular(self, values: Array) -> Array:
         for unit in self._units:
-            values = values - total(unit * values, self.count) * unit
+            values = values - inner(unit, values, self.count) * unit
         return values
 
 
@@ -109,6 +115,14 @@ def _dot(factors: Sequence[float], values: Sequence[float]) -> float:
 
 def _size(factors: Sequence[float], sizes: Sequence[float]) -> float:
     return _dot(list(map(abs, factors)), sizes)
+
+
+def _size_of_product(first: Array, second: Array) -> Array:
+    return abs(first * second)
+
+
+def _size_of_combination(factors: Combination, *parts: Array) -> Array:
+    return abs(reduce(operator.add, map(operator.mul, factors, parts)))
 
 
 def _above_zero(sigma: Array) -> Array:

@@ -43,8 +43,6 @@ class WidenedColumn:
         return Interval(lo - below if is_finite(lo) else lo, hi + above if is_finite(hi) else hi)
 
     def floats(self, positions: Positions, factor: Fraction) -> FloatIntervals:
-        import numpy as np
-
         from ...arithmetic.floats import FloatIntervals
         from ..float_bars import finer_grid
 
@@ -58,9 +56,11 @@ class WidenedColumn:
             denominator, shortening = finer_grid(hard.denominator, *exact), 0.0
         else:
             rows, denominator, shortening = self._indices(positions), None, 10.0 ** (1 - _DIGITS)
-            below, above = ((side if is_uniform(side) else np.asarray(side)[rows]) * float(stretch) for side in sides)
+            below = above = _floats_at(sides[0], rows, stretch)
+            if sides[1] is not sides[0]:
+                above = _floats_at(sides[1], rows, stretch)
         # The hard ends' errors have room to spare for one more operation on numbers of their size.
-        error = hard.error + rounding(size := below + above) + shortening * size
+        error = hard.error + (rounding(1.0) + shortening) * (below + above)
         return FloatIntervals(hard.lo - below, hard.hi + above, error, hard.origin, denominator)
 
     def _stretch(self, factor: Fraction) -> Fraction:
@@ -75,6 +75,13 @@ class WidenedColumn:
         if isinstance(positions, range) and positions.step == 1:
             return slice(positions.start - own.start, positions.stop - own.start)
         return as_array(positions) - own.start
+
+
+def _floats_at(side: Array, rows: slice | Indices, stretch: Fraction) -> Array:
+    import numpy as np
+
+    sizes = side if is_uniform(side) else np.asarray(side)[rows]
+    return sizes if stretch == 1 else sizes * float(stretch)
 
 
 def _exact_at(side: Fraction | Array, index: int) -> Fraction:
