@@ -23,12 +23,29 @@ def enclose(node: Node, values: Mapping[str, Interval]) -> Interval:
     return evaluate(node, values, _STRICT)
 
 
+def value_at(node: Node, values: Mapping[str, Interval]) -> Interval | None:
+    """None unless the formula is certainly defined, and so continuous, on all of the intervals."""
+    try:
+        return enclose(node, values)
+    except DomainError:
+        return None
+
+
 def enclose_where_defined(node: Node, values: Mapping[str, Interval]) -> Interval | None:
     """Holds the values at all points where the formula has one; None if there is certainly none."""
     try:
         return evaluate(node, values, _LENIENT)
     except Undefined:
         return None
+
+
+def why_undefined(node: Node, values: Mapping[str, Interval]) -> str | None:
+    """The reason, if the formula certainly has no value anywhere on the intervals."""
+    try:
+        evaluate(node, values, _LENIENT)
+    except Undefined as error:
+        return str(error)
+    return None
 
 
 def add(left: Interval, right: Interval) -> Interval:

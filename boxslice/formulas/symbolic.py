@@ -77,22 +77,27 @@ def linear_terms(node: Node, names: Collection[str]) -> LinearTerms | None:
     return None
 
 
+def as_quotient(node: Node) -> tuple[Node, Node]:
+    """A numerator and a denominator. Wherever the formula has a value, that is their quotient."""
+    if node.operation == "power" and node.arguments[1].number == -1:
+        top, bottom = as_quotient(node.arguments[0])
+        return bottom, top
+    if node.operation not in ("add", "subtract", "multiply", "divide"):
+        return node, _ONE
+    (top, bottom), (other_top, other_bottom) = map(as_quotient, node.arguments)
+    if node.operation == "multiply":
+        return _times(top, other_top), _times(bottom, other_bottom)
+    if node.operation == "divide":
+        return _times(top, other_bottom), _times(bottom, other_top)
+    if bottom == other_bottom:
+        return _sum(node.operation, top, other_top), bottom
+    return _sum(node.operation, _times(top, other_bottom), _times(other_top, bottom)), _times(bottom, other_bottom)
+
+
 def substituted(node: Node, replacements: Mapping[str, Node]) -> Node:
     if node.operation == "name":
         return replacements.get(node.name, node)
     return node._replace(arguments=tuple(substituted(argument, replacements) for argument in node.arguments))
-
-
-def with_zeros(node: Node, names: Collection[str]) -> Node:
-    """Equal to the formula wherever that is defined and these names are 0. It rids x^n of its n."""
-    if node.operation == "name":
-        return _ZERO if node.name in names else node
-    arguments = [with_zeros(argument, names) for argument in node.arguments]
-    if node.operation in ("multiply", "divide"):
-        return (_times if node.operation == "multiply" else _over)(*arguments)
-    if node.operation in ("power", "sqrt") and arguments[0] == _ZERO and node.arguments[-1].number != 0:
-        return _ZERO
-    return node._replace(arguments=tuple(arguments))
 
 
 def _sum(operation: str, left: Node, right: Node) -> Node:

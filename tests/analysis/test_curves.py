@@ -202,9 +202,8 @@ def test_without_a_witness_the_set_is_not_called_non_empty():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"model": "A*exp(k*x)"}, "--param A=LO:HI --param k=LO:HI"),
+        ({"model": "A*exp(k*x)"}, "--param A=-1e6:1e6 --param k=-1e6:1e6"),
         ({"model": PARABOLA, "kind": "tolerable"}, "--kind tolerable"),
-        ({"model": PARABOLA, "lsq": True}, "--lsq"),
         ({"model": "a*y"}, "right-hand side"),
         ({"model": "a*ln(x - 1) + b"}, "line 2"),
     ],

@@ -1,9 +1,9 @@
 import random
 from fractions import Fraction
 
-import mpmath
 import numpy as np
 import pytest
+from random_formulas import MP, random_formula, true_value
 
 from boxslice import InputError, Interval
 from boxslice.arithmetic.floats import FloatIntervals
@@ -13,30 +13,6 @@ from boxslice.formulas.exact import enclose, enclose_where_defined
 from boxslice.formulas.floats import enclose_in_floats
 from boxslice.formulas.formula import FUNCTIONS, parse
 from boxslice.formulas.symbolic import derivative
-
-MP = mpmath.mp.clone()
-MP.prec = 300
-NAMES = {name: getattr(MP, name, abs) for name in FUNCTIONS} | {"pi": MP.pi, "one": MP.mpf(1), "min": min, "max": max}
-
-
-def random_formula(rng, depth=3):
-    if not depth or rng.random() < 0.15:
-        return rng.choice(["p", "q", "p", "q", "2", "pi"])
-    left, right = random_formula(rng, depth - 1), random_formula(rng, depth - 1)
-    power = rng.choice(["2", "3", "-1", "0.5", "1.25", "q"])
-    function = rng.choice(FUNCTIONS)
-    call = f"{function}({left}, {right})" if function in ("min", "max") else f"{function}({left})"
-    return rng.choice([call, f"({left} {rng.choice('+-*/')} {right})", f"({left})**{power}"])
-
-
-def true_value(text, point):
-    """By Python and mpmath's plain numbers. None where it is undefined."""
-    values = {name: MP.mpf(value.numerator) / value.denominator for name, value in point.items()}
-    try:
-        value = eval(text.replace("2)", "2*one)").replace("(2", "(one*2"), NAMES | values)
-    except (ZeroDivisionError, TypeError):
-        return None
-    return Fraction(MP.nstr(value, 80)) if isinstance(value, MP.mpf) and abs(value) < 1e50 else None
 
 
 @pytest.mark.seeds(40)
@@ -56,13 +32,16 @@ def test_enclosures_floats_and_planes_hold_the_true_values(seed):
         )
         if np.isfinite(error):
             assert abs(Fraction(lo) - strict.lo) <= error and abs(Fraction(hi) - strict.hi) <= error, text
-        plane = Curve(formula, "p").plane_below(1, [box["p"]], {"q": box["q"]} if "q" in formula.names else {})
+        plane = Curve(formula, "pq").plane_below(1, list(box.values()))
         for _ in range(4):
             point = {name: span.lo + span.width * Fraction(rng.randint(0, 4), 4) for name, span in box.items()}
             if strict and (value := true_value(text, point)) is not None:
                 for reach in (strict, enclose_where_defined(formula, box)):
                     assert reach.lo - slack <= value <= reach.hi + slack, text
-                assert not plane or plane.coefficients[0] * point["p"] + plane.offset <= value + slack, text
+                if plane:
+                    assert (
+                        sum(map(Fraction.__mul__, plane.coefficients, point.values())) + plane.offset <= value + slack
+                    )
 
 
 @pytest.mark.parametrize(

@@ -5,16 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+import numpy as np
+
+from ...formulas.requirement import parse_requirements
 from ...results.bound import Bound, outer_bounds
 from ...results.problem import Problem
 from ...results.result import Findings
-from ...slicing.box import Box
 from ...slicing.deadline import OutOfTime
 from ..choice import Choice
-from ..linear.orthants import Rows
 from ..solution_set import SolutionSet
+from .boxes import DROPPED
 from .paving import Paving
-from .rows import ModelRows
+from .search import Search
 from .solutions import Curves
 
 _MOST_DROPPED = 2
@@ -29,11 +31,7 @@ def fewest_curve_outliers(problem: Problem, whole: SolutionSet, most: int) -> Ch
     for count in range(1, min(most, len(data) - 1) + 1):
         fits: dict[tuple[int, ...], Curves] = {}
         try:
-            choices = (
-                whole.linear.choices(count)
-                if whole.linear
-                else _choices_by_counting(problem, Box(problem.limits), count)
-            )
+            choices = whole.linear.choices(count) if whole.linear else _choices_by_counting(problem, count)
             for numbers in (data.numbers(list(choice)) for choice in choices):
                 if not (inliers := Curves(problem.without(numbers))).finished:
                     raise OutOfTime
@@ -58,19 +56,14 @@ def few_curve_outliers(problem: Problem) -> tuple[tuple[int, ...], bool]:
     return choice.outliers or (), choice.certain != choice.possible
 
 
-def _choices_by_counting(problem: Problem, box: Box, count: int) -> Iterable[Rows]:
-    """Fewer rows will not do. So splitting ends with parts that each certainly miss `count` rows, or more."""
-    rows = ModelRows(problem.data, problem.model, problem.model.parameters, count)
-    paving = Paving(rows, box, problem.deadline)
-    pending, choices = list(paving.leaves), set()
-    while pending:
-        part = pending.pop()
-        if len(part.missed) == count:
-            choices.add(part.missed)
-        elif paving.refine(part):
-            pending += part.parts or []
-        else:
-            raise OutOfTime
+def _choices_by_counting(problem: Problem, count: int) -> Iterable[frozenset[int]]:
+    """Fewer rows will not do. So splitting ends with boxes that have each dropped `count` rows."""
+    paving = Paving(problem.all_but(count), parse_requirements(problem.require, problem.model.parameters))
+    search = Search(paving.system, paving.boxes, problem.deadline)
+    if not search.settle_outliers():
+        raise OutOfTime
+    active = np.array(paving.system.rows.active)
+    choices = {frozenset(active[np.flatnonzero(states == DROPPED)].tolist()) for states in search.boxes.states}
     return sorted(choices, key=sorted)
 
 

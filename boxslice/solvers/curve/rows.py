@@ -1,116 +1,144 @@
-"""A model beside its rows: which rows a box certainly misses, and which a point certainly meets."""
+"""A model beside its rows: which of them cut boxes, and which a point certainly meets."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from itertools import product
-from typing import NamedTuple
 
 import numpy as np
 
-from ...arithmetic.floats import FloatIntervals, Floats, Indices, evenly_spaced, rounding
-from ...arithmetic.intervals import Interval
-from ...formulas.curve import Curve
+from ...arithmetic.floats import Array, FloatIntervals, Floats, Indices, Mask, evenly_spaced, rounding
+from ...arithmetic.intervals import Interval, approximately, hull_of
+from ...formulas.exact import value_at
 from ...formulas.floats import enclose_in_floats
+from ...formulas.formula import Node
+from ...formulas.outward import Ranges
 from ...measurements.model import Model
 from ...measurements.rows import Measurements
-from ...slicing.box import Box
+from ...slicing.deadline import Deadline
+from .conditions import ZOOMS, Condition, Shape, ranges_around
 
-_FIRST_ACTIVE = 64
+Point = tuple[Fraction, ...]
+
+FIRST_ACTIVE = 48
 _ADDED_ACTIVE = 4
+_MOST_BISECTIONS = 30
+_ROWS_A_STEP = 100
 
 
-class RowRule(NamedTuple):
-    """Rejects a box in which no curve touches this row's rectangle."""
-
-    curve: Curve
-    variables: Mapping[str, Interval]
-    y: Interval
-
-    def rejects(self, box: Box) -> bool:
-        reach = self.curve.on(box.ranges, self.variables)
-        return reach is None or reach.intersect(self.y) is None
-
-    def is_met_by(self, point: Sequence[Fraction]) -> bool:
-        """A continuous curve that is below the top somewhere, and above the bottom somewhere, touches."""
-        uncertain = [name for name, bar in self.variables.items() if bar.lo != bar.hi]
-        below = above = False
-        for shares in _places(uncertain):
-            place = {
-                name: Interval.point(bar.lo + shares.get(name, 0) * bar.width) for name, bar in self.variables.items()
-            }
-            if value := self.curve.at(point, place):
-                if self.y.lo <= value.lo and value.hi <= self.y.hi:
-                    return True
-                below, above = below or value.hi <= self.y.hi, above or value.lo >= self.y.lo
-        return below and above and self.curve.at(point, self.variables) is not None
+def passes_through(formula: Node, y: Interval, low: Mapping[str, Interval], high: Mapping[str, Interval]) -> bool:
+    """A curve that is below the top at one place, above the bottom at another, and continuous between, touches."""
+    for _ in range(_MOST_BISECTIONS):
+        below = value_at(formula, low)
+        if below and y.covers(below):
+            return True
+        above = value_at(formula, high) if high != low else None
+        if above and y.covers(above):
+            return True
+        if not (below and above and below.hi <= y.hi and above.lo >= y.lo):
+            return False
+        between = {name: hull_of([low[name], high[name]]) for name in low}
+        if value_at(formula, between):
+            return True
+        middle = {name: Interval.point(span.middle) for name, span in between.items()}
+        if not (value := value_at(formula, middle)):
+            return False
+        low, high = (middle, high) if value.hi <= y.hi else (low, middle)
+    return False
 
 
 class ModelRows:
-    """Only the `active` rows cut boxes. A row joins them when it refuses a point that they allow."""
+    """Only the `active` rows cut boxes. A row joins them, at the end, when it refuses a point that they allow."""
 
-    def __init__(self, data: Measurements, model: Model, axes: Sequence[str], max_outliers: int) -> None:
-        self.data, self.max_outliers, self._model = data, max_outliers, model
-        self.curve = Curve(model.formula, axes)
-        self.variables = {
+    def __init__(self, data: Measurements, model: Model, max_outliers: int, deadline: Deadline) -> None:
+        self.data, self.model, self.max_outliers, self._deadline = data, model, max_outliers, deadline
+        self._shape = Shape(model.formula, model.parameters)
+        self._variables = {
             name: column.floats(data.positions, data.factor).from_zero() for name, column in model.variables.items()
         }
-        self.y = data.y.floats(data.positions, data.factor).from_zero()
-        self.uncertain = [name for name, bars in self.variables.items() if (bars.hi > bars.lo).any()]
-        # A hair above zero, x^n and its derivatives take their limits.
-        self._guessed = {
-            name: [np.where((bars.lo == 0) & (bars.hi == 0), 1e-100, ends) for ends in bars[:2]]
-            for name, bars in self.variables.items()
-        }
-        self.active: Indices = evenly_spaced(len(data), len(data) if max_outliers else _FIRST_ACTIVE)
-        self._rules: dict[int, RowRule] = {}
+        self._y = data.y.floats(data.positions, data.factor).from_zero()
+        self.uncertain = [name for name, column in model.variables.items() if data.has_bars(column)]
+        variables = {name: Ranges(bars.lo, bars.hi) for name, bars in self._variables.items()}
+        self._every_row = Condition(self._shape, Ranges(self._y.lo, self._y.hi), variables, self.uncertain)
+        self._exact: dict[int, tuple[dict[str, Interval], Interval]] = {}
+        self.active: list[int] = evenly_spaced(len(data), FIRST_ACTIVE + 4 * max_outliers).tolist()
+        self._condition: Condition | None = None
 
-    def rule(self, index: int) -> RowRule:
-        if index not in self._rules:
-            variables = {name: self.data.interval(column, index) for name, column in self._model.variables.items()}
-            self._rules[index] = RowRule(self.curve, variables, self.data.interval(self.data.y, index))
-        return self._rules[index]
+    @property
+    def condition(self) -> Condition:
+        """The active rows, rounded outward from their exact ends."""
+        if self._condition is None or len(self._condition.y.lo) < len(self.active):
+            bars, ys = zip(*map(self.exact_row, self.active), strict=True)
+            variables = {name: ranges_around([each[name] for each in bars]) for name in self._variables}
+            self._condition = Condition(self._shape, ranges_around(ys), variables, self.uncertain)
+        return self._condition
 
-    def values(self, rows: Indices, los: Floats, his: Floats) -> dict[str, FloatIntervals]:
-        """For guessing. `los` and `his` hold one entry, or one array, for each axis."""
-        axes = {name: FloatIntervals(lo, hi, 0.0) for name, lo, hi in zip(self.curve.axes, los, his, strict=True)}
-        return axes | {name: FloatIntervals(lo[rows], hi[rows], 0.0) for name, (lo, hi) in self._guessed.items()}
-
-    def allow(self, point: Sequence[Fraction]) -> bool:
-        """True only if the point is certainly a solution."""
-        values = {
-            name: FloatIntervals.of(Interval.point(value)) for name, value in zip(self.curve.axes, point, strict=True)
-        }
-        continuous = np.isfinite(enclose_in_floats(self.curve.formula, values | self.variables).error)
-        highest_low, lowest_high, doubt = -np.inf, np.inf, 0.0
+    def allow(self, point: Sequence[Fraction], exactly: bool = False) -> bool:
+        """True only if the point certainly meets enough rows. Unless `exactly`, floats settle the clear ones."""
         with np.errstate(all="ignore"):
-            for shares in _places(self.uncertain):
-                for name, bars in self.variables.items():
-                    place = bars.lo + float(shares.get(name, 0)) * (bars.hi - bars.lo)
-                    values[name] = FloatIntervals(place, place, bars.error + rounding(bars.size))
-                lo, hi, error, *_ = enclose_in_floats(self.curve.formula, values)
-                highest_low, lowest_high = np.maximum(highest_low, lo), np.minimum(lowest_high, hi)
-                doubt = np.maximum(doubt, error + (hi - lo))
-            outside = np.maximum(lowest_high - self.y.hi, self.y.lo - highest_low)
-            doubt = doubt + self.y.error
-            missed = np.flatnonzero(outside > doubt)
-            unsure = np.flatnonzero(~(outside > doubt) & ~(continuous & (outside < -doubt)))
-        room = self.max_outliers - len(missed)
-        if room < 0 and not np.isin(missed, self.active).any():
-            parts = np.array_split(missed, min(len(missed), _ADDED_ACTIVE))
-            self.active = np.union1d(self.active, [part[outside[part].argmax()] for part in parts])
-        for index in unsure.tolist():
-            if room >= 0 and not self.rule(index).is_met_by(point):
-                room -= 1
-                self.active = np.union1d(self.active, [index])
-        return room >= 0
+            return self._allow(point, exactly)
 
+    def _allow(self, point: Sequence[Fraction], exactly: bool) -> bool:
+        values = dict(zip(self.model.parameters, map(Interval.point, point), strict=False))
+        floats = np.array([approximately(value) for value in point])
+        rows = np.arange(len(self.data))
+        if self.uncertain and not exactly:
+            rows = rows[~self._met_in_floats(values, rows, self._every_row.take(rows).best_shares(floats, zooms=1))[0]]
+        shares = self._every_row.take(rows).best_shares(floats, ZOOMS)
+        met, outside = self._met_in_floats(values, rows, shares)
+        missed = outside > 0
+        spare = self.max_outliers - int(missed.sum())
+        self._activate(rows[missed], outside[missed])
+        for count, place in enumerate(np.flatnonzero(~missed & (exactly | ~met)).tolist(), 1):
+            if spare < 0:
+                break
+            if not count % _ROWS_A_STEP:
+                self._deadline.check()
+            if not self._met_exactly(values, int(rows[place]), {name: each[:, place] for name, each in shares.items()}):
+                spare -= 1
+                self._activate(rows[place : place + 1], np.ones(1))
+        return spare >= 0
 
-def _places(names: Sequence[str]) -> Iterator[dict[str, Fraction]]:
-    """Where in their bars to try these variables, as shares of the width."""
-    steps = 8 if len(names) == 1 else 1
-    for shares in product([Fraction(step, steps) for step in range(steps + 1)], repeat=len(names)):
-        yield dict(zip(names, shares, strict=True))
-    if len(names) > 1:
-        yield dict.fromkeys(names, Fraction(1, 2))
+    def _activate(self, rows: Indices, outside: Floats) -> None:
+        """The worst of each part of the file, so that they are not all neighbours."""
+        if len(rows) and (new := ~np.isin(rows, self.active)).any():
+            parts = np.array_split(np.flatnonzero(new), min(new.sum(), _ADDED_ACTIVE + self.max_outliers))
+            self.active += [int(rows[part[outside[part].argmax()]]) for part in parts]
+
+    def _met_in_floats(
+        self, point: Mapping[str, Interval], rows: Indices, shares: Mapping[str, Array]
+    ) -> tuple[Mask, Floats]:
+        """The rows that are certainly met, and by how much more than the margin each seems to be missed."""
+        values = {name: FloatIntervals.of(value) for name, value in point.items()}
+        values |= {name: bars.take(rows) for name, bars in self._variables.items()}
+        lo, hi, error, *_ = enclose_in_floats(self.model.formula, values)
+        continuous = np.isfinite(error)
+        if self.uncertain:
+            for name, share in shares.items():
+                bars = values[name]
+                place = bars.lo + share * (bars.hi - bars.lo)
+                values[name] = FloatIntervals(place, place, bars.error + rounding(bars.size))
+            lo, hi, error, *_ = enclose_in_floats(self.model.formula, values)
+        y = self._y.take(rows)
+        lo, hi, error = (np.broadcast_to(each, (2, len(rows))) for each in (lo, hi, error + y.error))
+        outside, doubt = np.stack([hi[0] - y.hi, y.lo - lo[1]]), error + (hi - lo)
+        return continuous & (outside < -doubt).all(axis=0), np.fmax(*(outside - doubt))
+
+    def _met_exactly(self, point: Mapping[str, Interval], index: int, shares: Mapping[str, Floats]) -> bool:
+        bars, y = self.exact_row(index)
+        low, high = (
+            {
+                name: Interval.point(
+                    bar.lo + Fraction(shares[name][side]) * bar.width if name in shares else bar.middle
+                )
+                for name, bar in bars.items()
+            }
+            for side in (0, 1)
+        )
+        return passes_through(self.model.formula, y, {**point, **low}, {**point, **high})
+
+    def exact_row(self, index: int) -> tuple[dict[str, Interval], Interval]:
+        if index not in self._exact:
+            bars = {name: self.data.interval(column, index) for name, column in self.model.variables.items()}
+            self._exact[index] = bars, self.data.interval(self.data.y, index)
+        return self._exact[index]

@@ -1,0 +1,105 @@
+"""Seeks solutions near given points, by sequential linear programming. All of it is guesswork."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ...arithmetic.floats import TINY, Array, Floats
+from ...formulas.nearest import estimate
+from .conditions import DIRECTIONS, Condition
+from .cuts import normalised
+from .simplex import maximise
+from .system import System
+
+_STEPS = 4
+_SHRINKING = 0.3
+# Meeting the rows comes before the goal, by this weight.
+_PENALTY = 1e3
+
+
+def least_room(system: System, points: Floats) -> Floats:
+    """The room on the worst row that a point may not miss, in half bars. Negative: it is no solution."""
+    rows, *required = system.constraints
+    room = rows.room(rows.values(points, rows.best_shares(points)))
+    units, sizes = _half_bars(rows, room, np.abs(rows.ends).min(axis=0) + 1e-9), np.abs(rows.y.lo) + 1e-9
+    on_the_spot = np.where(room >= -1e-14 * sizes, 1, room / sizes)
+    by_row, spare = np.where(units > 0, room / units, on_the_spot).min(axis=-2), system.rows.max_outliers
+    least = np.partition(by_row, spare, axis=-1)[..., spare] if spare < by_row.shape[-1] else np.ones(points.shape[:-1])
+    for condition in required:
+        margin = condition.room(condition.values(points, {}))[..., 0, 0]
+        least = np.where(margin > 0, least, np.minimum(least, -1e-3))
+    return np.where(np.isfinite(points).all(axis=-1) & ~np.isnan(least), least, -np.inf)
+
+
+def reach_of(widths: Floats, starts: Floats) -> Floats:
+    return np.where(np.isfinite(widths), widths, 1 + np.abs(starts))
+
+
+def ascended(system: System, starts: Floats, reach: Floats, goals: Floats, tolerance: float) -> tuple[Floats, Floats]:
+    """For each start, the likely solution with the highest goal·point, or else the nearest miss; and its room.
+
+    A step finds the best point of the linearised rows, and the one with most room. Solutions are sought between them.
+    """
+    lo, hi = system.float_limits
+    shares = np.array([tolerance / 50, tolerance / 5, tolerance**0.5, 0.3, 1])[:, None, None]
+    starts = np.clip(starts, lo, hi)
+    points, tried = starts, [system.settled(starts)[None]]
+    for _ in range(_STEPS):
+        settled = system.settled(points)
+        points = np.where(np.isfinite(settled), settled, points)
+        best, central = _step(system, points, np.maximum(points - reach, lo), np.minimum(points + reach, hi), goals)
+        tried.append(system.settled(best + shares * (central - best)))
+        points, reach = best, reach * _SHRINKING
+    candidates = np.concatenate(tried)
+    room = least_room(system, candidates)
+    merit = np.where(goals.any(axis=1), (candidates * goals).sum(axis=-1), room)
+    chosen = np.where((room > 0).any(axis=0), np.where(room > 0, merit, -np.inf).argmax(axis=0), room.argmax(axis=0))
+    each = np.arange(len(starts))
+    return candidates[chosen, each], room[chosen, each]
+
+
+def _step(system: System, points: Floats, lo: Floats, hi: Floats, goals: Floats) -> tuple[Floats, Floats]:
+    count, axes = points.shape
+    centre, radius = (lo + hi) / 2, (hi - lo) / 2
+    parts = []
+    for place, condition in enumerate(system.conditions):
+        values = condition.values(points, condition.best_shares(points))
+        room, slopes = condition.room(values), _gradients(condition, values, points.shape)
+        room = np.broadcast_to(room, slopes.shape[:-1])
+        units = _half_bars(condition, room, (np.abs(slopes) * radius[:, None, None]).sum(axis=-1) + TINY)
+        if not place and (spare := system.rows.max_outliers):
+            ranks = (room / (units + TINY)).min(axis=1).argsort(axis=1).argsort(axis=1)
+            room = np.where(ranks[:, None] < spare, np.inf, room)
+        parts.append((slopes, room, units * (condition is not system.asked)))
+    slopes, room, units = (np.concatenate(each, axis=2) for each in zip(*parts, strict=True))
+    slopes, room, units = slopes.reshape(count, -1, axes), room.reshape(count, -1), units.reshape(count, -1)
+    room = np.where(np.isfinite(room), room, np.inf)
+
+    # One more column: the room t that all rows have, from what they have now up to 0, or up to 1 for the centre.
+    least = np.minimum(np.where(units > 0, room / units, 0).min(axis=1), 0)
+    most = np.array([[0.0], [1.0]])
+    room = room - (slopes @ (centre - points)[:, :, None])[:, :, 0] - units * ((most + least) / 2)[:, :, None]
+    last = units * ((most - least) / 2)[:, :, None]
+    matrix = np.concatenate([np.tile(slopes * radius[:, None], (2, 1, 1)), last.reshape(2 * count, -1, 1)], axis=2)
+    costs = np.zeros((2 * count, 1, axes + 1))
+    costs[:count, 0, :axes], costs[:, 0, axes] = goals / _PENALTY, 1
+    optima = maximise(*normalised(matrix, room.reshape(2 * count, -1)), costs)
+    best, central = np.clip(centre + radius * optima.points[:, 0, :axes].reshape(2, count, axes), lo, hi)
+    return np.where(goals.any(axis=1, keepdims=True), best, central), central
+
+
+def _gradients(condition: Condition, values: Mapping[str, Array], size: tuple[int, ...]) -> Floats:
+    """Of direction·formula. Where one has no value, as for x^n at x = 0, it is taken as zero."""
+    slopes = np.zeros((size[0], 2, len(condition.y.lo), size[1]))
+    for name, axis in condition.shape.axes.items():
+        slopes[..., axis] = DIRECTIONS * estimate(condition.shape.slopes[name], values)
+    return np.where(np.isfinite(slopes), slopes, 0)
+
+
+def _half_bars(condition: Condition, room: Floats, otherwise: Array) -> Floats:
+    """The unit of each row's room: zero if the row is a point, and `otherwise` if it has only one end."""
+    half = np.broadcast_to(room.sum(axis=-2, keepdims=True) / 2, room.shape)
+    is_point = half <= 1e-15 * (condition.y.size + np.abs(room))
+    return np.where(np.isfinite(half), np.where(is_point, 0, half), otherwise)

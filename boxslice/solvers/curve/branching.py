@@ -1,0 +1,66 @@
+"""How a box that reaches too far is divided."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...arithmetic.floats import TINY, Floats, Mask
+from .boxes import DROPPED, KEPT, SIGNS, Boxes, joined
+
+# Array operations on this many boxes cost little more than on one, so a few boxes are split more than once.
+_FEWEST_PARTS = 16
+# Floats resolve no side that is thinner than this share of its ends.
+RESOLUTION = 1e-13
+# Splitting towards zero ends at this share of the first width, and splitting towards infinity at its reciprocal.
+_THINNEST = 1e-40
+
+
+def carved(boxes: Boxes, wanted: Mask, cutoffs: Floats) -> tuple[list[Boxes], Boxes]:
+    """Cuts off each wanted side at its cutoff. A thin slab is soon proved empty, or yields a solution."""
+    slabs = []
+    for sign, axis in zip(*np.nonzero(wanted.any(axis=0)), strict=True):
+        own, lo, hi = wanted[:, sign, axis], boxes.lo[:, axis], boxes.hi[:, axis]
+        cut = np.where(own, np.clip(SIGNS[sign, 0] * cutoffs[sign, axis], lo, hi), hi if sign else lo)
+        halves = boxes.split(axis, cut)
+        slabs.append(halves[sign].take(own))
+        boxes = halves[1 - sign]
+    return slabs, boxes
+
+
+def divided(boxes: Boxes, first_widths: Floats) -> tuple[list[Boxes], Boxes]:
+    """The parts to slice next, and the boxes that are too small to split. An axis of no first width is never split."""
+    branch = ~boxes.shrunk & (boxes.disputed >= 0)
+    parts = [boxes.take(boxes.shrunk)]
+    for state in (KEPT, DROPPED) if branch.any() else ():
+        parts.append(part := boxes.take(branch))
+        part.states[np.arange(part.number), part.disputed] = state
+    halves, unsplittable = _bisected(boxes.take(~boxes.shrunk & ~branch), first_widths)
+    while 0 < 2 * halves.number <= _FEWEST_PARTS:
+        halves, small = _bisected(halves, first_widths)
+        parts.append(small)
+    return [*parts, halves], unsplittable
+
+
+def _bisected(boxes: Boxes, first_widths: Floats) -> tuple[Boxes, Boxes]:
+    """Across the axis that loosens the planes most. If only unsplittable axes do, splitting others is no cure."""
+    widths, nearest = boxes.hi - boxes.lo, np.maximum(np.maximum(boxes.lo, -boxes.hi), 0)
+    endless = np.isinf(widths)
+    thinnest = np.maximum(RESOLUTION * nearest, _THINNEST * np.where(np.isinf(first_widths), 1, first_widths))
+    splittable = (first_widths > 0) & np.where(endless, nearest < 1 / _THINNEST, widths > thinnest)
+    relative = np.where(splittable, np.fmin(widths / first_widths, 1) + TINY, 0)
+    slack = np.where(endless, 1e6, np.nan_to_num(boxes.slack)) * (first_widths > 0)
+    scores = np.where(splittable, slack + 1e-9 * relative / (relative.max(axis=1, keepdims=True) + TINY), 0)
+    able = scores.max(axis=1) > 1e-3 * slack.max(axis=1)
+    unsplittable, boxes, axis = boxes.take(~able), boxes.take(able), scores[able].argmax(axis=1)
+    each = np.arange(boxes.number)
+    boxes.slack[each, axis] /= 3
+    return joined(boxes.split(axis, _middles(boxes.lo[each, axis], boxes.hi[each, axis]))), unsplittable
+
+
+def _middles(lo: Floats, hi: Floats) -> Floats:
+    """The geometric mean where the ends share a sign, since a wide range is mostly a doubt about the magnitude."""
+    geometric = np.sign(hi) * np.sqrt(np.abs(lo)) * np.sqrt(np.abs(hi))
+    around_zero = np.where(np.minimum(-lo, hi) > (hi - lo) / 1000, 0, (lo + hi) / 8)
+    endless = np.where((lo < 0) & (hi > 0), 0, np.where(np.isinf(hi), 1 + 1000 * lo, -1 + 1000 * hi))
+    middles = np.where(np.isinf(hi - lo), endless, np.where((lo > 0) | (hi < 0), geometric, around_zero))
+    return np.clip(middles, lo, hi)

@@ -1,0 +1,128 @@
+"""Branch and bound: works on the boxes that reach farthest beyond the known solutions, many at a time.
+
+At all times, `boxes` hold every solution.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...arithmetic.floats import TINY, Floats, Indices, Mask
+from ...formulas.outward import LARGEST
+from ...slicing.deadline import Deadline
+from .ascent import least_room
+from .boxes import DROPPED, Boxes, joined
+from .branching import carved, divided
+from .contraction import contracted
+from .inner import InnerHull, allowed_excess
+from .seeking import Seeker
+from .system import System
+
+# A round takes at most so many boxes, and about so many multiplications for each step of the simplex method.
+_MOST_BOXES, _MOST_WORK = 64, 2e6
+# A side that reaches too far by less than this share of its box is cut off, and not bisected.
+_THIN = 0.5
+# Of the tolerance. The rest is for the rounding of the floats that measure it.
+_AIM = 0.95
+
+
+class Search:
+    """Its methods may raise OutOfTime, and leave it sound."""
+
+    def __init__(self, system: System, boxes: Boxes, deadline: Deadline) -> None:
+        self.system, self.boxes, self.deadline = system, boxes, deadline
+        self.inner = InnerHull(system)
+        self.sliced = 0
+        self._seeker = Seeker(system, self.inner)
+        self._given_up = np.full((2, len(system.axes)), -np.inf)  # how far unsplittable boxes reach
+        with np.errstate(all="ignore"):
+            self._first_widths = self.outer.sum(axis=0)
+        if system.asks_value:
+            self._first_widths[-1] = 0  # the other axes decide it
+
+    @property
+    def outer(self) -> Floats:
+        outer: Floats = self.boxes.ends.max(axis=0, initial=-np.inf)
+        return outer
+
+    def narrow(self, goals: Mask, tolerance: float) -> None:
+        """Until solutions come within the tolerance of these ends, or no more can be done."""
+        with np.errstate(all="ignore"):
+            for _ in self._rounds(goals, _AIM * tolerance):
+                pass
+
+    def find_any(self) -> None:
+        """Until a solution is known, or there are no boxes left, or no more can be done."""
+        with np.errstate(all="ignore"):
+            for _ in self._rounds(np.ones(self._given_up.shape, dtype=bool), 0.1):
+                if self.inner.solutions:
+                    return
+
+    def settle_outliers(self) -> bool:
+        """Until each box has dropped as many rows as it may; False if that fails. Fewer must admit no solution."""
+        rows = self.system.rows
+        with np.errstate(all="ignore"):
+            while len(waiting := np.flatnonzero((self.boxes.states == DROPPED).sum(axis=1) < rows.max_outliers)):
+                self.deadline.check()
+                chosen = self._first(waiting, self.boxes.depth[waiting])
+                parts, unsplittable = divided(self.boxes.take(chosen), self._first_widths)
+                if unsplittable.number:
+                    return False
+                fresh = self._replace(chosen, parts, [])
+                self._seeker.activate_rows(fresh.take((fresh.states == DROPPED).sum(axis=1) < rows.max_outliers))
+        return True
+
+    def _rounds(self, goals: Mask, tolerance: float) -> Iterator[None]:
+        fresh = self.boxes.take(np.arange(0))
+        while self.boxes.number:
+            self.deadline.check()
+            self._seeker.seek(fresh, goals, self.outer, tolerance)
+            yield
+            ends, reached = self.boxes.ends, np.maximum(self.inner.ends, self._given_up)
+            allowed = allowed_excess(reached, ends.max(axis=0), tolerance)
+            wanted = goals & (ends - reached > allowed)
+            if not len(waiting := np.flatnonzero(wanted.any(axis=(1, 2)))):
+                return
+            chosen = self._first(waiting, self._priorities(self.boxes.take(waiting), wanted[waiting], reached))
+            fresh = self._refine(chosen, wanted[chosen], reached + allowed / 2)
+
+    def _priorities(self, boxes: Boxes, wanted: Mask, reached: Floats) -> Floats:
+        """Depth first while no solution is known, and where an end is infinite: there, all boxes tie."""
+        if not self.inner.solutions:
+            return boxes.room
+        units = np.minimum(self.outer.sum(axis=0), LARGEST) + TINY
+        excess = np.where(wanted, (boxes.ends - reached) / units, 0).max(axis=(1, 2))
+        return np.where(np.isinf(excess), 2.0 + boxes.depth, excess)
+
+    def _first(self, waiting: Indices, priorities: Floats | Indices) -> Indices:
+        """As many as take a fraction of a second."""
+        rows, axes = self.system.rows, len(self.system.axes)
+        work = len(rows.active) * axes * 6 * axes * (4 if rows.uncertain else 1)
+        return waiting[np.argsort(-priorities)[: int(np.clip(_MOST_WORK / work, 2, _MOST_BOXES))]]
+
+    def _refine(self, chosen: Indices, wanted: Mask, cutoffs: Floats) -> Boxes:
+        boxes = self.boxes.take(chosen)
+        thickness = (boxes.ends - cutoffs) / (boxes.hi - boxes.lo)[:, None]
+        thin = np.asarray(((thickness < (1 if self.system.asks_value else _THIN)) | ~wanted).all(axis=(1, 2)))
+        slabs, inside = carved(boxes.take(thin), wanted[thin], cutoffs)
+        parts, unsplittable = divided(boxes.take(~thin), self._first_widths)
+        if unsplittable.number:
+            self._given_up = np.maximum(self._given_up, unsplittable.ends.max(axis=0))
+            if not self.inner.solutions:
+                self.inner.offer_fractions(unsplittable.guess[0])
+        return self._replace(chosen, slabs + parts, [inside, unsplittable])
+
+    def _replace(self, chosen: Indices, parts: list[Boxes], kept: list[Boxes]) -> Boxes:
+        """Returns what slicing leaves of the parts."""
+        system, fresh = self.system, joined(parts)
+        self.sliced += fresh.number
+        if fresh.number:
+            fresh = contracted(fresh, system.conditions, system.rows.max_outliers)
+        if fresh.number and not self.inner.solutions:
+            fresh = fresh._replace(room=least_room(system, system.settled(fresh.guess)))
+        others = np.ones(self.boxes.number, dtype=bool)
+        others[chosen] = False
+        self.boxes = joined([self.boxes.take(others), *kept, fresh])
+        return fresh

@@ -1,0 +1,127 @@
+"""All that a search must obey: the limits, the rows, the requirements, and the question that it answers."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arithmetic.floats import Floats
+from ...arithmetic.intervals import INF, ZERO, Interval
+from ...formulas.exact import value_at
+from ...formulas.formula import Node, apply, named
+from ...formulas.nearest import estimate
+from ...formulas.outward import Ranges
+from ...formulas.requirement import Requirement
+from .conditions import Condition, Shape, ranges_around
+from .rows import ModelRows, Point, passes_through
+
+_SETTLING_STEPS = 4
+
+
+class Question(NamedTuple):
+    """The last axis is the formula's value or, given `y`, a variable at which the formula takes such a y."""
+
+    formula: Node
+    y: Interval | None = None
+
+
+class Solution(NamedTuple):
+    point: Point
+    last: Interval  # some true value of the last axis lies in here
+
+
+@dataclass(frozen=True)
+class System:
+    axes: tuple[str, ...]  # the parameters, and then the question's own
+    limits: tuple[Interval, ...]
+    rows: ModelRows
+    requirements: Sequence[Requirement] = ()
+    question: Question | None = None
+
+    @cached_property
+    def float_limits(self) -> Ranges:
+        return ranges_around(self.limits)
+
+    @property
+    def constraints(self) -> list[Condition]:
+        """The conditions that a solution obeys with room to spare. The rows come first."""
+        return [self.rows.condition, *self._required]
+
+    @property
+    def conditions(self) -> list[Condition]:
+        return self.constraints + ([self.asked] if self.asked else [])
+
+    @property
+    def asks_value(self) -> bool:
+        return self.question is not None and self.question.y is None
+
+    @cached_property
+    def _required(self) -> list[Condition]:
+        return [Condition.single(Shape(each.excess, self.axes), Interval(-INF, ZERO)) for each in self.requirements]
+
+    @cached_property
+    def asked(self) -> Condition | None:
+        if self.question is None:
+            return None
+        formula, y = self.question
+        if y is None:
+            formula, y = apply("subtract", formula, named(self.axes[-1])), Interval(ZERO, ZERO)
+        return Condition.single(Shape(formula, self.axes, may_clear=not self.asks_value), y)
+
+    def settled(self, points: Floats) -> Floats:
+        """With the last axis moved to where the question holds, by Newton's method. NaN where that fails."""
+        if self.question is None or self.asked is None:
+            return points
+        points, asked = points.copy(), self.asked
+        if self.asks_value:
+            points[..., -1:] = np.atleast_2d(estimate(self.question.formula, asked.values(points, {})))[..., 0]
+            return points
+        lo, hi = (end[-1] for end in self.float_limits)
+        for _ in range(_SETTLING_STEPS):
+            values = asked.values(points, {})
+            height = estimate(asked.shape.formula, values)
+            miss = np.clip(height, *asked.y) - height
+            step = np.where(miss == 0, 0, miss / estimate(asked.shape.slopes[self.axes[-1]], values))[..., 0, 0]
+            points[..., -1] = np.clip(points[..., -1] + step, lo, hi)
+        points[..., -1] = np.where(np.abs(step) < 1e-6 * (hi - lo), points[..., -1], np.nan)
+        return points
+
+    def obeys_limits(self, point: Point) -> bool:
+        """Whether the point certainly obeys the limits and the requirements."""
+        values = self._values(point)
+        for requirement in self.requirements:
+            excess = value_at(requirement.excess, values)
+            if not excess or excess.hi > 0 or (requirement.strict and excess.hi == 0):
+                return False
+        return all(limit.holds(value) for limit, value in zip(self.limits, point, strict=False))
+
+    def solution_at(self, point: Point) -> Solution | None:
+        """Only if it certainly is one. The last axis of a question need only be near."""
+        solution = self.answered(point) if self.obeys_limits(point) else None
+        return solution if solution and self.rows.allow(point) else None
+
+    def answered(self, point: Point) -> Solution | None:
+        """For parameters that are a solution."""
+        last = self._last(point) if self.question else Interval.point(point[-1])
+        return Solution(point, last) if last and last.bounded else None
+
+    def _last(self, point: Point) -> Interval | None:
+        assert self.question
+        (formula, y), values = self.question, self._values(point)
+        if y is None:
+            return value_at(formula, values)
+        name, limit = self.axes[-1], self.limits[-1]
+        for reach in (0, *(limit.width / 10**digits for digits in (14, 11, 8, 6))):
+            near = Interval(max(point[-1] - reach, limit.lo), min(point[-1] + reach, limit.hi))
+            first, second = (values | {name: Interval.point(end)} for end in near)
+            if passes_through(formula, y, first, second) or passes_through(formula, y, second, first):
+                return near
+        return None
+
+    def _values(self, point: Sequence[Fraction]) -> dict[str, Interval]:
+        return dict(zip(self.axes, map(Interval.point, point), strict=False))
