@@ -7,32 +7,41 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from .analysis.apply import apply
     from .analysis.fit import fit
+    from .analysis.linearity import linearity
     from .analysis.monitor import Monitor
     from .analysis.outliers import outliers
     from .analysis.predict import predict
+    from .analysis.save import save
     from .analysis.segments import segments
     from .analysis.tangent import tangent
+    from .analysis.verify import verify
     from .arithmetic.intervals import Interval
     from .errors import BoxsliceError, InputError, InternalError, ReadingWarning
     from .measurements.rows import Measurements, Row
     from .reading.read import from_table, read_csv, read_groups
     from .results.bound import Witness
     from .results.conflict import Conflict
+    from .results.converted import Converted
     from .results.event import Event
     from .results.fit import Fit
     from .results.least_squares import LeastSquares
+    from .results.linearity import Linearity
     from .results.outliers import Outliers
     from .results.prediction import Prediction
     from .results.result import Result
+    from .results.saved import SavedFit, load
     from .results.segment import Core, Segment
     from .results.tangent import Cutoff, Tangent
+    from .results.verification import Verification
 
 __version__ = "0.2.0"
 
 __all__ = [
     "BoxsliceError",
     "Conflict",
+    "Converted",
     "Core",
     "Cutoff",
     "Event",
@@ -41,6 +50,7 @@ __all__ = [
     "InternalError",
     "Interval",
     "LeastSquares",
+    "Linearity",
     "Measurements",
     "Monitor",
     "Outliers",
@@ -48,41 +58,56 @@ __all__ = [
     "ReadingWarning",
     "Result",
     "Row",
+    "SavedFit",
     "Segment",
     "Tangent",
+    "Verification",
     "Witness",
+    "apply",
     "fit",
     "from_table",
+    "linearity",
+    "load",
     "outliers",
     "predict",
     "read_csv",
     "read_groups",
+    "save",
     "segments",
     "tangent",
+    "verify",
 ]
 
 # Where each name lives. They are imported on first use, so that the command can catch Ctrl-C from its first moment.
 _HOMES = {
+    "analysis.apply": ("apply",),
     "analysis.fit": ("fit",),
+    "analysis.linearity": ("linearity",),
     "analysis.monitor": ("Monitor",),
     "analysis.outliers": ("outliers",),
     "analysis.predict": ("predict",),
+    "analysis.save": ("save",),
     "analysis.segments": ("segments",),
     "analysis.tangent": ("tangent",),
+    "analysis.verify": ("verify",),
     "arithmetic.intervals": ("Interval",),
     "errors": ("BoxsliceError", "InputError", "InternalError", "ReadingWarning"),
     "measurements.rows": ("Measurements", "Row"),
     "reading.read": ("from_table", "read_csv", "read_groups"),
     "results.bound": ("Witness",),
     "results.conflict": ("Conflict",),
+    "results.converted": ("Converted",),
     "results.event": ("Event",),
     "results.fit": ("Fit",),
     "results.least_squares": ("LeastSquares",),
+    "results.linearity": ("Linearity",),
     "results.outliers": ("Outliers",),
     "results.prediction": ("Prediction",),
     "results.result": ("Result",),
+    "results.saved": ("SavedFit", "load"),
     "results.segment": ("Core", "Segment"),
     "results.tangent": ("Cutoff", "Tangent"),
+    "results.verification": ("Verification",),
 }
 
 

@@ -49,7 +49,7 @@ def witness_band(result: Result, xs: Sequence[Fraction]) -> list[Interval | None
 
 def _solutions(result: Result, deadline: Deadline) -> SolutionSet:
     """A search starts sooner from the hull. A linear model needs no start, and is better off with none."""
-    problem = result.problem.all_but(result.allowed_misses)
+    problem = result.problem.all_but(result.allowed_misses) if result.allowed_misses else result.problem
     hull = {name: (result.hull or {})[name] for name in result.parameters}
     is_linear = not result.is_line and problem.model.terms is not None
     return solve(replace(problem, params=result.params if is_linear else hull, deadline=deadline, epsilon=_COARSE))
