@@ -59,7 +59,9 @@ class Monitor:
             raise InputError("--every must be a whole number of rows, one or more.")
         self.on_break, self._every = on_break, None if every is None else int(every)
         self._at_y = None if at_y is None else exact_interval(at_y)
-        self._problem = pose(kept_rows([], single_row(0, 0, y_radius=0)), None, params, None)
+        self._problem = replace(
+            pose(kept_rows([], single_row(0, 0, y_radius=0)), None, params, None), start="outermost"
+        )
         self._state = _State(LiveRun.empty(self._problem.limits))
         self._oversized = False
         self._solved: tuple[list[Row], SolutionSet] | None = None

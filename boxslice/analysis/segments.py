@@ -36,7 +36,7 @@ def segments(
     If the truth is that many straight pieces, each hull holds its piece's line. At the time limit,
     the list ends with an undecided segment.
     """
-    problem = pose(data, model, params, time_limit)
+    problem = replace(pose(data, model, params, time_limit), start="outermost")
     if not problem.model.is_line:
         raise problem.model.refusal("segments")
     derived, notes = parse_derived(derive, problem.model.parameters), []
