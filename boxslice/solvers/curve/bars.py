@@ -50,7 +50,11 @@ class Bars:
     def planes(self, columns: Columns) -> Planes:
         pieces = self._candidates()
         box, variables, y = self._values(pieces)
-        wide = [name for name, lo, hi in zip(self._condition.uncertain, pieces.lo.T, pieces.hi.T, strict=True) if (lo < hi).any()]
+        wide = [
+            name
+            for name, lo, hi in zip(self._condition.uncertain, pieces.lo.T, pieces.hi.T, strict=True)
+            if (lo < hi).any()
+        ]
         spread = {name: variables.pop(name) for name in wide}
         expansion = Expansion(self._condition.shape, box, variables, spread)
         planes = expansion.planes(self._direction[pieces.owner], y, columns, pieces.owner.shape)
