@@ -61,7 +61,7 @@ def test_the_reference_has_every_command_and_option():
     for name, command in group.commands.items():
         assert f"boxslice {name}" in reference
         for parameter in command.params:
-            if parameter.param_type_name == "option":
+            if parameter.param_type_name == "option" and not parameter.hidden:
                 assert re.search(rf"`{parameter.opts[0]}[ `]", reference), parameter.opts
 
 
