@@ -38,7 +38,7 @@ class Problem:
     require: tuple[str, ...] = ()  # inequalities between formulas of the parameters
     noise: Assumptions | None = None  # if the data had noise. Their bars now include it.
     pooled: tuple[PooledRow, ...] = ()  # these hold beside the rows, and go when a row does
-    stated_model: Model | None = None  # if `model` was extended to serve pooled rows too
+    unpooled: Problem | None = None  # if pooled rows were put among the data: as it was before
 
     @property
     def limits(self) -> tuple[Interval, ...]:
@@ -47,7 +47,12 @@ class Problem:
     @property
     def curve(self) -> Model:
         """The model that says what y is at some x."""
-        return self.stated_model or self.model
+        return (self.unpooled or self).model
+
+    @property
+    def file_rows(self) -> Measurements:
+        """The rows that `curve` reads its variables from."""
+        return (self.unpooled or self).data
 
     @property
     def allowed_misses(self) -> int:
@@ -79,7 +84,7 @@ class Problem:
         from ..measurements.noise.joining import joined
 
         data, model = joined(self.data, self.model, self.pooled, keep=self.noise.z is not None)
-        return replace(self, data=data, model=model, pooled=(), stated_model=self.model)
+        return replace(self, data=data, model=model, pooled=(), unpooled=self)
 
     def named(self, ranges: Sequence[Interval]) -> Hull:
         return dict(zip(self.model.parameters, ranges, strict=True))

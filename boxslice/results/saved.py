@@ -151,4 +151,4 @@ def _with_pooled(problem: Problem, rows: Sequence[Record], keep: bool) -> Proble
 
     pooled = [PooledRow(terms(row), exact_range(row["y"])) for row in rows]
     data, model = joined(ready_to_join(problem.data), problem.model, pooled, keep)
-    return replace(problem, data=data, model=model, stated_model=problem.model)
+    return replace(problem, data=data, model=model, unpooled=problem)

@@ -37,6 +37,7 @@ def test_a_repeated_name_claims_no_solution_that_does_not_exist():
         ("v*ln(v) + w", lambda v, w: v * np.log(v) + w),
         ("v*exp(-3*v)*w", lambda v, w: v * np.exp(-3 * v) * w),
         ("(v-w)/(v+w)", lambda v, w: (v - w) / (v + w)),
+        ("max(v, 1-v)", lambda v, w: np.maximum(v, 1 - v) + 0 * w),
         ("1/(v*v - v + 0.3)", lambda v, w: 1 / (v * v - v + 0.3)),
     ],
 )
@@ -45,7 +46,7 @@ def test_ranges_are_those_of_a_fine_grid_in_both_forms(text, function):
     rows = [(t, round(rng.uniform(0.25, 0.7), 3), 0.11, round(rng.uniform(1, 2), 2), 0.2) for t in range(4)]
     data = read(rows, text)
     for (_, v, dv, w, dw), row, *floats in zip(rows, data, *data.floats()[1][:3], strict=True):
-        grid = function(np.linspace(v - dv, v + dv, 20001)[:, None], np.array([w - dw, w + dw]))
+        grid = function(np.linspace(v - dv, v + dv, 22001)[:, None], np.array([w - dw, w + dw]))
         assert row.y.floats == pytest.approx((grid.min(), grid.max()), rel=1e-7)
         assert row.y.lo <= grid.min() + 1e-13 and grid.max() - 1e-13 <= row.y.hi
         assert max(abs(row.y.lo - Fraction(floats[0])), abs(row.y.hi - Fraction(floats[1]))) <= floats[2] < 1e-9

@@ -20,7 +20,7 @@ from .pooled_rows import Noise, PooledRow, row_at_one_x, rows_for_line, rows_for
 from .propagation import Reaches, has_normal_noise, sigma_of
 from .quantiles import quantile
 from .spans import Spans
-from .weights import Weights
+from .weights import Weights, above_zero
 from .widening import noisy_among
 
 _DEPENDENT_TERMS = "the rows can hardly tell the model's terms apart"
@@ -86,8 +86,10 @@ def pool_with_sigma(regression: Regression, reaches: Reaches, risk: Fraction) ->
         raise Unpoolable("an estimated σ adds to another")
     if not largest(stated := compact(sigma_of(data, data.y, reaches))):
         raise Unpoolable("σ is zero")
-    weights = by_sigma = regression.weights(stated)
-    if any(reach.follows_value for reach in own):
+    follows_value = any(reach.follows_value for reach in own)
+    # A count of zero is not exact, whatever its root says.
+    weights = by_sigma = regression.weights(above_zero(stated) if follows_value else stated)
+    if follows_value:
         weights = regression.weights()
     elif not (is_uniform(stated) or own[0].freedom):
         equal = regression.weights()

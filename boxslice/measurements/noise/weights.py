@@ -18,6 +18,8 @@ from .spans import Spans
 
 # A term that keeps less than this share of its length, beside the terms before it, adds nothing to them.
 _DEPENDENT = 1e-13
+# An exact row would have an infinite weight. It counts as having this share of the least other σ.
+_EXACT_SHARE = 0.01
 
 Combination = Sequence[float]  # of the vectors
 
@@ -33,7 +35,7 @@ class Weights:
     def __init__(self, terms: Sequence[Spans], sigma: Array, count: int) -> None:
         """As for least squares with this σ. There are fewer vectors than terms, if some terms are dependent."""
         self.count = count
-        self.precision = 1 / _above_zero(sigma)
+        self.precision = 1 / above_zero(sigma, _EXACT_SHARE)
         self._units: list[Array] = []  # orthonormal
         for term in terms:
             rest = self._perpendicular(normalised(term.centre * self.precision, count))
@@ -125,9 +127,9 @@ def _size_of_combination(factors: Combination, *parts: Array) -> Array:
     return abs(reduce(operator.add, map(operator.mul, factors, parts)))
 
 
-def _above_zero(sigma: Array) -> Array:
-    """An exact row would have an infinite weight. It gets ten thousand times the next."""
+def above_zero(sigma: Array, share: float = 1.0) -> Array:
+    """With each zero replaced by this share of the least other σ."""
     if smallest(sigma) > 0:
         return sigma
     least = smallest(where_positive(sigma, sigma, largest(sigma))) or 1.0
-    return where_positive(sigma, sigma, least / 100)
+    return where_positive(sigma, sigma, least * share)

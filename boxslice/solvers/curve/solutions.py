@@ -80,7 +80,7 @@ class Curves(SolutionSet):
                 f"--at-y needs a model of one variable, and --model '{model.text}' has {len(model.variables)}."
             )
         [(variable, column)] = model.variables.items()
-        within = within or extent(self.problem.data, column)
+        within = within or extent(self.problem.file_rows, column)
         if not within.bounded:
             raise InputError("--search-x needs finite ends, as in --search-x 0:1000.")
         found = Incumbents({"x": Curve(named(variable), (*self._axes, variable))})

@@ -55,7 +55,7 @@ class LineSet(SolutionSet):
 
     def _smallest_scale(self) -> Fraction | None:
         data, seeds = self.problem.data, self.binding
-        if self.problem.stated_model:
+        if self.problem.unpooled:
             # One line passes through the centres of all pooled rows, so they alone say nothing of the scale.
             seeds = [*range(0, len(data), len(data) // 6 + 1), *seeds]
         return smallest_scale(data, self.limits, seeds, self.problem.deadline)

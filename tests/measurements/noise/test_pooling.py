@@ -68,7 +68,7 @@ def test_trials_give_one_sigma_and_weigh_each_mean_by_its_count():
 
 @pytest.mark.parametrize("limits", [{"y_radius": 0.05}, {"x_radius": 0.025}])
 def test_hard_limits_never_average_out(limits):
-    x = np.linspace(0, 10, 200)
+    x = np.linspace(0, 10, 101)
     result = fit(Measurements.from_values(x, 2 * x + 1, y_sd=1e-6, **limits))
     assert centre_and_radius(result.hull["a"]) == pytest.approx((2, 0.01), rel=1e-2)
     [middle] = [row for row in result.problem.pooled if 5 < row.terms[0].middle < 5.5]
@@ -215,3 +215,14 @@ def test_rows_are_offered_for_dropping_only_if_the_rest_then_fit():
     spoilt = Measurements.from_values(X, Y + 3 * (X == 6), y_sd=0.3)
     assert fit(spoilt, diagnose=True).diagnosis.outliers == (6,)
     assert fit(spoilt, params={"a": 2.15}, diagnose=True).diagnosis.outliers == ()
+
+
+@pytest.mark.parametrize("promise", [{"y_sd": 0.3}, {"confidence": 0.95}])
+def test_a_pooled_model_seeks_x_over_the_files_rows(promise):
+    [found] = predict(Measurements.from_values(X, Y - 1, **promise), model="a*x", at_y=14, epsilon=0.1)
+    assert 7 in found.hull["x"] and found.searched == (1, 10)
+
+
+def test_a_count_of_zero_does_not_pass_for_exact():
+    counts = np.array([0, 2, 0, 3, 6, 4, 9, 7, 8, 12.0])
+    assert fit(Measurements.from_values(X, counts, y_sd=np.sqrt(counts))).problem.noise.chi_square.value < 10
