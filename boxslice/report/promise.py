@@ -24,8 +24,10 @@ def promise(result: Result, premise: str | None = None, rows: str = "") -> str:
 
 
 def emptiness_promise(result: Result) -> str:
-    assumed = f"This assumes that {_all_of(_on_errors(result))}."
-    return assumed if result.confidence is None else f"{assumed} The confidence is {confidence(result)}."
+    conditions = _all_of(_on_errors(result))
+    if result.confidence is None:
+        return f"This assumes that {conditions}."
+    return f"With {confidence(result)} confidence, if {conditions}."
 
 
 def confidence(result: Result) -> str:

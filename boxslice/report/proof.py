@@ -10,7 +10,7 @@ from ..results.conflict import Clash, Conflict, Cut
 from ..results.result import Result
 from .numbers import digits_for, show, show_bar, show_exactly
 from .pages.page import Page
-from .times import show_x_bar
+from .times import is_time, show_x_bar
 from .words import conflict_named, limit_named, listed, rows_named
 
 
@@ -25,7 +25,7 @@ def show_proof(page: Page, result: Result, conflict: Conflict) -> None:
     # A pooled row has no number, so it gets a letter for the length of the proof.
     letters = {number: chr(ord("A") + place % 26) for place, number in enumerate(pooled)}
     rows = [
-        [f"pooled {letters[row.number]}", show_x_bar(data, row.x) if result.is_line else "", show_bar(row.y)]
+        [f"pooled {letters[row.number]}", _pooled_x(result, row.x), show_bar(row.y)]
         if row.number in letters
         else [str(row.number), show_x_bar(data, row.x), show_bar(row.y)]
         for row in conflict.values
@@ -44,6 +44,13 @@ def show_proof(page: Page, result: Result, conflict: Conflict) -> None:
         digits = _digits_that_clash(clash, page.digits)
         for cut in clash.cuts:
             page.say(_demand(result, cut, digits, letters), indent=2)
+
+
+def _pooled_x(result: Result, x: Interval) -> str:
+    """A model's pooled row is a sum over several x, and has none of its own."""
+    if not result.is_line:
+        return ""
+    return show_x_bar(result.data, x) if x.width or is_time(result.data) else show_exactly(x.lo)
 
 
 def _range(name: str, slopes: Interval) -> str:

@@ -43,21 +43,25 @@ def advise_on_twins(page: Page, result: Result, suggest: Suggest) -> None:
 def _advise_on_noise(page: Page, result: Fit, suggest: Suggest) -> None:
     # The largest of n normal errors is near √(2 ln n) standard deviations.
     is_far = result.scale is None or result.scale > math.sqrt(2 * math.log(max(result.rows, 2))) + 1
-    if is_far and suggest.given("--y-err") and result.is_line:
+    if not is_far:
+        sentence = "Many rows miss by a little, as with random noise. If the bars are standard deviations:"
+        page.advise(sentence, _as_noise(result, suggest))
+    elif suggest.given("--y-err") and result.is_line:
         page.advise(
             "Many rows miss, as if by noise far larger than the bars. To estimate its σ from the rows:",
             suggest("fit", "--confidence", "95%", without=[*_NOT_WITH_NOISE, "--y-err", "--scale"]),
         )
     else:
         page.advise(
-            "Many rows miss by a little, as with random noise. If the bars are standard deviations:",
-            _as_noise(result, suggest),
+            "Many rows miss, as if by noise far larger than the bars. Give its σ with --y-sd or, if the bars "
+            "are standard deviations after all:",
+            _as_noise(result, suggest, "--scale"),
         )
 
 
-def _as_noise(result: Result, suggest: Suggest) -> str:
+def _as_noise(result: Result, suggest: Suggest, *dropped: str) -> str:
     """The same command, with its bars taken as standard deviations. Trials tell their own."""
-    more, without = [], list(_NOT_WITH_NOISE)
+    more, without = [], [*_NOT_WITH_NOISE, *dropped]
     for axis in "xy":
         for bar in suggest.given(f"--{axis}-err"):
             if axis == "y" and suggest.given("--trials"):

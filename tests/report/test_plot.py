@@ -3,9 +3,10 @@ import io
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from samples import PAPER, PAPER_HULL, ROOT, measurements, random_rows
 
-from boxslice import Measurements, fit, outliers, predict, read_csv, read_groups, tangent
+from boxslice import InputError, Measurements, fit, outliers, predict, read_csv, read_groups, tangent
 from boxslice.report.plot.request import Labels
 from boxslice.report.plot.saving import plot
 
@@ -116,6 +117,34 @@ def test_files_by_suffix_with_names_as_plain_text(cli, tmp_path, suffix, start):
     assert cli("fit", "--y-err", 1, "--plot", path, stdin="t,$\\oops_a$\n2024-01-01,1\n2024-01-02,2").code == 0
     assert path.read_bytes().startswith(start) and list(tmp_path.iterdir()) == [path]
     assert suffix != "svg" or "$\\oops_a$" in path.read_text()
+
+
+def texts(figure):
+    return [text.get_text() for text in figure.findobj(Text)]
+
+
+def test_the_legend_gives_the_two_lines_and_the_promise():
+    shown = texts(fit(read_csv(PAPER)).plot())
+    assert {"steepest: y = 1.1316·x + 2.0684", "shallowest: y = 1.0227·x + 2.9682"} <= set(shown)
+    assert any("hard limit" in text for text in shown)
+    assert any("90% confidence" in text for text in texts(fit(read_csv(PAPER, confidence="90%")).plot()))
+
+
+def test_labels_and_powers():
+    result = fit(read_csv(SAMPLES / "pendulum.csv", x="L", y="T^2"))
+    main, below, _ = result.plot(title="k in s^-2, not 2^0.5", x_label="Length").axes
+    assert (main.get_title(), below.get_xlabel(), main.get_ylabel()) == ("k in s⁻², not 2^0.5", "Length", "T²")
+
+
+def test_a_label_of_the_users_still_tells_what_was_taken_off():
+    result = fit(Measurements.from_values([10**9, 10**9 + 1], [0, 1], y_radius=1))
+    assert result.plot(x_label="clock").axes[1].get_xlabel() == "clock − 1000000000"
+
+
+def test_a_result_does_not_draw_over_its_own_data(tmp_path):
+    (path := tmp_path / "data.png").write_bytes(PAPER.read_bytes())
+    with pytest.raises(InputError, match="overwrite"):
+        fit(read_csv(path)).plot(path)
 
 
 def test_a_bad_path_is_refused_before_the_work(cli, tmp_path):
