@@ -38,7 +38,7 @@ class Case(NamedTuple):
 
 BENT = table(ROWS)
 DATED = "x,y,dy\n2024-01-02,1,0.5\n2024-01-03,2,0.5\n2024-01-04,3.2,0.5\n"
-PARABOLA = ("--model", "a*x^2 + b*x + c")
+CURVED = ("rows.csv", "--x-err", "0", "--model", "a*sqrt(x)")
 ROOT = ("--model", "a*x^b", "--param", "a=1:5", "--param", "b=0.1:2")
 FORWARD = ("--x", "x")
 DRAWN = ("--plot", "picture.png")
@@ -62,7 +62,7 @@ CASES = {
     "--transpose": Case(None, "x,1,2,3\ny,2,4,6\ndy,1,1,1\n"),
     "--skip": Case("3", "x,y,dy\n7,7,7\n8,8,8\n" + table()),
     "--delimiter": Case("!", table(delimiter="!")),
-    "--decimal": Case(",", "x;y;dy\n1.000;2;1\n2.000;4;1\n3.000;6;1\n"),
+    "--decimal": Case(",", "x;y;dy\n1;2.000;1\n2;4.000;1\n3;6.000;1\n"),
     "--encoding": Case("cp1251", table().replace("y,dy", "y (Ж),dy").encode("cp1251")),
     "--time-format": Case("%Y-%d-%m", DATED),
     "--x-origin": Case("2024-01-01", DATED),
@@ -104,8 +104,8 @@ CASES = {
     ("apply", "--x-err"): Case("0.3", beside=FORWARD),
     ("apply", "--x-sd"): Case("0.3", beside=FORWARD),
     ("apply", "--time-format"): Case("%Y-%d-%m", DATED, FORWARD, saved=("dated.csv",)),
-    ("apply", "--search-x"): Case("0:3", saved=("rows.csv", *PARABOLA)),
-    ("apply", "--time-limit"): Case("0", beside=FORWARD, saved=("rows.csv", *PARABOLA)),
+    ("apply", "--search-x"): Case("0:3", saved=CURVED),
+    ("apply", "--time-limit"): Case("0", beside=FORWARD, saved=CURVED),
     ("verify", "--print-checker"): Case(form=None, saved=()),
 }
 OPTIONS = [
