@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING, Generic, TextIO, TypeVar
 
 from ..errors import InputError, NoBarsError
 from ..measurements.rows import Measurements
-from ..reading.read import read
 from ..report.records import write_csv, write_json
 from ..report.words import listed
 from ..results.result import Result
@@ -114,6 +113,8 @@ class Runner(Generic[R]):
         return self.code
 
     def _read(self, file: Input, update: Update, messages: Messages) -> list[Measurements]:
+        from ..reading.read import read  # not above, as --help loads this file too
+
         stage = f"Reading {file.name}"
         options = replace(self._options.reading, bars_optional=True, on_progress=lambda share: update(stage, share))
         update(stage, None)

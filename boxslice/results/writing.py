@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import os
-import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path
 from typing import BinaryIO
 
 from ..errors import InputError
@@ -35,24 +33,26 @@ def written_whole(path: FilePath, option: str) -> Iterator[BinaryIO]:
         yield stream
         stream.close()
         with suppress(OSError):
-            shutil.copymode(target, draft)
-        draft.replace(target)
+            os.chmod(draft, os.stat(target).st_mode)
+        os.replace(draft, target)
 
 
 @contextmanager
-def _draft(path: FilePath, option: str) -> Iterator[tuple[BinaryIO, Path, Path]]:
+def _draft(path: FilePath, option: str) -> Iterator[tuple[BinaryIO, str, str]]:
     """A new file beside the target, since only a rename within one folder is atomic."""
-    target = Path(os.path.realpath(path))
-    draft = target.parent / f".boxslice-{os.urandom(6).hex()}.tmp"
+    target = os.path.realpath(path)
+    draft = os.path.join(os.path.dirname(target), f".boxslice-{os.urandom(6).hex()}.tmp")
     try:
-        if target.is_symlink() or (os.path.exists(path) and not target.is_file()) or not os.path.basename(path):
+        with suppress(FileNotFoundError):
+            os.stat(path)  # so that a name that is too long, say, fails now
+        if (os.path.exists(path) and not os.path.isfile(target)) or not os.path.basename(path):
             raise InputError(f'{option} "{path}" is not a plain file. Give a file\'s name.')
-        if target.exists() and not os.access(target, os.W_OK):
+        if os.path.exists(target) and not os.access(target, os.W_OK):
             raise InputError(f'{option} "{path}" is read-only. Choose another name.')
-        with draft.open("xb") as stream:
+        with open(draft, "xb") as stream:
             yield stream, draft, target
     except OSError as error:
         raise InputError(f'{option} cannot write "{path}": {error.strerror or error}. Choose another place.') from None
     finally:
         with suppress(OSError):
-            draft.unlink()
+            os.unlink(draft)

@@ -6,7 +6,6 @@ from functools import partial
 
 import click
 
-from ...analysis.outliers import outliers
 from ...errors import InputError
 from ...report.emit import write_chosen
 from ...results.outliers import Outliers
@@ -36,6 +35,8 @@ def command(
       boxslice outliers data.csv --max-outliers 2
       boxslice outliers data.csv --emit inliers | boxslice fit
     """
+    from ...analysis.outliers import outliers
+
     runner: Runner[Outliers] = Runner(options)
     runner.analyse(
         lambda data: [outliers(data, max_outliers=max_outliers, epsilon=epsilon, require=require, **options.problem)]

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import click
 
-from ...analysis.predict import Query, predict
 from ...results.prediction import Prediction
 from ..define import define
 from ..options import Options
@@ -38,6 +37,8 @@ def command(
       boxslice predict calibration.csv --at-x 2.5
       boxslice predict calibration.csv --at-y 0.412+-0.005
     """
+    from ...analysis.predict import Query, predict
+
     queries: list[Query] = [assignments("--at-x", text.split(",")) if "=" in text else text for text in at_x]
     runner: Runner[Prediction] = Runner(options)
     runner.analyse(

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import click
 
-from ...analysis.tangent import tangent
 from ...measurements.rows import Measurements
 from ...results.tangent import Tangent
 from ..define import define
@@ -30,6 +29,7 @@ def command(
       boxslice tangent kinetics.csv --y-err 0.002
       boxslice tangent decay.csv --sort-x --curvature 0:3.2
     """
+    from ...analysis.tangent import tangent
 
     def question(data: Measurements) -> list[Tangent]:
         result = tangent(
