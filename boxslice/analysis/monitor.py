@@ -64,6 +64,7 @@ class Monitor:
         )
         self._state = _State(LiveRun.empty(self._problem.limits))
         self._oversized = False
+        self._tried: tuple[Measurements, _State, Feed] | None = None
         self._solved: tuple[list[Row], SolutionSet] | None = None
 
     @property
@@ -99,7 +100,9 @@ class Monitor:
 
     def events(self, data: Measurements) -> Iterator[Event]:
         """As `extend`, but it takes the rows only as its events are asked for."""
-        feed, index, expected = self._feed(data), 0, len(data)
+        tried, self._tried = self._tried, None
+        feed = tried[2] if tried and tried[0] is data and tried[1] is self._state else self._feed(data)
+        index, expected = 0, len(data)
         while index < len(data) and not self.stopped:
             seen = self._state.seen
             ahead = range(index, len(data))[: self._every and self._every - seen % self._every]
@@ -114,6 +117,7 @@ class Monitor:
     def first_break(self, data: Measurements) -> int | None:
         """The number of the first of these rows that would be a break. It takes none of them."""
         feed, run = self._feed(data), self._state.run
+        self._tried = data, self._state, feed  # so that taking them next costs nothing more
         count = feed.extend(run, range(len(data)), len(data)).taken - run.taken
         return feed.number(count) if count < len(data) else None
 

@@ -7,17 +7,15 @@ from typing import NamedTuple
 
 from ..arithmetic.intervals import Interval
 from ..errors import InternalError
-from ..measurements.kept import kept_rows
 from ..measurements.rows import Measurements, Row
 from ..slicing.deadline import NEVER
 from .line.growing import GrowingSet
 from .line.kinds import UNITED, Limits
 from .line.runs import WINDOW_ROWS, Run
-from .line.solver import solve
 from .line.witnesses import RowCheck
 
-# Only smooth data without noise give a polygon more vertices. There the screen drops next to nothing.
-_CHECKED_VERTICES = 32
+# Only smooth data without noise give a side more vertices, and there the screen drops next to nothing.
+_CHECKED_VERTICES = 16
 
 
 class LiveRun(NamedTuple):
@@ -46,6 +44,7 @@ class Feed:
         self._block, self._limits = block, Limits(*limits)
         self._rows_before, self._renumbered = rows_before, renumbered
         self._run = Run(block, self._limits, NEVER, first_label=rows_before)
+        self._last: tuple[LiveRun, range, LiveRun] | None = None
 
     def row(self, index: int) -> Row:
         return self._block.row(index)._replace(number=self.number(index))
@@ -55,6 +54,11 @@ class Feed:
 
     def extend(self, run: LiveRun, ahead: range, expected: int) -> LiveRun:
         """With as many of the rows ahead as leave it a line. `expected` is a guess at how many that is."""
+        if self._last is None or self._last[0] is not run or self._last[1] != ahead:
+            self._last = run, ahead, self._extended(run, ahead, expected)
+        return self._last[2]
+
+    def _extended(self, run: LiveRun, ahead: range, expected: int) -> LiveRun:
         taken = self._run.grow(ahead.start, expected=expected, most=len(ahead), start=run.lines)
         if not taken:
             return run
@@ -67,8 +71,5 @@ class Feed:
 
     def _check(self, run: LiveRun, screened: range) -> None:
         """The rows are about to be forgotten. A row that every vertex meets is met by every later witness."""
-        pieces = solve(kept_rows(run.rows, self._block), UNITED, self._limits).pieces
-        vertices = [vertex for piece in pieces for vertex in piece.vertices]
-        spread = vertices[:: len(vertices) // _CHECKED_VERTICES + 1]
-        if RowCheck(self._block.take(screened), UNITED).most_missed(spread):
+        if RowCheck(self._block.take(screened), UNITED).most_missed(run.lines.vertices(_CHECKED_VERTICES)):
             raise InternalError("a witness misses a row that the solver had passed over.")

@@ -8,11 +8,13 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from copy import copy
 from fractions import Fraction
+from itertools import islice, pairwise
 
 from ...arithmetic.intervals import INF, End, Interval, is_finite
+from ...arithmetic.piece import Point
 from .integers import IntegerRows, Whole
 from .kinds import SIGNS, UNITED, Limits
 from .polygon import NO_ROW, Edge
@@ -36,6 +38,12 @@ class GrowingSet:
     def binding(self) -> set[int]:
         """The labels of a few rows that have the same solutions as all the rows taken."""
         return set(self._ruling_out).union(*(polygon.binding for polygon in self._polygons))
+
+    def vertices(self, most: int) -> set[Point]:
+        """Those at each end of the slope, and about `most` at most along each side of each polygon."""
+        return {
+            Point(a, Fraction(b, self._denominator)) for polygon in self._polygons for a, b in polygon.vertices(most)
+        }
 
     def copy(self) -> GrowingSet:
         twin = copy(self)
@@ -77,6 +85,17 @@ class _Polygon:
     @property
     def binding(self) -> set[int]:
         return {*self._lo[2:], *self._hi[2:], *(edge[2] for edge in self._ceilings + self._floors)} - {NO_ROW}
+
+    def vertices(self, most: int) -> Iterator[tuple[Fraction, Fraction]]:
+        for chain, direction in ((self._ceilings, 1), (self._floors, -1)):
+            turns = [
+                ((after[1] - before[1], after[0] - before[0]), before)
+                for before, after in islice(pairwise(chain), 0, None, len(chain) // most + 1)
+            ]
+            ends = [(self._lo[:2], chain[0]), (self._hi[:2], chain[-1])] if chain else []
+            for (rise, run), (x, y, _) in turns + ends:
+                if run:
+                    yield Fraction(rise, run), Fraction(direction * (y * run - rise * x), run)
 
     def times(self, factor: int) -> _Polygon:
         """A copy, on a scale that is so many times finer."""

@@ -27,6 +27,7 @@ def test_it_takes_just_the_rows_that_leave_a_line_and_keeps_all_that_bind(seed):
         fits = bool(oracle.solutions([*taken, row], limits=limits))
         assert take(lines, row, label) == fits
         taken += [row] * fits
+    assert {(a, b) for a, b, _ in lines.vertices(most=9)} <= set(oracle.solutions(taken, limits=limits))
     binding = [rows[label] for label in lines.binding]
     assert all(not oracle.missed(line, taken) for line in oracle.solutions(binding, limits=limits))
 
