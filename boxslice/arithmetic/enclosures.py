@@ -92,6 +92,8 @@ def log_tail(length: Fraction, dimensions: int, freedom: int | None) -> float:
     """
     real = _real_context()
     square, half = real.mpf(length.numerator**2) / length.denominator**2, real.mpf(dimensions) / 2
+    if freedom is None and dimensions == 1:
+        return float(real.ln(real.erfc(real.sqrt(square / 2))))
     if freedom is None:
         return float(real.ln(real.gammainc(half, square / 2, regularized=True)))
     if freedom < square:

@@ -12,6 +12,7 @@ from ...arithmetic.intervals import Interval, to_bits
 _DIGITS = 6
 # A thousand times the error of `log_tail`.
 _SPARE = 1e-9
+_LONGEST_IN_FLOATS = 35  # beyond, the normal tail underflows
 _HIGHEST_RISK = Fraction(999, 1000)
 
 
@@ -49,10 +50,13 @@ def quantile(risk: Fraction, dimensions: int, freedom: int | None) -> Fraction:
 
 
 def _root(allowed: float, dimensions: int, freedom: int | None) -> float:
-    """By the secant method on ln(length), in which the logarithm of the tail is concave."""
+    """A guess, by the secant method on ln(length), in which the logarithm of the tail is concave."""
 
     def excess(place: float) -> float:
-        return log_tail(Fraction(math.exp(place)), dimensions, freedom) - allowed
+        length = math.exp(place)
+        if dimensions == 1 and freedom is None and length < _LONGEST_IN_FLOATS:
+            return math.log(math.erfc(length / math.sqrt(2))) - allowed  # a stream needs a thousand of these
+        return log_tail(Fraction(length), dimensions, freedom) - allowed
 
     previous = math.log(dimensions - 2 * allowed) / 2
     place, before = previous + 0.05, excess(previous)
