@@ -29,6 +29,8 @@ def parse_derived(derive: Mapping[str, str] | None, parameters: Sequence[str]) -
     """From names, such as "g" or "g [m/s²]", and their formulas."""
     quantities: list[Derived] = []
     for title, text in (derive or {}).items():
+        if not (isinstance(title, str) and isinstance(text, str)):
+            raise InputError('derive maps names to formulas, both as text, as in {"g": "4*pi^2/a"}.')
         parts = _NAME_AND_UNIT.fullmatch(title.strip())
         assert parts
         name, formula = parts["name"], parse(text)

@@ -42,11 +42,11 @@ def diagnose_empty_fit(
     x, misses, suspect = x[known], misses[known], suspect[known]
 
     looks_curved, is_curved = _pattern(x, misses.clip(-1e100, 1e100)) if tied or len(dropped) != 1 else (False, False)
-    causes: list[Cause] = (
-        ["curve"] if is_curved else ["outliers" if allows_noise or _few_and_large(misses, suspect) else "noise"]
-    )
-    causes += ["curve"] if looks_curved and not is_curved else []
-    return Diagnosis(dropped, tied, looks_curved or is_curved), tuple(causes)
+    diagnosis = Diagnosis(dropped, tied, looks_curved or is_curved)
+    if is_curved:
+        return diagnosis, ("curve",)
+    likeliest: Cause = "outliers" if allows_noise or _few_and_large(misses, suspect) else "noise"
+    return diagnosis, (likeliest, "curve") if looks_curved else (likeliest,)
 
 
 def _misses(problem: Problem, sample: Measurements, suspect: Mask, scale: Fraction | None) -> tuple[Floats, Floats]:

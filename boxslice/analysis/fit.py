@@ -56,7 +56,7 @@ def fit(
         from .least_squares import with_least_squares
 
         result = with_least_squares(result, problem.data)
-    if diagnose and result.status == "empty" and kind == "united" and not (problem.noise and problem.noise.z is None):
+    if diagnose and result.status == "empty" and kind == "united" and not problem.only_pooled:
         from .diagnosis import diagnose_empty_fit
 
         diagnosis, causes = diagnose_empty_fit(problem, result.scale, data.confidence is not None)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from numbers import Real
 
 from ..arithmetic.intervals import Interval
 from ..arithmetic.values import Number, Value, exact_interval, exact_number
@@ -29,7 +30,7 @@ def pose(
         raise InputError("the data must be Measurements. Make them with read_csv or Measurements.from_values.")
     if data.factor > LARGEST_FACTOR:
         raise InputError("--scale may be 1e40 at most. Give larger bars in the file.")
-    if time_limit is not None and not time_limit >= 0:
+    if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
         raise InputError("--time-limit must be zero or more seconds.")
     share = None if epsilon is None else exact_number(epsilon)
     if share is not None and not 0 < share < 1:
@@ -50,7 +51,7 @@ def pose(
     if data.lacks_bars:
         from .no_bars import refusal_of_no_bars
 
-        raise refusal_of_no_bars(problem)
+        raise refusal_of_no_bars(problem, pool)
     if data.confidence is None:
         return problem
     from ..measurements.noise.rectangles import rectangles

@@ -69,7 +69,9 @@ def tangent(
             "the tangent would meet every row, so --curvature or some bar is too small for these data. "
             "The hull holds the tangent only if both are right from its point through the run."
         )
-    found = _findings(moved, rows, finished, broken) if finished or (rows and not longest) else _unknown(problem)
+    # The first run can only grow, which narrows its hull. A longer run elsewhere could have any.
+    bounds_the_run = finished or (rows and not longest)
+    found = _findings(moved, rows, finished, broken) if bounds_the_run else _unknown(problem)
     found["notes"] = (*notes, *found.get("notes", ()))
     first, last = (data.number(rows[0]), data.number(rows[-1])) if rows else (None, None)
     result = Tangent(

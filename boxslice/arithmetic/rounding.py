@@ -4,10 +4,22 @@ from __future__ import annotations
 
 import math
 import sys
-from decimal import Decimal
+from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
+from functools import cache
 
 LOWER, NEAREST, HIGHER = -1, 0, 1
+_ROUNDINGS = {LOWER: ROUND_FLOOR, NEAREST: ROUND_HALF_EVEN, HIGHER: ROUND_CEILING}
+
+
+@cache
+def decimal_context(digits: int, rounding: str = ROUND_HALF_EVEN) -> Context:
+    """It takes nothing from the host's default context."""
+    return Context(digits, rounding, Emin=MIN_EMIN, Emax=MAX_EMAX, clamp=0, traps=[])
+
+
+def to_digits(value: Fraction, digits: int, direction: int) -> Decimal:
+    return decimal_context(digits, _ROUNDINGS[direction]).divide(value.numerator, value.denominator)
 
 
 def outer_float(value: Fraction | float, direction: int) -> float | None:

@@ -19,9 +19,7 @@ def with_commands(error: InputError, suggest: Suggester) -> str:
 def _for_no_bars(error: NoBarsError, suggest: Suggester) -> list[tuple[str, str]]:
     command = suggest.options.command
     advice = [("If you know a tolerance, put it in place of this one:", suggest(command, "--y-err", error.y_err))]
-    # The scatter about a fit tells σ only if the fit is linear, and is of all the rows.
-    is_linear = not (suggest.given("--model") and suggest.given("--param"))
-    if command in ("fit", "predict") and is_linear and not suggest.given("--max-outliers"):
+    if error.scatter_tells_sigma:
         noisy = suggest(command, "--confidence", "95%", without=["--emit", "--kind"])
         advice.append(("If the errors are random noise, this estimates their size:", noisy))
     else:

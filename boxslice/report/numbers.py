@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 import math
-from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, ROUND_DOWN, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
+from decimal import ROUND_DOWN, Decimal
 from fractions import Fraction
-from functools import cache
 
 from ..arithmetic.intervals import End, Interval, is_finite
+from ..arithmetic.rounding import decimal_context, to_digits
 
 LOWER, NEAREST, HIGHER = -1, 0, 1
 SCALE_DIGITS = 7
 
-_ROUNDINGS = {LOWER: ROUND_FLOOR, NEAREST: ROUND_HALF_EVEN, HIGHER: ROUND_CEILING}
 _SPARE_DIGITS = 3
 _LONE_DIGITS = 6  # where there is no other end to tell apart
 _LONGEST_EXACT = 110
@@ -23,12 +22,12 @@ _PLAIN_DECADES = range(-3, 6)  # beyond these, a centre and its radius share a p
 def show(value: End, digits: int, direction: int) -> str:
     if not is_finite(value):
         return "inf" if value > 0 else "-inf"
-    number = _rounded(value, digits, direction)
+    number = to_digits(value, digits, direction)
     if not number:
         return "0"
     if -7 < number.adjusted() < max(digits, 9):
         return f"{number:f}"
-    shortest = number.normalize(_context(digits)) if Fraction(number) == value else number
+    shortest = number.normalize(decimal_context(digits)) if Fraction(number) == value else number
     return f"{shortest:e}".replace("e+", "e")
 
 
@@ -110,20 +109,10 @@ def show_bar(interval: Interval) -> str:
     return lo if interval.lo == interval.hi else f"[{lo}, {hi}]"
 
 
-def _rounded(value: Fraction, digits: int, direction: int) -> Decimal:
-    return _context(digits, _ROUNDINGS[direction]).divide(value.numerator, value.denominator)
-
-
 def _decade(value: Fraction | int) -> int:
-    return _context(1, ROUND_DOWN).divide(value.numerator, value.denominator).adjusted()
-
-
-@cache
-def _context(digits: int, rounding: str = ROUND_HALF_EVEN) -> Context:
-    """It takes nothing from the host's default context."""
-    return Context(digits, rounding, Emin=MIN_EMIN, Emax=MAX_EMAX, clamp=0, traps=[])
+    return decimal_context(1, ROUND_DOWN).divide(value.numerator, value.denominator).adjusted()
 
 
 def _exact_digits(value: Fraction, most: int) -> int | None:
-    number = _rounded(value, most, NEAREST).normalize(_context(most))
+    number = to_digits(value, most, NEAREST).normalize(decimal_context(most))
     return len(number.as_tuple().digits) if Fraction(number) == value else None

@@ -57,7 +57,12 @@ class Problem:
     @property
     def allowed_misses(self) -> int:
         """How many rows a solution may miss."""
-        return self.max_outliers or 0 if self.kind == "crude" else 0
+        return (self.max_outliers or 0) if self.kind == "crude" else 0
+
+    @property
+    def only_pooled(self) -> bool:
+        """Whether σ comes from the scatter, which serves pooled rows and no single one."""
+        return self.noise is not None and self.noise.z is None
 
     @cached_property
     def oversized(self) -> bool:
@@ -83,7 +88,7 @@ class Problem:
             return self
         from ..measurements.noise.joining import joined
 
-        data, model = joined(self.data, self.model, self.pooled, keep=self.noise.z is not None)
+        data, model = joined(self.data, self.model, self.pooled, keep=not self.only_pooled)
         return replace(self, data=data, model=model, pooled=(), unpooled=self)
 
     def named(self, ranges: Sequence[Interval]) -> Hull:

@@ -34,8 +34,8 @@ Status = Literal["bounded", "unbounded", "empty", "undecided"]
 FRAGILE_SCALE = Fraction(95, 100)
 
 _OVERSIZED = (
-    "the formulas make rectangles that may be too large, as when x and y share a column. "
-    "The bounds hold, but no solution is proved."
+    "the formulas make rectangles that may be too large, as when x and y share a column. The bounds hold, but no "
+    "solution is proved: whatever is said to fit is only known to meet those rectangles."
 )
 
 
@@ -122,14 +122,15 @@ class Result:
         problem, model, bounds = self.problem, self.problem.model, self.bounds
         hull = None if bounds is None else hull_of_bounds(bounds)
         warnings = problem.noise.warnings if problem.noise else ()
-        if hull and problem.oversized:
-            bounds = tuple(bound._replace(inner=None, point=None, rows=()) for bound in bounds or ())
+        if problem.oversized:
+            bounds = bounds and tuple(bound._replace(inner=None, point=None, rows=()) for bound in bounds)
             warnings += (_OVERSIZED,)
         witnesses = tuple(
             _with_file_rows(witness, problem.data) for bound in bounds or () if (witness := bound.witness)
         )
         tight = bounds is not None and self.finished and all(bound.tight for bound in bounds)
-        searched = bounds is not None and not tight and (bool(witnesses) or not model.is_line)
+        # A line's own ends are exact, or else have no share to tell.
+        approached = self.derived or not model.is_line or any(bound.point and not bound.tight for bound in bounds or ())
         vars(self).update(
             conflict=self.conflict and self.conflict._replace(rows=_file_rows(self.conflict.rows, problem.data)),
             bounds=bounds,
@@ -146,14 +147,14 @@ class Result:
             hull=hull,
             witnesses=witnesses,
             tight=tight,
-            within=largest_excess(bounds or ()) if searched else None,
+            within=largest_excess(bounds) if bounds and approached and not tight else None,
         )
 
     def __repr__(self) -> str:
-        ranges = (f"\n  {name} in {ends}" for name, ends in (outer_ranges(self.hull) or {}).items())
-        conflict = f"\n  conflict: rows {list(self.conflict.rows)}" if self.conflict else ""
-        head = f"{type(self).__name__}: {self.status}, {self.rows} rows, y = {self.model}"
-        return f"<{head}{''.join(ranges).replace('[None', '[-inf').replace('None]', 'inf]')}{conflict}>"
+        lines = [f"{type(self).__name__}: {self.status}, {self.rows} rows, y = {self.model}"]
+        lines += [f"{name} in {list(interval.floats)}" for name, interval in (self.hull or {}).items()]
+        lines += [f"conflict: rows {list(self.conflict.rows)}"] if self.conflict else []
+        return "<{}>".format("\n  ".join(lines))
 
     @property
     def rows(self) -> int:

@@ -54,8 +54,8 @@ class Combination:
             for values in zip(*rows, strict=True)
         )
         self._terms = {axis: value for axis, value in enumerate(coefficients) if any(ends(value))}
-        self._rough_terms = {axis: approximately(ends(value).lo) for axis, value in self._terms.items()}
-        self._rough_bound = approximately(ends(self._bound).lo)
+        self._float_terms = {axis: approximately(ends(value).lo) for axis, value in self._terms.items()}
+        self._float_bound = approximately(ends(self._bound).lo)
 
     def rejects(self, box: Box) -> bool:
         if self._plainly_obeyed(box):
@@ -75,9 +75,9 @@ class Combination:
 
     def _plainly_obeyed(self, box: Box) -> bool:
         """A guess in floats that spares most interval arithmetic. A wrong yes only keeps a slice."""
-        least = [value * box.floats[axis][value < 0] for axis, value in self._rough_terms.items()]
-        size = sum(map(abs, least)) + abs(self._rough_bound)
-        return size > 1e-200 and sum(least) - self._rough_bound < -1e-9 * size
+        least = [value * box.floats[axis][value < 0] for axis, value in self._float_terms.items()]
+        size = sum(map(abs, least)) + abs(self._float_bound)
+        return size > 1e-200 and sum(least) - self._float_bound < -1e-9 * size
 
     def _least_at_open_side(self, box: Box) -> bool:
         if box.open_side is None or box.open_side.axis not in self._terms:

@@ -48,7 +48,7 @@ def exact_findings(result: Result) -> Result:
 def needed_rows(result: Result) -> Sequence[int]:
     """The indices of rows that have the same solutions as all of them, together with any pooled rows."""
     problem = result.problem
-    if problem.noise and problem.noise.z is None:
+    if problem.only_pooled:
         return []
     if problem.model.is_line and not problem.allowed_misses:
         return problem.data.indices_of(result.binding)

@@ -94,7 +94,7 @@ class SolutionSet(ABC):
             notes=self.notes,
             twins=self.twins,
         )
-        if with_scale and problem.noise and problem.noise.z is None and not (problem.params or problem.require):
+        if with_scale and problem.only_pooled and not (problem.params or problem.require):
             found["scale"] = Fraction(0)  # least squares passes through the centre of every pooled row
         elif with_scale and problem.kind in ("united", "crude") and not problem.allowed_misses:
             found["scale_timed_out"] = True

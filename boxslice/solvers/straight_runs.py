@@ -34,12 +34,17 @@ def longest_run(problem: Problem) -> tuple[range, bool]:
 
 
 def narrowing(run: Problem) -> Iterator[tuple[int, int, Hull]]:
-    """As the rows of a run are taken: their count, the last one's number, and the hull."""
+    """As the rows of a run are taken: their count, the last one's number, and the hull. It ends at the time limit."""
+    with suppress(OutOfTime):
+        yield from _steps(run)
+
+
+def _steps(run: Problem) -> Iterator[tuple[int, int, Hull]]:
     taken = 0
     binding: list[int] = []
     while taken < len(run.data):
         stop = min(taken + (1 if taken < _TRACED_ROWS else taken // 4), len(run.data))
         indices = [*binding, *range(taken, stop)]
-        solution = solve(run.data.take(indices), UNITED, Limits(*run.limits))
+        solution = solve(run.data.take(indices), UNITED, Limits(*run.limits), run.deadline)
         binding, taken = [indices[index] for index in solution.binding], stop
         yield taken, run.data.number(taken - 1), run.named(solution.hull or ())

@@ -44,3 +44,14 @@ def test_a_half_bounded_set():
 def test_bad_formulas_are_refused(derive):
     with pytest.raises(InputError, match="--derive"):
         fit(read_csv(PAPER), derive=derive)
+
+
+def test_a_linear_formula_has_its_exact_ends_even_on_a_set_with_none():
+    result = fit(Measurements.from_values([1, 1], [2, "2.5"], y_radius=1), derive={"g": "a + b"})
+    assert result.hull["g"] == (Fraction(3, 2), 3) and not result.hull["a"].bounded
+
+
+@pytest.mark.parametrize("options", [{"derive": {"g": 3}}, {"time_limit": "5"}])
+def test_arguments_of_the_wrong_type_are_bad_input(options):
+    with pytest.raises(InputError):
+        fit(Measurements.from_values([1, 2], [1, 2], y_radius=1), **options)

@@ -23,3 +23,9 @@ def test_the_commands_offered_run_and_none_is_at_the_smallest_bar(cli, tmp_path)
 def test_a_model_and_an_exact_line_are_refused_too(cli):
     assert cli("fit", "--model", "a*x^2 + b", stdin=BARE).code == 2
     assert "--y-err digit" in cli("fit", stdin="x,y\n0,0\n1,1\n2,2\n").err
+
+
+@pytest.mark.parametrize("rows", ["x,y\n0,0\n1,1\n", BARE + "3,<9\n", "x,dx,y\n0,.1,0\n1,.1,1.9\n2,.1,2\n"])
+def test_where_the_scatter_cannot_tell_sigma_the_offer_still_runs(cli, rows):
+    [offer] = [line.split()[1:] for line in cli("fit", stdin=rows).err.splitlines() if "--confidence 95%" in line]
+    assert "--y-sd" in offer and cli(*offer, stdin=rows).code == 0

@@ -18,6 +18,7 @@ from ...arithmetic.floats import TINY, FloatIntervals, Floats, Indices, evenly_s
 from ...arithmetic.intervals import INF, ONE, ZERO, End, Interval, approximately, is_finite
 from ...arithmetic.piece import DOWN, UP, Piece, Point
 from ...measurements.rows import Measurements
+from ...slicing.deadline import Deadline
 from ..line.kinds import UNITED, Limits
 
 
@@ -31,8 +32,10 @@ class Reach(NamedTuple):
 
 
 class Chart:
-    def __init__(self, data: Measurements, x: FloatIntervals, y: FloatIntervals, sign: int, limits: Limits) -> None:
-        self.data, self.sign, self.limits = data, sign, limits
+    def __init__(
+        self, data: Measurements, x: FloatIntervals, y: FloatIntervals, sign: int, limits: Limits, deadline: Deadline
+    ) -> None:
+        self.data, self.sign, self.limits, self.deadline = data, sign, limits, deadline
         (x_middle, x_spread), (y_middle, y_spread) = _middle_and_spread(x), _middle_and_spread(y)
         self.x0, self.y0 = x.origin + Fraction(x_middle), y.origin + Fraction(y_middle)
         # The limit on k keeps k·x within the range of floats.

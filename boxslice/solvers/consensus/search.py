@@ -35,7 +35,9 @@ class Consensus:
         self.best: tuple[int, Point] | None = None  # the most rows met so far, and by which line
         x, y = data.floats()
         roots = (
-            Cell.root(Chart(data, x, y, sign, limits), slopes) for sign in SIGNS if (slopes := limits.slopes(sign))
+            Cell.root(Chart(data, x, y, sign, limits, deadline), slopes)
+            for sign in SIGNS
+            if (slopes := limits.slopes(sign))
         )
         self._frontier: dict[Region, None] = dict.fromkeys(roots)  # a set that keeps its order
 

@@ -41,7 +41,7 @@ class CrudeLines(LineSet):
             if (found := extreme(self.lines, _outward(side))) is None:
                 return
             value, line = found
-            touched = missed_rows(self.problem.data, line).touched if line else []
+            touched = missed_rows(self.problem.data, line, self.problem.deadline).touched if line else []
             name = self.problem.model.parameters[side.axis]
             yield self._reached(name, side.upper, value if side.upper else -value, line, touched)
 

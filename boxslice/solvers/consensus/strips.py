@@ -58,11 +58,13 @@ class Strip:
     def of_cell(cls, cell: Surroundings, tilts: tuple[Fraction, Fraction], heights: Interval, depth: int) -> Strip:
         scale, edges = _exact_edges(cell.chart, cell.undecided)
         strip = cls(cell, tilts, heights, Counter(edges), scale, depth)
+        cell.chart.deadline.check()
         values, (lo, hi) = strip._values, strip._scaled_heights
         bands: Bands = Counter()
         for (floor, ceiling), count in strip.bands.items():
             floor = floor if floor and max(values[floor]) > lo else None
             bands[floor, ceiling if ceiling and min(values[ceiling]) < hi else None] += count
+        cell.chart.deadline.check()
         return replace(strip, bands=bands)
 
     @property
@@ -178,7 +180,7 @@ class Strip:
 
 
 def _exact_edges(chart: Chart, indices: Indices) -> tuple[int, Iterator[tuple[ChartEdge, ChartEdge]]]:
-    rows = integer_rows(chart.data.take(indices))
+    rows = integer_rows(chart.data.take(indices), chart.deadline)
     base = math.lcm(rows.denominator, chart.x0.denominator, chart.y0.denominator)
     stretch, x0, y0 = base // rows.denominator, int(chart.x0 * base), int(chart.y0 * base)
     k_top, k_bottom = chart.sign * chart.k.numerator, chart.k.denominator

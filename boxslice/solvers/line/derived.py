@@ -5,7 +5,7 @@ from __future__ import annotations
 from contextlib import suppress
 from fractions import Fraction
 
-from ...arithmetic.intervals import INF, ONE, End, Interval, is_finite
+from ...arithmetic.intervals import INF, ONE, ZERO, End, Interval, is_finite
 from ...arithmetic.piece import Piece
 from ...formulas.curve import Curve
 from ...formulas.formula import Node
@@ -18,6 +18,7 @@ from .sets import Lines
 
 # A pole, or an end that is only approached at infinity, would be split for ever.
 _MOST_SPLITS = 400
+_ORIGIN = (Interval.point(ZERO),) * 2
 
 
 def bound_formula(
@@ -82,7 +83,10 @@ def _bound(curve: Curve, direction: int, piece: Piece) -> End | None:
     if (reach := curve.on(hull)) is None:
         return None
     bound: End = direction * reach[direction > 0]
-    if plane := curve.plane_below(-direction, hull):
+    # A formula with constant slopes is its own plane, so any point gives that, even for a piece with no end.
+    is_linear = all(slope.number is not None for slope in curve.slopes.values())
+    box = _ORIGIN if is_linear else hull
+    if plane := curve.plane_below(-direction, box):
         along_a, along_b = plane.coefficients
         bound = min(bound, piece.highest(lambda point: -along_a * point.a - along_b * point.b) - plane.offset)
     return bound

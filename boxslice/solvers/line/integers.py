@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ...arithmetic.intervals import End, is_finite
 from ...arithmetic.piece import Point
@@ -13,6 +13,9 @@ from ...measurements.columns import Column
 from ...measurements.rows import Measurements
 from ...slicing.deadline import NEVER, Deadline
 from .kinds import FALLING, RISING, Kind
+
+if TYPE_CHECKING:
+    from ...arithmetic.floats import Floats
 
 # An int or an infinity. Where no handy common denominator exists, as for 1/x, a fraction.
 Whole = Any
@@ -63,10 +66,7 @@ def _integer_ends(data: Measurements, column: Column, deadline: Deadline) -> tup
         if floats.denominator and (grid := floats.on_grid()):
             scale = math.lcm(floats.denominator, floats.origin.denominator)
             stretch, shift = scale // floats.denominator, int(floats.origin * scale)
-            los, his = (
-                [end if math.isinf(end) else int(end) * stretch + shift for end in ends.tolist()] for ends in grid
-            )
-            return scale, los, his
+            return scale, _wholes(grid[0], stretch, shift), _wholes(grid[1], stretch, shift)
     ends: list[End] = []
     for position in data.positions:
         if not len(ends) % 4096:
@@ -76,6 +76,12 @@ def _integer_ends(data: Measurements, column: Column, deadline: Deadline) -> tup
         return 1, ends[::2], ends[1::2]
     wholes = [end.numerator * (common // end.denominator) if isinstance(end, Fraction) else end for end in ends]
     return common, wholes[::2], wholes[1::2]
+
+
+def _wholes(ends: Floats, stretch: int, shift: int) -> list[Whole]:
+    if stretch == 1 and abs(shift) < 2**61 and abs(ends).max(initial=0) < 2**61:
+        return list((ends.astype("int64") + shift).tolist())
+    return [end if math.isinf(end) else int(end) * stretch + shift for end in ends.tolist()]
 
 
 def _common_denominator(ends: Sequence[End]) -> int | None:

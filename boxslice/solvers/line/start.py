@@ -30,11 +30,16 @@ def arithmetic_for(rows: Sequence[Row]) -> Arithmetic:
 def initial_box(
     rows: Sequence[Row], kind: Kind, start: str = "pairs", max_outliers: int = 0, deadline: Deadline = NEVER
 ) -> Box | None:
-    """A box proved to hold all lines that miss at most `max_outliers` rows; the plane if no pair gives one."""
+    """A box proved to hold all lines that miss at most `max_outliers` rows; the plane if no pair gives one.
+
+    The `start` "outermost" takes the one pair that lies farthest apart: the cheapest, where no trace is shown.
+    """
     rows = sorted((row for row in rows if row.y.bounded), key=lambda row: row.x)
     if len(rows) - max_outliers <= _deepest_overlap(rows):
         return PLANE
-    if not max_outliers and len(rows) > _MOST_PAIRED_ROWS:
+    if not max_outliers and start == "outermost":
+        rows = [min(rows, key=lambda row: row.x.hi), rows[-1]]
+    elif not max_outliers and len(rows) > _MOST_PAIRED_ROWS:
         # The rows that end first and start last are apart if any two are.
         rows = [min(rows, key=lambda row: row.x.hi), *rows[:: len(rows) // _MOST_PAIRED_ROWS + 1], rows[-1]]
     boxes = _pair_boxes(rows, deadline)

@@ -4,9 +4,11 @@ import oracle
 import pytest
 from samples import measurements, random_rows
 
+from boxslice.arithmetic.intervals import EVERYTHING
 from boxslice.arithmetic.piece import Point
 from boxslice.slicing.deadline import NEVER, Deadline, OutOfTime
 from boxslice.solvers.consensus.search import Consensus
+from boxslice.solvers.consensus.strips import Strip
 from boxslice.solvers.line.kinds import NO_LIMITS
 
 
@@ -39,3 +41,11 @@ def test_it_says_when_no_line_meets_enough_and_when_time_is_up():
     assert not Consensus(data, NO_LIMITS, 3, NEVER).maximise()
     with pytest.raises(OutOfTime):
         Consensus(data, NO_LIMITS, 2, Deadline(0)).maximise()
+
+
+def test_the_exact_end_of_the_search_heeds_the_deadline():
+    """One step of it may parse every row, so the steps here run out inside the first strip."""
+    data = measurements([(x, x, 2 * x - 1, 2 * x + 1) for x in range(50)])
+    search = Consensus(data, NO_LIMITS, 49, Deadline(steps=0))
+    with pytest.raises(OutOfTime):
+        Strip.of_cell(next(iter(search._frontier)), (Fraction(0), Fraction(1, 2)), EVERYTHING, 1)
