@@ -32,7 +32,8 @@ def read_in_bulk(
         count = len(valid)
     else:
         regular = block.lines[valid]
-        is_row, odd = _read_odd_lines(rows, reader, regular, block.empty, job.selection.stop)
+        no_rows = block.empty & (len(job.table.layout.header) > 1)
+        is_row, odd = _read_odd_lines(rows, reader, regular, no_rows, job.selection.stop)
         before = np.cumsum(is_row, dtype=np.intp) - is_row
         count, moves = int(is_row.sum()), (np.flatnonzero(valid), before[regular])
         rows.gaps = (before[~is_row] + first).tolist()

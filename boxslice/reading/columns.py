@@ -6,16 +6,16 @@ from collections.abc import Iterator, Mapping
 
 from ..measurements.columns import Column, Label
 from ..measurements.formula_column import FormulaColumn
-from ..measurements.noisy_column import NoisyColumn, Sigma, SigmaColumn, SigmaFormula, SigmaSize
+from ..measurements.noisy_column import NoisyColumn, Sigma, SigmaColumn, SigmaFormula, SigmaFromScatter, SigmaSize
 from ..measurements.stored import StoredColumn
 from .cells.bar_specs import BarSpec
 from .cells.sigma_specs import SigmaOf
 from .read_rows import ReadRows, joined
+from .roles.measure import with_noise
 from .roles.measured import Mean, Measured, SigmaInCells, SigmaOfValue
 from .roles.plan import Axis
 from .row_reader import RowReader
 from .row_text import ExactBars, TableText
-from .shifted_columns import FromPosition, PastMidnight
 
 
 class Columns:
@@ -31,6 +31,17 @@ class Columns:
 
     def axis(self, axis: Axis) -> Column:
         return _formula_of(axis, {name: self.measured(each) for name, each in axis.inputs.items()})
+
+    def with_scatter(self, axis: Axis) -> Column:
+        """Its noise is unknown, and the same in every row after any formula."""
+        plain = self.axis(axis)
+        label = plain.label._replace(bars=with_noise(plain.label.bars, "the scatter"))
+        hard = (
+            plain._replace(label=label)
+            if isinstance(plain, FormulaColumn)
+            else self.stored(axis.measured[0].spec, label)
+        )
+        return NoisyColumn(hard, SigmaFromScatter())
 
     def measured(self, measured: Measured | Mean) -> Column:
         if isinstance(measured, Mean):
@@ -65,9 +76,14 @@ class Columns:
             column = StoredColumn.of_bars(label, bars)
         else:
             column = StoredColumn(label, ExactBars(self.text, spec, first), bars)
+        return self._shifted(column, spec) if first or self._midnights else column
+
+    def _shifted(self, column: Column, spec: BarSpec) -> Column:
+        from .shifted_columns import FromPosition, PastMidnight
+
+        first, time = self._rows.positions.start, self.job.plan.time
         if first:
             column = FromPosition(column, first)
-        time = self.job.plan.time
         if self._midnights and time and spec.places[0] == time[1].place and not isinstance(spec, SigmaOf):
             column = PastMidnight(column, self._midnights)
         return column

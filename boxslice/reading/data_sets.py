@@ -7,13 +7,11 @@ from dataclasses import replace
 from functools import partial
 
 from ..measurements.columns import Positions
-from ..measurements.noisy_column import NoisyColumn, SigmaFromScatter
 from ..measurements.rows import Measurements
 from .columns import Columns, Variables
 from .read_rows import ReadRows
 from .roles.plan import Axis
 from .row_reader import RowReader
-from .trials import merge_trials
 
 
 class DataSets:
@@ -29,6 +27,8 @@ class DataSets:
         plan, rows = self._plan, self._rows
         present = [self._job.selection.positions(rows.positions, skipped) for skipped in rows.skipped]
         if plan.mean:
+            from .trials import merge_trials
+
             merged = merge_trials(plan.mean, self._columns, rows, present)
             return [self._data_set(y, merged.positions, merged.skipped, merged.notes) for y in plan.ys]
         ys: Sequence[Axis | None] = plan.ys or [None]
@@ -51,10 +51,11 @@ class DataSets:
         confidence = plan.surroundings.choice.confidence
         is_noisy = plan.has_noisy_variable or bool(axis and axis.is_noisy)
         if confidence is not None and not is_noisy and len(axes) == 2:
-            y, is_noisy = NoisyColumn(y, SigmaFromScatter()), True
+            y, is_noisy = columns.with_scatter(axes["y"]), True
         if skipped := [position for position in skipped if position not in self._rows.damaged]:
             names = " or ".join(f'"{column.label.name}"' for column in read)
-            notes = [f"{self.text.name_lines(skipped)}: skipped, with no value for {names}.", *notes]
+            fate = "skipped, with no value" if len(axes) == 2 else "no value"
+            notes = [f"{self.text.name_lines(skipped)}: {fate} for {names}.", *notes]
         data = Measurements(
             x,
             y,

@@ -16,13 +16,7 @@ NAME = "<table>"
 _OF_FILES = ("sheet", "transpose", "skip", "delimiter", "encoding")
 
 
-def is_frame(source: object) -> bool:
-    return isinstance(source, Mapping) or hasattr(source, "columns") or bool(_field_names(source))
-
-
 def table_of_frame(frame: Any, options: ReadOptions) -> Table:
-    if not is_frame(frame):
-        raise InputError(f"a table is a data frame or a dictionary of columns, not a {type(frame).__name__}.")
     if given := [name for name in _OF_FILES if getattr(options, name)]:
         raise InputError(f"{given[0]} is an option for files, and has no meaning for a table in memory.")
     named = [(_name(name), _values(_name(name), column)) for name, column in _columns(frame)]
@@ -50,14 +44,9 @@ def table_of_frame(frame: Any, options: ReadOptions) -> Table:
     return table
 
 
-def _field_names(source: object) -> tuple[str, ...]:
-    """Of a NumPy record array."""
-    return getattr(getattr(source, "dtype", None), "names", None) or ()
-
-
 def _columns(frame: Any) -> list[tuple[object, Any]]:
     if not hasattr(frame, "items"):
-        names = _field_names(frame) or getattr(frame, "column_names", frame.columns)
+        names = getattr(frame, "column_names", frame.columns) if hasattr(frame, "columns") else frame.dtype.names
         return [(name, frame[name]) for name in names]
     columns = list(frame.items())
     # An index of pandas is a column if it has a name, or holds times.

@@ -20,7 +20,7 @@ from .layout.first_rows import SAMPLE_ROWS
 from .roles.measured import Measured
 from .sources.places import Noted
 
-_POWER_ON_RADIUS_ALONE = re.compile(r"[-+−–]?[0-9.,]+\s*(?:±|\+-|\+/[-−]|\\pm)\s*[0-9.,]+[eE][-+−–]?[0-9]")
+_POWER_ON_RADIUS_ALONE = r"[-+−–]?[0-9.,]+\s*(?:±|\+-|\+/[-−]|\\pm)\s*[0-9.,]+[eE][-+−–]?[0-9]"
 
 
 class MarkSettled(Exception):
@@ -83,7 +83,7 @@ class LineReader:
         selected = self._job.selection.holds(position)
         try:
             if (cells := self.body.row_at(number, checked=selected)) is None:
-                return _NO_ROW
+                return ReadLine([""], {}, range(len(self._ys) * selected)) if self._is_gap(number) else _NO_ROW
             return self._row(number, cells) if selected else ReadLine(cells, {})
         except InputError as error:
             if not self._is_live or isinstance(error, ChangedColumns):
@@ -98,6 +98,12 @@ class LineReader:
             return float(bar.centre - spec.float_origin)
         return None
 
+    def _is_gap(self, number: int) -> bool:
+        """In a table of one column, an empty line with more rows below is a row with no value."""
+        if len(self._table.layout.header) > 1 or self._table.text.line(number).strip(' "'):
+            return False
+        return any(map(self._table.text.line, range(number + 1, self._table.stop)))
+
     def _row(self, number: int, cells: Sequence[str]) -> ReadLine:
         if self._shared.is_lacking(cells):
             return ReadLine(cells, {}, range(len(self._ys)))
@@ -106,7 +112,7 @@ class LineReader:
             return ReadLine(cells, {}, lacking)
         if not self.notation.settled and any(shows_mark(cells[place]) for place in self._number_places):
             self._settle_mark(number)
-        if any(_POWER_ON_RADIUS_ALONE.match(cells[place]) for place in self._with_own_bars):
+        if any(re.match(_POWER_ON_RADIUS_ALONE, cells[place]) for place in self._with_own_bars):
             self._noted.add(number, "the power of ten is taken for the radius alone. For both, write (2.0±0.1)e-6")
         row, bars, complaint = RowCells(cells, self.notation), dict[BarSpec, Bar](), None
         self._add_bars(number, row, self._shared.specs, bars)

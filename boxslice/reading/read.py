@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -10,7 +11,6 @@ from ..arithmetic.error_state import with_own_error_state
 from ..errors import InputError, ReadingWarning
 from ..measurements.rows import Measurements
 from .data_sets import DataSets
-from .frames import is_frame, table_of_frame
 from .job import Job, make_job, open_table
 from .layout.table import Table
 from .options import ReadOptions
@@ -24,7 +24,7 @@ def read_csv(source: Source, **options: Any) -> Measurements:
 
     What the reader skips or assumes, it tells in a ReadingWarning, and in the result's `notes`.
     """
-    if is_frame(source):
+    if _is_frame(source):
         raise InputError("read_csv reads files. For a data frame or a dictionary, use from_table.")
     return _only(_warned(read(source, ReadOptions(**options))))
 
@@ -39,7 +39,7 @@ def from_table(table: Any, **options: Any) -> Measurements:
 
 def read_groups(source: Any, **options: Any) -> list[Measurements]:
     """As read_csv or from_table, with one data set for each value of `by` and each column in `y`."""
-    return _warned((_read_frame if is_frame(source) else read)(source, ReadOptions(**options)))
+    return _warned((_read_frame if _is_frame(source) else read)(source, ReadOptions(**options)))
 
 
 def read(source: Source, options: ReadOptions, name: str | None = None) -> list[Measurements]:
@@ -71,7 +71,17 @@ def _read_table(table: Table, options: ReadOptions) -> list[Measurements]:
     return [replace(groups[0], notes=groups[0].notes + lost, errors=errors), *groups[1:]]
 
 
+def _is_frame(source: object) -> bool:
+    """A record array of NumPy counts too."""
+    fields = getattr(getattr(source, "dtype", None), "names", None)
+    return isinstance(source, Mapping) or hasattr(source, "columns") or bool(fields)
+
+
 def _read_frame(frame: Any, options: ReadOptions) -> list[Measurements]:
+    from .frames import table_of_frame
+
+    if not _is_frame(frame):
+        raise InputError(f"a table is a data frame or a dictionary of columns, not a {type(frame).__name__}.")
     return _read_table(table_of_frame(frame, options), options)
 
 

@@ -14,6 +14,7 @@ from .job import Job
 from .read_rows import ReadRows
 
 _MOST_KEPT = 1 << 14
+_NEEDS_QUOTES = frozenset(',"\r\n')
 
 
 class TableText:
@@ -79,6 +80,8 @@ class ExactBars:
 
 
 def _as_csv(cells: Sequence[str]) -> str:
+    if not any(map(_NEEDS_QUOTES.intersection, cells)):
+        return ",".join(cells)
     line = io.StringIO()
     csv.writer(line, lineterminator="\n").writerow(cells)
     return line.getvalue()[:-1]

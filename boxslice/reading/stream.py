@@ -61,7 +61,7 @@ class Stream:
         self._told: set[str] = set()
         self.name = table.name
         self.header = table.layout.header if table.layout.named else []
-        self.notes = self._new_notes(job.sigma_notes(_TYPICAL_ROWS))
+        self.notes = self._new_notes(job.sigma_notes(1 if only else _TYPICAL_ROWS))
 
     def __iter__(self) -> Iterator[RowBlock]:
         reader = self._reader

@@ -48,9 +48,8 @@ def merge_trials(mean: Mean, columns: Columns, rows: ReadRows, present: Sequence
         by_x.setdefault((group, *(key.interval(trial.position, ZERO) for key in keys)), []).append(trial)
     merged = {own[0].position: own for own in by_x.values()}
 
-    for measured in plan.shared:
-        for spec in measured.specs:
-            _merge_bars(columns, measured, spec, merged, len(rows.positions))
+    for spec, measured in {spec: measured for measured in plan.shared for spec in measured.specs}.items():
+        _merge_bars(columns, measured, spec, merged, len(rows.positions))
     bars = {position: _bar_of(mean, own, columns) for position, own in merged.items()}
     columns.mean = _with_noise(
         mean, _column(mean.label, bars, len(rows.positions)), merged, columns, len(rows.positions)

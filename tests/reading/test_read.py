@@ -1,24 +1,17 @@
 import gzip
+import hashlib
 import io
+import pickle
 from fractions import Fraction
 from math import inf
 
+import numpy as np
 import pytest
+from reading.helpers import TWO_ROWS, exact, groups, read, xs
 from samples import ends_of
 
-from boxslice import InputError, ReadingWarning, fit, read_csv, read_groups
+from boxslice import InputError, ReadingWarning, fit, read_groups
 from boxslice.reading.sources import decoding
-
-
-def read(text, **options):
-    return read_csv(io.BytesIO(text.encode() if isinstance(text, str) else text), **options)
-
-
-def exact(*rows):
-    return [tuple(float(end) if "inf" in end else Fraction(end) for end in row.split()) for row in rows]
-
-
-TWO_ROWS = exact("1 1 1.9 2.1", "2 2 3.9 4.1")
 
 
 @pytest.mark.parametrize(
@@ -217,3 +210,56 @@ def test_a_formula_outside_its_domain_names_the_line():
     with pytest.raises(InputError, match=r"line 3: ln\(y\) has no value"):
         read("x,y,dy\n1,2,0.1\n2,0.05,0.1", y="ln(y)")
     assert read("x,y,dy\n1,2,0.1\n2,<1,", y="ln(y)").row(1).y == (-inf, 0)
+
+
+WELLS = "t,A1,A2,A3\n" + "".join(f"{t},{2 * t},{'OVRFLW' if t in (50, 55) else t},{3 * t}\n" for t in range(1, 61))
+
+
+@pytest.mark.parametrize("large", [False, True])
+def test_a_bad_cell_costs_only_its_own_column(large, force_large):
+    if large:
+        force_large()
+    with pytest.warns(ReadingWarning, match='line 51, column "A2": "OVRFLW" is not a number'):
+        wells = groups(WELLS, x="t", y="A1:A3", y_err=1)
+    assert [(data.group, len(data), data.row(54).y) for data in wells] == [
+        ("A1", 60, (109, 111)),
+        ("A3", 60, (164, 166)),
+    ]
+    assert len(wells[0].errors) == 1
+
+
+def test_a_bad_cell_in_x_or_in_every_y_is_an_error():
+    for text in ("t,a,b\n1,2,3\n2O,4,6\n3,6,9", "t,a,b\n1,2,3\n2,OVER,6\n3,6,OVER\n4,8,12"):
+        with pytest.raises(InputError, match="line 3"):
+            groups(text, x="t", y=["a", "b"], y_err=1)
+
+
+@pytest.mark.parametrize("large", [False, True])
+def test_what_is_read_can_be_pickled(large, force_large):
+    if large:
+        force_large()
+    text = "t,v,y,sy\n23:59:00,1,2,0.1\n00:00:00,2,4,0.1\n00:01:00,4,6,0.1\n"
+    data = pickle.loads(pickle.dumps(read(text, x="t", y="2*y")))
+    assert xs(data) == [86340, 86400, 86460] and data.place(2) == "<stream>, line 4"
+    assert data.interval(data.variables["v"], 2) == (4, 4)
+    assert data.interval(data.sigmas()["y"], 0) == (Fraction("3.8"), Fraction("4.2"))
+
+
+def test_the_hosts_error_state_does_not_matter(force_large):
+    force_large()
+    with np.errstate(all="raise"):
+        data = read("x,v,y\n0,1e-99,1e-99\n1,0,0\n2,3,1e99", x="x", y="y", y_err="1e-99%+1digit")
+        assert data.interval(data.variables["v"], 2) == (3, 3)
+
+
+def test_the_options_and_the_hash_can_be_saved():
+    data = read("x,y\n1,2\n", y_err=0.5, rows=iter([1]), y=("y",), bars_optional=True)
+    assert data.text.options == {"y": ["y"], "y_err": "0.5", "rows": [1]}
+    assert data.text.sha256() == hashlib.sha256(b"x,y\n1,2\n").hexdigest()
+
+
+def test_a_range_of_x_may_be_two_times():
+    text = "t,y\n2024-01-01 10:00,1\n2024-01-01 11:00,2\n2024-01-01 12:00,3"
+    assert xs(read(text, y_err=1, x_range="2024-01-01T10:30:2024-01-01T12:00:00")) == [3600, 7200]
+    with pytest.raises(InputError, match="--x-range"):
+        read(text, y_err=1, x_range="5:6")

@@ -117,6 +117,15 @@ class Around(BarSpec):
         return BlockBars(centre.values, below.values, above.values, valid, grid, below.error)
 
 
+class Trial(Around):
+    """One of several values, whose mean gets the bar."""
+
+    def exact(self, row: RowCells) -> Bar:
+        if (stated := self.value.read(row)).own_bar:
+            raise InputError("a cell with a bar or a limit is no trial. Give its value alone, or empty it")
+        return Bar.around(stated.value)
+
+
 @dataclass(frozen=True, eq=False)
 class InCells(BarSpec):
     """Each cell spells out its bar, as in 2.8±0.1."""

@@ -39,12 +39,12 @@ class Notation(NamedTuple):
 
     def size(self, text: str) -> tuple[Fraction, bool]:
         """A cell of an error column, and whether it is a percentage."""
-        match = SIZE.fullmatch(text)
+        match = None if PLAIN.fullmatch(text) else re.fullmatch(SIZE, text)
         return (self.number(match["size"]), bool(match["percent"])) if match else (self.number(text), False)
 
     def own_bar(self, text: str) -> tuple[Bar, str] | None:
         """The bar that a cell spells out, and the numeral that it is stated at."""
-        if (match := WITH_BAR.fullmatch(text)) is None:
+        if (match := re.fullmatch(WITH_BAR, text)) is None:
             return None
         if match["limit"]:
             end = self.number(match["end"])

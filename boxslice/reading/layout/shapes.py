@@ -19,14 +19,15 @@ NUMERAL = (
     r"(?:[eE][-+−–]?[0-9]+)?"
 )
 _POWER = r"(?:[eE][-+−–]?[0-9]+)?"
-WITH_BAR = re.compile(
+# Most files need neither of these two, so they are compiled on first use.
+WITH_BAR = (
     rf"(?P<limit>[<>≤≥])=?\s*(?P<end>{NUMERAL})"
     rf"|(?P<open>\()?(?P<centre>{NUMERAL})\s*(?:{PLUS_MINUS}|\+/−)\s*(?P<radius>{NUMERAL})"
     rf"(?(open)\)(?P<shared_power>{_POWER})|(?P<percent>\s*%)?)"
     rf"|(?P<concise>{NUMERAL}) ?\((?P<last_digits>[0-9]+(?:[.,][0-9]+)?)\)(?P<power>{_POWER})"
     r"|\[(?P<ends>[^][]*[0-9][^][]*[,;][^][]*|[^][]*[,;][^][]*[0-9][^][]*)\]"
 )
-SIZE = re.compile(rf"(?:{PLUS_MINUS})?\s*(?P<size>{NUMERAL})(?P<percent>\s*%)?")
+SIZE = rf"(?:{PLUS_MINUS})?\s*(?P<size>{NUMERAL})(?P<percent>\s*%)?"
 INFINITY = re.compile(r"[-+−–]?(?:inf|infinity|∞)", re.IGNORECASE)
 PLAIN = re.compile(NUMBER)
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0x3000: ord(" ")}
@@ -45,7 +46,11 @@ def is_missing(text: str) -> bool:
 
 def is_standard(text: str) -> bool:
     """A number, a bar or the usual timestamp, with either decimal mark."""
-    return any(shape.fullmatch(text) for shape in (PLAIN, SIZE, TIMESTAMP, WITH_BAR, INFINITY))
+    if PLAIN.fullmatch(text):
+        return True
+    if not text or text[0].isalpha():
+        return bool(INFINITY.fullmatch(text))
+    return any(re.fullmatch(shape, text) for shape in (SIZE, TIMESTAMP, WITH_BAR, INFINITY))
 
 
 def is_value(text: str) -> bool:
@@ -55,7 +60,7 @@ def is_value(text: str) -> bool:
 
 def has_unit(text: str) -> bool:
     """Such as 50 g. In a header, that is a name."""
-    return bool(split_unit(text)[1]) and not is_value(text)
+    return not PLAIN.fullmatch(text) and bool(split_unit(text)[1]) and not is_value(text)
 
 
 def tidy(text: str) -> str:
@@ -70,7 +75,7 @@ def tidy(text: str) -> str:
 def split_unit(text: str) -> tuple[str, str]:
     """From "50 g", "(2.8 ± 0.1) g", "2.8 g ± 0.1 g" or "$5". The unit is "" if there is none, or more than one."""
     text = tidy(text)
-    if not re.match(rf"[-+−–±<>≤≥=(\[ ]*{_CURRENCY}? ?[.,]?[0-9]", text) or PLAIN.fullmatch(text):
+    if PLAIN.fullmatch(text) or text[:1].isalpha() or not re.match(rf"[-+−–±<>≤≥=(\[ ]*{_CURRENCY}? ?[.,]?[0-9]", text):
         return text, ""
     if price := re.fullmatch(rf"([-+−–]?)({_CURRENCY}) ?(.+)", text):
         bare, units = price[1] + price[3], {price[2]}
@@ -89,5 +94,5 @@ def is_text(text: str) -> bool:
 
 def bar_form(text: str) -> str | None:
     """How the cell carries a bar of its own, if it does."""
-    match = WITH_BAR.fullmatch(text)
+    match = re.fullmatch(WITH_BAR, text)
     return match and ("limit" if match["limit"] else "concise" if match["concise"] else "bar")

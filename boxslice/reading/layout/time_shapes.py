@@ -28,7 +28,7 @@ CLEAR_FORMS = (
 _ANY_FORM = (*CLEAR_FORMS, EITHER_FIRST, MINUTES_FIRST)
 # Spares most text the compiling of every form.
 _LIKE_A_TIME = re.compile(
-    r"\d[-/.:T]\d|\d-?W\d|\d[- /.]+[A-Za-z]{3,9}[- /.]+\d| \d\d?,? \d{4}|^[-−]?PT?\d+[DHMS]|^T\d{4}"
+    r"\d[-/:T]\d|\d\.\d\d?\.\d|\d-?W\d|\d[- /.]+[A-Za-z]{3,9}[- /.]+\d| \d\d?,? \d{4}|^[-−]?PT?\d+[DHMS]|^T\d{4}"
 )
 
 

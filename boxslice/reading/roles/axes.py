@@ -40,8 +40,7 @@ class AxisChooser:
                 f'{self._source}: "{x.text}" stands right of "{candidates[0].name}", so either could be x. '
                 "Choose with --x."
             )
-        if len(candidates) == 2 and self._headings[candidates[1].place].content == "time":
-            candidates.sort(key=lambda each: not self._headings[each.place].holds_times)
+        candidates.sort(key=lambda each: not self._headings[each.place].holds_times)
         chosen = {axis: self.take(quantity) for axis, quantity in zip(wanted, candidates, strict=True)}
         self._warn_of_others(chosen)
         return x or chosen["x"], ys or [y or chosen["y"]]

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from ...errors import InputError
-from .doubts import compact_dates, possible_bars, unused_headings
+from .doubts import dates_as_numbers, possible_bars, unused_headings
 from .headings import Heading
 from .plan import Axis, Plan
 from .quantities import Quantity
@@ -21,7 +21,7 @@ def check_plan(plan: Plan, request: Request, quantities: Mapping[int, Quantity],
     names = ", ".join(f'"{heading.text}"' for heading in unclaimed)
     notes = list(plan.surroundings.notes)
     for y in plan.ys:
-        notes += _check_y(plan, y, request.bars, names)
+        _check_y(plan, y, request.bars, names)
     if unclaimed and plan.x and not plan.x.has_bars and not request.columns.only:
         raise InputError(
             f"{source}: the names do not tell whose error bars these are: {names}. "
@@ -36,6 +36,7 @@ def check_plan(plan: Plan, request: Request, quantities: Mapping[int, Quantity],
         if each and name not in request.bars.limits and name not in request.bars.noise
     }
     notes += possible_bars([each for each in unused if each not in unclaimed], quantities, open_axes)
+    notes += _check_header_bars(plan, request.bars)
     notes += _check_sigmas(plan, request.bars)
     notes += _check_times(plan, request)
     return replace(plan, unused=tuple(heading.called for heading in unused), notes=tuple(notes))
@@ -53,7 +54,7 @@ def _like_dt(x: Axis | None, unused: Sequence[Heading], quantities: Mapping[int,
     return [heading for heading in spare if heading.name[:1] in "dΔδ" and heading.name[1:] in initials]
 
 
-def _check_y(plan: Plan, y: Axis, choice: BarChoice, unclaimed: str) -> Iterator[str]:
+def _check_y(plan: Plan, y: Axis, choice: BarChoice, unclaimed: str) -> None:
     source, x = plan.surroundings.source, plan.x
     name = next(iter(y.inputs.values())).label.name
     if x and plan.mean and {trial.spec.places[0] for trial in plan.mean.trials} & set(_places(x)):
@@ -71,8 +72,13 @@ def _check_y(plan: Plan, y: Axis, choice: BarChoice, unclaimed: str) -> Iterator
             "(--y-err 0.05), a share (--y-err 2%), the last place typed (--y-err digit) or a datasheet's sum "
             f"(--y-err 1%+2digit). For random noise, say --y-sd or --confidence 95%.{whose}"
         )
-    if x and set(_places(y)) & set(_places(x)):
-        yield "x and y share a column, so each rectangle is valid but not tight."
+
+
+def _check_header_bars(plan: Plan, choice: BarChoice) -> Iterator[str]:
+    for measured in plan.measured if not plan.mean and not choice.limits else ():
+        heading = plan.surroundings.headings[measured.spec.places[0]]
+        if heading.bar and str(heading.bar) not in measured.label.bars:
+            yield f'the bar in "{heading.text}" is not used, since the rows give one: {measured.label.bars}.'
 
 
 def _check_sigmas(plan: Plan, choice: BarChoice) -> Iterator[str]:
@@ -100,4 +106,4 @@ def _check_times(plan: Plan, request: Request) -> Iterator[str]:
         )
     if request.times.origin:
         raise InputError(f"{source}: --x-origin needs times as x. To shift numbers, use --x 'x - 2000'.")
-    yield from compact_dates(first)
+    yield from dates_as_numbers(first)

@@ -35,6 +35,8 @@ def _claims_by_name(heading: Heading) -> Iterator[Claim]:
         return
     count, name = sigma_count(heading.name)
     yield from (claim._replace(sigmas=count) for claim in _claims_by_words(name))
+    if heading.qualifier == "sigma":
+        yield Claim("radius", name, False, False)  # as in "V (SD)" beside "V"
 
 
 def _claims_by_words(name: str) -> Iterator[Claim]:

@@ -42,7 +42,10 @@ def possible_bars(
             yield f'"{heading.called}" is not used, but could be an error bar. If it is one, name it with {options}.'
 
 
-def compact_dates(heading: Heading) -> Iterator[str]:
+def dates_as_numbers(heading: Heading) -> Iterator[str]:
+    is_day_number = (re.fullmatch(r"[2-5][0-9]{4}(?:[.,][0-9]+)?", cell) for cell in heading.filled)
+    if heading.is_word("time") and not heading.unit and all(is_day_number):
+        yield f'"{heading.text}" looks like a spreadsheet\'s dates saved as numbers. If so, x counts days, not seconds.'
     matches = [match_time(_COMPACT, cell) for cell in heading.filled if len(cell) in (8, 12, 14) and cell.isdigit()]
     if matches and len(matches) == len(heading.filled) and all(match and instant_of(match) for match in matches):
         first = heading.filled[0]

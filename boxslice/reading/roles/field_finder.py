@@ -11,7 +11,7 @@ from ...errors import InputError
 from ...measurements.times import MIDNIGHT, Instant, parse_instant
 from ..cells.fields import Field, NumberField, TimeField
 from ..cells.time_formats import ELAPSED, TimeFormat, given_as, told_from
-from ..layout.shapes import is_missing, split_unit, tidy
+from ..layout.shapes import is_missing, is_value, split_unit, tidy
 from ..layout.time_shapes import is_clock
 from .headings import Heading, holds_dates
 from .request import TimeChoice
@@ -54,7 +54,7 @@ class FieldFinder:
             raise InputError(
                 f'{self._source}: "{heading.text}" is in {heading.unit}, but its cells are in {unit}. Correct one.'
             )
-        first = heading.filled[:20]
+        first = [cell for cell in heading.cells[:20] if not is_missing(cell)] or heading.filled[:20]
         signs = Counter(sign[1] if (sign := _BAR_SIGN.search(cell)) else "" for cell in first)
         bar_sign = signs.most_common(1)[0][0] if signs else ""
         in_header = heading.text != heading.name and heading.unit in heading.text
@@ -75,7 +75,8 @@ class FieldFinder:
         return True
 
     def _time_field(self, heading: Heading, axis: str) -> TimeField:
-        row = next(row for row, cell in enumerate(heading.cells) if not is_missing(cell))
+        is_usable = is_value if heading.holds_times else heading.filled.__contains__
+        row = next(row for row, cell in enumerate(heading.cells) if is_usable(cell))
         try:
             form, clock = self._formats(heading) if axis == "x" else (self._told(heading), None)
             first = form.instant(tidy(heading.cells[row]))

@@ -5,9 +5,11 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
+from itertools import filterfalse
 from typing import Literal, NamedTuple
 
 from ...arithmetic.values import PLUS_MINUS
+from ...measurements.times import TIMESTAMP
 from ..layout.shapes import is_missing, is_standard, is_value, split_unit, tidy
 from ..layout.time_shapes import is_clock, is_time
 from .header_bars import HeaderBar, without_bar
@@ -39,11 +41,13 @@ class Heading(NamedTuple):
 
     @property
     def filled(self) -> list[str]:
-        return [cell for cell in self.cells if not is_missing(cell)]
+        return list(filterfalse(is_missing, self.cells))
 
     @property
     def holds_times(self) -> bool:
-        return self.readable and is_time(tidy(next(cell for cell in self.cells if not is_missing(cell))))
+        if self.numeric:
+            return bool(TIMESTAMP.fullmatch(next(filter(is_standard, self.cells))))
+        return self.content == "time"
 
     @property
     def value_unit(self) -> str:
@@ -77,7 +81,7 @@ def headings_of(header: Sequence[str], sample: Sequence[list[str]], named: bool)
             name, unit = f"{name} {unit}", ""
         unit = re.sub(rf"^(?:{PLUS_MINUS}) ?|^-$", "", unit)
         unit = "%" if unit and pattern(WORDS["percent"]).fullmatch(unit) else unit
-        filled = [cell for cell in cells if not is_missing(cell)]
+        filled = list(filterfalse(is_missing, cells))
         cell_unit = _unit_in(filled)
         content = _content_of(filled, cell_unit)
         if content == "time" and is_clock(filled[0]) and headings and holds_dates(headings[-1]):
@@ -89,7 +93,7 @@ def headings_of(header: Sequence[str], sample: Sequence[list[str]], named: bool)
 
 def holds_dates(heading: Heading) -> bool:
     """With no time of day."""
-    return heading.holds_times and not re.search(r":|\dT|^P", heading.filled[0])
+    return heading.holds_times and not re.search(r":|\dT|^-?P", next(filter(is_value, heading.cells)))
 
 
 def _content_of(filled: Sequence[str], unit: str) -> Content:

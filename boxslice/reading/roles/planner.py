@@ -140,9 +140,9 @@ class _Planner:
         width, only = len(self._in_file), self._choice.only
         if self._layout.named or (has_x and has_y) or (only and (has_x or has_y or width == 1)):
             return
-        if width == 2 and not only:
+        if sum(any(heading.cells) for heading in self._in_file) == 2 and not only:
             if not (has_x or has_y):
-                self._notes.append("with no header, the first column is taken as x. If it is y, say --columns y,x")
+                self._notes.append("with no header, the left column is taken as x. If it is y, choose with --x.")
             return
         example = {2: "x,y", 3: "x,y,dy"}.get(width, "x,y,dx,dy")
         raise InputError(

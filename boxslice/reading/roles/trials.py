@@ -9,7 +9,7 @@ from typing import Literal
 from ...errors import InputError
 from ...measurements.columns import Label
 from ...measurements.noisy_column import SigmaSize
-from ..cells.bar_specs import Around
+from ..cells.bar_specs import Trial
 from ..cells.radii import Radius
 from .bars import BarsOf, Given, Surroundings
 from .field_finder import same_unit
@@ -61,7 +61,7 @@ def mean_of(
 ) -> Mean:
     bars = [BarsOf(Quantity(heading.name, unit, heading), "y", surroundings) for heading in headings]
     unit = bars[0].unit
-    trials = [Measured(Label(heading.name), Around(each.field)) for heading, each in zip(headings, bars, strict=True)]
+    trials = [Measured(Label(heading.name), Trial(each.field)) for heading, each in zip(headings, bars, strict=True)]
     is_noisy = surroundings.choice.confidence is not None
     if not (spread or limit or is_noisy):
         spread = "half-range"
