@@ -12,9 +12,9 @@ from .job import Job
 from .line_reader import LineReader, MarkSettled
 from .read_rows import ReadRows
 
-# From this many bars on, NumPy reads a block sooner than Python does, even with its import.
+# From this many bars on, NumPy reads a table sooner than Python does, even with its import.
 BULK_BARS = 2000
-# With fewer lines than this it never does.
+# A block of fewer lines than this is never worth it.
 FEWEST_BULK_LINES = 40
 
 
@@ -23,7 +23,6 @@ class RowReader:
         self.job, self.lines = job, LineReader(job, notation, extras)
         self.group_codes: dict[str, int] = {}
         self.count = 0
-        self._uses_numpy = False
         time = job.plan.time
         self._timed = time[0] if time and time[1].is_clock else None
         self.clock = Clock(time[1]) if time and self._timed else None
@@ -59,8 +58,8 @@ class RowReader:
 
     def _read_once(self, lines: range) -> ReadRows:
         rows = ReadRows(lines, range(self.count, self.count), [[] for _ in self.job.plan.series])
-        self._uses_numpy |= len(lines) * max(len(self.lines.specs), 2) >= BULK_BARS
-        if not self._uses_numpy or len(lines) < FEWEST_BULK_LINES:
+        bars = (self.count + len(lines)) * max(len(self.lines.specs), 2)
+        if bars < BULK_BARS or len(lines) < FEWEST_BULK_LINES:
             self._read_exactly(rows)
             return rows
         from .bulk import read_in_bulk

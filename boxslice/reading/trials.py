@@ -48,7 +48,7 @@ def merge_trials(mean: Mean, columns: Columns, rows: ReadRows, present: Sequence
         by_x.setdefault((group, *(key.interval(trial.position, ZERO) for key in keys)), []).append(trial)
     merged = {own[0].position: own for own in by_x.values()}
 
-    for spec, measured in {spec: measured for measured in plan.shared for spec in measured.specs}.items():
+    for spec, measured in {spec: each for each in plan.shared for spec in each.specs}.items():
         _merge_bars(columns, measured, spec, merged, len(rows.positions))
     bars = {position: _bar_of(mean, own, columns) for position, own in merged.items()}
     columns.mean = _with_noise(

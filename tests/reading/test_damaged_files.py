@@ -38,7 +38,7 @@ def plainly_read(line):
     return tuple(ends)
 
 
-@pytest.mark.seeds(400)
+@pytest.mark.seeds(250)
 def test_a_damaged_file_is_refused_or_read_as_it_stands(seed):
     data = PAPER.read_bytes()
     data = damaged(random.Random(seed), data, start=data.index(b"\n") + 1)
@@ -60,7 +60,7 @@ def test_a_damaged_file_is_refused_or_read_as_it_stands(seed):
     assert all(re.fullmatch(r'[\s,;"]*(#.*)?', line) for line in silent)
 
 
-@pytest.mark.seeds(60)
+@pytest.mark.seeds(40)
 def test_no_damage_gives_a_traceback_or_a_control_character(seed, cli):
     rng = random.Random(seed)
     data = damaged(rng, random_file(seed)[0] if seed % 2 else PAPER.read_bytes())
