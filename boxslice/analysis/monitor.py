@@ -15,13 +15,11 @@ from ..measurements.kept import kept_rows
 from ..measurements.rows import Measurements, Row
 from ..measurements.single_row import single_row
 from ..results.bound import hull_of_bounds
-from ..results.event import Event, EventName
+from ..results.event import ON_BREAK, Event, EventName
 from ..solvers.live_run import Feed, LiveRun
 from ..solvers.solution_set import SolutionSet
 from ..solvers.solve import solve
 from .problem import pose
-
-ON_BREAK = ("stop", "restart", "skip")
 
 
 class _State(NamedTuple):

@@ -10,6 +10,8 @@ from .json_form import Record, outer_range, typed_range
 from .result import Result
 
 EventName = Literal["break", "status", "end"]
+# What may follow a break.
+ON_BREAK = ("stop", "restart", "skip")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

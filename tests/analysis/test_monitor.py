@@ -8,8 +8,8 @@ import oracle
 import pytest
 from samples import measurements, params_of, random_limits, random_rows
 
-from boxslice import InputError, InternalError, Measurements, fit, read_csv
-from boxslice.analysis.monitor import ON_BREAK, Monitor
+from boxslice import InputError, InternalError, Measurements, Monitor, fit, read_csv
+from boxslice.results.event import ON_BREAK
 from boxslice.solvers.line import screen
 
 
@@ -145,3 +145,9 @@ def test_rectangles_that_are_too_large_prove_no_solution():
     monitor = Monitor()
     monitor.extend(data)
     assert (monitor.end().hull, monitor.end().tight, monitor.end().witnesses) == (fit(data).hull, False, ())
+
+
+def test_an_event_shows_itself_in_a_notebook():
+    [event] = Monitor().extend(Measurements.from_values([0, 1, 2], [0, 1, 7], y_radius="0.1"))
+    assert "break at row 3" in event._repr_html_()
+    assert "before row 3" in event.plot().axes[0].get_title()

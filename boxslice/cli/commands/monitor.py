@@ -6,14 +6,12 @@ from functools import partial
 
 import click
 
-from ...analysis.monitor import ON_BREAK, Monitor
-from ...analysis.sensors import Sensors
 from ...errors import InputError
+from ...results.event import ON_BREAK
 from ..define import PICTURE_OPTIONS, define
 from ..files import inputs
 from ..options import Options
 from ..values import INPUT_FILE, VALUE
-from ..watcher import Watcher
 
 _KEEPS_NO_ROWS = "it keeps only the rows that bind"
 
@@ -44,6 +42,10 @@ def command(options: Options, on_break: str, every: int | None, at_y: str | None
       tail -n +1 -f log.csv | boxslice monitor --y-err 0.1
       boxslice monitor tanks.csv --by tank --on-break restart --every 100 --at-y 36
     """
+    from ...analysis.monitor import Monitor
+    from ...analysis.sensors import Sensors
+    from ..watcher import Watcher
+
     if options.format not in ("table", "json", "csv"):
         raise InputError(f"monitor prints one line an event, so not --format {options.format}. Use table, json or csv.")
     if len(options.files) > 1:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import click
 
-from ...analysis.segments import segments
 from ...measurements.rows import Measurements
 from ...results.segment import Segment
 from ..define import define
@@ -29,6 +28,8 @@ def command(options: Options, sort_x: bool, derive: tuple[str, ...]) -> int:
       boxslice segments titration.csv --y-err 0.05 --plot end_point.png
       boxslice segments tensile.csv --y-err 0.8 --derive 'E [MPa]=a*50/12.5'
     """
+    from ...analysis.segments import segments
+
     derived = assignments("--derive", derive)
 
     def question(data: Measurements) -> list[Segment]:

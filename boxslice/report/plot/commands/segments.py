@@ -31,6 +31,8 @@ class SegmentsPicture(Picture[Segment]):
             return "undecided"
         if first.segments is None:
             return "no cut gives straight runs"
+        if len(self.results) < first.segments:
+            return f"segment {first.segment} of {first.segments}"
         fewer = f", the {len(self._drawn)} longest drawn" if len(self._drawn) < first.segments else ""
         return counted(first.segments, "straight segment") + fewer
 
