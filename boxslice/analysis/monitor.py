@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ..arithmetic.error_state import with_own_error_state
 from ..arithmetic.values import Number, Value, exact_interval
-from ..errors import InputError, InternalError
+from ..errors import DomainError, InputError, InternalError
 from ..measurements.kept import kept_rows
 from ..measurements.rows import Measurements, Row
 from ..measurements.single_row import single_row
@@ -119,6 +119,25 @@ class Monitor:
         count = feed.extend(run, range(len(data)), len(data)).taken - run.taken
         return feed.number(count) if count < len(data) else None
 
+    @with_own_error_state
+    def undefined_rows(self, data: Measurements) -> dict[int, str]:
+        """By number, the rows whose noise may reach where a formula has no value, each with its error."""
+        if not data.confidence or not (data.x.widened or data.y.widened):
+            return {}
+        from ..measurements.noise.widening import widened_in_stream
+
+        found, suspects = {}, [range(len(data))]
+        while suspects:
+            rows = suspects.pop()
+            try:
+                widened_in_stream(data.take(rows), self._state.seen + rows.start)
+            except DomainError as error:
+                if len(rows) == 1:
+                    found[data.number(rows.start)] = str(error)
+                else:
+                    suspects += [rows[len(rows) // 2 :], rows[: len(rows) // 2]]
+        return found
+
     def status(self) -> Event:
         return self._event("status", self._state)
 
@@ -137,8 +156,7 @@ class Monitor:
             self._problem, self._solved = replace(self._problem, data=kept_rows([], block)), None
         if not self._oversized and block.oversized:
             self._oversized, self._solved = True, None
-        is_renumbered = len(block) > 0 and block.number(0) <= state.row
-        return Feed(block, self._problem.limits, state.seen, state.row if is_renumbered else 0)
+        return Feed(block, self._problem.limits, state.seen, state.row)
 
     def _widened(self, data: Measurements, confidence: Fraction) -> Measurements:
         from ..measurements.noise.assumptions import Assumptions

@@ -61,12 +61,14 @@ class Watcher:
 
     def _take(self, block: RowBlock) -> None:
         self._warn(block.notes)
-        unreadable = deque(block.unreadable)
-        for event in self._sensors.events(block.groups):
+        groups, undefined = self._sensors.defined(block.groups)
+        lost = [*block.unreadable, *((number - 1, error) for number, error in undefined.items())]
+        unreadable = deque(sorted(lost, key=lambda line: line[0]))
+        for event in self._sensors.events(groups):
             self._start()
             self._count_unreadable(unreadable, before=event.row)
             self._print(event)
-        if block.groups:
+        if groups:
             self._start()
         self._count_unreadable(unreadable, before=self._sensors.stopped_at or inf)
 

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from ..arithmetic.intervals import Interval
 from ..errors import InternalError
+from ..measurements.columns import Positions
 from ..measurements.rows import Measurements, Row
 from ..slicing.deadline import NEVER
 from .line.growing import GrowingSet
@@ -39,10 +41,11 @@ class LiveRun(NamedTuple):
 class Feed:
     """Hands the rows of one block to runs."""
 
-    def __init__(self, block: Measurements, limits: Sequence[Interval], rows_before: int, renumbered: int) -> None:
-        """`renumbered` is added to the number of each row."""
+    def __init__(self, block: Measurements, limits: Sequence[Interval], rows_before: int, last_number: int) -> None:
+        """Rows whose numbers do not go on rising from `last_number` are numbered on from it."""
         self._block, self._limits = block, Limits(*limits)
-        self._rows_before, self._renumbered = rows_before, renumbered
+        self._rows_before, self._last_number = rows_before, last_number
+        self._keeps_numbers = _rise_from(last_number, block.positions)
         self._run = Run(block, self._limits, NEVER, first_label=rows_before)
         self._last: tuple[LiveRun, range, LiveRun] | None = None
 
@@ -50,7 +53,7 @@ class Feed:
         return self._block.row(index)._replace(number=self.number(index))
 
     def number(self, index: int) -> int:
-        return self._block.number(index) + self._renumbered
+        return self._block.number(index) if self._keeps_numbers else self._last_number + 1 + index
 
     def extend(self, run: LiveRun, ahead: range, expected: int) -> LiveRun:
         """With as many of the rows ahead as leave it a line. `expected` is a guess at how many that is."""
@@ -73,3 +76,10 @@ class Feed:
         """The rows are about to be forgotten. A row that every vertex meets is met by every later witness."""
         if RowCheck(self._block.take(screened), UNITED).most_missed(run.lines.vertices(_CHECKED_VERTICES)):
             raise InternalError("a witness misses a row that the solver had passed over.")
+
+
+def _rise_from(least: int, positions: Positions) -> bool:
+    if isinstance(positions, range):
+        positions = positions[:2]  # the rest go the same way
+    plain = positions if isinstance(positions, Sequence) else positions.tolist()
+    return all(before < after for before, after in pairwise([least - 1, *plain]))

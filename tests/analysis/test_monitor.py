@@ -79,6 +79,13 @@ def test_blocks_that_each_count_from_one_are_numbered_on():
         monitor.add(5, "5+-0.1")
 
 
+def test_rows_out_of_order_never_share_a_number():
+    data, monitor = Measurements.from_values(range(4), range(4), y_radius="0.1"), Monitor()
+    monitor.extend(data.take([3, 0, 1]))
+    monitor.extend(Measurements.from_values([0, 0, 0, 9], [0, 0, 0, 9], y_radius=1).take([2, 3]))
+    assert (monitor.end().row, monitor.end().hull) == (5, fit(data).hull)
+
+
 def test_when_the_line_reaches_a_level():
     monitor = Monitor(at_y=10)
     assert not monitor.status().reaches.bounded

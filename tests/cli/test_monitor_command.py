@@ -87,6 +87,13 @@ def test_unreadable_lines_are_counted_as_they_come(cli):
     assert events(ran, "event", "rows", "unreadable") == [("status", 2, 0), ("status", 4, 1), ("end", 5, 2)]
 
 
+@pytest.mark.parametrize(("bar", "value"), [("--y-sd", "0.2")])
+def test_a_row_that_a_formula_cannot_take_is_unreadable(cli, bar, value):
+    rows = f"x,y\n1,1\n2,2\n3,{value}\n4,4\n"
+    ran = cli("monitor", "--x", "ln(x)", "--y", "ln(y)", bar, "0.1", "--format", "json", stdin=rows)
+    assert ran.code == 0 and "line 4" in ran.err and events(ran, "rows", "unreadable") == [(3, 1)]
+
+
 def test_sensors_break_in_the_order_of_the_stream_and_one_stops_all(cli):
     rows = "s,x,y,dy\n" + "".join(f"p,{x},{9 * (x > 4)},0.1\nq,{x},{9 * (x > 2)},0.1\n" for x in range(7))
     stopped, restarted = (
