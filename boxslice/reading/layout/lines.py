@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ...arithmetic.values import PLUS_MINUS
 from .dialect import Splitter, is_comment
-from .shapes import has_unit, is_missing, is_standard, is_value
+from .shapes import PLAIN, has_unit, is_missing, is_standard, is_value
 from .time_shapes import is_time
 
 _BARE_BAR = re.compile(rf"(?:{PLUS_MINUS})\s*[.,]?[0-9]")
@@ -60,10 +60,7 @@ class Line(NamedTuple):
 def split_lines(splitter: Splitter, numbered: Iterable[tuple[int, str]]) -> tuple[list[Line], frozenset[int]]:
     """Those that are no comments, and the worded columns: where the commonest kind of row has a time or a unit."""
     lines = [Line.of(splitter, number, text) for number, text in numbered if not is_comment(text)]
-    kinds = Counter(
-        (line.value_places, frozenset(at for at, cell in enumerate(line.cells) if _is_worded_value(cell)))
-        for line in lines[-_LAST_LINES:]
-    )
+    kinds = Counter((line.value_places, _worded_places(line)) for line in lines[-_LAST_LINES:])
 
     def likeness(kind: tuple[frozenset[int], frozenset[int]]) -> tuple[int, int, int]:
         numbers, others = kind
@@ -75,8 +72,12 @@ def split_lines(splitter: Splitter, numbered: Iterable[tuple[int, str]]) -> tupl
     return lines, worded
 
 
+def _worded_places(line: Line) -> frozenset[int]:
+    return frozenset(at for at, cell in enumerate(line.cells) if line.has_text(at) and _is_worded_value(cell))
+
+
 def _is_number(cell: str) -> bool:
-    return is_standard(cell) or (not is_time(cell) and is_value(cell))
+    return bool(PLAIN.fullmatch(cell)) or is_standard(cell) or (not is_time(cell) and is_value(cell))
 
 
 def _is_worded_value(cell: str) -> bool:

@@ -79,7 +79,8 @@ def _raw_chunks(source: Source, name: str, live: bool) -> Iterator[bytes]:
 
 
 def _drained(file: IO[Any], live: bool) -> Iterator[bytes]:
-    for chunk in arrivals(file, CHUNK_BYTES) if live and not file.seekable() else _full_chunks(file):
+    may_fall_silent = live and (file.isatty() or not file.seekable())
+    for chunk in arrivals(file, CHUNK_BYTES) if may_fall_silent else _full_chunks(file):
         yield chunk.encode(errors="replace") if isinstance(chunk, str) else chunk
 
 

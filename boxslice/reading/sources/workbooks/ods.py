@@ -10,14 +10,16 @@ from .survey import UNCOMPUTED, Survey
 
 CONTENT_PART = "content.xml"
 
-_ROW = b"<table:table-row"
+_ROW = re.compile(rb"<table:table-row[\s/>]")
 _TAG = re.compile(
-    rb"<table:(table|table-row|table-cell|covered-table-cell)(?=[\s/>])((?:[^>\"]+|\"[^\"]*\")*)>(?:\s*<text:p>([^<]*))?"
+    rb"<table:(table|table-row|table-cell|covered-table-cell)(?=[\s/>])"
+    rb'([^>"]*(?:"[^"]*"[^>"]*)*)>'
+    rb"(?:\s*<text:p>([^<]*))?"
 )
 _REPEATED = re.compile(rb'-repeated="([0-9]+)"')
 _ERROR_TEXT = re.compile(rb"#[A-Z/0]+[!?]|#N/A|#NV|Err:[0-9]+")
 # A piece with none of these holds plain rows, which need only be counted.
-_SIGNS = (b"<table:table ", b"</table:table>", b"rows-repeated", b'"error"', b'"percentage"', b">#", b">Err:")
+_SIGNS = (b"#", b"table:name", b"rows-repeated", b'"percentage"', b">Err:")
 _BARE_FORMULA = re.compile(rb'table:formula="[^"]*"(?! office:value-type="float" office:value=")')
 _LONG_GAP = re.compile(rb'columns-repeated="[0-9]{3,}"(?![^>]*/></table:table-row)')
 
@@ -34,7 +36,7 @@ class OdsSurveyor:
                 for tag in _TAG.finditer(piece):
                     self._take(tag[1], tag[2], tag[3] or b"")
             else:
-                count = piece.count(_ROW + b">") + piece.count(_ROW + b" ") + piece.count(_ROW + b"/")
+                count = len(_ROW.findall(piece))
                 self._rows = range(self._rows.stop, self._rows.stop + count)
                 if b"value-type" in piece:
                     self._sheet.cover(self._rows.stop - 1, 0)

@@ -32,7 +32,7 @@ class XlsxSurveyor:
             sheet.get("name"): posixpath.normpath(targets[value]).lstrip("/").replace("xl/xl/", "xl/")
             for sheet in book.iterfind(".//{*}sheet")
             for key, value in sheet.items()
-            if key.endswith("}id")
+            if key.endswith("}id") and value in targets
         }
         # Programs that cannot compute ask for this, and some store 0 for every formula meanwhile.
         self._asks_to_compute = any(each.get("fullCalcOnLoad") in ("1", "true") for each in book.iterfind("{*}calcPr"))
