@@ -28,7 +28,7 @@ class RowShape(NamedTuple):
         if not text.ended or text.pace == "live":
             return []
         footer: list[Line] = []
-        sure = 0  # the lines after these are a footer only if text or a gap sets them apart from the rows
+        sure = 0  # how many of them: a line that might be a row counts only under a gap, a heading or a sum
         for number, raw in text.lines(range(text.held.stop - 1, max(self.first_row.number, text.held.start), -1)):
             if is_blank(raw) or is_comment(raw):
                 continue
@@ -49,11 +49,8 @@ class RowShape(NamedTuple):
         labels = [cell for at, cell in enumerate(line.cells) if line.has_text(at) and cell not in self.first_row.cells]
         titled = line.starts_with_text and line.filled[0] in labels and line.filled[0].endswith(":")
         is_count = bool(labels and re.fullmatch(ROW_COUNT, line.text.strip(), re.IGNORECASE))
-        return (
-            titled
-            or is_count
-            or any(re.fullmatch(rf"(?:{SUMMARY})(?: ?\(.*\))?", cell, re.IGNORECASE) for cell in labels)
-        )
+        is_sum = any(re.fullmatch(rf"(?:{SUMMARY})(?: ?\(.*\))?", cell, re.IGNORECASE) for cell in labels)
+        return titled or is_count or is_sum
 
     def _is_remark(self, line: Line, set_apart: bool) -> bool:
         """When in doubt it is a damaged row, and so an error."""
@@ -65,6 +62,7 @@ class RowShape(NamedTuple):
         if not line.values or (set_apart and not complete):
             return True
         sparse = line.values == 1 or self.splitter.delimiter == SPACES
+        # In capitals or after #, a word is more likely an instrument's or a spreadsheet's error value.
         is_label = bool(re.match(r"[^#]*[^\W\d]{3}", line.filled[0])) and not line.filled[0].isupper()
         return sparse and not is_value(line.cell(self.first_number)) and (set_apart or not complete or is_label)
 

@@ -41,25 +41,35 @@ def find_header(
     commented = [_over_row_numbers(splitter, line, columns, width) for line in commented]
     commented = [line for line in commented if line.width == width and not line.values]
 
-    in_comment = bool(commented) and (
-        not plain or plain[-1].width < width or any(_outranks(line, plain[-1]) for line in commented)
-    )
-    if in_comment and not (plain and is_bars(plain[-1])):
-        # Prose may follow the names, and happen to have as many words.
-        telling = [at for at, line in enumerate(commented) if _is_telling(line)]
-        tiers = join_tiers(commented[: telling[-1] + 1] if telling else commented, columns)
-    elif plain:
-        # Names or units may stand in a comment beside the other.
-        beside = [line for line in commented if _qualifies(line) or _qualifies(plain[-1])]
-        tiers, in_comment = join_tiers(sorted([*plain, *beside], key=lambda line: line.number), columns), False
-    else:
-        tiers = Tiers([], [])
+    in_comment = _is_in_comment(plain, commented, width)
+    lines = _down_to_names(commented) if in_comment else _with_comments_beside(plain, commented)
+    tiers = join_tiers(lines, columns) if lines else Tiers([], [])
     if sum(map(bool, tiers.names)) < min(2, width):
-        tiers = Tiers([], [])
-    rivals = sorted(near + commented, key=lambda line: line.number)
+        tiers, in_comment = Tiers([], []), False
     if sounds_like_names(tiers.names):
         rivals = [line for line in near if len(line.filled) > 1]
-    return Header(*tiers, in_comment and bool(tiers.names), _doubt(tiers, rivals, width))
+    else:
+        rivals = sorted(near + commented, key=lambda line: line.number)
+    return Header(*tiers, in_comment, _doubt(tiers, rivals, width))
+
+
+def _is_in_comment(plain: Sequence[Line], commented: Sequence[Line], width: int) -> bool:
+    if not plain or not commented:
+        return bool(commented)
+    last = plain[-1]
+    return not is_bars(last) and (last.width < width or any(_outranks(line, last) for line in commented))
+
+
+def _down_to_names(commented: Sequence[Line]) -> Sequence[Line]:
+    """Prose may follow the names, and happen to have as many words."""
+    telling = [at for at, line in enumerate(commented) if _is_telling(line)]
+    return commented[: telling[-1] + 1] if telling else commented
+
+
+def _with_comments_beside(plain: Sequence[Line], commented: Sequence[Line]) -> list[Line]:
+    """Names or units may stand in a comment beside the other."""
+    beside = [line for line in commented if _qualifies(line) or _qualifies(plain[-1])]
+    return sorted([*plain, *beside], key=lambda line: line.number)
 
 
 def _nearest(splitter: Splitter, above: Sequence[Line], width: int) -> list[Line]:

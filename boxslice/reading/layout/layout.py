@@ -48,8 +48,13 @@ class Layout:
 
 def find_layout(text: Text, options: LayoutOptions) -> Layout:
     """What it passes over, it adds to the text's notes."""
+    grid = text.grid or Grid()
+    if grid.decimal and options.decimal == ",":
+        raise InputError(
+            f"{text.places.title} stores numbers, to which --decimal , cannot apply. "
+            "Drop it, and convert any cell that holds a number as text."
+        )
     opening = read_opening(text, options)
-    on_its_side = not options.transpose and lies_on_its_side(opening.lines)
     if opening.rows is None:
         raise _no_rows(text, options)
     start, last, width, numeric = opening.rows
@@ -62,25 +67,14 @@ def find_layout(text: Text, options: LayoutOptions) -> Layout:
     header = find_header(splitter, above, comments, rows, numeric, width)
 
     names, padded = header.names[: max(len(trimmed(header.names)), width)], len(header.names) or width
-    names += [""] * (width - len(names)) * (text.grid is not None and bool(names))
     if options.columns is not None:
         names, padded = _given_names(options.columns, max(width, len(names)), width, text), max(padded, width)
     usual_cells = Counter(len(line.cells) for line in rows).most_common(1)[0][0]
     left_out = _left_out(names, rows, usual_cells) if splitter.delimiter != SPACES else []
     _note_passed_over(text, opening, header, left_out, replaced=options.columns is not None)
-    has_names = any(line.is_names for line in header.lines)
-    if (
-        on_its_side
-        and not has_names
-        and sounds_like_names([line.cell(0) for line in opening.lines if line.values >= 2])
-    ):
+    on_its_side = not options.transpose and lies_on_its_side(opening.lines)
+    if on_its_side and _labels_are_the_names(rows, header):
         text.noted.remarks.append(f"it is read as it stands. {SUGGESTION}")
-    grid = text.grid or Grid()
-    if grid.decimal and options.decimal == ",":
-        raise InputError(
-            f"{text.places.title} stores numbers, to which --decimal , cannot apply. "
-            "Drop it, and convert any cell that holds a number as text."
-        )
     return Layout(
         splitter=splitter,
         header=names or [""] * width,
@@ -106,6 +100,11 @@ def _given_names(columns: str | Sequence[str], most: int, width: int, text: Text
     if len(given) > most:
         raise InputError(f"--columns gives {len(given)} names, but {text.places.title} has {width} columns.")
     return [name.strip() for name in given] + [""] * (width - len(given))
+
+
+def _labels_are_the_names(rows: Sequence[Line], header: Header) -> bool:
+    has_names = any(line.is_names for line in header.lines)
+    return not has_names and sounds_like_names([line.cell(0) for line in (*header.lines, *rows)])
 
 
 def _next_header(lines: Sequence[Line], above: Sequence[Line]) -> int | None:

@@ -157,6 +157,11 @@ def test_rows_whose_cells_all_carry_units():
     assert layout.header == ["name", "Mass", "Length"] and layout.sample[1] == ["50 g", "100 g", "150 g"]
 
 
+def test_a_table_that_could_be_read_either_way_gets_a_warning():
+    assert "--transpose" in table_in("x,1,2\ny,2,4").notes[0]
+    assert not table_in("well,450,600\nA1,1,2\nA2,2,4").notes
+
+
 def test_a_table_on_its_side():
     text = "Plate 7\nGain;80\nTime (s);1;2;3\n# warm\nA1;2;4;6\n"
     table = table_in(text, transpose=True)

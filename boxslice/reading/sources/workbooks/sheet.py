@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
-from itertools import islice
+from itertools import islice, pairwise
 from typing import Any
 
 from ..digest import Digest
-from ..grid import blocks_of
 from ..places import Noted, Places, column_letters, listed
-from ..text import Block, Grid, Text
+from ..text import Grid, Text
 from .survey import UNCOMPUTED, Cell, Survey
 from .values import written
 
@@ -38,22 +37,16 @@ class Sheet:
         return has_number + full_rows
 
     def text(self, source: str, digest: Digest | None, remarks: Sequence[str]) -> Text:
-        blocks: list[Block] = []
-        stored: set[int] = set()
-        has_point = False
-        starts = [0, *range(_FIRST_ROWS, len(self._rows), _PART_ROWS)]
-        for start, stop in zip(starts, [*starts[1:], None], strict=True):
-            columns = [written(values) for values in zip(*self._rows[start:stop], strict=True)]
-            stored.update(place for place, column in enumerate(columns) if column.has_stored)
-            has_point = has_point or any(column.has_point for column in columns)
-            blocks += blocks_of(zip(*(column.cells for column in columns), strict=True))
+        edges = [0, *range(_FIRST_ROWS, len(self._rows), _PART_ROWS), len(self._rows)]
+        parts = [written(self._rows[start:stop]) for start, stop in pairwise(edges) if start < stop]
         spoiled = self._spoiled_notes()
         grid = Grid(
-            stored_numbers=frozenset(stored),
-            decimal="." if has_point else None,
+            stored_numbers=frozenset(place for part in parts for place in part.stored),
+            decimal="." if any(part.has_fraction for part in parts) else None,
             spoiled=" ".join(note[0].upper() + note[1:] for note in spoiled),
         )
         noted = Noted([*remarks, *spoiled, *self._percent_notes()])
+        blocks = [part.block for part in parts]
         return Text(blocks, Places(source, self.name, "sheet row"), digest=digest, noted=noted, grid=grid)
 
     def _put_spoiled_cells(self) -> None:

@@ -1,36 +1,52 @@
-"""A column of a sheet's values → the text of its cells."""
+"""Rows of a sheet's values → lines of text."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
+from itertools import chain
 from typing import Any, NamedTuple
+
+from ..grid import block_of, quoted
+from ..text import Block
 
 # A clock time past 24 hours comes as a date, counted from here.
 _DAY_ZERO = datetime(1899, 12, 31)
+# No quoted cell holds this, so it can show which ".0" ends a number.
+_END_OF_NUMBER = "\r"
 
 
 class Written(NamedTuple):
-    cells: Sequence[str]
-    has_stored: bool  # whether any was a number or a time, and not text
-    has_point: bool  # whether any number has a decimal point
+    block: Block
+    stored: set[int]  # the columns with a number or a time, and not only text
+    has_fraction: bool  # whether any number is not whole
 
 
-def written(values: Sequence[Any]) -> Written:
+def written(rows: Sequence[Sequence[Any]]) -> Written:
     """A number becomes the shortest decimal that gives its double, a date ISO 8601, and a time h:mm:ss."""
-    kinds = set(map(type, values))
-    if kinds == {float}:
-        numbers = "\n".join([*map(repr, values), ""]).replace(".0\n", "\n")
-        return Written(numbers.split("\n")[:-1], True, "." in numbers)
-    if kinds == {str}:
-        return Written(values, False, False)
-    cells = [repr(value).removesuffix(".0") if type(value) is float else _text(value, kinds) for value in values]
-    has_point = any(type(value) is float and "." in cell for value, cell in zip(values, cells, strict=True))
-    return Written(cells, bool(kinds - {str, bool}), has_point)
+    cells, width = list(chain.from_iterable(rows)), len(rows[0])
+    stored, has_fraction, forms = set(), False, []
+    for place in range(width):
+        values = cells[place::width]
+        kinds = set(map(type, values))
+        numbers = values if kinds == {float} else [value for value in values if type(value) is float]
+        has_fraction = has_fraction or not all(map(float.is_integer, numbers))
+        if kinds - {str, bool}:
+            stored.add(place)
+        if kinds != {float}:
+            texts = values if kinds == {str} else [_text(value, kinds) for value in values]
+            cells[place::width] = quoted(texts, "\t")
+        forms.append(f"%r{_END_OF_NUMBER}" if kinds == {float} else "%s")
+    # One format for all the rows is much quicker than one for each number.
+    content = ("\t".join(forms) + "\n") * len(rows) % tuple(cells)
+    content = content.replace(f".0{_END_OF_NUMBER}", "").replace(_END_OF_NUMBER, "")
+    return Written(block_of(content, len(rows), "\t"), stored, has_fraction)
 
 
 def _text(value: Any, kinds: set[type]) -> str:
     """`kinds` are those of its column, which is written in one form."""
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, time):
