@@ -33,4 +33,4 @@ def _for_no_bars(error: NoBarsError, suggest: Suggester) -> list[tuple[str, str]
 def _for_limits(error: LimitsNeeded, suggest: Suggester) -> list[tuple[str, str]]:
     limits = {**suggest.options.params, **error.params}
     more = [word for name, limit in limits.items() for word in ("--param", f"{name}={limit}")]
-    return [("These are wide. Narrow them to what you know:", suggest(suggest.options.command, *more))]
+    return [("Narrow them to what you know:", suggest(suggest.options.command, *more))]

@@ -53,6 +53,8 @@ def qualified(result: Result, answers: Sequence[str]) -> list[str]:
         return [f"A {shape(result)} only just fits, so the bounds below are fragile. Do not quote them."]
     if result.status == "undecided":
         return ["Undecided: the search did not finish. These bounds hold, but may be wide.", *answers]
+    if result.twins:
+        return ["Some terms can swap places, so these bounds cover both orders. --require parts them.", *answers]
     return list(answers)
 
 

@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import math
+from fractions import Fraction
+from itertools import islice
 
+from ..arithmetic.rounding import HIGHER
+from ..measurements.ordering import extent
 from ..reading.sources.source import STANDARD_INPUT
 from ..results.fit import Fit
 from ..results.result import Result
+from .numbers import show
 from .pages.page import Page
 from .report import Suggest
 from .words import listed, rows_named, shape
 
-# These ask for what only hard limits give.
-_NOT_WITH_NOISE = ("--sigmas", "--emit", "--kind")
+_SAMPLE_ROWS = 100
 
 
 def show_remedies(page: Page, result: Fit, suggest: Suggest) -> None:
@@ -22,46 +26,34 @@ def show_remedies(page: Page, result: Fit, suggest: Suggest) -> None:
         page.advise(f"The proof rests on --param, so check what it says of {listed(result.conflict.params)}.")
     for cause in result.causes:
         remedies[cause](page, result, suggest)
+    if result.kind == "crude" and result.hull is None:
+        page.advise("To find how many rows would have to go:", suggest("outliers"))
     if result.causes and result.data.source == STANDARD_INPUT:
         page.advise("Pipe the same data in again.")
 
 
 def advise_on_fragile(page: Page, result: Result, suggest: Suggest) -> None:
     if result.fragile and result.confidence is None:
-        page.advise("If the bars are standard deviations, this gives bounds to trust:", _as_noise(result, suggest))
+        page.advise("If the bars are standard deviations, this gives bounds to trust:", as_noise(result, suggest))
 
 
 def advise_on_twins(page: Page, result: Result, suggest: Suggest) -> None:
     if result.twins:
         more = [word for text in (*suggest.given("--require"), *result.twins) for word in ("--require", text)]
         page.advise(
-            "Some terms of the model can swap places, so each bound covers both. To tell them apart:",
+            "To tell apart the terms that can swap places:",
             suggest(result.command, *more),
         )
 
 
-def _advise_on_noise(page: Page, result: Fit, suggest: Suggest) -> None:
-    # The largest of n normal errors is near √(2 ln n) standard deviations.
-    is_far = result.scale is None or result.scale > math.sqrt(2 * math.log(max(result.rows, 2))) + 1
-    if not is_far:
-        sentence = "Many rows miss by a little, as with random noise. If the bars are standard deviations:"
-        page.advise(sentence, _as_noise(result, suggest))
-    elif suggest.given("--y-err") and result.is_line:
-        page.advise(
-            "Many rows miss, as if by noise far larger than the bars. To estimate its σ from the rows:",
-            suggest("fit", "--confidence", "95%", without=[*_NOT_WITH_NOISE, "--y-err", "--scale"]),
-        )
-    else:
-        page.advise(
-            "Many rows miss, as if by noise far larger than the bars. Give its σ with --y-sd or, if the bars "
-            "are standard deviations after all:",
-            _as_noise(result, suggest, "--scale"),
-        )
+def noise_may_explain(result: Result) -> bool:
+    """Whether the rows would fit if their bars were standard deviations, to judge by the scale."""
+    return result.confidence is None and result.scale is not None and result.scale <= _largest_error(result) + 1
 
 
-def _as_noise(result: Result, suggest: Suggest, *dropped: str) -> str:
+def as_noise(result: Result, suggest: Suggest) -> str:
     """The same command, with its bars taken as standard deviations. Trials tell their own."""
-    more, without = [], [*_NOT_WITH_NOISE, *dropped]
+    more, without = [], _not_with_noise(result)
     for axis in "xy":
         for bar in suggest.given(f"--{axis}-err"):
             if axis == "y" and suggest.given("--trials"):
@@ -70,6 +62,43 @@ def _as_noise(result: Result, suggest: Suggest, *dropped: str) -> str:
                 more += [f"--{axis}-sd", bar]
                 without.append(f"--{axis}-err")
     return suggest(result.command, *more, "--confidence", "95%", without=without)
+
+
+def _advise_on_noise(page: Page, result: Fit, suggest: Suggest) -> None:
+    if noise_may_explain(result):
+        sentence = "Many rows miss by a little, as with random noise. If the bars are standard deviations:"
+        page.advise(sentence, as_noise(result, suggest))
+        return
+    data, without = result.data, [*_not_with_noise(result), "--y-err", "--scale"]
+    finding = "Many rows miss, as if by noise far larger than the bars."
+    is_plain = result.is_line and not data.y.widened and not data.has_bars(data.x) and extent(data, data.y).bounded
+    if is_plain and suggest.given("--y-err") and result.rows > len(result.parameters):
+        page.advise(
+            f"{finding} To estimate its σ from the rows:", suggest("fit", "--confidence", "95%", without=without)
+        )
+    elif sigma := _likely_sigma(result):
+        command = suggest("fit", "--y-sd", sigma, "--confidence", "95%", without=without)
+        page.advise(f"{finding} Put its standard deviation in place of this guess:", command)
+    else:
+        page.advise(f"{finding} Give its standard deviation with --y-sd, or see --confidence.")
+
+
+def _largest_error(result: Result) -> float:
+    """The largest of n normal errors is near √(2 ln n) standard deviations."""
+    return math.sqrt(2 * math.log(max(result.rows, 2)))
+
+
+def _likely_sigma(result: Result) -> str | None:
+    """None for a formula, since --y-sd is in the unit of the measured column."""
+    widths = [row.y.width for row in islice(result.data, _SAMPLE_ROWS) if row.y.bounded]
+    if result.data.y.widened or not (result.scale and any(widths)):
+        return None
+    return show(Fraction(max(widths)) / 2 * result.scale / Fraction(_largest_error(result)), 1, HIGHER)
+
+
+def _not_with_noise(result: Result) -> list[str]:
+    """The options that ask for what only hard limits give."""
+    return ["--sigmas", *["--emit"] * (result.command == "fit"), *["--kind"] * (result.kind != "crude")]
 
 
 def _advise_on_outliers(page: Page, result: Fit, suggest: Suggest) -> None:

@@ -67,6 +67,7 @@ def shared_promise(results: Sequence[Result]) -> str:
     alike = [result for result in results if result.kind == results[0].kind]
     report = report_for(results[0])
     promises = list(dict.fromkeys(map(report.promise, [result for result in alike if result.hull] or alike)))
+    promises = [each for each in promises if not any(other != each and each in other for other in promises)]
     if len(promises) > _MOST_PROMISES:
         promises = [f"For the first: {promises[0]} The others differ only in their values."]
     sets = {(result.data.source, result.data.group, result.data.y.label) for result in results}

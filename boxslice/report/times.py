@@ -11,7 +11,7 @@ from ..arithmetic.intervals import End, Interval, is_finite
 from ..arithmetic.rounding import HIGHER, LOWER
 from ..measurements.rows import Measurements
 from ..measurements.times import parse_instant, time_after
-from .numbers import show, show_bar, show_centred, show_exactly, show_interval
+from .numbers import show, show_bar, show_centred, show_exactly, show_inner, show_interval
 
 _MOST_PLACES = 9
 _origin = cache(parse_instant)
@@ -24,19 +24,30 @@ def is_time(data: Measurements) -> bool:
 
 def show_x_interval(data: Measurements, interval: Interval, digits: int | None = None) -> str:
     """Bounds on an x."""
-    places = next((places for places in range(_MOST_PLACES) if interval.width * 10**places >= 100), _MOST_PLACES)
+    places = _places(interval, 100)
     return _as_times(data, interval, places) or show_interval(interval, digits)
 
 
 def show_x_centred(data: Measurements, interval: Interval, digits: int | None = None) -> str:
     if not interval.bounded or not interval.width or not is_time(data):
         return show_centred(interval, digits)
-    places = next((places for places in range(_MOST_PLACES) if interval.width * 10**places >= 20), _MOST_PLACES)
+    places = _places(interval, 20)
     centre = _on_clock(data, interval.middle, places, LOWER)
     if not (text := _time(data, centre)):
         return show_centred(interval, digits)
     radius = Fraction(max(interval.hi - centre, centre - interval.lo))
     return f"{text} ± {show(radius, max(len(str(math.ceil(radius))), 2), HIGHER)} s"
+
+
+def show_x_inner(data: Measurements, gap: Interval, digits: int | None = None) -> tuple[str, str]:
+    """The ends of a range that holds no solution, rounded inward."""
+    if is_time(data) and gap.bounded:
+        places = _places(gap, 100)
+        lo = _time(data, _on_clock(data, Fraction(gap.lo), places, HIGHER))
+        hi = _time(data, _on_clock(data, Fraction(gap.hi), places, LOWER))
+        if lo and hi:
+            return lo, hi
+    return show_inner(gap, digits)
 
 
 def show_x_bar(data: Measurements, interval: Interval) -> str:
@@ -45,6 +56,11 @@ def show_x_bar(data: Measurements, interval: Interval) -> str:
         return show_bar(interval)
     lo, hi = text[1:-1].split(", ")
     return lo if lo == hi else text
+
+
+def _places(interval: Interval, steps: int) -> int:
+    """The fewest decimals of a second that cut it into so many steps."""
+    return next((places for places in range(_MOST_PLACES) if interval.width * 10**places >= steps), _MOST_PLACES)
 
 
 def _as_times(data: Measurements, interval: Interval, places: int) -> str | None:

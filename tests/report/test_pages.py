@@ -25,7 +25,7 @@ def written(form, cell):
         ("(8.104 ± 0.030)e-4", r"(8.104 $\pm$ 0.030)$\times 10^{-4}$"),
         ("[-1.5e12, -inf]", r"{}[$-$1.5$\times 10^{12}$, $-$inf]"),
         ("run1e5 2026-01-02 --param", "run1e5 2026-01-02 -{}-param"),
-        ("µm/s² °C χ² Ω", r"$\mu$m/s$^{2}$ $^\circ$C $\chi$$^{2}$ $\Omega$"),
+        ("µm/s² °C χ² Ω", r"$\mu$m/s$^{2}$ $^\circ$C $\chi{}^{2}$ $\Omega$"),
         ("a_b & 5% #1 $ ~ ^ \\x{y}", r"a\_b \& 5\% \#1 \$ \textasciitilde{} \textasciicircum{} \textbackslash{}x\{y\}"),
     ],
 )

@@ -66,3 +66,39 @@ def test_a_fragile_hull_does_not_lead(cli, command):
     ran = cli(*command, stdin="x,y,dy\n0,0,1\n1,1.95,1\n2,0,1\n")
     assert "fragile" in ran.out.splitlines()[0] and "kind to report" not in ran.out
     assert "--confidence" in suggested(ran.out)[0]
+
+
+@pytest.mark.parametrize(("file", "last_row"), [("bare.csv", "40,<90"), ("bars.csv", "40,81,0.3")])
+def test_a_sigma_is_offered_where_the_scatter_cannot_give_one(cli, noisy, file, last_row):
+    (noisy / file).write_text(f"{(noisy / file).read_text().rstrip()}\n{last_row}\n")
+    too_small = ["--y-err", "0.05"] if file == "bare.csv" else ["--scale", "0.1"]
+    first = suggested(cli("fit", noisy / file, *too_small).out)[0]
+    assert "--y-sd" in first and cli(*first).code == 0
+
+
+def test_outliers_does_not_pass_noise_off_as_wrong_rows(cli, noisy):
+    ran = cli("outliers", noisy / "bars.csv")
+    [command] = suggested(ran.out)
+    assert "as with random noise" in " ".join(ran.out.splitlines()[:3]) and "No outliers" in cli(*command).out
+    assert "noise" not in cli("outliers", SAMPLES / "outliers.csv").out
+
+
+def test_an_unfinished_search_names_no_choice_beyond_the_limit(cli, noisy):
+    assert "best choice" not in cli("outliers", noisy / "bars.csv", "--time-limit", 0, "--max-outliers", 2).words
+
+
+def test_a_crude_set_gets_remedies_that_run(cli, noisy):
+    crude = ["fit", noisy / "bars.csv", "--kind", "crude", "--max-outliers", "0"]
+    [record] = cli(*crude[:2], "--format", "json").records
+    for more in ([], ["--scale", 1.01 * record["scale"]]):
+        [command] = suggested(cli(*crude, *more).out)
+        assert cli(*command).code == 0
+
+
+def test_a_model_gets_its_limits_and_its_order_of_terms(cli):
+    [wide] = suggested(cli("fit", SAMPLES / "decay.csv", "--model", "A*exp(-k*t)", "--param", "A=1:3").err)
+    assert "A=1:3" in wide and cli(*wide).code == 0
+    limits = ["--param", "p=0:5", "--param", "q=0:5", "--y-err", "0.01"]
+    twins = cli("fit", "--model", "(x - p)*(x - q)", *limits, stdin="x,y\n0,3\n1,0\n2,-1\n4,3\n")
+    [ordered] = suggested(twins.out)
+    assert "--require" in ordered and "swap places" in twins.words

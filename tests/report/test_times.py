@@ -4,7 +4,7 @@ from fractions import Fraction
 import pytest
 
 from boxslice import Interval, Measurements
-from boxslice.report.times import show_x_bar, show_x_centred, show_x_interval
+from boxslice.report.times import show_x_bar, show_x_centred, show_x_inner, show_x_interval
 
 TANK = "t,level\n2026-01-01T00:00:00,0\n2026-01-01T01:00:00,1\n2026-01-01T02:00:00,2\n"
 
@@ -36,6 +36,7 @@ def test_times_are_rounded_outward(origin, lo, hi, shown):
 def test_a_centre_and_a_rows_own_time():
     assert show_x_centred(since("2024-01-01"), span("10.5", "110.5")) == "2024-01-01 00:01:00 ± 51 s"
     assert show_x_bar(since("2024-01-01"), span("0.125", "0.125")) == "2024-01-01 00:00:00.125"
+    assert show_x_inner(since("0:00:00"), span("10.5", "110.5")) == ("0:00:11", "0:01:50")
 
 
 @pytest.mark.parametrize(

@@ -13,16 +13,18 @@ from ..opening import show_opening
 from ..pages.page import Page
 from ..promise import emptiness_promise, promise
 from ..records import rows_cell
-from ..remedies import advise_on_fragile, advise_on_twins
+from ..remedies import advise_on_fragile, advise_on_twins, as_noise, noise_may_explain
 from ..report import Report, Suggest
 from ..times import show_x_bar
 from ..words import counted, listed, rows_named, shape
+
+_LIKE_NOISE = "But many rows miss, and all by a little, as with random noise. Do not quote what fits the others."
 
 
 class OutliersReport(Report[Outliers]):
     def show(self, page: Page, results: Sequence[Outliers], suggest: Suggest) -> None:
         [result] = results
-        show_opening(page, result, [_answer(result)], self.promise(result))
+        show_opening(page, result, [_answer(result), *[_LIKE_NOISE] * _is_like_noise(result)], self.promise(result))
         if result.hull is None:
             page.advise(
                 "Allow more with --max-outliers, check the bars, or look for straight parts:",
@@ -46,7 +48,12 @@ class OutliersReport(Report[Outliers]):
         show_least_squares(page, result)
         if result.count:
             page.paragraph(_caveat(result), "dim")
-        advise_on_fragile(page, result, suggest)
+        if _is_like_noise(result):
+            page.advise(
+                "If the bars are standard deviations, this tells wrong rows from noise:", as_noise(result, suggest)
+            )
+        else:
+            advise_on_fragile(page, result, suggest)
         advise_on_twins(page, result, suggest)
 
     def promise(self, result: Outliers) -> str:
@@ -56,6 +63,7 @@ class OutliersReport(Report[Outliers]):
 
     def summary_cells(self, result: Outliers, digits: int | None) -> dict[str, str]:
         notes = [f"tied: possible {rows_named(result.possible, 8)}"] * result.tied
+        notes += ["like noise: try --confidence"] * _is_like_noise(result)
         dropped = "" if result.count is None else listed(result.outliers, 8) or "none"
         return {"status": result.status, "outliers": dropped} | hull_cells(result, digits, notes)
 
@@ -67,6 +75,12 @@ class OutliersReport(Report[Outliers]):
 
 
 REPORT = OutliersReport()
+
+
+def _is_like_noise(result: Outliers) -> bool:
+    """Dropping good rows until the rest only just fit leaves a hull that is narrow, and usually wrong."""
+    dropped = result.at_least if result.count is None else result.count
+    return dropped >= max(3, result.rows / 10) and noise_may_explain(result)
 
 
 def _caveat(result: Outliers) -> str:
@@ -82,7 +96,8 @@ def _answer(result: Outliers) -> str:
             "would have to go."
         )
     if not result.ties_known:
-        best = "" if result.count is None else f" The best choice found drops {result.count}."
+        has_choice = result.count is not None and (result.max_outliers is None or result.count <= result.max_outliers)
+        best = f" The best choice found drops {result.count}." if has_choice else ""
         least = f"At least {counted(result.at_least)} must go." if result.at_least else "There may be no outliers."
         return f"The search did not finish. {least}{best}"
     if not result.outliers:

@@ -20,14 +20,14 @@ from ..records import end_cells
 from ..remedies import advise_on_fragile
 from ..report import Report, Suggest
 from ..safety import inert
-from ..times import is_time, show_x_bar, show_x_centred, show_x_interval
+from ..times import is_time, show_x_bar, show_x_centred, show_x_inner, show_x_interval
 from ..words import conflict_named, meaning, shape
 
 _MOST_QUOTED = 3
 _MOST_LISTED = 1000
 _GIVEN_DIGITS = 40
 _REASONS = {
-    "not reached": "Empty: no {shape} that fits reaches that value.",
+    "not reached": "Empty: no {shape} that fits reaches that value{within}.",
     "level line": "Unbounded: a level line fits and takes that y at every x.",
     "open query": "Unbounded: the query has an open end.",
     "unbounded set": "Unbounded: the lines that fit can be arbitrarily steep, high or near to level.",
@@ -74,12 +74,15 @@ class PredictReport(Report[Prediction]):
         def centred(name: str, interval: Interval) -> str:
             return show_x_centred(result.data, interval, digits) if name == "x" else show_centred(interval, digits)
 
+        def inner(name: str, gap: Interval) -> tuple[str, str]:
+            return show_x_inner(result.data, gap, digits) if name == "x" else show_inner(gap, digits)
+
         found = (result.hull or {}).items()
         state = f"{result.status}: {result.reason}" if result.reason else result.status
         notes = [state] * (result.status != "bounded") + ["extrapolation"] * result.extrapolated
         notes += [f"ruled out by {conflict_named(result.conflict)}"] if result.conflict else []
         if (gap := result.gap) and gap.parameter in (result.hull or ()):
-            notes.append("no {} between {} and {}".format(gap.parameter, *show_inner(gap.between, digits)))
+            notes.append("no {} between {} and {}".format(gap.parameter, *inner(*gap)))
         return {
             "given": _given(result),
             "[lo, hi]": "".join(f"{name} in {bounds(name, interval)}" for name, interval in found) or "none",
@@ -90,8 +93,12 @@ class PredictReport(Report[Prediction]):
         }
 
     def summary_remarks(self, results: Sequence[Prediction]) -> list[str]:
+        searched = results[-1].searched
+        within = f" for x in {show_x_bar(results[-1].data, searched)}" if searched else ""
         reasons = dict.fromkeys(result.reason for result in results)
-        remarks = [_REASONS[reason].format(shape=shape(results[0])) for reason in reasons if reason in _REASONS]
+        remarks = [
+            _REASONS[reason].format(shape=shape(results[0]), within=within) for reason in reasons if reason in _REASONS
+        ]
         if any(result.status == "undecided" for result in results):
             remarks.append("Undecided: the search did not finish. The bounds hold, but may be wide.")
         if any(result.hull and result.problem.oversized for result in results):

@@ -24,6 +24,7 @@ _MATH = (
     | {"−": "-", "<": "<", ">": ">", "|": "|", "°": r"^\circ", "µ": r"\mu", "\u2126": r"\Omega", "∆": r"\Delta"}
     | {"√": r"\surd", "→": r"\to", "≠": r"\ne", "′": "'", "℃": r"^\circ\mathrm{C}"}
 )
+_TOUCHING_MATH = re.compile(r"(?<!\\)\$\$")
 _TOKEN = re.compile(
     r"(?P<raised>[⁰¹²³⁴-⁹⁺⁻]+)|(?P<lowered>[₀-₉₊₋]+)|\^(?P<exponent>-?[0-9]+)(?![\w.^])"
     r"|(?<=[\d)])e(?P<power>-?\d+)(?![\w.]\w|\w)|(?P<minus>(?<![\w)-])-(?=[\d.]|inf))|(?P<dash>-(?=-))|."
@@ -32,7 +33,7 @@ _TOKEN = re.compile(
 
 class LatexPage(MarkupPage):
     def _escape(self, text: str) -> str:
-        return _TOKEN.sub(_token, text)
+        return _TOUCHING_MATH.sub("{}", _TOKEN.sub(_token, text))
 
     def _paragraph(self, text: str, bold: bool) -> str:
         return f"\\textbf{{{text}}}" if bold else text
