@@ -60,10 +60,10 @@ def guard_outputs(outputs: Mapping[str, str], read: Sequence[str]) -> None:
     for option, path in outputs.items():
         if path == "-":
             raise InputError(f"{option} writes a file, and standard output is for the result. Give a file's name.")
+        check_writable(path, option)
         for what, other in taken:
             if is_same_file(path, other):
                 raise InputError(f'{option} "{path}" would overwrite {what}. Choose another name.')
-        check_writable(path, option)
         taken.append((f"the file that {option} writes", path))
 
 

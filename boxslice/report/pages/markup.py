@@ -12,13 +12,14 @@ from .page import ASIDE, Page, one_line
 class MarkupPage(Page):
     def __init__(self, stream: TextIO, digits: int | None = None) -> None:
         super().__init__(stream, digits)
-        self._caption = ""  # until a table takes it
+        self._caption, self._is_caption_due = "", False
         self._is_blank = True
 
     def opening(self, answers: Sequence[str], promise: str, source: str, details: Sequence[str]) -> None:
         for answer in answers:
             self.say(answer, "bold")
         self._caption = self._text(f"{'; '.join([source, *details])}. {promise}")
+        self._is_caption_due = True
 
     def say(self, sentence: str, style: str = "", indent: int = 0) -> None:
         if sentence and style != ASIDE:
@@ -28,16 +29,14 @@ class MarkupPage(Page):
         """Advice is for whoever runs the command, not for the reader of a document."""
 
     def close(self) -> None:
-        if self._caption:
+        if self._is_caption_due:  # no table took it
             self._write(self._paragraph(self._caption, False))
-        self._caption = ""
         super().close()
 
     def _write_table(self, titles: Sequence[str], lines: Sequence[Sequence[str]], caption: str) -> None:
         titles, *lines = ([self._text(cell.strip()) for cell in line] for line in (titles, *lines))
         self._write(self._table(titles, lines, self._text(caption) or self._caption))
-        if not caption:
-            self._caption = ""
+        self._is_caption_due &= bool(caption)
 
     def _text(self, text: str) -> str:
         return self._escape(one_line(text))
