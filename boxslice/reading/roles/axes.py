@@ -88,7 +88,7 @@ class AxisChooser:
 
     def _likely(self, quantities: Sequence[Quantity], wanted: int) -> list[Quantity]:
         def called(*kinds: str) -> list[Quantity]:
-            bare = [each for each in quantities if not each.parts and not each.unit]
+            bare = [each for each in quantities if not each.parts and not self._headings[each.place].unit]
             return [each for each in bare if self._headings[each.place].is_word(*kinds)]
 
         def whole(some: list[Quantity]) -> list[Quantity]:

@@ -155,7 +155,8 @@ class _Planner:
         radii = [given.radius for given in (*self._limits.values(), *self._noise.values())]
         named = [radius for radius in radii if isinstance(radius, Expression)]
         taken = taken | {place for radius in named if not radius.formula for place in radius.places.values()}
-        by_ends = {quantity.place for quantity in self._by_spelling.found if not quantity.value}
+        # A quantity that has only its ends goes by the place of the first, unless an option takes the other for itself.
+        by_ends = {each.place for each in self._by_spelling.found if not each.value and not taken & each.later_places}
         found, strays = quantities_of(self._in_file, taken - by_ends)
         in_formulas = {place for radius in named for place in radius.places.values()}
         self._strays = [stray for stray in strays if stray[0].place not in in_formulas]

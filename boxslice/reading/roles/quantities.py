@@ -23,6 +23,10 @@ class Quantity:
     def place(self) -> int:
         return (self.value or next(iter(self.parts.values()))[0][0]).place
 
+    @property
+    def later_places(self) -> set[int]:
+        return {heading.place for parts in self.parts.values() for heading, _ in parts} - {self.place}
+
     def attach(self, heading: Heading, claim: Claim) -> None:
         self.parts.setdefault(claim.role, []).append((heading, claim))
 

@@ -20,6 +20,7 @@ from boxslice import InputError
         ("Load,Lap\n1,0:01:30\n2,0:01:40", {"x": "Load"}, "Load", "Lap", ""),
         ("1,2\n2,4", {}, "col1", "col2", "no header"),
         (",1,2\n,2,4", {}, "col2", "col3", "no header"),
+        ("v_lo,v_hi\n1,2", {"x": 1, "y": 2}, "v_lo", "v_hi", ""),
         ("1,2\n2,4", {"x": 2}, "col2", "col1", ""),
         ("t,x,vx\n0,1,2", {"y": "vx"}, "x", "vx", '"t" is a time. Choose with --x'),
         ("t,x,vx\n0,1,2", {"x": "x", "y": "vx"}, "x", "vx", ""),
