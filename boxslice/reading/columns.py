@@ -69,7 +69,8 @@ class Columns:
         if spec in self.merged:
             return self.merged[spec]
         if spec not in self._rows.bars:
-            self._rows.bars[spec] = joined(list(RowReader(self.job, self._notation, [spec]))).bars[spec]
+            again = RowReader(self.job, self._notation._replace(settled=True), [spec])
+            self._rows.bars[spec] = joined(list(again)).bars[spec]
         bars, first = self._rows.bars[spec], self._rows.positions.start
         column: Column
         if isinstance(bars, list):

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
+from ..errors import DomainError
 from ..measurements.columns import Positions
 from ..measurements.rows import Measurements
 from .columns import Columns, Variables
@@ -48,10 +49,10 @@ class DataSets:
         axes = {key: each for key, each in (("x", plan.x), ("y", axis)) if each}
         read = [columns.axis(each) for each in axes.values()]
         x, y = read[0], read[-1]
-        confidence = plan.surroundings.choice.confidence
+        choice = plan.surroundings.choice
         is_noisy = plan.has_noisy_variable or bool(axis and axis.is_noisy)
-        if confidence is not None and not is_noisy and len(axes) == 2:
-            y, is_noisy = columns.with_scatter(axes["y"]), True
+        if axis and plan.x and choice.confidence and not is_noisy and not (choice.noise and axis.has_bars):
+            y, is_noisy = columns.with_scatter(axis), True
         if skipped := [position for position in skipped if position not in self._rows.damaged]:
             names = " or ".join(f'"{column.label.name}"' for column in read)
             fate = "skipped, with no value" if len(axes) == 2 else "no value"
@@ -70,6 +71,24 @@ class DataSets:
             unused=plan.unused,
             in_bulk=not self._rows.is_small,
             lacks_bars=bool(axis and not axis.has_bars and not is_noisy),
-            confidence=confidence if is_noisy else None,
+            confidence=choice.confidence if is_noisy else None,
         )
-        return self._job.narrowing.applied_to(data)
+        try:
+            return self._job.narrowing.applied_to(data)
+        except DomainError:
+            if self._job.table.text.pace != "live":
+                raise
+        return self._job.narrowing.applied_to(data.take(self._in_domain(data, range(len(data)))))
+
+    def _in_domain(self, data: Measurements, indices: range) -> list[int]:
+        """To a live stream, a row on which a formula has no value is one more unreadable line."""
+        try:
+            self._job.narrowing.applied_to(data.take(indices))
+        except DomainError as error:
+            if len(indices) > 1:
+                half = len(indices) // 2
+                return self._in_domain(data, indices[:half]) + self._in_domain(data, indices[half:])
+            line = int(data.positions[indices[0]]), str(error).partition(" Leave the row out")[0]
+            self._rows.unreadable = sorted({*self._rows.unreadable, line})
+            return []
+        return list(indices)

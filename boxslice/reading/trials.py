@@ -60,6 +60,8 @@ def merge_trials(mean: Mean, columns: Columns, rows: ReadRows, present: Sequence
             f"{text.name_lines(exact)}: the trials do not differ, so the bar is zero. "
             "Add the resolution of the instrument, as in --y-err half-range+0.05"
         )
+    if columns.job.selection.last_named and any(own[0].position != own[-1].position for own in merged.values()):
+        notes.append("--rows and --exclude choose rows before they merge. To leave out an x, name all its rows.")
     return Merged(list(merged), sorted(set.intersection(*map(set, rows.skipped))), notes)
 
 

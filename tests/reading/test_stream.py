@@ -60,6 +60,12 @@ def test_a_live_stream_goes_on_after_an_unreadable_line(large, force_large):
     assert unreadable == [(2, '<stream>, line 4, column "y"'), (3, "<stream>, line 5"), (3, "<stream>, line 6")]
 
 
+def test_a_row_where_a_formula_has_no_value_is_unreadable_too():
+    block = next(iter(stream_of("x,y\n1,1\n2,-2\n3,3\n4,0\n5,5\n", live=True, y="ln(y)", y_err=0.1)))
+    assert [row.number for row in block.groups[0]] == [1, 3, 5]
+    assert [(before, "ln(y) has no value" in message) for before, message in block.unreadable] == [(1, True), (3, True)]
+
+
 def test_any_other_stream_stops_there():
     with pytest.raises(InputError, match="line 4"):
         list(stream_of("x,y\n1,2\n2,4\n3,6.0.1\n4,8\n", y_err=1))

@@ -44,6 +44,12 @@ def test_a_count_of_trials_and_a_mean_in_the_file_are_not_x():
     assert ends_of(data) == exact("1 1 2 4", "2 2 5 7") and data.unused == ("trial", "mean")
 
 
+def test_rows_are_chosen_before_they_merge():
+    data = read(LONG, x="L", trials="T", exclude="1")
+    assert [(row.number, *row.y) for row in data] == [(2, 5, 7), (3, 1, 4)]
+    assert "name all its rows" in data.notes[-1]
+
+
 def test_groups_do_not_merge():
     found = groups("g,x,T\nA,1,1\nB,1,5\nA,1,3\nB,1,9", trials="T", by="g")
     assert [ends_of(data) for data in found] == [exact("1 1 1 3"), exact("1 1 5 9")]

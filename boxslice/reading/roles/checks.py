@@ -59,13 +59,13 @@ def _check_y(plan: Plan, y: Axis, choice: BarChoice, unclaimed: str) -> None:
     name = next(iter(y.inputs.values())).label.name
     if x and plan.mean and {trial.spec.places[0] for trial in plan.mean.trials} & set(_places(x)):
         raise InputError(f'{source}: "{x.text}" is both x and one of --trials. Leave it out of the trials.')
-    if not y.has_bars and choice.confidence is not None and (choice.noise or plan.has_noisy_variable):
+    if not y.has_bars and choice.confidence is not None and plan.has_noisy_variable:
         raise InputError(
             f'{source} gives no uncertainty for "{name}", and beside noise in x the scatter cannot tell it. '
             "Give --y-sd or --y-err."
         )
     # An error column that belongs to nothing may be the very bar that is missing.
-    if not y.has_bars and choice.confidence is None and (unclaimed or not choice.optional):
+    if not y.has_bars and not (choice.confidence and x) and (unclaimed or not choice.optional):
         whose = f" The names do not tell whose bars these are: {unclaimed}." if unclaimed else ""
         raise InputError(
             f'{source} gives no uncertainty for "{name}". Name a column (--y-err NAME or col:3), a size '

@@ -58,6 +58,11 @@ def test_sigma_that_comes_from_the_noisy_value_is_marked():
     assert isinstance(sigma, SigmaFormula) and (sigma.own_name, list(sigma.others)) == ("y", ["x"])
 
 
+def test_a_sigma_of_zero_is_no_noise():
+    assert read("x,y\n1,2", y_sd=0).confidence is read("x,y\n1,2", x_sd=0, y_err=1).confidence is None
+    assert first_row(read("x,y\n1,2", x_sd=0, **P95).y) == ((2, 2), SigmaFromScatter())
+
+
 def test_a_quantity_in_two_formulas_is_one_column():
     data = read("v,dv,s,ds\n4,1,2,1", x="v/s", y="v", **P95)
     assert data.x.inputs["v"] is data.y
