@@ -78,7 +78,7 @@ def choose_splitter(lines: Sequence[str], decimal: str | None, source: str) -> S
     if lines and (declared := _DECLARED.fullmatch(lines[0])) and declared[1] in "".join(_DELIMITERS) + ":":
         return Splitter(declared[1])
     lines = [line for line in lines if not is_comment(line) and not is_blank(line)]
-    if decimal == "," and _is_one_column(lines):
+    if _is_one_column(lines, decimal):
         return Splitter(";")
     present = [Splitter(mark) for mark in _DELIMITERS if any(mark in line for line in lines)]
     if len(present) < 2:
@@ -92,12 +92,33 @@ def choose_splitter(lines: Sequence[str], decimal: str | None, source: str) -> S
     clean = [splitter for splitter in fitting if scores[splitter][1] <= most / 4] or fitting
     if [splitter.delimiter for splitter in clean] == [",", SPACES]:
         return _comma_or_spaces(lines, decimal, source)
+    if clean[0].delimiter == SPACES:
+        return next((each for each in present if _parts_header_and_rows(each, lines)), clean[0])
     return clean[0]
 
 
-def _is_one_column(lines: Sequence[str]) -> bool:
-    """One name, over numbers that may have a decimal comma."""
-    return len(lines) > 1 and not re.search("[,;|\t]", lines[0]) and all(is_value(line.strip()) for line in lines[1:])
+def _is_one_column(lines: Sequence[str], decimal: str | None) -> bool:
+    """One name, over numbers that hold a comma or a space only as their decimal mark or before their unit."""
+
+    def is_one_cell(line: str) -> bool:
+        if re.search(r"[0-9]\s+[-+.]?[0-9]|\t", line) or ("," in line and decimal != ","):
+            return False
+        return is_value(line) or has_unit(line)
+
+    return (
+        len(lines) > 1 and not re.search("[,;|\t]", lines[0]) and all(is_one_cell(line.strip()) for line in lines[1:])
+    )
+
+
+def _parts_header_and_rows(splitter: Splitter, lines: Sequence[str]) -> bool:
+    """Whether it gives every line under the header as many cells as the header, and spaces make less sense."""
+    spaces = Splitter(SPACES)
+    first = next((at for at, line in enumerate(lines) if any(map(is_value, splitter.split_loosely(line)))), 0)
+    row = spaces.split_loosely(lines[first])
+    if first == 0 or all(map(is_value, row)) or len(spaces.split_loosely(lines[first - 1])) == len(row):
+        return False
+    counts = {len(splitter.split_loosely(line)) for line in lines[first - 1 :]}
+    return len(counts) == 1 and counts != {1}
 
 
 def _comma_or_spaces(lines: Sequence[str], decimal: str | None, source: str) -> Splitter:
