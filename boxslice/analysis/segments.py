@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from ..arithmetic.error_state import with_own_error_state
 from ..arithmetic.values import Value
+from ..errors import InputError
 from ..measurements.ordering import extent, is_monotonic, sorted_by_x
 from ..measurements.rows import Measurements
 from ..results.bound import outer_bounds
@@ -15,6 +16,7 @@ from ..results.problem import Problem
 from ..results.result import FRAGILE_SCALE
 from ..results.segment import Core, Segment
 from ..slicing.deadline import DEFAULT_TIME_LIMIT, NEVER, OutOfTime
+from ..solvers.solution_set import SolutionSet
 from ..solvers.solve import solve
 from ..solvers.straight_segments import Cutter, Extent, crossing_of
 from .derive import Derived, parse_derived, with_derived
@@ -88,7 +90,17 @@ def _fitted(problem: Problem, cutter: Cutter, cut: Sequence[Extent], derived: Se
             crossing=crossing_of(own, following) if following else None,
             nearly_empty=not cutter.admits_shrunk(core),
         )
-        yield with_derived(segment, own, derived)
+        yield _with_each_derived(segment, own, derived)
+
+
+def _with_each_derived(segment: Segment, solutions: SolutionSet, derived: Sequence[Derived]) -> Segment:
+    """A formula such as sqrt(a) may suit some segments only."""
+    for quantity in derived:
+        try:
+            segment = with_derived(segment, solutions, [quantity])
+        except InputError:
+            segment = replace(segment, notes=(*segment.notes, f"{quantity.name} is left out where it has no value."))
+    return segment
 
 
 def _undecided(problem: Problem, number: int, count: int | None) -> Segment:

@@ -7,14 +7,12 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ..arithmetic.intervals import Interval
-from ..errors import InternalError
 from ..measurements.columns import Positions
 from ..measurements.rows import Measurements, Row
 from ..slicing.deadline import NEVER
 from .line.growing import GrowingSet
-from .line.kinds import UNITED, Limits
-from .line.runs import WINDOW_ROWS, Run
-from .line.witnesses import RowCheck
+from .line.kinds import Limits
+from .line.runs import Run
 
 # Only smooth data without noise give a side more vertices, and there the screen drops next to nothing.
 _CHECKED_VERTICES = 16
@@ -66,16 +64,10 @@ class Feed:
         if not taken:
             return run
         lines = self._run.lines
+        # The rows are about to be forgotten. A row that every vertex meets is met by every later witness.
+        self._run.check(lines.vertices(_CHECKED_VERTICES))
         binding = {label: run.binding.get(label) or self.row(label - self._rows_before) for label in lines.binding}
-        grown = LiveRun(lines, binding, run.taken + len(taken), run.first_row or self.number(taken.start))
-        if len(taken) > WINDOW_ROWS:
-            self._check(grown, taken)
-        return grown
-
-    def _check(self, run: LiveRun, screened: range) -> None:
-        """The rows are about to be forgotten. A row that every vertex meets is met by every later witness."""
-        if RowCheck(self._block.take(screened), UNITED).most_missed(run.lines.vertices(_CHECKED_VERTICES)):
-            raise InternalError("a witness misses a row that the solver had passed over.")
+        return LiveRun(lines, binding, run.taken + len(taken), run.first_row or self.number(taken.start))
 
 
 def _rise_from(least: int, positions: Positions) -> bool:

@@ -10,7 +10,7 @@ from samples import measurements, params_of, random_limits, random_rows
 
 from boxslice import InputError, InternalError, Measurements, Monitor, fit, read_csv
 from boxslice.results.event import ON_BREAK
-from boxslice.solvers.line import screen
+from boxslice.solvers.line import runs, screen
 
 
 def brute_force(rows, on_break, limits):
@@ -36,7 +36,10 @@ def long_stream(count, spikes=()):
 
 @pytest.mark.seeds(15)
 @pytest.mark.parametrize("on_break", ON_BREAK)
-def test_breaks_and_hulls_are_those_of_brute_force(seed, on_break):
+def test_breaks_and_hulls_are_those_of_brute_force(seed, on_break, force_large, monkeypatch):
+    if seed % 4 == 1:
+        force_large()
+        monkeypatch.setattr(runs, "WINDOW_ROWS", 1)
     rows, limits = random_rows(seed, most=7, wild=0.5), random_limits(seed)
     single, bulk = (Monitor(on_break=on_break, params=params_of(limits)) for _ in range(2))
     events = [event for row in rows if not single.stopped for event in single.add(row[:2], row[2:])]

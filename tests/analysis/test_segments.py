@@ -74,6 +74,12 @@ def test_a_titration_by_hand():
     assert pickle.loads(pickle.dumps(falling)) == falling
 
 
+def test_a_quantity_with_no_value_on_one_segment_is_kept_on_the_other():
+    falling, rising = segments(titration(), derive={"root": "sqrt(a)"})
+    assert "root" not in falling.hull and "root is left out" in falling.notes[0]
+    assert rising.hull["root"].holds(Fraction(95, 100))
+
+
 def test_a_core_that_only_just_fits_is_fragile():
     [only] = segments(Measurements.from_values([0, 1, 2], [0, "0.195", 0], y_radius="0.1"))
     assert only.fragile

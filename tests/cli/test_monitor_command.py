@@ -87,7 +87,7 @@ def test_unreadable_lines_are_counted_as_they_come(cli):
     assert events(ran, "event", "rows", "unreadable") == [("status", 2, 0), ("status", 4, 1), ("end", 5, 2)]
 
 
-@pytest.mark.parametrize(("bar", "value"), [("--y-sd", "0.2")])
+@pytest.mark.parametrize(("bar", "value"), [("--y-err", "-1"), ("--y-sd", "0.2")])
 def test_a_row_that_a_formula_cannot_take_is_unreadable(cli, bar, value):
     rows = f"x,y\n1,1\n2,2\n3,{value}\n4,4\n"
     ran = cli("monitor", "--x", "ln(x)", "--y", "ln(y)", bar, "0.1", "--format", "json", stdin=rows)

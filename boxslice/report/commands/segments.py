@@ -108,7 +108,7 @@ def _quoted_slopes(results: Sequence[Segment], digits: int | None) -> Iterator[s
 def _show_tables(page: Page, fitted: Sequence[Segment]) -> None:
     groups = _folded(fitted)
     lines = [_cells(group, page.digits) for group in groups]
-    headings = list(lines[0])
+    headings = sorted(dict.fromkeys(heading for line in lines for heading in line), key="note".__eq__)
     page.table(headings, [[line.get(heading, "") for heading in headings] for line in lines])
     page.say(_CORES)
     if len(groups) < len(fitted):

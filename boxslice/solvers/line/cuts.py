@@ -6,7 +6,7 @@ that many runs ends one later than cutting from the front does, or earlier than 
 
 from __future__ import annotations
 
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 from ...errors import InternalError
@@ -24,6 +24,7 @@ def front_cuts(run: Run, rows: int) -> list[int]:
     """0, and the index at which each run stops. They end short at a row that admits no line even alone."""
     cuts = [0]
     while cuts[-1] < rows and (taken := run.grow(cuts[-1])):
+        run.check(islice(run.lines.vertices(1), 1))
         cuts.append(taken.stop)
     return cuts
 

@@ -39,11 +39,9 @@ class GrowingSet:
         """The labels of a few rows that have the same solutions as all the rows taken."""
         return set(self._ruling_out).union(*(polygon.binding for polygon in self._polygons))
 
-    def vertices(self, most: int) -> set[Point]:
+    def vertices(self, most: int) -> Iterator[Point]:
         """Those at each end of the slope, and about `most` at most along each side of each polygon."""
-        return {
-            Point(a, Fraction(b, self._denominator)) for polygon in self._polygons for a, b in polygon.vertices(most)
-        }
+        return (Point(a, b / self._denominator) for polygon in self._polygons for a, b in polygon.vertices(most))
 
     def copy(self) -> GrowingSet:
         twin = copy(self)

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import lru_cache
 
+from ...arithmetic.piece import Point
+from ...errors import InternalError
 from ...measurements.rows import Measurements
 from ...slicing.deadline import Deadline
 from .growing import GrowingSet
 from .integers import integer_rows
 from .kinds import UNITED, Limits
+from .witnesses import RowCheck
 
 # Rows made exact at a time. Taking so many one by one costs about as much as one call of the screen.
 WINDOW_ROWS = 512
@@ -56,6 +60,11 @@ class Run:
             taken += count
             self.rows = range(anchor, anchor + taken) if forward else range(anchor - taken, anchor)
         return self.rows
+
+    def check(self, lines: Iterable[Point]) -> None:
+        """That these lines meet every row of the run, whatever the screen threw away. A short run is not screened."""
+        if len(self.rows) > WINDOW_ROWS and RowCheck(self._data.take(self.rows), UNITED).most_missed(lines):
+            raise InternalError("a witness misses a row that the solver had passed over.")
 
     def _take_singly(self, ahead: range) -> tuple[int, bool]:
         """Up to the end of a window. Returns how many rows were taken, and whether the next breaks the run."""

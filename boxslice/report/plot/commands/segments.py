@@ -85,7 +85,7 @@ class SegmentsPicture(Picture[Segment]):
         for result in self._fitted:
             lo, hi = map(scene.at_x, _core_x(result))
             away = np.maximum(lo - scene.xs, scene.xs - hi)
-            if result.status != "bounded":
+            if not _is_bounded(result):
                 away[~_within(scene, _core_x(result))] = np.inf
             heights = np.where(away < distance, scene.line(result.pieces[0].inner_point), heights)
             distance = np.minimum(away, distance)
@@ -96,7 +96,7 @@ class SegmentsPicture(Picture[Segment]):
         edges = scene.corridor(result.pieces)
         lo, hi = (np.where(_within(scene, _core_x(result)), edge, np.nan) for edge in edges)
         panels.band(lo, hi, look, label)
-        for edge in edges if result.status == "bounded" else ():
+        for edge in edges if _is_bounded(result) else ():
             onward = np.where(_within(scene, self._span(result)), edge, np.nan)
             panels.main.plot(scene.xs, onward, color=look.colour, linewidth=0.6)
         if result.covers and (len(self._drawn) <= _ALL_NUMBERED or not result.short):
@@ -109,6 +109,11 @@ class SegmentsPicture(Picture[Segment]):
 def _core_x(result: Segment) -> Interval:
     assert result.covers
     return result.covers[0]
+
+
+def _is_bounded(result: Segment) -> bool:
+    """Its lines, whatever its derived quantities are."""
+    return all(span.bounded for piece in result.pieces for span in piece.hull)
 
 
 def _within(scene: Scene, x: Interval) -> Mask:
