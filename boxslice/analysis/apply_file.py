@@ -34,10 +34,13 @@ class ConvertedFile:
                 yield block, self._calibration.nothing(count, self._confidence)
                 continue
             [data] = block.groups
-            self._check_origin(data)
+            self._check(data)
             yield block, self._calibration.convert(data).spread(as_array(data.positions) - block.positions.start, count)
 
-    def _check_origin(self, data: Measurements) -> None:
+    def _check(self, data: Measurements) -> None:
+        if self._confidence and data.confidence is None:
+            option = f"--{self._calibration.given}-sd"
+            raise InputError(f"--confidence needs the σ of the readings, and {data.source} has none. Give {option}.")
         if data.x_origin is not None and self._calibration.saved.problem.data.x_origin is None:
             raise InputError(
                 f'{data.source}, column "{next(leaves(data.y)).label.name}" holds times, but the fit did not.'

@@ -21,21 +21,14 @@ from ..measurements.rows import Measurements
 from ..reading.roles.request import AxisName
 from ..results.converted import Converted
 from ..results.saved import SavedFit
-from ..slicing.deadline import Deadline
-from ..solvers.conversion import Conversion
+from ..slicing.renewable import RenewableDeadline
+from ..solvers.conversion import SEARCH_TOLERANCE, Conversion
 from ..solvers.solve import solve
 from .problem import x_value
 
 
 class NothingFits(InputError):
     """The saved fit is proved empty, so it converts nothing."""
-
-
-class _Renewable(Deadline):
-    """Waiting for the next readings is no part of a search."""
-
-    def renew(self) -> None:
-        super().__init__(self.seconds)
 
 
 class Calibration:
@@ -50,8 +43,9 @@ class Calibration:
         self.searched = saved.measured["x"] if search_x is None else x_value(problem.data, search_x, "--search-x")
         if not self.searched.bounded:
             raise InputError("--search-x needs two finite ends.")
-        self._deadline = _Renewable(INF if time_limit is None else time_limit)
-        solutions = None if saved.status == "empty" else solve(replace(problem, deadline=self._deadline))
+        self._deadline = RenewableDeadline(INF if time_limit is None else time_limit)
+        problem = replace(problem, deadline=self._deadline, epsilon=SEARCH_TOLERANCE)
+        solutions = None if saved.status == "empty" else solve(problem)
         if solutions is None or solutions.bounds is None:
             raise NothingFits(f"{saved.name} proves that nothing fits its rows, so it cannot convert a reading.")
         self._conversion = Conversion(solutions, self.sought, self.searched)
@@ -81,7 +75,7 @@ class Calibration:
 
             data = widened_at(data, 1 - data.confidence, self.others)
         given = self._columns(data)
-        self._deadline.renew()
+        self._deadline.renew(self._deadline.seconds)  # waiting for readings is no part of a search
         lo, hi = self._conversion.convert(data, given) if len(data) else (Ratios.of([]), Ratios.of([]))
         outside = [_leaves(data, column, self.saved.measured[name]) for name, column in given.items()]
         return Converted(
@@ -118,7 +112,7 @@ class Calibration:
     def _through_formula(self, data: Measurements) -> Column:
         column, formula = data.y, self.given in self.saved.formulas
         if isinstance(column, FormulaColumn):
-            if formula and column.label.name != self.label.name:
+            if formula and column.formula != parse(self.label.name):
                 raise InputError(
                     f"the fit's {self.given} is the formula {self.label.name}, and readings go through that one. "
                     f"Name a plain column with --{self.given}, or leave it out."

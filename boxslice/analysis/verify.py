@@ -12,6 +12,7 @@ from typing import BinaryIO
 
 from .. import checker
 from ..arithmetic.error_state import with_own_error_state
+from ..arithmetic.intervals import INF
 from ..errors import InputError
 from ..reading.options import ReadOptions
 from ..reading.read import read
@@ -21,6 +22,7 @@ from ..results.saved import read_document, reported_as_damage
 from ..results.stored_rows import exact_range, exact_value, measured_ranges, pooled_records, row_records
 from ..results.verification import Verification
 from ..results.writing import FilePath
+from ..slicing.renewable import RenewableDeadline
 from ..solvers.solve import solve
 from .problem import pose
 
@@ -90,14 +92,13 @@ def _contents(file: FilePath | BinaryIO) -> tuple[str, bytes]:
 
 
 def _posed_again(document: Record, content: bytes, source: str) -> Problem:
-    """With no time to solve it, as only its rows are wanted."""
     options = document["options"]
     model = None if document["model"] == "a*x + b" and "variables" not in document else document["model"]
     groups = read(io.BytesIO(content), ReadOptions(**options["reading"], model=model), source)
     data = {each.group: each for each in groups}[document.get("group")]
     data = replace(data, factor=exact_value(options["scale"]))
     params = {name: exact_range(limit) for name, limit in options["params"].items()}
-    problem = pose(data, model, params, 0, require=options["require"], pool=document["kind"] != "crude")
+    problem = pose(data, model, params, None, require=options["require"], pool=document["kind"] != "crude")
     return replace(problem, kind=document["kind"], max_outliers=document.get("max_outliers"))
 
 
@@ -129,4 +130,7 @@ def _meet_all_rows(problem: Problem, document: Record) -> bool:
     points = {tuple(exact_value(each["point"][name]) for name in names) for each in document["witnesses"]}
     if proof.get("solution"):
         points.add(tuple(map(exact_value, proof["solution"])))
-    return all(map(solve(problem).holds, points))
+    deadline = RenewableDeadline(0)  # no time to solve it, and all the time to check the points
+    solutions = solve(replace(problem, deadline=deadline))
+    deadline.renew(INF)
+    return all(map(solutions.holds, points))

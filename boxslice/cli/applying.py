@@ -98,14 +98,14 @@ class _Run:
         if sought in calibration.saved.formulas:
             yield f"the bounds are on {(data.x if sought == 'x' else data.y).label.name}, which is the fit's {sought}."
         if sought == "x" and data.x_origin:
-            yield f"times are in seconds since {data.x_origin}."
+            yield f"time is counted in seconds since {data.x_origin}."
         if self._is_searched:
             yield f"x is assumed to lie in {show_bar(calibration.searched)}. --search-x gives another range."
 
     def _remarks(self, counts: Counter[str]) -> Iterator[str]:
         if counts["not reached"]:
-            why = "no solution takes the reading" if self._calibration.given == "y" else "the model has no value"
-            yield f"the bounds of {counted(counts['not reached'])} are empty, as {why} there."
+            why = "no solution reaches that y" if self._calibration.given == "y" else "the model has no value there"
+            yield f"in {counted(counts['not reached'])} the bounds are empty, as {why}."
         if counts["open"] and self._is_searched:
             yield f"an end is left open in {counted(counts['open'])}, where it touches the edge of the range of x."
         if counts["undecided"]:

@@ -20,7 +20,7 @@ from ..measurements.rows import Measurements
 from ..measurements.stored import StoredColumn
 from .json_form import FORMAT, Record
 from .problem import Hull, Problem
-from .stored_rows import StoredRange, exact_range, exact_value
+from .stored_rows import StoredRange, exact_range
 from .writing import FilePath
 
 
@@ -108,7 +108,6 @@ def _problem(name: str, document: Record) -> Problem:
         data,
         Model(document["model"], formula, names, variables, is_line),
         {key: exact_range(limit) for key, limit in options["params"].items()},
-        epsilon=options["epsilon"] and exact_value(options["epsilon"]),
         kind=document["kind"],
         max_outliers=int(document["max_outliers"]) if document["kind"] == "crude" else None,
         require=tuple(options["require"]),

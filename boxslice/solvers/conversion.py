@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
 
 import numpy as np
 
@@ -13,12 +14,15 @@ from ..arithmetic.piece import Piece, box_pieces
 from ..arithmetic.ratios import Ratios
 from ..measurements.columns import Column
 from ..measurements.rows import Measurements
+from ..results.result import status_of
 from ..slicing.deadline import OutOfTime
 from .line.conversion import LineConversion
 from .line.line_set import LineSet
 from .solution_set import SolutionSet
 from .table.table import CorridorTable
 
+# For a model's searches: well within what the table allows an end.
+SEARCH_TOLERANCE = Fraction(1, 200)
 # The rounding of a reading's floats may move an end of a line's answer by this share of its width.
 _NEGLIGIBLE = 4e-10
 
@@ -38,7 +42,7 @@ class Conversion:
             pieces = self._pieces(solutions)
             if sought == "y" or all(any(point.a for point in piece.points) for piece in pieces):
                 self._lines = LineConversion(pieces, sought)
-        elif len(solutions.problem.curve.variables) == 1:
+        elif len(solutions.problem.curve.variables) == 1 and status_of(solutions.hull) == "bounded":
             self._table = CorridorTable(solutions, *_outer_floats(within))
 
     def convert(self, data: Measurements, given: Mapping[str, Column]) -> Ends:
@@ -57,8 +61,10 @@ class Conversion:
             missing, (left, right) = lo > hi, _outer_floats(self._within, -1)
             lo, hi = np.where(lo <= left, -INF, lo), np.where(hi >= right, INF, hi)
         ends = Ratios.of_floats(np.where(missing, math.nan, lo)), Ratios.of_floats(np.where(missing, math.nan, hi))
-        self.finished &= self._table.finished
-        rows = np.flatnonzero(loose & self.finished)
+        if loose.any() and not self._table.can_improve:
+            self.finished = False
+            return ends
+        rows = np.flatnonzero(loose)
         return _replaced(ends, rows, self._one_by_one(data.take(rows), given))
 
     def _one_by_one(self, data: Measurements, given: Mapping[str, Column]) -> Ends:

@@ -16,7 +16,7 @@ from ..values import INPUT_FILE
     refuses={
         MODEL_OPTIONS: "the model and its limits are those of the saved fit",
         "--x-origin": "times are counted from the saved fit's origin",
-        "--rows --exclude --x-range --by --trials": "it gives every row back, and converts each on its own",
+        "--x-range --by --trials": "it gives every row back, and converts each on its own",
         PICTURE_OPTIONS: "it streams rows, and draws nothing. See predict --plot",
     },
 )

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import click
 
-from ...analysis.linearity import linearity, parse_limit
-from ...results.linearity import Linearity
 from ..define import define
 from ..exits import ANSWERED, PROVED_NO, UNDECIDED
 from ..options import Options
-from ..runner import Runner, code_by_status
 from ..values import POSITIVE
+
+if TYPE_CHECKING:
+    from ...results.linearity import Linearity
 
 _CODES = {"pass": ANSWERED, "fail": PROVED_NO, "undecided": UNDECIDED}
 
@@ -38,6 +39,9 @@ def command(options: Options, limit: str | None, span: str | None) -> int:
       boxslice linearity sensor.csv
       boxslice linearity sensor.csv --y-err 0.002 --limit 0.1% --plot residuals.png
     """
+    from ...analysis.linearity import linearity, parse_limit
+    from ..runner import Runner
+
     if limit is not None:
         parse_limit(limit)  # before a long file is read
     runner = Runner(replace(options, reading=replace(options.reading, bars_optional=True)), _code_of)
@@ -48,5 +52,5 @@ def command(options: Options, limit: str | None, span: str | None) -> int:
 
 
 def _code_of(results: Sequence[Linearity]) -> int:
-    verdict = results[0].verdict
-    return _CODES[verdict] if verdict else code_by_status(results)
+    [result] = results
+    return _CODES[result.verdict or ("undecided" if result.status == "undecided" else "pass")]

@@ -1,7 +1,9 @@
 """The corridor between two x at which the solution set has been asked for y.
 
-A solution f differs from its chord by f''(ξ)·(x − x₀)(x − x₁)/2, for some ξ in the cell. Its chord lies below that of
-the two upper bounds, and f'' is enclosed over the hull. So a parabola lies above the corridor, and another below it.
+Let g be the curve at the middle of the hull, and d = f − g for a solution f. Then d differs from its chord by
+d''(ξ)·(x − x₀)(x − x₁)/2, for some ξ in the cell. Its chord lies below that of the two upper bounds less g, and d'' is
+enclosed over the hull. So g plus a parabola lies above the corridor, and likewise below. Since d'' shrinks with the
+hull, small error bars need no more cells than large ones.
 """
 
 from __future__ import annotations
@@ -19,21 +21,24 @@ from ...errors import DomainError
 from ...formulas.exact import enclose
 from ...formulas.floats import enclose_in_floats
 from ...formulas.formula import Node, constant
+from ...formulas.outward import Ranges, negate
 from ...formulas.symbolic import derivative
 from ..solution_set import SolutionSet
 from .polyline import Polyline
 
-_MOST_SEGMENTS = 256
-# A parabola is cut into segments that stray from it by this share of the corridor's width.
+_FEWEST_SEGMENTS, _MOST_SEGMENTS = 32, 8192
+# A curve is cut into segments that stray from it by about this share of the corridor's width.
 _STRAY = 1e-3
-_LARGEST = 1e150  # sums and products of such heights cannot overflow
+_LARGEST = 1e100  # sums and products of such numbers cannot overflow
+
+Point = Mapping[str, Fraction]
 
 
 class Section(NamedTuple):
     """What is known of y at one x, or over one cell."""
 
     ys: Interval | None  # None: the model has no value there
-    solutions: tuple[Mapping[str, Fraction], ...]  # that come near its ends
+    solutions: tuple[Point, ...]  # that come near its ends
 
 
 class Corridor(NamedTuple):
@@ -56,77 +61,108 @@ class CellMaker:
     def __init__(self, solutions: SolutionSet) -> None:
         self._solutions, self._formula = solutions, solutions.problem.curve.formula
         [self._variable] = solutions.problem.curve.variables
+        self._hull = solutions.hull or {}
+        self._middle = {name: Interval.point(interval.middle) for name, interval in self._hull.items()}
         self._slope = derivative(self._formula, self._variable)
         self._sections: dict[tuple[float, float], Section] = {}
-        self.finished = solutions.finished
 
     def cell(self, left: float, right: float, depth: int) -> Cell:
-        ends = self._section(left, left), self._section(right, right)
-        witnesses = [point for end in ends for point in end.solutions]
-        bends = self._bends(left, right)
-        if bends and (first := ends[0].ys) and (last := ends[1].ys) and _fit_floats(*first, *last, *bends):
-            width = max(approximately(min(first.width, last.width)), 1e-300)
-            bend = approximately(max(-bends.lo, bends.hi))
-            wanted = math.sqrt(bend / 4 / _STRAY) / math.sqrt(width)
-            xs = np.unique(np.linspace(left, right, 2 + int(min(wanted, _MOST_SEGMENTS))))
-            outer = Corridor(_above(xs, first.hi, last.hi, -bends.lo), _above(xs, -first.lo, -last.lo, bends.hi))
-            return Cell(left, right, depth, outer, self._filled(xs, witnesses, bend), True)
-        xs, (ys, more) = np.array([left, right]), self._section(left, right)
+        first, last = self._section(left, left), self._section(right, right)
+        witnesses = [*first.solutions, *last.solutions]
+        if first.ys and last.ys and (outer := self._between(left, right, first.ys, last.ys)):
+            return Cell(left, right, depth, outer, self._filled(np.append(outer.top.left, right), witnesses), True)
+        xs, (ys, more) = _marks(left, right, 0), self._section(left, right)
         outer = Corridor(_level(xs, ys.hi if ys else -INF), _level(xs, -ys.lo if ys else -INF))
-        return Cell(left, right, depth, outer, self._filled(xs, [*witnesses, *more], 0), not ys or _fit_floats(*ys))
+        return Cell(left, right, depth, outer, self._filled(xs, [*witnesses, *more]), not ys or _fit_floats(ys))
 
     def _section(self, lo: float, hi: float) -> Section:
         if (lo, hi) not in self._sections:
-            answer = self._solutions.y_at({"x": Interval(Fraction(lo), Fraction(hi))})
-            self.finished &= answer.finished
-            bounds = answer.bounds or ()
+            bounds = self._solutions.y_at({"x": Interval(Fraction(lo), Fraction(hi))}).bounds or ()
             ys = Interval(*(bound.outer for bound in bounds)) if bounds else None
             self._sections[lo, hi] = Section(ys, tuple(bound.point for bound in bounds if bound.point))
         return self._sections[lo, hi]
 
-    def _bends(self, left: float, right: float) -> Interval | None:
-        """f''·width²/2 on the cell. None unless every solution is certainly smooth there."""
-        span = Interval(Fraction(left), Fraction(right))
-        values = {**(self._solutions.hull or {}), self._variable: span}
+    def _between(self, left: float, right: float, first: Interval, last: Interval) -> Corridor | None:
+        """None unless every curve of the hull is certainly smooth on the cell."""
+        curvature, xs = self._curvature(left, right), _marks(left, right, 0)
+        coarse = self._enclose(self._formula, self._middle, xs, xs)
+        if not (curvature and coarse and _fit_floats(first) and _fit_floats(last)):
+            return None
+        allowed = max(_STRAY * approximately(min(first.width, last.width)), 1 / _LARGEST)
+        xs = _marks(left, right, _FEWEST_SEGMENTS * math.sqrt(_stray(coarse.lo) / allowed))
+        g = self._enclose(self._formula, self._middle, xs, xs)
+        own, every = (self._enclose(curvature, ranges, xs[:-1], xs[1:]) for ranges in (self._middle, self._hull))
+        if not (g and own and every):
+            return None
+        top = _above(xs, first.hi, last.hi, g, own, every)
+        return Corridor(top, _above(xs, -first.lo, -last.lo, negate(g), negate(own), negate(every)))
+
+    def _curvature(self, left: float, right: float) -> Node | None:
+        values = {**self._hull, self._variable: Interval(Fraction(left), Fraction(right))}
         try:
             enclose(self._formula, values)
             slope = _without_kinks(self._slope, self._variable, values)
             enclose(slope, values)
-            curvature = enclose(derivative(slope, self._variable), values)
         except DomainError:
             return None
-        return Interval(*(end * span.width**2 / 2 for end in curvature)) if curvature.bounded else None
+        return derivative(slope, self._variable)
 
-    def _filled(self, xs: Floats, solutions: list[Mapping[str, Fraction]], bend: float) -> Corridor:
-        heights = [np.full(len(xs), np.nan)]
-        for point in solutions:
-            values = {name: FloatIntervals.of(Interval.point(value)) for name, value in point.items()}
-            values[self._variable] = FloatIntervals(xs, xs, np.zeros(len(xs)))
-            heights.append(np.broadcast_to(enclose_in_floats(self._formula, values).lo, xs.shape))
-        stray = bend / 4 / (len(xs) - 1) ** 2
-        top, bottom = (np.fmax.reduce(sign * np.array(heights)) - stray for sign in (1, -1))
-        return Corridor(
-            *(Polyline.through(xs, each) if _fit_floats(*each) else _level(xs, -INF) for each in (top, bottom))
-        )
+    def _enclose(self, formula: Node, ranges: Mapping[str, Interval], lo: Floats, hi: Floats) -> Ranges | None:
+        """Over these parameters, for each range of x. None near a pole, or the edge of a domain."""
+        found = self._in_floats(formula, ranges, lo, hi)
+        with np.errstate(all="ignore"):
+            margin = found.error + rounding(found.size + found.error) + np.zeros(len(lo))
+            return Ranges(found.lo - margin, found.hi + margin) if (found.size + margin < _LARGEST).all() else None
+
+    def _in_floats(self, formula: Node, ranges: Mapping[str, Interval], lo: Floats, hi: Floats) -> FloatIntervals:
+        values = {name: FloatIntervals.of(interval) for name, interval in ranges.items()}
+        return enclose_in_floats(formula, values | {self._variable: FloatIntervals(lo, hi, np.zeros(len(lo)))})
+
+    def _filled(self, xs: Floats, solutions: list[Point]) -> Corridor:
+        points = ({name: Interval.point(value) for name, value in point.items()} for point in solutions)
+        heights = (self._in_floats(self._formula, point, xs, xs).lo for point in points)
+        if not (curves := [each for each in heights if (abs(each) < _LARGEST).all()]):
+            return Corridor(_level(xs, -INF), _level(xs, -INF))
+        stray = max(map(_stray, curves))
+        return Corridor(*(_highest_curve(xs, sign * np.array(curves) - stray) for sign in (1, -1)))
 
 
-def _fit_floats(*values: End) -> bool:
-    return all(-_LARGEST < value < _LARGEST for value in values)
-
-
-def _above(xs: Floats, first: End, last: End, bend: End) -> Polyline:
-    """Lies above first·(1 − t) + last·t + bend·t(1 − t), where t runs from 0 to 1 across the cell."""
-    start, end, bulge = map(approximately, (first, last, bend))
-    t = (xs - xs[0]) / (xs[-1] - xs[0])
-    sag = max(bulge, 0) * np.diff(t).max() ** 2 / 4  # of a chord below a concave parabola
-    heights = start * (1 - t) + end * t + bulge * t * (1 - t) + sag
-    return Polyline.through(xs, heights + rounding(abs(start) + abs(end) + abs(bulge)))
+def _above(xs: Floats, first: End, last: End, g: Ranges, own: Ranges, every: Ranges) -> Polyline:
+    """`g` is enclosed at each x. On each segment, `own` encloses its curvature, and `every` that of any solution."""
+    width, t = xs[-1] - xs[0], (xs - xs[0]) / (xs[-1] - xs[0])
+    start, end = approximately(first) - g.lo[0], approximately(last) - g.lo[-1]
+    least = (every.lo - own.hi).min()  # of d''
+    heights = g.hi + start * (1 - t) + end * t - least * width**2 / 2 * t * (1 - t)
+    # Where that sum is concave, it rises above a segment.
+    sag = np.maximum(-own.lo - least, 0) * np.diff(xs) ** 2 / 8
+    size = abs(np.array(g)).max() + abs(start) + abs(end) + (abs(least) + abs(own.lo).max()) * width**2
+    return Polyline(xs[:-1], xs[1:], heights[:-1] + sag + rounding(size), heights[1:] + sag + rounding(size))
 
 
 def _level(xs: Floats, height: End) -> Polyline:
-    rough = approximately(height)
-    above = -INF if height == -INF else INF if rough >= _LARGEST else max(rough, -_LARGEST)
-    return Polyline.through(xs, np.full(len(xs), above + rounding(abs(above)) if math.isfinite(above) else above))
+    rough = max(approximately(height), -_LARGEST)
+    above = -INF if height == -INF else INF if rough >= _LARGEST else rough + rounding(abs(rough))
+    return Polyline.through(xs, np.full(len(xs), above))
+
+
+def _highest_curve(xs: Floats, curves: Floats) -> Polyline:
+    """Each segment follows one curve. One that went from a curve to another would pass above both."""
+    best, places = (curves[:, :-1] + curves[:, 1:]).argmax(axis=0), np.arange(len(xs) - 1)
+    return Polyline(xs[:-1], xs[1:], curves[best, places], curves[best, places + 1])
+
+
+def _marks(left: float, right: float, segments: float) -> Floats:
+    count = max(math.ceil(min(segments, _MOST_SEGMENTS)), _FEWEST_SEGMENTS)
+    return np.unique(np.linspace(left, right, count + 1))
+
+
+def _stray(heights: Floats) -> float:
+    """About how far a curve strays from the segments between these evenly spaced heights."""
+    return float(abs(np.diff(heights, 2)).max(initial=0)) / 8
+
+
+def _fit_floats(interval: Interval) -> bool:
+    return interval.lo > -_LARGEST and interval.hi < _LARGEST
 
 
 def _without_kinks(node: Node, variable: str, values: Mapping[str, Interval]) -> Node:

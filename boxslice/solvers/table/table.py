@@ -9,16 +9,19 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arithmetic.floats import Floats, Indices, Mask
+from ...slicing.deadline import OutOfTime
 from ..solution_set import SolutionSet
 from .cells import Cell, CellMaker, Corridor
 from .polyline import Polyline
 
-# An end may lie this share of the width beyond the known solutions, so a bound is at most 4% too wide.
-_SLACK = 0.02
+# A bound may be this share wider than the range that known solutions fill.
+_SLACK = 0.044
 # A bound of no width cannot be met so. It may be too wide by this share of its size.
 _RESOLUTION = 1e-12
 _FIRST_CELLS = 4
-_DEEPEST = 16
+# Where a cell has been split so often, a search for each of a few readings is cheaper than going on.
+_DEEP, _FEW_READINGS = 7, 2
+_DEEPEST = 24
 
 Ends = tuple[Floats, Floats]
 
@@ -33,13 +36,18 @@ class Readout(NamedTuple):
 
 class CorridorTable:
     def __init__(self, solutions: SolutionSet, left: float, right: float) -> None:
-        self._maker = CellMaker(solutions)
+        self._solutions, self._maker = solutions, CellMaker(solutions)
         marks = np.unique(np.linspace(left, right, _FIRST_CELLS + 1)).tolist()
         self._cells = [self._maker.cell(*ends, 0) for ends in pairwise(marks)]
 
     @property
-    def finished(self) -> bool:
-        return self._maker.finished
+    def can_improve(self) -> bool:
+        """It takes time, and some solution to compare the bounds with."""
+        try:
+            self._solutions.problem.deadline.check()
+        except OutOfTime:
+            return False
+        return self._solutions.finished or any(bound.point for bound in self._solutions.bounds or ())
 
     def y_at(self, lo: Floats, hi: Floats) -> Readout:
         """The table grows to cover these x."""
@@ -52,11 +60,8 @@ class CorridorTable:
             xs = lo[rows], hi[rows]
             outer, inner = ((-bottom.highest(*xs), top.highest(*xs)) for top, bottom in self._corridors())
             loose = np.logical_or(*_too_far(outer, inner))
-            first, last = (self._places(ends[loose]) for ends in xs)
-            steps = np.bincount(first, minlength=len(self._cells) + 1) - np.bincount(
-                last + 1, minlength=len(self._cells) + 1
-            )
-            return Readout(*outer, loose), np.flatnonzero(steps.cumsum())
+            first, last = (self._tally(ends[loose]) for ends in xs)
+            return Readout(*outer, loose), first.cumsum() - last.cumsum() + last
 
         return self._refined(len(lo), attempt)
 
@@ -66,31 +71,32 @@ class CorridorTable:
         def attempt(rows: Indices) -> tuple[Readout, Indices]:
             outer, inner = (_reaching(corridor, lo[rows], hi[rows]) for corridor in self._corridors())
             edges, bounded = (self._cells[0].left, self._cells[-1].right), np.array([c.bounded for c in self._cells])
-            loose, places = np.zeros(len(rows), dtype=bool), []
+            loose, wanted = np.zeros(len(rows), dtype=bool), []
             for too_far, own, known, edge in zip(_too_far(outer, inner), outer, inner, edges, strict=True):
                 # An end at the edge will be left open, and one beside a pole may be far from any solution.
                 too_far |= (outer[0] <= outer[1]) & (((own == edge) & (known != edge)) | ~bounded[self._places(own)])
                 loose |= too_far
-                places += [self._places(ends[too_far & np.isfinite(ends)]) for ends in (own, known)]
-            return Readout(*outer, loose), np.concatenate(places)
+                wanted += [self._tally(ends[too_far & np.isfinite(ends)]) for ends in (own, known)]
+            return Readout(*outer, loose), np.max(wanted, axis=0)
 
         return self._refined(len(lo), attempt)
 
     def _refined(self, count: int, attempt: Callable[[Indices], tuple[Readout, Indices]]) -> Readout:
-        """`attempt` reads these rows off the table as it is, and names the cells to split for the loose ones."""
+        """`attempt` reads these rows off the table as it is, and counts the loose ones in each cell."""
         found = Readout(np.empty(count), np.empty(count), np.ones(count, dtype=bool))
         while (rows := np.flatnonzero(found.loose)).size:
-            (found.lo[rows], found.hi[rows], found.loose[rows]), places = attempt(rows)
-            if not self._split(set(places.tolist())):
+            (found.lo[rows], found.hi[rows], found.loose[rows]), counts = attempt(rows)
+            if not self._split(counts):
                 break
         return found
 
-    def _split(self, places: set[int]) -> bool:
+    def _split(self, counts: Indices) -> bool:
         cells: list[Cell] = []
-        for place, cell in enumerate(self._cells):
+        for cell, count in zip(self._cells, counts, strict=True):
             left, right, depth = cell[:3]
             middle = (left + right) / 2
-            if place in places and depth < _DEEPEST and left < middle < right and self.finished:
+            pays = count > (0 if depth < _DEEP else _FEW_READINGS) and depth < _DEEPEST
+            if pays and left < middle < right and self.can_improve:
                 cells += [self._maker.cell(left, middle, depth + 1), self._maker.cell(middle, right, depth + 1)]
             else:
                 cells.append(cell)
@@ -101,6 +107,9 @@ class CorridorTable:
         """The outer one, and the inner one."""
         parts = [cell.outer for cell in self._cells], [cell.inner for cell in self._cells]
         return [Corridor(*map(Polyline.joined, zip(*own, strict=True))) for own in parts]
+
+    def _tally(self, xs: Floats) -> Indices:
+        return np.bincount(self._places(xs), minlength=len(self._cells))
 
     def _places(self, xs: Floats) -> Indices:
         return np.searchsorted([cell.right for cell in self._cells[:-1]], xs)
@@ -118,5 +127,6 @@ def _too_far(outer: Ends, inner: Ends) -> tuple[Mask, Mask]:
         known = np.isfinite(inner[0]) & np.isfinite(inner[1])
         allowed = _SLACK * np.maximum(inner[1] - inner[0], 0) + _RESOLUTION * np.maximum(abs(inner[0]), abs(inner[1]))
         beyond = inner[0] - outer[0], outer[1] - inner[1]
-        lower, upper = ((outer[0] <= outer[1]) & ~(known & (gap <= allowed)) for gap in beyond)
+        loose = (outer[0] <= outer[1]) & ~(known & (beyond[0] + beyond[1] <= allowed))
+        lower, upper = (loose & ~(known & (gap < allowed / 2)) for gap in beyond)
     return lower, upper
