@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 from samples import measurements
 
-from boxslice import InputError, Measurements
-from boxslice.analysis.linearity import linearity
+from boxslice import InputError, Measurements, linearity
 
 LOADS, OUTPUTS = [0, 25, 50, 75, 100], [0, 2.56, 5.08, 7.55, 10]
 # The chord is y = x/10. The middle row is 0.08 above it, so the best line is 0.04 above it.

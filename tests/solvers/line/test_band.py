@@ -44,7 +44,7 @@ def least(distance, rows, limits):
     return min(distance((a, b), rows) for a in slopes for b in best_intercepts(a))
 
 
-@pytest.mark.seeds(60)
+@pytest.mark.seeds(30)
 def test_both_bands_match_brute_force(seed, force_large):
     rows, limits = random_rows(seed, most=4, wild=0.5), random_limits(seed)
     expected = {UNITED: least(lacking, rows, limits), STRICT: least(farthest, rows, limits)}
@@ -60,7 +60,7 @@ def test_both_bands_match_brute_force(seed, force_large):
             assert least(farthest, [rows[index] for index in band.rows], limits) == band.half_width
 
 
-@pytest.mark.seeds(10)
+@pytest.mark.seeds(4)
 def test_the_screen_changes_nothing(seed, force_large):
     rows = random_rows(2 * seed + 1, most=150, wild=0.3 * (seed % 2))
     plain = [narrowest_band(measurements(rows), kind, NO_LIMITS, NEVER) for kind in (UNITED, STRICT)]

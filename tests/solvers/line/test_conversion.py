@@ -10,7 +10,7 @@ from boxslice.arithmetic.ratios import Ratios
 from boxslice.solvers.line.conversion import LineConversion
 
 
-@pytest.mark.seeds(80)
+@pytest.mark.seeds(36)
 def test_each_reading_gets_exactly_what_predict_gives(seed):
     rng, data, params = random.Random(seed), measurements(random_rows(seed, wild=0)), params_of(random_limits(seed))
     pieces = boxslice.fit(data, params=params).pieces

@@ -1,0 +1,158 @@
+import csv
+import io
+import math
+import random
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from samples import PAPER, ROOT
+
+import boxslice
+from boxslice import InputError, Measurements
+
+SAMPLES = ROOT / "sample_data"
+
+
+@pytest.fixture
+def loaded(tmp_path):
+    def load(*arguments, **options):
+        boxslice.save(boxslice.fit(*arguments, **options), tmp_path / "fit.json")
+        return boxslice.load(tmp_path / "fit.json")
+
+    return load
+
+
+@pytest.fixture
+def run(cli, tmp_path):
+    """Saves a fit of a file or a text, and applies it."""
+
+    def apply(calibration, fit_options, readings, *options):
+        source = ((), calibration) if isinstance(calibration, str) else ((calibration,), b"")
+        cli("fit", *source[0], *fit_options, "--save", tmp_path / "fit.json", stdin=source[1])
+        return cli("apply", tmp_path / "fit.json", *options, stdin=readings)
+
+    return apply
+
+
+def table(ran):
+    return list(csv.DictReader(io.StringIO(ran.out)))
+
+
+def assert_near(found, expected, share=Fraction(1, 10**9)):
+    (lo, hi), room = map(Fraction, found), share * expected.width
+    assert expected.lo - room <= lo <= expected.lo and expected.hi <= hi <= expected.hi + room
+
+
+@pytest.mark.parametrize("large", [False, True])
+@pytest.mark.parametrize("bar", ["0", "0.1", "2%"])
+def test_a_file_gets_the_bounds_of_predict(large, bar, run, force_large):
+    rng = random.Random(0)
+    readings = [f"{rng.uniform(-5, 20):.3f}" for _ in range(30)] + ["3.2", "14", "14.001"]
+    radii = [abs(Fraction(text)) / 50 if bar == "2%" else Fraction(bar) for text in readings]
+    queries = [(Fraction(text) - radius, Fraction(text) + radius) for text, radius in zip(readings, radii, strict=True)]
+    expected = boxslice.predict(boxslice.read_csv(PAPER), at_y=queries)
+    if large:
+        force_large()
+    text = "n,y\n" + "".join(f"s{number},{reading}\n" for number, reading in enumerate(readings))
+    rows, records = (
+        table(run(PAPER, (), text, "--y-err", bar)),
+        run(PAPER, (), text, "--y-err", bar, "--format", "json").records,
+    )
+    assert [row["y"] for row in rows] == readings and [each["row"] for each in records] == list(range(1, 34))
+    for row, record, prediction in zip(rows, records, expected, strict=True):
+        assert_near((row["x_lo"], row["x_hi"]), prediction.hull["x"])
+        assert_near(record["hull"]["x"], prediction.hull["x"])
+        assert record["extrapolated"] == (row["extrapolated"] == "true") == prediction.extrapolated
+
+
+@pytest.mark.parametrize("radius", [0.1, 1e-11])
+def test_an_array_keeps_its_digits_however_precise_the_calibration(radius, loaded, force_large):
+    data = Measurements.from_values([1, 2, 4], [3, 5, 9], y_radius=radius)
+    saved, readings = loaded(data), np.array([3.5, np.nan, 7.123456789, -40])
+    expected = boxslice.predict(data, at_y=readings[[0, 2, 3]])
+    force_large()
+    converted = boxslice.apply(saved, y=readings, radius=0)
+    assert converted[1] is None and converted.has_reading.tolist() == [True, False, True, True]
+    assert converted.extrapolated.tolist() == [False, False, False, True] and math.isnan(converted.lo[1])
+    for index, prediction in zip((0, 2, 3), expected, strict=True):
+        assert_near(converted[index], prediction.hull["x"])
+        assert converted.lo[index] <= prediction.hull["x"].lo and prediction.hull["x"].hi <= converted.hi[index]
+
+
+def test_a_crude_set_and_a_level_line(loaded):
+    data = boxslice.read_csv(SAMPLES / "outliers.csv")
+    [expected] = boxslice.predict(data, at_y=2, max_outliers=3)
+    assert boxslice.apply(loaded(data, "crude", max_outliers=3), y=[2], radius=0)[0] == expected.hull["x"]
+    level = loaded(Measurements.from_values([1, 2], [5, 5], y_radius=1), params={"a": 0})
+    converted = boxslice.apply(level, y=[5, 9], radius=0)
+    assert list(converted) == [(-math.inf, math.inf), None] and converted.not_reached.tolist() == [False, True]
+
+
+def test_rows_keep_their_place_and_text_stays_text(run):
+    ran = run(PAPER, (), 'sample,y\n"a, b",5.00\nlost,\n=1+1,<4\n', "--y-err", "0.1", "--digits", "3")
+    assert (ran.code, ran.out.splitlines()) == (
+        0,
+        ["sample,y,x_lo,x_hi,extrapolated", '"a, b",5.00,1.88,2.71,false', "lost,,,,", "'=1+1,<4,-inf,1.72,true"],
+    )
+
+
+@pytest.mark.parametrize(("header", "options"), [("T (s)", ()), ("period", ()), ("T", ("--y", "T^2"))])
+def test_readings_go_through_the_fits_formula_once(header, options, run):
+    data = boxslice.read_csv(SAMPLES / "pendulum.csv", x="L", y="T^2")
+    [expected] = boxslice.predict(data, at_y=(Fraction("1.49") ** 2, Fraction("1.51") ** 2))
+    [row] = table(
+        run(SAMPLES / "pendulum.csv", ("--x", "L", "--y", "T^2"), f"{header}\n1.5\n", "--y-err", "0.01", *options)
+    )
+    assert_near((row["x_lo"], row["x_hi"]), expected.hull["x"])
+
+
+def test_times_count_from_the_fits_origin(run):
+    log = "time,level\n2024-03-01T12:00:00,0\n2024-03-01T12:01:00,60\n"
+    [record] = run(log, ("--y-err", "1"), "time\n2024-03-01T12:00:30\n", "--x", "time", "--format", "json").records
+    assert record["hull"]["y"] == pytest.approx([29, 31]) and not record["extrapolated"]
+
+
+def test_the_risks_of_the_fit_and_of_the_reading_add(run):
+    exact = "x,y\n0,0\n1,1\n"
+    ran = run(exact, ("--y-err", "0"), "y\n0.5\n", "--y-sd", "0.1", "--format", "json")
+    assert ran.records[0]["confidence"] == 0.95
+    assert ran.records[0]["hull"]["x"] == pytest.approx([0.5 - 0.195996, 0.5 + 0.195996], abs=1e-5)
+    ran = run(PAPER, ("--confidence", "99%"), "n,y\nlost,\nfirst,5\n", "--y-sd", "0.1")
+    assert [row["confidence"] for row in table(ran)] == ["0.94"] * 2 and "94% confidence" in ran.err
+
+
+def test_a_model_of_two_variables(run, loaded):
+    plane = "u,v,y\n0,0,1\n1,0,3\n0,1,4\n"
+    ran = run(plane, ("--model", "p*u + q*v + r", "--y-err", "0.1"), "v,u\n1,1\n0,2\n", "--x", "u", "--format", "json")
+    assert [each["hull"]["y"] for each in ran.records] == [pytest.approx([5.7, 6.3]), pytest.approx([4.7, 5.3])]
+    assert [each["extrapolated"] for each in ran.records] == [False, True]
+    saved = loaded(boxslice.read_csv(io.StringIO(plane), model="p*u + q*v + r", y_err=0.1), model="p*u + q*v + r")
+    assert boxslice.apply(saved, x={"u": [2], "v": [0]})[0] == (Fraction("4.7"), Fraction("5.3"))
+
+
+@pytest.mark.parametrize(
+    ("fit_options", "readings", "options", "code", "message"),
+    [
+        ((), "y (V)\n1\n", (), 2, "--y-err"),
+        ((), "y (V)\n1\n", ("--confidence", "99%"), 2, "--y-sd"),
+        ((), "y (mV)\n1\n", ("--y-err", "0"), 2, "in mV, but the fit is in V"),
+        (("--y", "2*y"), "y (mV)\n1\n", ("--y-err", "0"), 2, "in mV, but the fit is in V"),
+        (("--y", "2*y"), "y\n1\n", ("--y", "3*y", "--y-err", "0"), 2, "formula 2*y"),
+        ((), "x\n2024-03-01T12:00:30\n", ("--x", "x"), 2, "times"),
+        ((), "x,y\n1,1\n", ("--x", "x", "--y", "y"), 2, "--y has no part"),
+        ((), "y,x_lo\n1,a\n", ("--y", "y", "--y-err", "0"), 2, '"x_lo"'),
+        ((), "y\n1\n", ("--y-err", "0", "--search-x", "0:1"), 2, "--search-x"),
+        ((), "y\n1\n", ("--y-err", "0", "--plot", "a.png"), 2, "--plot"),
+        (("--kind", "tolerable"), "y\n1\n", ("--y-err", "0"), 2, "united"),
+        (("--param", "a=-1"), "y\n1\n", ("--y-err", "0"), 1, "nothing fits"),
+    ],
+)
+def test_refusals(fit_options, readings, options, code, message, run):
+    ran = run("x,y (V)\n0,0\n1,1\n2,2\n", ("--x", "x", "--y-err", "0.1", *fit_options), readings, *options)
+    assert (ran.code, ran.out) == (code, "") and message in ran.err
+
+
+def test_the_library_asks_for_a_bar(loaded):
+    with pytest.raises(InputError, match="radius=0"):
+        boxslice.apply(loaded(boxslice.read_csv(PAPER)), y=[5])
