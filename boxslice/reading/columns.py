@@ -10,7 +10,7 @@ from ..measurements.noisy_column import NoisyColumn, Sigma, SigmaColumn, SigmaFo
 from ..measurements.stored import StoredColumn
 from .cells.bar_specs import BarSpec
 from .cells.sigma_specs import SigmaOf
-from .read_rows import ReadRows, joined
+from .read_rows import ReadRows
 from .roles.measure import with_noise
 from .roles.measured import Mean, Measured, SigmaInCells, SigmaOfValue
 from .roles.plan import Axis
@@ -69,8 +69,9 @@ class Columns:
         if spec in self.merged:
             return self.merged[spec]
         if spec not in self._rows.bars:
-            again = RowReader(self.job, self._notation._replace(settled=True), [spec])
-            self._rows.bars[spec] = joined(list(again)).bars[spec]
+            again = RowReader(self.job, self._notation._replace(settled=True), [spec]).read_all()
+            assert again
+            self._rows.bars[spec] = again.bars[spec]
         bars, first = self._rows.bars[spec], self._rows.positions.start
         column: Column
         if isinstance(bars, list):

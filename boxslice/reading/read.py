@@ -14,7 +14,6 @@ from .data_sets import DataSets
 from .job import Job, make_job, open_table
 from .layout.table import Table
 from .options import ReadOptions
-from .read_rows import joined
 from .row_reader import RowReader
 from .sources.source import Source, name_of
 
@@ -49,14 +48,10 @@ def read(source: Source, options: ReadOptions, name: str | None = None) -> list[
 @with_own_error_state
 def _read_table(table: Table, options: ReadOptions) -> list[Measurements]:
     job = make_job(table, options)
-    reader, blocks = RowReader(job, job.notation), []
-    for block in reader:
-        blocks.append(block)
-        if options.on_progress:
-            options.on_progress(block.lines.stop / table.stop)
-    if not blocks:
+    reader = RowReader(job, job.notation)
+    if (rows := reader.read_all(options.on_progress)) is None:
         raise _no_rows(job)
-    sets = DataSets(reader, joined(blocks))
+    sets = DataSets(reader, rows)
     by_y, errors = sets.by_y(), tuple(reader.lines.failed.values())
     groups = [group for data in by_y if len(data) for group in sets.by_group(data)]
     if not groups:

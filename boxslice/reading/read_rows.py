@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import chain
 from typing import TYPE_CHECKING, Any
@@ -15,6 +15,7 @@ from .line_reader import ReadLine
 
 if TYPE_CHECKING:
     from ..measurements.float_bars import FloatBars
+    from .cells.float_columns import JoinedFloats
 
 
 @dataclass
@@ -66,30 +67,40 @@ class ReadRows:
         ]
 
 
-def joined(blocks: Sequence[ReadRows]) -> ReadRows:
-    """It takes their bars from them, so that no column is held twice for long."""
-    first, last = blocks[0], blocks[-1]
-    if first is last:
-        return first
-    whole = ReadRows(
-        range(first.lines.start, last.lines.stop),
-        range(first.positions.start, last.positions.stop),
-        [list(chain(*each)) for each in zip(*(block.skipped for block in blocks), strict=True)],
-        [gap for block in blocks for gap in block.gaps],
-    )
-    is_small = all(block.is_small for block in blocks)
-    for spec in list(last.bars):
-        parts = [block.bars.pop(spec) for block in blocks]
-        if is_small:
-            whole.bars[spec] = [bar for part in parts if isinstance(part, list) for bar in part]
-        else:
-            from .cells.float_columns import joined_floats
+def joined(blocks: Iterable[ReadRows], most_rows: int) -> ReadRows | None:
+    """None if there are no blocks."""
+    whole: ReadRows | None = None
+    floats: dict[BarSpec, JoinedFloats] = {}
+    groups = []
+    for block in blocks:
+        whole = whole or ReadRows(block.lines, block.positions, [[] for _ in block.skipped])
+        whole.lines, whole.positions = range(whole.lines.start, block.lines.stop), range(block.positions.stop)
+        for skipped, more in zip(whole.skipped, block.skipped, strict=True):
+            skipped += more
+        whole.gaps += block.gaps
+        groups.append(block.groups)
+        for lost in {*floats, *whole.bars} - block.bars.keys():  # of a y that has met a bad cell
+            floats.pop(lost, None)
+            whole.bars.pop(lost, None)
+        for spec, bars in block.bars.items():
+            if spec not in floats and isinstance(bars, list):
+                whole.bars[spec] = [*_exact(whole, spec), *bars]
+                continue
+            if spec not in floats:
+                from .cells.float_columns import JoinedFloats
 
-            whole.bars[spec] = joined_floats(spec, parts)
-    if is_small:
-        whole.groups = [code for block in blocks for code in block.groups]
-    else:
+                floats[spec] = JoinedFloats(spec, most_rows)
+                floats[spec].add(_exact(whole, spec))
+            floats[spec].add(bars)
+    if whole and floats:
         import numpy as np
 
-        whole.groups = np.concatenate([np.asarray(block.groups, np.int32) for block in blocks])
+        whole.bars |= {spec: column.whole() for spec, column in floats.items()}
+        whole.groups = np.concatenate([np.asarray(codes, np.int32) for codes in groups])
+    elif whole:
+        whole.groups = list(chain(*groups))
     return whole
+
+
+def _exact(rows: ReadRows, spec: BarSpec) -> list[Bar | None]:
+    return bars if isinstance(bars := rows.bars.get(spec), list) else []

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from ..arithmetic.error_state import with_own_error_state
 from .cells.bar_specs import BarSpec
@@ -10,7 +10,7 @@ from .cells.values import Notation
 from .clock import Clock
 from .job import Job
 from .line_reader import LineReader, MarkSettled
-from .read_rows import ReadRows
+from .read_rows import ReadRows, joined
 
 # From this many bars on, NumPy reads a table sooner than Python does, even with its import.
 BULK_BARS = 2000
@@ -38,6 +38,18 @@ class RowReader:
         if selection.last_named > self.count and selection.stop > self.count:
             return [f"--rows or --exclude names row {selection.last_named}, but there are only {self.count}."]
         return []
+
+    def read_all(self, on_progress: Callable[[float], None] | None = None) -> ReadRows | None:
+        """From a text that is held whole. None if no line is left for the rows."""
+        table = self.job.table
+
+        def blocks() -> Iterator[ReadRows]:
+            for block in self:
+                yield block
+                if on_progress:
+                    on_progress(block.lines.stop / table.stop)
+
+        return joined(blocks(), table.stop - table.layout.first_line)
 
     def __iter__(self) -> Iterator[ReadRows]:
         for lines in self.job.table.blocks():

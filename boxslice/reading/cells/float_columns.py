@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from copy import deepcopy
 from fractions import Fraction
 from typing import Any
 
@@ -41,29 +42,61 @@ def block_floats(
     return FloatBars(centre, below, above, origin, denominator, error, spec.from_ends)
 
 
-def joined_floats(spec: BarSpec, blocks: Sequence[Sequence[Bar | None] | FloatBars]) -> FloatBars:
-    parts = [block if isinstance(block, FloatBars) else _of_exact(spec, block) for block in blocks]
-    below = _joined([part.below for part in parts])
-    above = below if all(part.above is part.below for part in parts) else _joined([part.above for part in parts])
-    error = None
-    if any(part.radius_error is not None for part in parts):
-        error = _joined(
-            [np.zeros(len(part.centre)) if part.radius_error is None else part.radius_error for part in parts]
+class JoinedFloats:
+    """Takes a quantity's blocks in order. Each is copied into place, so that none need be kept."""
+
+    def __init__(self, spec: BarSpec, capacity: int) -> None:
+        self._spec, self._count = spec, 0
+        self._centre, self._below, self._error = (_Values(capacity) for _ in range(3))
+        self._above = self._below
+        self._denominator: int | None = 1
+        self._has_error = False
+
+    def add(self, block: Sequence[Bar | None] | FloatBars) -> None:
+        part = block if isinstance(block, FloatBars) else _of_exact(self._spec, block)
+        start, self._count = self._count, self._count + len(part.centre)
+        if part.above is not part.below and self._above is self._below:
+            self._above = deepcopy(self._below)
+        self._centre.put(start, part.centre)
+        self._below.put(start, part.below)
+        if self._above is not self._below:
+            self._above.put(start, part.above)
+        self._has_error |= part.radius_error is not None
+        self._error.put(
+            start, np.broadcast_to(0.0, len(part.centre)) if part.radius_error is None else part.radius_error
         )
-    denominator: int | None = 1
-    for part in parts:
-        denominator = part.denominator and finer_grid(denominator, Fraction(1, part.denominator))
-    centre = _joined([part.centre for part in parts])
-    return FloatBars(centre, below, above, spec.float_origin, denominator, error, spec.from_ends)
+        self._denominator = part.denominator and finer_grid(self._denominator, Fraction(1, part.denominator))
+
+    def whole(self) -> FloatBars:
+        spec, count = self._spec, self._count
+        below = self._below.first(count)
+        above = below if self._above is self._below else self._above.first(count)
+        error = self._error.first(count) if self._has_error else None
+        return FloatBars(
+            self._centre.first(count), below, above, spec.float_origin, self._denominator, error, spec.from_ends
+        )
+
+
+class _Values:
+    """They take no memory while they are all the same."""
+
+    def __init__(self, capacity: int) -> None:
+        self._capacity, self._same = capacity, 0.0
+        self._array: Floats | None = None
+
+    def put(self, start: int, values: Floats) -> None:
+        if not start and len(values):
+            self._same = float(values[0])
+        if self._array is None and (values[: None if values.strides[0] else 1] != self._same).any():
+            self._array = np.empty(self._capacity)
+            self._array[:start] = self._same
+        if self._array is not None:
+            self._array[start : start + len(values)] = values
+
+    def first(self, count: int) -> Floats:
+        return np.broadcast_to(self._same, count) if self._array is None else self._array[:count]
 
 
 def _of_exact(spec: BarSpec, bars: Sequence[Bar | None]) -> FloatBars:
     none = np.zeros(0, np.intp)
     return block_floats(spec, len(bars), _NO_BARS, (none, none), {index: bar for index, bar in enumerate(bars) if bar})
-
-
-def _joined(parts: Sequence[Floats]) -> Floats:
-    filled = [part for part in parts if len(part)]
-    if filled and all(part[0] == filled[0][0] and (not part.strides[0] or (part == part[0]).all()) for part in filled):
-        return np.broadcast_to(filled[0][0], sum(map(len, parts)))
-    return np.concatenate(parts)
