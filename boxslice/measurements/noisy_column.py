@@ -30,7 +30,8 @@ class SigmaColumn(NamedTuple):
     """Each row's own σ, as the bar Bar(0, −σ below, σ above). A detection limit has one too."""
 
     bars: Column
-    relative: bool = False  # each σ was worked out as a share of its row's stated value
+    relative: bool = False  # each σ is wholly a share of its row's stated value
+    share: Fraction = ZERO  # or else: at most this share of the stated value is a part of it, as in 1%+2digit
 
 
 class SigmaFormula(NamedTuple):

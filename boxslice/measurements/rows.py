@@ -147,6 +147,11 @@ class Measurements:
         return f"<Measurements: {len(self)} rows of {self.y.label} against {self.x.label}>"
 
     @property
+    def name(self) -> str:
+        """Of the data set, for a message."""
+        return self.source if self.group is None else f'{self.source}, "{self.group}"'
+
+    @property
     def few(self) -> bool:
         """Whether to go without floats."""
         return len(self) <= FEW_ROWS or self.factor > LARGEST_FACTOR

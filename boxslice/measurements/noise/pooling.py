@@ -28,7 +28,7 @@ _ONES = Spans(1.0, 0.0, rounding(1.0))
 
 
 class Unpoolable(Exception):
-    """Its message says why. That never depends on the noise, so the single rows may then take all the risk."""
+    """Its message says why. The single rows then take all the risk."""
 
 
 class Regression(NamedTuple):

@@ -17,7 +17,7 @@ from ...errors import InputError
 from ..columns import Column
 from ..noisy_column import NoisyColumn, SigmaColumn, SigmaFormula, SigmaFromTrials, SigmaSize, Trials
 from ..rows import Measurements
-from .growth import Growth, reach_of_formula
+from .growth import LARGEST_SHARE, Growth, reach_of_formula
 from .spans import Spans
 
 # From the degrees of freedom of σ, or None if it is known, to z: one for all rows, or one for each.
@@ -73,9 +73,10 @@ def sigma_of_one_trial(data: Measurements, trials: list[Trials]) -> tuple[float,
     freedom = sum(row.size - 1 for row in trials)
     squares = math.fsum(float(row.squares) for row in trials)
     if not squares:
-        name = data.source if data.group is None else f'{data.source}, "{data.group}"'
         cause = "every row's trials are equal" if freedom else "no row has two trials"
-        raise InputError(f"{name}: {cause}, so they tell nothing of σ. Give it with --y-sd, or a limit with --y-err.")
+        raise InputError(
+            f"{data.name}: {cause}, so they tell nothing of σ. Give it with --y-sd, or a limit with --y-err."
+        )
     return padded(math.sqrt(squares / freedom)), freedom
 
 
@@ -122,9 +123,11 @@ def _of_column(data: Measurements, column: NoisyColumn, sigma: SigmaColumn, z: F
         return Reach(below, above, z, widest, follows_value=True, lopsided=lopsided)
     above = padded(times * upper)
     below = padded(times * lower) if lopsided else above
-    if whole and not is_uniform(widest):
-        stated_values = Spans.of(data, column).from_zero().centre
-        if growth := Growth.seen_in(widest, stated_values, len(data)):
+    if sigma.share or (whole and not is_uniform(widest)):
+        stated_values, share = Spans.of(data, column).from_zero().centre, padded(float(sigma.share * data.factor))
+        if sigma.share:
+            _refuse_too_large(data, column, times * share, LARGEST_SHARE)
+        if growth := Growth(of_sigma=share) if sigma.share else Growth.seen_in(widest, stated_values, len(data)):
             below, above = growth.outward(below, -stated_values, times), growth.outward(above, stated_values, times)
             return Reach(below, above, z, widest, follows_value=True, lopsided=lopsided)
     return Reach(below, above, z, widest, lopsided=lopsided)
@@ -133,7 +136,18 @@ def _of_column(data: Measurements, column: NoisyColumn, sigma: SigmaColumn, z: F
 def _with_share(data: Measurements, column: Column, values: Spans, size: Array, share: Array) -> tuple[Array, Array]:
     """For noise of at most size + share·|truth|. Without a size, y runs from y/(1 + share) to y/(1 − share)."""
     share = padded(share)
-    if largest(share) >= 1:
+    _refuse_too_large(data, column, share, 1.0)
+    sides = []
+    for direction in (-1, 1):
+        end = direction * values.centre + (values.radius + size)
+        away, inward = share / (1 - share), share / (1 + share)
+        doubt = values.error + rounding(size)
+        sides.append(padded(size + maximum(end * away, -end * inward) + doubt * away))
+    return sides[0], sides[1]
+
+
+def _refuse_too_large(data: Measurements, column: Column, share: Array, limit: float) -> None:
+    if largest(share) >= limit:
         worst = index_of_largest(share)
         place, remedy = data.source, "Fit its logarithm"
         if not is_uniform(compact(share)):
@@ -142,13 +156,6 @@ def _with_share(data: Measurements, column: Column, values: Spans, size: Array, 
             f'{place}: at this confidence, the noise on "{column.label.name}" may reach {largest(share):.0%} of its '
             f"true value, which then has no bound. {remedy}, or lower --confidence."
         )
-    sides = []
-    for direction in (-1, 1):
-        end = direction * values.centre + (values.radius + size)
-        away, inward = share / (1 - share), share / (1 + share)
-        doubt = values.error + rounding(size)
-        sides.append(padded(size + maximum(end * away, -end * inward) + doubt * away))
-    return sides[0], sides[1]
 
 
 def _in_floats(size: Fraction | Array) -> Array:

@@ -45,6 +45,11 @@ class Rectangles(NamedTuple):
 def rectangles(data: Measurements, model: Model, pool: bool) -> Rectangles:
     """For rows with noise. Only a question about all rows at once may `pool` them."""
     assert data.confidence
+    if not len(data):
+        raise InputError("there are no rows.")
+    estimated = (isinstance(each.sigma, SigmaFromScatter | SigmaFromTrials) for each in noisy_among([data.y]))
+    if data.factor < 1 and any(estimated):
+        raise InputError("--scale below 1 would shrink an estimated σ, which voids the confidence. Drop it.")
     with quietly(data.few):
         if isinstance(data.y, NoisyColumn) and isinstance(data.y.sigma, SigmaFromScatter):
             return _from_scatter(data, data.y, model, pool, data.confidence)
@@ -98,7 +103,7 @@ def _from_scatter(data: Measurements, y: NoisyColumn, model: Model, pool: bool, 
         pooled = regression.pooled(weights, stretched, 1 - confidence, freedom)
     except Unpoolable as obstacle:
         raise InputError(
-            f'{data.source} gives no σ for "{y.label.name}", and the scatter of the rows cannot stand in for it here: '
+            f'{data.name} gives no σ for "{y.label.name}", and the scatter of the rows cannot stand in for it here: '
             f"{obstacle}. Give σ with --y-sd, or repeated measurements with --trials."
         ) from None
     misses = weights.residuals(regression.y.centre)
