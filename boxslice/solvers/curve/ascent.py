@@ -15,6 +15,8 @@ from .system import System
 
 _STEPS = 4
 _SHRINKING = 0.3
+_ONWARD = 1.0
+_ARRIVED = 0.1
 # Meeting the rows comes before the goal, by this weight.
 _PENALTY = 1e3
 
@@ -29,7 +31,7 @@ def least_room(system: System, points: Floats) -> Floats:
     least = np.partition(by_row, spare, axis=-1)[..., spare] if spare < by_row.shape[-1] else np.ones(points.shape[:-1])
     for condition in required:
         margin = condition.room(condition.values(points, {}))[..., 0, 0]
-        least = np.where(margin > 0, least, np.minimum(least, -1e-3))
+        least = np.where(margin >= 0, least, np.minimum(least, -1e-3))
     return np.where(np.isfinite(points).all(axis=-1) & ~np.isnan(least), least, -np.inf)
 
 
@@ -46,12 +48,18 @@ def ascended(system: System, starts: Floats, reach: Floats, goals: Floats, toler
     shares = np.array([tolerance / 50, tolerance / 5, tolerance**0.5, 0.3, 1])[:, None, None]
     starts = np.clip(starts, lo, hi)
     points, tried = starts, [system.settled(starts)[None]]
+    previous = np.zeros(starts.shape)
     for _ in range(_STEPS):
         settled = system.settled(points)
         points = np.where(np.isfinite(settled), settled, points)
         best, central = _step(system, points, np.maximum(points - reach, lo), np.minimum(points + reach, hi), goals)
         tried.append(system.settled(best + shares * (central - best)))
-        points, reach = best, reach * _SHRINKING
+        step, points = best - points, best
+        if (np.abs(step) <= _ARRIVED * tolerance**0.5 * reach).all():
+            break
+        # An axis that keeps running into its limit is on its way. Any other is near, or swings to and fro.
+        on_its_way = (np.abs(step) > 0.99 * reach) & (step * previous >= 0)
+        reach, previous = reach * np.where(on_its_way, _ONWARD, _SHRINKING), step
     candidates = np.concatenate(tried)
     room = least_room(system, candidates)
     merit = np.where(goals.any(axis=1), (candidates * goals).sum(axis=-1), room)

@@ -7,8 +7,8 @@ import numpy as np
 from ...arithmetic.floats import TINY, Floats, Mask
 from .boxes import DROPPED, KEPT, SIGNS, Boxes, joined
 
-# Array operations on this many boxes cost little more than on one, so a few boxes are split more than once.
-_FEWEST_PARTS = 16
+_FEWEST_PARTS = 32
+_NO_SLACK = 1e-6
 # Floats resolve no side that is thinner than this share of its ends.
 RESOLUTION = 1e-13
 # Splitting towards zero ends at this share of the first width, and splitting towards infinity at its reciprocal.
@@ -35,10 +35,18 @@ def divided(boxes: Boxes, first_widths: Floats) -> tuple[list[Boxes], Boxes]:
         parts.append(part := boxes.take(branch))
         part.states[np.arange(part.number), part.disputed] = state
     halves, unsplittable = _bisected(boxes.take(~boxes.shrunk & ~branch), first_widths)
-    while 0 < 2 * halves.number <= _FEWEST_PARTS:
-        halves, small = _bisected(halves, first_widths)
-        parts.append(small)
     return [*parts, halves], unsplittable
+
+
+def filled(boxes: Boxes, first_widths: Floats) -> Boxes:
+    """Array operations on a few boxes cost little more than on one, so a few are split further."""
+    while 0 < 2 * boxes.number <= _FEWEST_PARTS:
+        idle = boxes.slack.max(axis=1) <= _NO_SLACK
+        halves, unsplittable = _bisected(boxes.take(~idle), first_widths)
+        if not halves.number:
+            break
+        boxes = joined([halves, unsplittable, boxes.take(idle)])
+    return boxes
 
 
 def _bisected(boxes: Boxes, first_widths: Floats) -> tuple[Boxes, Boxes]:

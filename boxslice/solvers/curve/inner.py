@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -61,27 +62,28 @@ class InnerHull:
         rounded = system.settled(np.clip(counts * 10**exponents, *system.float_limits))
         good = (least_room(system, rounded) > 0) & (((guess - rounded) * goal).sum(axis=1) <= loss)
         good &= np.isfinite(counts).all(axis=1)
-        if not good.any():
-            return False
-        first = good.argmax()
-        point = [
-            int(count) * Fraction(10) ** int(power)
-            for count, power in zip(counts[first], exponents[first], strict=True)
-        ]
-        if system.question:
-            point[-1] = Fraction(rounded[first, -1])
-        return self._try(tuple(point))
+        for place in np.flatnonzero(good):
+            digits = zip(counts[place], exponents[place], strict=True)
+            point = [int(count) * Fraction(10) ** int(power) for count, power in digits]
+            if system.question:
+                point[-1] = Fraction(rounded[place, -1])
+            # Short decimals often tie in a strict requirement.
+            if system.obeys_limits(inside := self._clipped(point)):
+                return self._try(inside)
+        return False
 
     def offer_fractions(self, guess: Floats) -> bool:
         """Exact data may allow one point alone. It can be found only if it is plain."""
         if not np.isfinite(guess).all():
             return False
-        points = (tuple(Fraction(value).limit_denominator(10**digits) for value in guess) for digits in (3, 6, 9))
-        return any(map(self._try, dict.fromkeys(points)))
+        points = ([Fraction(value).limit_denominator(10**digits) for value in guess] for digits in (3, 6, 9))
+        return any(map(self._try, dict.fromkeys(map(self._clipped, points))))
+
+    def _clipped(self, point: Sequence[Fraction]) -> Point:
+        limits = self._system.limits
+        return tuple(Fraction(min(max(value, lo), hi)) for value, (lo, hi) in zip(point, limits, strict=True))
 
     def _try(self, point: Point) -> bool:
-        limits = self._system.limits
-        inside = tuple(Fraction(min(max(value, lo), hi)) for value, (lo, hi) in zip(point, limits, strict=True))
-        if solution := self._system.solution_at(inside):
+        if solution := self._system.solution_at(point):
             self.add(solution)
         return solution is not None

@@ -14,7 +14,7 @@ from ...formulas.outward import LARGEST
 from ...slicing.deadline import Deadline
 from .ascent import least_room
 from .boxes import DROPPED, Boxes, joined
-from .branching import carved, divided
+from .branching import carved, divided, filled
 from .contraction import contracted
 from .inner import InnerHull, allowed_excess
 from .seeking import Seeker
@@ -116,7 +116,7 @@ class Search:
 
     def _replace(self, chosen: Indices, parts: list[Boxes], kept: list[Boxes]) -> Boxes:
         """Returns what slicing leaves of the parts."""
-        system, fresh = self.system, joined(parts)
+        system, fresh = self.system, filled(joined(parts), self._first_widths)
         self.sliced += fresh.number
         if fresh.number:
             fresh = contracted(fresh, system.conditions, system.rows.max_outliers)
