@@ -17,7 +17,7 @@ from .relaxation import products_of, relaxed
 from .simplex import maximise
 
 # A box is sliced again, and not split, if its volume fell to this share.
-_SHRUNK = 0.3
+_SHRUNK = 0.15
 # Branching on rows takes time that is exponential in the number that may still be dropped.
 _MOST_SPARE = 3
 _DISPUTE = 2

@@ -26,6 +26,7 @@ from .conditions import Shape, pair
 Columns = Mapping[int | tuple[int, int], int]
 Terms = dict[str | None, Affine]
 
+_WIDE = 4
 _ONE = Affine.within(Ranges(np.float64(1), np.float64(1)))
 
 
@@ -145,7 +146,7 @@ def _nearer_form(term: Affine, from_below: Array) -> tuple[Array, Array, Mapping
     """The plane, or the plain range where that is nearer at the centre, on the side that counts. Both hold."""
     lo, hi = term.ranges
     worse = np.where(from_below, term.centre - term.remainder < lo, term.centre + term.remainder > hi)
-    worse = worse & (4 * term.remainder > (hi - lo) / 2)
+    worse = worse & bool(_WIDE)
     if not term.slopes or not worse.any():
         return term.centre, term.remainder, term.slopes
     middle, radius = term.ranges.centred()

@@ -23,7 +23,7 @@ from .system import System
 # A round takes at most so many boxes, and about so many multiplications for each step of the simplex method.
 _MOST_BOXES, _MOST_WORK = 64, 2e6
 # A side that reaches too far by less than this share of its box is cut off, and not bisected.
-_THIN = 0.5
+_THIN = 0.35
 # Of the tolerance. The rest is for the rounding of the floats that measure it.
 _AIM = 0.95
 

@@ -14,6 +14,7 @@ from .system import System
 
 _LONGEST_PAUSE = 8
 _FIRST_STARTS = 8
+_FULL_STRIDE, _LEAST_STRIDE = 0.5, 0.01
 # So near a miss may be the rounding of an exact solution.
 _NEARLY = -1e-9
 
@@ -23,8 +24,9 @@ class Seeker:
 
     def __init__(self, system: System, inner: InnerHull) -> None:
         self._system, self._inner = system, inner
-        self._climbing = np.ones(inner.ends.shape, dtype=bool)  # the ends whose own solution is a good start
-        self._first_reach: Floats | float = 0.0
+        # For each end: how far to look around its own solution, as a share of the width. It falls with each failure.
+        self._strides = np.full(inner.ends.shape, _FULL_STRIDE)
+        self._first_reach = np.zeros(len(system.axes))
         self._pause = self._paused = 0
 
     def seek(self, fresh: Boxes, goals: Mask, outer: Floats, tolerance: float) -> None:
@@ -55,21 +57,22 @@ class Seeker:
         return bool(self._inner.solutions) or len(self._system.rows.active) > active
 
     def _seek_better(self, fresh: Boxes, goals: Mask, outer: Floats, tolerance: float) -> bool:
-        """For each open end: from the fresh box that reaches farthest, and from its solution if that is new."""
+        """For each open end: from the fresh box that reaches farthest, and from its own solution."""
         inner, ends = self._inner, fresh.ends
         enough = inner.ends + allowed_excess(inner.ends, outer, tolerance)
         by_box = np.nonzero(goals & (ends.max(axis=0, initial=-np.inf) > enough))
-        by_solution = np.nonzero(goals & self._climbing & (outer > enough))
+        by_solution = np.nonzero(goals & (self._strides > _LEAST_STRIDE) & (outer > enough))
         signs, axes = np.concatenate([by_box, by_solution], axis=1)
         if not len(signs):
             return False
         boxes = fresh.take(ends.argmax(axis=0)[by_box] if fresh.number else by_box[0])
-        around = np.tile(np.maximum(inner.widths / 2, self._first_reach), (len(by_solution[0]), 1))
+        around = self._strides[by_solution][:, None] * np.where(inner.widths > 0, inner.widths, self._first_reach)
         starts = np.concatenate([boxes.guess, inner.points[by_solution]])
         reach = reach_of(np.concatenate([boxes.hi - boxes.lo, around]), starts)
         points, room = ascended(self._system, starts, reach, SIGNS[signs] * np.eye(outer.shape[1])[axes], tolerance)
-        self._first_reach, self._climbing = 0.0, self._offer(points[room > 0], goals, outer, tolerance)
-        return bool(self._climbing.any())
+        moved = self._offer(points[room > 0], goals, outer, tolerance)
+        self._strides = np.where(moved, _FULL_STRIDE, self._strides / 5)
+        return bool(moved.any())
 
     def _offer(self, points: Floats, goals: Mask, outer: Floats, tolerance: float) -> Mask:
         """Returns the ends that moved, or may move now that more rows are active."""
