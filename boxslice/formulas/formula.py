@@ -138,8 +138,10 @@ class _Parser:
         raise self._error(tree.col_offset, "this is not allowed in a formula. Check the brackets and operators")
 
     def _call(self, name: str, tree: ast.Call, depth: int) -> Node:
-        if name == "log":
+        if name.lower() == "log":
             raise self._error(tree.col_offset, "log is ambiguous. Write ln or log10")
+        if name not in FUNCTIONS and (meant := name.lower().replace("arc", "a")) in FUNCTIONS:
+            raise self._error(tree.col_offset, f'"{name}" is no function. Write {meant}')
         if name not in FUNCTIONS:
             raise self._error(
                 tree.col_offset, f'"{name}" is no function. Use * for a product, or one of {", ".join(FUNCTIONS)}'

@@ -13,6 +13,25 @@ from .rows import Measurements
 
 MOST_PARAMETERS = 12
 
+_SUPERSCRIPTS = {"²": 2, "³": 3, "⁴": 4}
+# Words that would otherwise be fitted as a constant of that name.
+_FAMILIES = {
+    name: formula
+    for names, formula in {
+        "line linear": "a*x + b",
+        "quadratic parabola polynomial poly poly2": "a*x^2 + b*x + c",
+        "cubic poly3": "a*x^3 + b*x^2 + c*x + d",
+        "exponential decay": "A*exp(-x/tau)",
+        "logarithmic log": "a*ln(x) + b",
+        "power powerlaw": "k*x^n",
+        "gauss gaussian": "A*exp(-((x - mu)/sigma)^2/2)",
+        "logistic sigmoid hill": "top + (bottom - top)/(1 + (x/half)^hill)",
+        "michaelis": "V*x/(K + x)",
+        "sine": "A*sin(w*x + phase)",
+    }.items()
+    for name in names.split()
+}
+
 
 class Model(NamedTuple):
     text: str
@@ -51,11 +70,24 @@ def model_for(text: str, data: Measurements) -> Model:
         raise InputError(f"--model '{text}' has no parameter: each of its names is a column. Rename the unknowns.")
     if len(parameters) > MOST_PARAMETERS:
         raise InputError(f"--model may have {MOST_PARAMETERS} parameters at most, not {len(parameters)}.")
-    if not variables and len(parameters) > 1:
-        raise InputError(f"--model '{text}' uses no column. Write x, or a column's name, for the variable.")
+    for name in parameters:
+        if name[-1] in _SUPERSCRIPTS and name[:-1] in ("x", data.x.label.name, *variables):
+            raise InputError(f'--model has "{name}", which is no column. Write {name[:-1]}^{_SUPERSCRIPTS[name[-1]]}.')
+    if not variables:
+        _check_constant(text, formula, parameters)
     model = Model(text, formula, parameters, variables)
     line = _slope_and_intercept(model)
     return model._replace(parameters=line, is_line=True) if line else model
+
+
+def _check_constant(text: str, formula: Node, parameters: tuple[str, ...]) -> None:
+    """A model with no variable may be one constant, such as `c`. Anything more is a slip."""
+    if formula.name.lower() in _FAMILIES:
+        raise InputError(f"--model takes a formula, not a name. Try --model '{_FAMILIES[formula.name.lower()]}'.")
+    if len(parameters) > 1:
+        joined = next((name for name in parameters if len(name) == 2 and name.endswith("x")), None)
+        hint = f" A product needs its *, as in {joined[0]}*x." if joined else ""
+        raise InputError(f"--model '{text}' uses no column. Write x, or a column's name, for the variable.{hint}")
 
 
 def _slope_and_intercept(model: Model) -> tuple[str, str] | None:

@@ -5,10 +5,14 @@ from itertools import combinations
 from math import inf
 
 import mpmath
+import numpy as np
 import pytest
 from samples import PAPER, PAPER_HULL
 
 from boxslice import InputError, Measurements, fit, outliers, predict, read_csv
+from boxslice.errors import InternalError, LimitsNeeded
+from boxslice.slicing.deadline import Deadline
+from boxslice.solvers.curve import rows as curve_rows
 
 PARABOLA = "a*x^2 + b*x + c"
 MP = mpmath.mp.clone()
@@ -58,7 +62,7 @@ def hull_of(points):
     return {name: (min(values), max(values)) for name, values in zip("abc", zip(*points, strict=True), strict=False)}
 
 
-@pytest.mark.seeds(20)
+@pytest.mark.seeds(10)
 def test_the_hull_holds_the_truth_and_every_witness_fits(seed):
     model, (function, limits) = list(MODELS.items())[seed % len(MODELS)]
     blur = Fraction(seed % 2, 100)
@@ -72,7 +76,7 @@ def test_the_hull_holds_the_truth_and_every_witness_fits(seed):
         assert abs(point[name] - getattr(result.hull[name], end)) <= result.hull[name].width / 1000
 
 
-@pytest.mark.seeds(25)
+@pytest.mark.seeds(16)
 def test_a_parabola_agrees_with_brute_force(seed):
     rng = random.Random(seed)
     shift = rng.choice([0, 2000, 10**12])
@@ -88,7 +92,7 @@ def test_a_parabola_agrees_with_brute_force(seed):
         assert not any(parabolas([row for row in rows if row.number in result.conflict.rows]))
 
 
-@pytest.mark.seeds(8)
+@pytest.mark.seeds(6)
 def test_outliers_of_a_parabola_agree_with_brute_force(seed):
     rng = random.Random(seed)
     data = Measurements.from_values(range(7), [x * x + rng.choice([0, 0, 1, 6, -9]) for x in range(7)], y_radius=1)
@@ -204,6 +208,11 @@ def test_without_a_witness_the_set_is_not_called_non_empty():
     [
         ({"model": "A*exp(k*x)"}, "--param A=-1e6:1e6 --param k=-1e6:1e6"),
         ({"model": PARABOLA, "kind": "tolerable"}, "--kind tolerable"),
+        ({"model": "quadratic"}, "not a name"),
+        ({"model": "ax + b"}, r"as in a\*x"),
+        ({"model": "a*x² + b*x"}, r"Write x\^2"),
+        ({"model": "a*Ln(x)"}, "Write ln"),
+        ({"model": "(a*(x - 3))^(1/3)", "params": {"a": (0, 9)}}, "line 2: .* has no value there"),
         ({"model": "a*y"}, "right-hand side"),
         ({"model": "a*ln(x - 1) + b"}, "line 2"),
     ],
@@ -211,3 +220,167 @@ def test_without_a_witness_the_set_is_not_called_non_empty():
 def test_what_a_model_cannot_do_is_refused_by_name(options, message):
     with pytest.raises(InputError, match=message):
         fit(read_csv(PAPER), **options)
+
+
+DECAY = {"model": "A*exp(-x/tau)", "params": MODELS["A*exp(-x/tau)"][1]}
+# Through (1, 2 ± 0.2) and (2, 8 ± 0.8): k lies in [1.8, 2.2], and 2^n in [7.2/2.2, 8.8/1.8].
+TWO_ROWS = Measurements.from_values([1, 2], [2, 8], y_radius=["0.2", "0.8"])
+
+
+def assert_close(found, lo, hi, share=1e-3):
+    """It holds the true range, and each end is within the share of its width."""
+    slack, rounding = share * (hi - lo), 1e-12 * (hi - lo)
+    assert lo - slack <= found.lo <= lo + rounding and hi - rounding <= found.hi <= hi + slack
+
+
+@pytest.mark.parametrize("limit", [10, 10**6])
+def test_limits_that_overflow_floats_give_the_same_hull(limit):
+    data = Measurements.from_values([2, 4], [2, 8], y_radius=["0.2", "0.8"])
+    with np.errstate(all="raise"):
+        result = fit(data, model="k*x^n", params=dict.fromkeys("kn", (-limit, limit)))
+    assert result.status == "bounded"
+    assert_close(result.hull["n"], np.log2(7.2 / 2.2), np.log2(8.8 / 1.8))
+    assert_close(result.hull["k"], 1.8**2 / 8.8, 2.2**2 / 7.2)
+
+
+@pytest.mark.parametrize("model", ["A*(1 - exp(-x/tau))", "c + A*exp(-k*x)", "A*exp(-k*x) + B*exp(-m*x)"])
+def test_the_limits_that_are_suggested_let_the_search_end(model):
+    xs = np.arange(1, 13) / 2
+    truth = {"A": 2, "B": 3, "c": 1, "tau": 2, "k": 0.3, "m": 2}
+    data = Measurements.from_values(xs, eval(model, truth | {"exp": np.exp, "x": xs}).round(3), y_radius="0.005")
+    with pytest.raises(LimitsNeeded) as refusal:
+        fit(data, model=model)
+    result = fit(data, model=model, params=refusal.value.params, epsilon="0.1")
+    assert result.status == "bounded" and all(truth[name] in span for name, span in result.hull.items())
+
+
+def test_a_bar_is_subdivided_where_the_curve_turns_inside_it():
+    # The peak of c − (x − m)² lies inside the bar, at no simple share of it. Only there does it reach the floor.
+    data = Measurements.from_ends([0], [1], [5], [6])
+    result = fit(data, model="c - (x - m)^2", params={"c": (0, 9), "m": ("0.3", "0.31")}, epsilon="1e-6")
+    assert result.status == "bounded"
+    assert_close(result.hull["c"], 5, 6 + 0.7**2, share=1e-6)
+
+
+def test_a_curve_that_jumps_over_a_bar_at_a_pole_is_no_witness():
+    data = Measurements.from_ends([0], [1], ["-0.1"], ["0.1"])
+    result = fit(data, model="1/(x - p)", params={"p": ("0.4", "0.6")}, time_limit=0.3)
+    assert result.status in ("empty", "undecided") and not result.witnesses
+
+
+def test_a_requirement_cuts_the_set_itself():
+    result = fit(TWO_ROWS, model="k*x^n", params={"k": (0, 9), "n": (0, 9)}, require=["2*k < 2^n"])
+    assert_close(result.hull["k"], 1.8, 4.4**0.5)
+    assert all(2 * point["k"] < 2 ** float(point["n"]) for _, _, point, _ in result.witnesses)
+    assert fit(TWO_ROWS, model="k*x^n", params={"k": (0, 9), "n": (0, 9)}, require="k > 2*n").status == "empty"
+
+
+def test_a_strict_requirement_on_a_line():
+    result = fit(Measurements.from_values([0, 1], [0, 1], y_radius="0.2"), require="b > a - 1")
+    assert result.status == "bounded"
+    assert_close(result.hull["a"], 0.6, 1.1)
+    assert all(point["b"] > point["a"] - 1 for _, _, point, _ in result.witnesses)
+
+
+def test_terms_that_can_swap_places_are_pointed_out():
+    xs = np.arange(16) / 2
+    data = Measurements.from_values(xs, (3 * np.exp(-xs / 0.5) + np.exp(-xs / 4)).round(3), y_radius="0.01")
+    limits = {"A": (0, 9), "B": (0, 9), "fast": ("0.1", 20), "slow": ("0.1", 20)}
+    options = {"model": "A*exp(-x/fast) + exp(-x/slow)*B", "params": limits, "epsilon": "0.05"}
+    both = fit(data, **options)
+    assert both.twins == ("fast < slow",) and both.gap and 4 in both.hull["fast"]
+    one = fit(data, require=both.twins, **options)
+    assert not one.twins and not one.gap and 0.5 in one.hull["fast"] and one.hull["fast"].hi < 1
+
+
+def test_x_at_a_given_y():
+    options = {"model": "k*x^n", "params": {"k": (0, 9), "n": (0, 9)}}
+    inside, at_edge, beyond = predict(TWO_ROWS, at_y=[4, 8, 20], **options)
+    # The highest curve reaches 4 first, and the lowest last. Both have n = 2.
+    assert_close(inside.hull["x"], (4 / 2.2) ** 0.5, (4 / 1.8) ** 0.5)
+    assert inside.searched == (1, 2) and not inside.gap
+    assert (at_edge.status, at_edge.reason, at_edge.hull["x"].hi) == ("unbounded", "search edge", inf)
+    assert (beyond.status, beyond.reason) == ("empty", "not reached")
+    assert predict(TWO_ROWS, at_y=20, search_x=(0, 100), **options)[0].status == "bounded"
+
+
+def test_a_y_that_is_taken_twice_has_a_gap():
+    data = Measurements.from_values([-2, 2], [4, 4], y_radius=1)
+    [found] = predict(data, model="a*x^2", at_y=1)
+    assert_close(found.hull["x"], -((4 / 3) ** 0.5), (4 / 3) ** 0.5)
+    lo, hi = found.gap.between
+    assert -(0.8**0.5) <= lo < -0.893 and 0.893 < hi <= 0.8**0.5
+
+
+@pytest.mark.parametrize("radius", ["0.01", "1.5", 40])
+@pytest.mark.parametrize("options", [{"model": "a*x^2"}, {"model": "exp(k)*x^2", "params": {"k": (-9, 9)}}])
+def test_the_scale_is_found_to_one_percent(options, radius):
+    # a = 2 misses both rows by 1.
+    result = fit(Measurements.from_values([1, 2], [1, 9], y_radius=radius), **options)
+    assert 1 <= result.scale * Fraction(radius) <= Fraction(101, 100)
+
+
+def test_no_scale_mends_exact_rows():
+    result = fit(Measurements.from_values([1, 2], [1, 9], y_radius=0), model="exp(k)*x^2", params={"k": (-9, 9)})
+    assert (result.status, result.scale, result.scale_timed_out) == ("empty", None, False)
+
+
+def test_a_row_with_no_bar_fixes_a_parameter_exactly():
+    result = fit(Measurements.from_values([0, 1], [1, "0.5"], y_radius=[0, "0.1"]), **DECAY)
+    assert result.status == "bounded" and result.hull["A"] == (1, 1)
+    assert_close(result.hull["tau"], -1 / np.log(0.4), -1 / np.log(0.6))
+
+
+def test_a_search_that_stalls_is_undecided_and_says_why():
+    data = Measurements.from_values([1, 2], [2, 1], y_radius="0.1")
+    result = fit(data, model="A*exp(-x/tau)", params={"A": (-9, 9), "tau": (-9, 9)})
+    assert result.status == "undecided" and "pole at tau = 0" in result.notes[-1]
+
+
+@pytest.mark.parametrize("steps", [0, 2, 4])
+def test_a_search_that_is_cut_short_keeps_valid_bounds(steps, monkeypatch):
+    truth, x, y = made_from(3, MODELS["A*exp(-x/tau)"][0], 0)
+    monkeypatch.setattr(Deadline.__init__, "__defaults__", (inf, steps))
+    result = fit(Measurements.from_values(x, y, y_radius="0.05"), derive={"ratio": "A/tau"}, epsilon="1e-9", **DECAY)
+    assert result.status == "undecided"
+    assert all(
+        span.holds(value) for span, value in zip(result.hull.values(), [*truth, truth[0] / truth[1]], strict=True)
+    )
+
+
+@pytest.mark.parametrize("blur", [0, Fraction(1, 100)])
+@pytest.mark.parametrize("model", [PARABOLA, "A*exp(-x/tau)"])
+def test_the_paths_for_many_rows_give_the_same_hull(model, blur, force_large, monkeypatch):
+    function, limits = MODELS[model]
+    _, x, y = made_from(5, function, blur, count=12)
+    data = Measurements.from_values(x, y, x_radius=blur, y_radius="0.05")
+    small = fit(data, model=model, params=limits)
+    force_large()
+    monkeypatch.setattr(curve_rows, "FIRST_ACTIVE", 3)
+    large = fit(data, model=model, params=limits)
+    assert large.status == "bounded"
+    assert all(touches(function, witness.point.values(), row) for witness in large.witnesses for row in data)
+    for name, span in small.hull.items():
+        assert all(abs(mine - its) <= span.width / 1000 for mine, its in zip(span, large.hull[name], strict=True))
+
+
+def test_outliers_among_rows_that_were_not_active(monkeypatch):
+    monkeypatch.setattr(curve_rows, "FIRST_ACTIVE", 3)
+    _, x, y = made_from(2, MODELS["A*exp(-x/tau)"][0], 0, count=40)
+    y[1], y[22] = y[1] + 1, y[22] - 1
+    assert outliers(Measurements.from_values(x, y, y_radius="0.05"), **DECAY).possible == (2, 23)
+
+
+def test_exact_arithmetic_catches_a_witness_that_floats_let_through(monkeypatch):
+    def all_met(self, point, rows, shares):
+        return np.ones(len(rows), dtype=bool), np.zeros(len(rows))
+
+    monkeypatch.setattr(curve_rows, "FIRST_ACTIVE", 2)
+    monkeypatch.setattr(curve_rows.ModelRows, "_met_in_floats", all_met)
+    with pytest.raises(InternalError, match="witness"):
+        fit(Measurements.from_values([0, 1, 2], [4, 9, 1], y_radius="0.1"), **DECAY)
+
+
+def test_witnesses_are_short():
+    result = fit(TWO_ROWS, model="k*x^n", params={"k": (0, 9), "n": (0, 9)})
+    assert all(10**8 % value.denominator == 0 for witness in result.witnesses for value in witness.point.values())

@@ -20,7 +20,7 @@ from ...formulas.symbolic import derivative
 DIRECTIONS = np.array([[1.0], [-1.0]])
 
 _GRID = np.linspace(-1, 1, 9)
-ZOOMS = 4
+_ZOOMS = 4
 
 
 class Shape:
@@ -83,12 +83,15 @@ class Condition(NamedTuple):
         values = {name: points[..., axis, None, None] for name, axis in self.shape.axes.items()}
         return values | {name: lo + shares.get(name, 0.5) * (hi - lo) for name, (lo, hi) in self.variables.items()}
 
-    def best_shares(self, points: Floats, zooms: int = ZOOMS) -> dict[str, Array]:
-        """Where in their bars the variables bring the curve lowest, for a ceiling, and highest, for a floor."""
+    def best_shares(self, points: Floats, roughly: bool = False) -> dict[str, Array]:
+        """Where in their bars the variables bring the curve lowest, for a ceiling, and highest, for a floor.
+
+        Each grid lies around the best point of the last. `roughly` tries the ends alone.
+        """
         shape = (*points.shape[:-1], 2, len(self.y.lo))
         shares = {name: np.full(shape, 0.5) for name in self.uncertain}
-        steps = _GRID.reshape(-1, *[1] * len(shape))
-        for zoom in range(zooms):
+        steps = (_GRID[[0, -1]] if roughly else _GRID).reshape(-1, *[1] * len(shape))
+        for zoom in range(1 if roughly else _ZOOMS):
             for name in self.uncertain:
                 tried = np.clip(shares[name] + steps * (0.5 / 4**zoom), 0, 1)
                 heights = DIRECTIONS * estimate(self.shape.formula, self.values(points, shares | {name: tried}))

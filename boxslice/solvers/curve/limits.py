@@ -1,27 +1,17 @@
-"""What to say when a nonlinear model lacks limits, or has no value within them."""
+"""The limits to suggest for a nonlinear model that lacks them."""
 
 from __future__ import annotations
 
 import math
 
-import numpy as np
-
-from ...arithmetic.intervals import ONE, Interval, approximately, is_finite, magnitude
-from ...errors import DomainError, LimitsNeeded
-from ...formulas.exact import why_undefined
+from ...arithmetic.intervals import ONE, ZERO, Interval, is_finite, magnitude
+from ...errors import LimitsNeeded
 from ...formulas.formula import Node
-from ...formulas.nearest import estimate
+from ...formulas.separable import separated
 from ...measurements.ordering import extent
-from ...results.problem import Problem
-from .conditions import ranges_around
-from .rows import ModelRows
+from ...results.problem import Hull, Problem
 
-_WIDE_DECADES = 6
-_SAMPLES = 1000
-_NO_COMMON_DOMAIN = (
-    "the model seems to have no value on some rows, whichever parameters are taken within the limits. "
-    "Check the signs under its roots, powers and logarithms."
-)
+_WIDE_DECADES, _AMPLITUDE_DECADES = 6, 1
 
 
 def check_limits(problem: Problem) -> None:
@@ -29,20 +19,7 @@ def check_limits(problem: Problem) -> None:
     lacking = {name: limit for name, limit in problem.named(problem.limits).items() if not limit.bounded}
     if not lacking or model.terms is not None:
         return
-    columns = (problem.data.y, *model.variables.values())
-    ends = [end for span in (*lacking.values(), *(extent(problem.data, each) for each in columns)) for end in span]
-    sizes = [
-        math.log10(approximately(magnitude(end))) for end in ends if is_finite(end) and 1e-99 < magnitude(end) < 1e99
-    ]
-    # The decades by which the data lie far from 1 widen the limits further.
-    large = f"1e{min(_WIDE_DECADES + max(int(max(sizes, default=0)) - 2, 0), 100)}"
-    small = f"1e{max(-_WIDE_DECADES + min(int(min(sizes, default=0)) + 2, 0), -100)}"
-    positive, wide = _kept_positive(model.formula), {}
-    for name, (lo, hi) in lacking.items():
-        lowest = small if name in positive and hi > approximately(ONE) else f"-{large}"
-        wide[name] = (
-            f"{f'{float(lo):.15g}' if is_finite(lo) else lowest}:{f'{float(hi):.15g}' if is_finite(hi) else large}"
-        )
+    wide = {name: _joined(limit, _wide_limits(problem)[name]) for name, limit in lacking.items()}
     options = " ".join(f"--param {name}={limits}" for name, limits in wide.items())
     hint = " If e is Euler's number, write exp(...)." if "e" in lacking else ""
     error = LimitsNeeded(
@@ -51,6 +28,48 @@ def check_limits(problem: Problem) -> None:
     )
     error.params = wide
     raise error
+
+
+def _wide_limits(problem: Problem) -> dict[str, tuple[str, str]]:
+    """Wide, but off the poles. Terms that can cancel one another get narrower limits, or the search would not end."""
+    model, data = problem.model, problem.data
+    decades = [decade for column in (data.y, *model.variables.values()) for decade in _decades(extent(data, column))]
+    # The decades by which the data lie far from 1 widen the limits further.
+    large = f"1e{min(_WIDE_DECADES + max(max(decades, default=0) - 3, 0), 100)}"
+    small = f"1e{max(-_WIDE_DECADES + min(min(decades, default=0) + 2, 0), -100)}"
+    terms = separated(model.formula, model.parameters, may_clear=False).numerator
+    bent = {name: term for name, term in terms.items() if name and set(term.names) & set(model.parameters)}
+    amplitudes = bent if len({frozenset(term.names) for term in bent.values()}) > 1 else {}
+    positive = _kept_positive(model.formula).union(*map(_rates_of_decay, amplitudes.values()))
+    height = f"1e{min(max(_decades(extent(data, data.y)), default=0) + _AMPLITUDE_DECADES, 100)}"
+    return {
+        name: (f"-{height}", height) if name in amplitudes else (small if name in positive else f"-{large}", large)
+        for name in model.parameters
+    }
+
+
+def _decades(span: Interval) -> list[int]:
+    return [math.ceil(math.log10(magnitude(end))) for end in span if 1e-99 < magnitude(end) < 1e99]
+
+
+def _joined(given: Interval, wide: tuple[str, str]) -> str:
+    """An end that was given stays. If the wide end is not beyond it, a farther one is."""
+    lo, hi = (f"{float(end):.15g}" if is_finite(end) else own for end, own in zip(given, wide, strict=True))
+    if float(lo) < float(hi):
+        return f"{lo}:{hi}"
+    return f"{lo}:{float(lo) * 1e6:.0e}" if is_finite(given.lo) else f"{-abs(float(hi)) * 1e6 - 1e6:.0e}:{hi}"
+
+
+def _rates_of_decay(node: Node) -> set[str]:
+    """The factors of a negated exponent, as k in exp(-k*x)."""
+    found = set().union(*map(_rates_of_decay, node.arguments))
+    return found | _factors(node.arguments[0]) if node.operation == "exp" and _is_negated(node.arguments[0]) else found
+
+
+def _is_negated(node: Node) -> bool:
+    if node.operation in ("multiply", "divide"):
+        return _is_negated(node.arguments[0]) != _is_negated(node.arguments[1])
+    return node.operation == "subtract" and node.arguments[0].number == 0
 
 
 def _kept_positive(node: Node) -> set[str]:
@@ -67,26 +86,14 @@ def _kept_positive(node: Node) -> set[str]:
 def _factors(node: Node) -> set[str]:
     if node.operation in ("multiply", "divide", "power"):
         return set().union(*map(_factors, node.arguments[: 1 if node.operation == "power" else 2]))
+    if _is_negated(node):
+        return _factors(node.arguments[1])
     return {node.name} if node.operation == "name" else set()
 
 
-def notes_on_domain(problem: Problem, rows: ModelRows) -> tuple[str, ...]:
-    """For an empty set. A row on which the model has no value is bad input, and no outlier."""
-    inside = {
-        name: Interval(lo + (hi - lo) / 10**30, hi - (hi - lo) / 10**30)
-        for name, (lo, hi) in problem.named(problem.limits).items()
-    }
-    with np.errstate(all="ignore"):
-        lo, hi = ranges_around(problem.limits)
-        # Steps of the square roots of primes spread evenly over the box.
-        shares = np.arange(1, _SAMPLES)[:, None] * np.sqrt([2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37])[: len(lo)] % 1
-        values = rows.condition.values(lo + shares * (hi - lo), {})
-        undefined = np.isnan(estimate(problem.model.formula, values) + np.zeros(len(rows.active)))[:, 0]
-    for index in sorted(rows.active[place] for place in np.flatnonzero(undefined.all(axis=0))):
-        if reason := why_undefined(problem.model.formula, inside | rows.exact_row(index)[0]):
-            raise DomainError(
-                f"{problem.data.place(index)}: --model '{problem.model.text}' has no value there, for any parameters "
-                f"inside the limits: {reason}. Change the model or the limits, or leave the row out with "
-                f"--exclude {problem.data.number(index)}."
-            )
-    return (_NO_COMMON_DOMAIN,) if undefined.any(axis=1).all() else ()
+def notes_on_poles(problem: Problem, hull: Hull) -> tuple[str, ...]:
+    """For a search that stalled."""
+    names = [name for name in hull if name in _kept_positive(problem.model.formula) and hull[name].holds(ZERO)]
+    if not names or problem.model.terms is not None:
+        return ()
+    return (f"the model may have a pole at {names[0]} = 0. If you know its sign, keep --param {names[0]} off zero.",)

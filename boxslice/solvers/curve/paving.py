@@ -47,6 +47,11 @@ class Paving:
         self.proofs: tuple[Proof, ...] = ()  # of emptiness
         self.interrupted = False  # whether the latest bounds ran out of time
 
+    @property
+    def is_exactly_linear(self) -> bool:
+        """Then exact linear programs describe the set itself."""
+        return bool(self.linear) and not (self.system.rows.uncertain or self.system.requirements)
+
     def holds(self, point: Sequence[Fraction]) -> bool:
         return self.system.obeys_limits(tuple(point)) and self.system.rows.allow(point)
 
@@ -79,11 +84,12 @@ class Paving:
 
     def find_any(self, wider: Paving | None, hint: Point | None) -> None:
         """Finds a solution or proves that there is none, or raises OutOfTime. The `wider` set holds this one."""
-        if wider and wider.boxes.bounded:
+        inherits = wider is not None and wider.boxes.bounded and not self.is_exactly_linear
+        if wider and inherits:
             self.system.rows.active, self.boxes = list(wider.system.rows.active), wider.boxes.times(())
         if hint and self.holds(hint):
             self.solutions = [hint]
-        elif (wider and wider.boxes.bounded) or not (self.first_bounds().empty or self.solutions):
+        elif inherits or not (self.first_bounds().empty or self.solutions):
             search = self._search()
             search.find_any()
             self.boxes, self.solutions = search.boxes, [point for point, _ in search.inner.outermost()]
@@ -110,7 +116,7 @@ class Paving:
 
     def _is_open(self, found: Incumbents) -> bool:
         """A linear program that finds no end has proved that, if nothing else is unknown."""
-        exact = self.linear and not (self.system.rows.uncertain or self.system.requirements) and found.solutions
+        exact = self.is_exactly_linear and found.solutions
         linear = exact and all(linear_terms(curve.formula, curve.axes) for curve in found.curves.values())
         goals = [goal for goal, end in found.outer.items() if is_finite(end) or not linear]
         return not (found.empty or self.interrupted) and any(found.gap(goal) > self.problem.tolerance for goal in goals)
@@ -165,6 +171,7 @@ class Paving:
                 _record(found, point, last)
             else:
                 found.add_solution(point)
+        self.solutions = self.solutions or [point[: len(self.system.axes)] for point, _ in witnesses]
         if witnesses and found.empty:
             raise InternalError("the search discarded a solution.")
         with suppress(OutOfTime):
@@ -173,6 +180,7 @@ class Paving:
     def _check_again(self, points: Iterable[Point]) -> None:
         """Floats with margins have passed these. Where there are few rows, exact arithmetic must agree on each."""
         for point in points if self.problem.data.few else ():
+            self.problem.deadline.check()
             if not self.system.rows.allow(point, exactly=True):
                 raise InternalError("a witness misses a row.")
 

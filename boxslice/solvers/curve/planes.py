@@ -26,7 +26,6 @@ from .conditions import Shape, pair
 Columns = Mapping[int | tuple[int, int], int]
 Terms = dict[str | None, Affine]
 
-_WIDE = 4
 _ONE = Affine.within(Ranges(np.float64(1), np.float64(1)))
 
 
@@ -111,7 +110,7 @@ class _Sum:
 
     def _add_term(self, weight: Array, name: str | None, factor: Affine, term: Affine) -> None:
         middle, radius, stretch = factor.centre, factor.slopes[name] if name else 0.0, np.abs(weight)
-        centre, remainder, slopes = _nearer_form(term, weight * middle >= 0)
+        centre, remainder, slopes = term.centre, term.remainder, term.slopes
         offset = weight * (middle * centre) - stretch * (np.maximum(np.abs(middle), radius) * remainder)
         if name:
             chord = np.sign(middle) * np.minimum(np.abs(middle), radius)
@@ -140,15 +139,3 @@ class _Sum:
         room = bound - self._offset + sum(map(np.abs, self._spread.values()), self._margin + rounding(np.abs(bound)))
         bounds = np.broadcast_to(np.where(np.isfinite(room), room, np.inf), self._matrix.shape[1:])
         return Planes(np.moveaxis(self._matrix, 0, -1), bounds, np.moveaxis(self._slack, 0, -1))
-
-
-def _nearer_form(term: Affine, from_below: Array) -> tuple[Array, Array, Mapping[str, Array]]:
-    """The plane, or the plain range where that is nearer at the centre, on the side that counts. Both hold."""
-    lo, hi = term.ranges
-    worse = np.where(from_below, term.centre - term.remainder < lo, term.centre + term.remainder > hi)
-    worse = worse & bool(_WIDE)
-    if not term.slopes or not worse.any():
-        return term.centre, term.remainder, term.slopes
-    middle, radius = term.ranges.centred()
-    slopes = {name: np.where(worse, 0, slope) for name, slope in term.slopes.items()}
-    return np.where(worse, middle, term.centre), np.where(worse, radius, term.remainder), slopes

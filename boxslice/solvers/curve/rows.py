@@ -16,14 +16,15 @@ from ...formulas.outward import Ranges
 from ...measurements.model import Model
 from ...measurements.rows import Measurements
 from ...slicing.deadline import Deadline
-from .conditions import ZOOMS, Condition, Shape, ranges_around
+from .conditions import Condition, Shape, ranges_around
 
 Point = tuple[Fraction, ...]
 
 FIRST_ACTIVE = 48
 _ADDED_ACTIVE = 4
 _MOST_BISECTIONS = 30
-_ROWS_A_STEP = 100
+# A check takes a noticeable time for so many rows in exact arithmetic, or in floats.
+_ROWS_A_STEP, _MANY_ROWS = 100, 200_000
 
 
 def passes_through(formula: Node, y: Interval, low: Mapping[str, Interval], high: Mapping[str, Interval]) -> bool:
@@ -82,9 +83,13 @@ class ModelRows:
         values = dict(zip(self.model.parameters, map(Interval.point, point), strict=False))
         floats = np.array([approximately(value) for value in point])
         rows = np.arange(len(self.data))
+        if len(rows) > _MANY_ROWS:
+            self._deadline.check()
         if self.uncertain and not exactly:
-            rows = rows[~self._met_in_floats(values, rows, self._every_row.take(rows).best_shares(floats, zooms=1))[0]]
-        shares = self._every_row.take(rows).best_shares(floats, ZOOMS)
+            rows = rows[
+                ~self._met_in_floats(values, rows, self._every_row.take(rows).best_shares(floats, roughly=True))[0]
+            ]
+        shares = self._every_row.take(rows).best_shares(floats)
         met, outside = self._met_in_floats(values, rows, shares)
         missed = outside > 0
         spare = self.max_outliers - int(missed.sum())

@@ -20,17 +20,17 @@ from .ascent import ascended, reach_of
 from .paving import Paving
 from .rows import Point
 
-_PRECISION = Fraction(101, 100)
+_PRECISION, _SAFETY = Fraction(101, 100), Fraction(1003, 1000)
 # Data that a curve meets exactly have no smallest factor above zero.
 _NEGLIGIBLE = Fraction(1, 10**9)
-# With solutions, the scale is an extra. With none, it is the remedy.
-_STEPS, _STEPS_IF_EMPTY = 80, 1500
+# With solutions, the scale is an extra. With none it is the remedy, and the steps of a linear model are cheap.
+_STEPS, _MORE_STEPS = 80, 1500
 
 
-def smallest_scale(paving: Paving, empty: bool) -> Fraction | None:
-    """None if no factor will do. Raises OutOfTime if it cannot tell."""
-    problem = paving.problem
-    problem = replace(problem, deadline=problem.deadline.limited_to(_STEPS_IF_EMPTY if empty else _STEPS))
+def smallest_scale(paving: Paving) -> Fraction | None:
+    """For a paving that has a solution, or is proved empty. None if no factor will do; OutOfTime if it cannot tell."""
+    steps = _STEPS if paving.solutions and not paving.is_exactly_linear else _MORE_STEPS
+    problem = replace(paving.problem, deadline=paving.problem.deadline.limited_to(steps))
 
     def tried(factor: Fraction, wider: Paving | None, hint: Point | None = None) -> Paving:
         problem.deadline.check()
@@ -47,14 +47,16 @@ def smallest_scale(paving: Paving, empty: bool) -> Fraction | None:
         if too_small == enough:
             return None
         admitting = tried(enough, None)
+    surprises = 0  # solutions in a row where the guess saw none. Each makes the next step bolder.
     while enough > max(too_small * _PRECISION, _NEGLIGIBLE):
         hint, room = _most_room(admitting)
-        likely = max(enough * Fraction(max(1 - room, 1e-3)), too_small) * Fraction(1003, 1000)
-        if too_small > likely / _PRECISION and too_small * 2 < enough:
-            likely = Fraction(float(too_small * enough) ** 0.5)
-        factor = _rounded_up(min(likely, enough / _PRECISION))
+        likely = enough * Fraction(max(1 - room, 1e-3)) * _SAFETY
+        lower = enough / _PRECISION ** (4 ** min(surprises, 5))
+        factor = _rounded_up(min(likely, lower))
+        if factor <= too_small:
+            factor = _rounded_up(Fraction(float(too_small * enough) ** 0.5))
         if (trial := tried(factor, admitting, hint)).solutions:
-            enough, admitting = factor, trial
+            enough, admitting, surprises = factor, trial, surprises + 1 if lower < likely else 0
         else:
             too_small = factor
     return enough

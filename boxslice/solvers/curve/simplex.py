@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arithmetic.floats import Floats, Indices, Mask
+from ...arithmetic.floats import Floats, Indices
 
 _FEASIBLE = 1e-11
 _SMALLEST_PIVOT = 1e-9

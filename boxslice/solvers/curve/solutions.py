@@ -22,8 +22,9 @@ from ...slicing.deadline import OutOfTime
 from ..incumbents import Goal, Incumbents
 from ..solution_set import Answer, SolutionSet
 from .centring import centred
+from .domain import notes_on_domain
 from .gaps import find_gap
-from .limits import check_limits, notes_on_domain
+from .limits import check_limits, notes_on_poles
 from .paving import Paving
 from .scale import smallest_scale
 from .system import Question
@@ -97,7 +98,7 @@ class Curves(SolutionSet):
     def _smallest_scale(self) -> Fraction | None:
         if not self.finished:
             raise OutOfTime
-        return smallest_scale(self._paving, empty=self.bounds is None)
+        return smallest_scale(self._paving)
 
     def _centre(self) -> None:
         model, self._originals = centred(self.problem.model, self.problem.data, self.problem.params)
@@ -112,8 +113,8 @@ class Curves(SolutionSet):
         found = paving.first_bounds()
         if self._originals and not found.empty:
             answers = [self.bound(name, named(name)) for name in self._axes]
-            self.finished = all(answer.finished for answer in answers)
             if all(answer.bounds for answer in answers):
+                self.finished = all(answer.finished for answer in answers)
                 self.bounds = tuple(bound for answer in answers for bound in answer.bounds or ())
         else:
             search = paving.narrow_parameters(found)
@@ -130,6 +131,7 @@ class Curves(SolutionSet):
             problem.deadline.check()
             if not self.finished:
                 self.notes = (_STALLED if any(bound.point for bound in self.bounds) else _NONE_FOUND,)
+                self.notes += notes_on_poles(problem, self.hull or {})
 
     def _explain_emptiness(self) -> None:
         rows = self._paving.system.rows
