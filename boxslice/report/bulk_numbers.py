@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arithmetic.floats import Floats, Indices
 from ..arithmetic.ratios import Ratios, integers
-from .numbers import HIGHER, LOWER
+from ..arithmetic.rounding import HIGHER, LOWER
 
 # By default the last place is at most 10⁻¹⁰ of the width. With no width to go by, an end has a double's digits.
 _PLACES_OF_WIDTH = 10

@@ -7,9 +7,8 @@ from decimal import ROUND_DOWN, Decimal
 from fractions import Fraction
 
 from ..arithmetic.intervals import End, Interval, is_finite
-from ..arithmetic.rounding import decimal_context, to_digits
+from ..arithmetic.rounding import HIGHER, LOWER, NEAREST, decimal_context, to_digits
 
-LOWER, NEAREST, HIGHER = -1, 0, 1
 SCALE_DIGITS = 7
 
 _SPARE_DIGITS = 3

@@ -8,16 +8,16 @@ from ..results.result import Result
 from .numbers import show
 
 
-def promise(result: Result, premise: str | None = None, rows: str = "") -> str:
+def promise(result: Result, premise: str | None = None, further: str = "") -> str:
     """`premise` is what must be so of the true relation: by default the model, and "" for nothing.
 
-    `rows` says where the errors must be as stated, if not everywhere.
+    `further` is one more condition.
     """
     if premise is None:
         premise = "the true relation is a straight line" if result.is_line else "the model is right"
+    conditions = _all_of(list(filter(None, [premise, *_on_errors(result), further])))
     if result.kind == "crude":
-        rows = f"in all rows but at most {result.max_outliers}"
-    conditions = _all_of([*filter(None, [premise]), *_on_errors(result)]) + (f", {rows}" if rows else "")
+        conditions += f", in all rows but at most {result.max_outliers}"
     if result.confidence is None:
         return f"Guaranteed if {conditions}."
     return f"With {confidence(result)} confidence for all bounds at once, if {conditions}."
@@ -43,5 +43,5 @@ def _all_of(conditions: list[str]) -> str:
 def _on_errors(result: Result) -> list[str]:
     if not (noise := result.problem.noise):
         return ["every error bar is a hard limit"]
-    one_sigma = ["all rows have one σ"] if noise.estimate else []
-    return ["the noise is independent and normal", *one_sigma, "any tolerance is a hard limit"]
+    sigma = "all rows have one σ" if noise.estimate else "σ is as stated"
+    return ["the noise is independent and normal", sigma, "any tolerance is a hard limit"]

@@ -13,10 +13,12 @@ from ..results.fit import Fit
 from ..results.result import Result
 from .numbers import show
 from .pages.page import Page
+from .promise import confidence
 from .report import Suggest
 from .words import listed, rows_named, shape
 
 _SAMPLE_ROWS = 100
+_EXCESS = 1.5  # scatter, in σ, that speaks for a σ that is too small
 
 
 def show_remedies(page: Page, result: Fit, suggest: Suggest) -> None:
@@ -69,14 +71,13 @@ def _advise_on_noise(page: Page, result: Fit, suggest: Suggest) -> None:
         sentence = "Many rows miss by a little, as with random noise. If the bars are standard deviations:"
         page.advise(sentence, as_noise(result, suggest))
         return
-    data, without = result.data, [*_not_with_noise(result), "--y-err", "--scale"]
+    without = [*_not_with_noise(result), "--y-err", "--scale"]
     finding = "Many rows miss, as if by noise far larger than the bars."
-    is_plain = result.is_line and not data.y.widened and not data.has_bars(data.x) and extent(data, data.y).bounded
-    if is_plain and suggest.given("--y-err") and result.rows > len(result.parameters):
+    if suggest.given("--y-err") and _scatter_tells_sigma(result):
         page.advise(
             f"{finding} To estimate its σ from the rows:", suggest("fit", "--confidence", "95%", without=without)
         )
-    elif sigma := _likely_sigma(result):
+    elif result.scale and (sigma := _times_radius(result, result.scale / Fraction(_largest_error(result)))):
         command = suggest("fit", "--y-sd", sigma, "--confidence", "95%", without=without)
         page.advise(f"{finding} Put its standard deviation in place of this guess:", command)
     else:
@@ -88,12 +89,18 @@ def _largest_error(result: Result) -> float:
     return math.sqrt(2 * math.log(max(result.rows, 2)))
 
 
-def _likely_sigma(result: Result) -> str | None:
-    """None for a formula, since --y-sd is in the unit of the measured column."""
+def _scatter_tells_sigma(result: Result) -> bool:
+    data = result.data
+    is_plain = result.is_line and not data.y.widened and not data.has_bars(data.x)
+    return is_plain and result.rows > len(result.parameters) and extent(data, data.y).bounded
+
+
+def _times_radius(result: Result, factor: Fraction | float) -> str | None:
+    """A guess at σ. None for a formula, since --y-sd is in the unit of the measured column."""
     widths = [row.y.width for row in islice(result.data, _SAMPLE_ROWS) if row.y.bounded]
-    if result.data.y.widened or not (result.scale and any(widths)):
+    if result.data.y.widened or not any(widths) or factor == math.inf:
         return None
-    return show(Fraction(max(widths)) / 2 * result.scale / Fraction(_largest_error(result)), 1, HIGHER)
+    return show(Fraction(max(widths)) / 2 * Fraction(factor), 1, HIGHER)
 
 
 def _not_with_noise(result: Result) -> list[str]:
@@ -101,7 +108,26 @@ def _not_with_noise(result: Result) -> list[str]:
     return ["--sigmas", *["--emit"] * (result.command == "fit"), *["--kind"] * (result.kind != "crude")]
 
 
+def _advise_on_excess_scatter(page: Page, result: Fit, suggest: Suggest) -> None:
+    noise = result.problem.noise
+    if not (noise and noise.chi_square and noise.z) or noise.chi_square.value < _EXCESS**2 * noise.chi_square.freedom:
+        return
+    ratio = math.sqrt(noise.chi_square.value / noise.chi_square.freedom)
+    finding = f"The rows scatter {ratio:.2g} times as far as σ explains."
+    if suggest.given("--y-sd") and _scatter_tells_sigma(result):
+        command = suggest("fit", "--confidence", confidence(result), without=["--y-sd", "--scale"])
+        page.advise(f"{finding} To estimate σ from them:", command)
+    elif not suggest.given("--trials") and (sigma := _times_radius(result, ratio / noise.z)):
+        page.advise(
+            f"{finding} Put a larger σ in place of this guess:", suggest("fit", "--y-sd", sigma, without=["--scale"])
+        )
+    else:
+        page.advise(f"{finding} Check σ, and the model.")
+
+
 def _advise_on_outliers(page: Page, result: Fit, suggest: Suggest) -> None:
+    if not (result.diagnosis and result.diagnosis.outliers):
+        _advise_on_excess_scatter(page, result, suggest)
     page.advise("A few rows may be wrong. To find the fewest to drop:", suggest("outliers"))
     if (diagnosis := result.diagnosis) and diagnosis.outliers:
         others = ", though other choices are as small" if diagnosis.tied else ""

@@ -102,3 +102,18 @@ def test_a_model_gets_its_limits_and_its_order_of_terms(cli):
     twins = cli("fit", "--model", "(x - p)*(x - q)", *limits, stdin="x,y\n0,3\n1,0\n2,-1\n4,3\n")
     [ordered] = suggested(twins.out)
     assert "--require" in ordered and "swap places" in twins.words
+
+
+@pytest.mark.parametrize(
+    "arguments", [["bare.csv", "--y-sd", "0.05"], ["bars.csv", "--confidence", "90%", "--scale", "0.2"]]
+)
+def test_a_sigma_that_is_far_too_small_is_not_put_down_to_outliers(cli, noisy, arguments):
+    first = suggested(cli("fit", noisy / arguments[0], *arguments[1:]).out)[0]
+    assert first[0] == "fit" and cli(*first).code == 0
+
+
+def test_outliers_says_that_a_wrong_row_may_hide(cli):
+    ran = cli("outliers", SAMPLES / "outliers.csv")
+    [command] = suggested(ran.out)
+    assert "no other row is an outlier" in ran.words and command[-3:] == ["crude", "--max-outliers", "3"]
+    assert cli(*command).code == 0

@@ -54,12 +54,20 @@ class OutliersReport(Report[Outliers]):
             )
         else:
             advise_on_fragile(page, result, suggest)
+        if result.hull and result.count is not None and not _is_like_noise(result):
+            page.advise(
+                "A wrong row can hide among those that fit. For bounds that hold whichever rows are wrong, "
+                "give the most that may be:",
+                suggest("fit", "--kind", "crude", "--max-outliers", str(result.count + 1)),
+            )
         advise_on_twins(page, result, suggest)
 
     def promise(self, result: Outliers) -> str:
         if result.hull is None:
             return emptiness_promise(result)
-        return promise(result, rows="" if result.count == 0 else "in all but the fewest rows")
+        if result.count is None:
+            return promise(result, further="only the fewest rows are outliers")
+        return promise(result, further=f"no {'other ' * bool(result.count)}row is an outlier")
 
     def summary_cells(self, result: Outliers, digits: int | None) -> dict[str, str]:
         notes = [f"tied: possible {rows_named(result.possible, 8)}"] * result.tied
