@@ -23,7 +23,7 @@ pictures: .venv/installed
 	$(call DRAW,fit,fit sample_data/gutowski_2001.csv)
 	$(call DRAW,no_line,fit sample_data/no_line.csv)
 	$(call DRAW,outliers,outliers sample_data/outliers.csv)
-	$(call DRAW,tangent,tangent sample_data/tensile.csv --longest)
+	$(call DRAW,tangent,tangent sample_data/decay.csv)
 	$(call DRAW,predict,predict sample_data/calibration.csv --at-y 0.412+-0.006)
 	$(call DRAW,model,fit sample_data/decay.csv --model 'A*exp(-t/tau)' --param A=0:10 --param tau=0.01:100)
 
