@@ -79,6 +79,8 @@ def test_with_a_confidence_the_trials_estimate_sigma():
         ("x,a (s),b (ms)\n1,2,3", {}, "differ in unit"),
         ("x,a,b\n1,2,3", {"y": "a"}, "must be mean"),
         ("x,a,b\n1,2,3", {"x": "a"}, "both x and one of --trials"),
+        ("x,a,b\n1,2,3", {"y_err": "mean"}, "can only be y"),
+        ("x,a,b\n1,2,3", {"by": "mean"}, "can only be y"),
         ("x,a,b\n1,2,<3", {}, "no trial"),
         ("x,a,b\n1,2,3±1", {}, "no trial"),
         ("x,m,a,b\n1,1,2,3\n1,2,2,3", {"x": "x", "y": "mean*m"}, 'line 3, column "m".*changes between'),

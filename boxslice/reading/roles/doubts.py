@@ -7,6 +7,7 @@ import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from ...measurements.times import instant_of, match_time
+from ..layout.shapes import PLAIN
 from .headings import Heading
 from .names import pattern, words_of
 from .quantities import Quantity
@@ -33,7 +34,7 @@ def possible_bars(
             axes = [
                 axis
                 for axis, places in open_axes.items()
-                if any(_may_belong_to(heading, name) for name in (axis, *(quantities[place].name for place in places)))
+                if any(_may_be_bar_of(heading, axis, quantities[place]) for place in places)
             ]
             is_spelled_as_bar = any(pattern(WORDS["like a bar"]).fullmatch(word) for word in words_of(heading.text))
             axes = axes or list(open_axes) * is_spelled_as_bar
@@ -66,7 +67,21 @@ def three_sigmas(columns: Sequence[str], bars: int) -> str:
     )
 
 
-def _may_belong_to(heading: Heading, name: str) -> bool:
+def _may_be_bar_of(heading: Heading, axis: str, quantity: Quantity) -> bool:
+    if any(_hints_at_bar(heading, name) for name in (axis, quantity.name)):
+        return True
+    # Whatever else its name says, it shares a word with the quantity and is small beside it.
+    if quantity.value is None or quantity.name not in words_of(heading.name):
+        return False
+    sizes, values = _rough_values(heading), _rough_values(quantity.value)
+    return bool(sizes and values) and min(sizes) >= 0 and 2 * max(sizes) < max(values) - min(values)
+
+
+def _rough_values(heading: Heading) -> list[float]:
+    return [float(cell) for cell in (cell.replace(",", ".") for cell in heading.cells) if PLAIN.fullmatch(cell)]
+
+
+def _hints_at_bar(heading: Heading, name: str) -> bool:
     """Whether its name is that one, with something before or after it that hints at a bar."""
     own, other = ("".join(words_of(text)).lower() for text in (heading.name, name))
     hint = pattern(rf"[0-9]*(?:{WORDS['like a bar']}|[sedurδσ])?[0-9]*")

@@ -55,6 +55,7 @@ class _Planner:
         choice, lookup = self._choice, self._lookup
         by = None if choice.by is None else lookup.column("--by", choice.by)
         x = None if choice.x is None else lookup.expression("--x", choice.x)
+        self._check_mean(by)
         ys = self._named_ys({by, *(x.places.values() if x else ())})
         x, ys = self._with_default(x, ys)
         x, variables = self._with_variables(x)
@@ -95,6 +96,15 @@ class _Planner:
 
         noise = {axis: given(f"--{axis}-sd", text) for axis, text in self._request.bars.noise.items()}
         return spread, {axis: given(f"--{axis}-err", text) for axis, text in limits.items()}, noise
+
+    def _check_mean(self, by: int | None) -> None:
+        """It has no cells, so beside y only a formula for the bar of y can use it."""
+        places = {by}
+        for axis, given in (*self._limits.items(), *self._noise.items()):
+            if isinstance(given.radius, Expression) and (axis == "x" or not given.radius.formula):
+                places.update(given.radius.places.values())
+        if len(self._in_file) in places:
+            raise InputError(f"the {MEAN} of --trials can only be y.")
 
     def _named_ys(self, taken: set[int | None]) -> list[Expression]:
         """A range leaves out x, the groups, and the error columns."""

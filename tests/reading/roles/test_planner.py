@@ -48,6 +48,11 @@ def test_other_unused_columns_are_only_listed(name):
     assert data.unused == tuple(name.split(",")) and not data.notes
 
 
+def test_a_small_column_that_shares_a_name_could_be_a_bar():
+    told = notes("x,y,dy,x_hw,y_fit,2s\n1,2,0.1,0.05,2.1,1\n2,4,0.1,0.05,3.9,1")
+    assert '"x_hw"' in told and '"2s"' in told and "y_fit" not in told
+
+
 def test_every_column_is_used_or_listed():
     [data] = groups("run,who,x,y,dy,tol,T (K),\nA,me,1,2,3,4,5,", by="run", y_err="2*tol")
     assert data.unused == ("who", "dy", "T (K)")
