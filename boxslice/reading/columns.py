@@ -2,20 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+from typing import TYPE_CHECKING
 
-from ..measurements.columns import Column, Label
+from ..arithmetic.intervals import ZERO
+from ..measurements.columns import Bar, Column, Label
 from ..measurements.formula_column import FormulaColumn
 from ..measurements.noisy_column import NoisyColumn, Sigma, SigmaColumn, SigmaFormula, SigmaFromScatter, SigmaSize
 from ..measurements.stored import StoredColumn
 from .cells.bar_specs import BarSpec
 from .cells.sigma_specs import SigmaOf
 from .read_rows import ReadRows
-from .roles.measure import with_noise
+from .roles.measure import describe_bars
 from .roles.measured import Mean, Measured, SigmaInCells, SigmaOfValue
 from .roles.plan import Axis
 from .row_reader import RowReader
 from .row_text import ExactBars, TableText
+
+if TYPE_CHECKING:
+    from ..measurements.float_bars import FloatBars
 
 
 class Columns:
@@ -35,7 +41,7 @@ class Columns:
     def with_scatter(self, axis: Axis) -> Column:
         """Its noise is unknown, and the same in every row after any formula."""
         plain = self.axis(axis)
-        label = plain.label._replace(bars=with_noise(plain.label.bars, "the scatter"))
+        label = plain.label._replace(bars=describe_bars(plain.label.bars, "the scatter"))
         hard = (
             plain._replace(label=label)
             if isinstance(plain, FormulaColumn)
@@ -92,7 +98,11 @@ class Columns:
 
     def _sigma(self, noise: SigmaSize | SigmaInCells | SigmaOfValue, label: Label) -> Sigma:
         if isinstance(noise, SigmaInCells):
-            return SigmaColumn(self.stored(noise.spec, label), noise.relative)
+            bars = self.stored(noise.spec, label)
+            if isinstance(noise.share, Fraction):
+                return SigmaColumn(bars, share=noise.share)
+            self.stored(noise.share, label)
+            return SigmaColumn(bars, *_shares(self._rows.bars[noise.share]))
         if isinstance(noise, SigmaOfValue):
             others = {name: self.stored(spec, Label(name)) for name, spec in noise.others.items()}
             return SigmaFormula(noise.formula, noise.own_name, others)
@@ -119,6 +129,19 @@ class Variables(Mapping[str, Column]):
 
     def __len__(self) -> int:
         return len(self._names)
+
+
+def _shares(shares: Sequence[Bar | None] | FloatBars) -> tuple[bool, Fraction]:
+    """Whether every σ is a share of its value, or else the largest share among them."""
+    if isinstance(shares, Sequence):
+        smallest = min((bar.lo for bar in shares if bar), default=ZERO)
+        largest = Fraction(max((bar.hi for bar in shares if bar), default=ZERO))
+    else:
+        from ..arithmetic.floats import raised
+
+        smallest, rough = shares.centre.min(initial=1), (shares.centre + shares.above).max(initial=0)
+        largest = Fraction(raised(rough)) if rough else ZERO
+    return (True, ZERO) if smallest else (False, largest)
 
 
 def _formula_of(axis: Axis, inputs: Mapping[str, Column]) -> Column:

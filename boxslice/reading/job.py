@@ -16,7 +16,7 @@ from .cells.values import Notation
 from .layout.options import LayoutOptions
 from .layout.table import Table, find_table
 from .options import ColumnName, ReadOptions
-from .roles.doubts import three_sigmas
+from .roles.notes import three_sigmas
 from .roles.plan import Plan
 from .roles.planner import make_plan
 from .roles.request import AxisName, BarChoice, ColumnChoice, Request, TimeChoice
@@ -44,6 +44,10 @@ class Job:
         names = [f'"{name}"' for name in dict.fromkeys(each.from_sigmas for each in plan.measured) if name]
         if not names or plan.surroundings.choice.sigmas is not None:
             return []
+        if plan.surroundings.choice.confidence is not None:
+            return [
+                f"{' and '.join(names)}: 3σ is taken as a hard limit. If it is noise, name it with --y-sd or --x-sd."
+            ]
         a_row = max(sum(bool(each.from_sigmas) for each in (*plan.shared, *own)) for own in plan.series)
         return [three_sigmas(names, rows * a_row)]
 

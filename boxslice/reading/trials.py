@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
@@ -9,15 +10,16 @@ from typing import NamedTuple
 from ..arithmetic.intervals import ONE, ZERO, hull_of
 from ..errors import InputError
 from ..measurements.columns import Bar, Column, Label, Positions
-from ..measurements.noisy_column import NoisyColumn, SigmaColumn, SigmaFromTrials, SigmaSize, Trials
+from ..measurements.noisy_column import NoisyColumn, Sigma, SigmaColumn, SigmaFromTrials, SigmaSize, Trials
 from ..measurements.stored import StoredColumn
 from .cells.bar_specs import BarSpec
 from .cells.fields import CellError, Stated
-from .cells.radii import Radius
+from .cells.radii import Datasheet, InColumn, Radius
+from .cells.sigma_specs import ShareOf
 from .cells.values import checked_radius
 from .columns import Columns
 from .read_rows import ReadRows
-from .roles.measure import is_share
+from .roles.measure import one_size
 from .roles.measured import Mean, Measured
 
 
@@ -49,7 +51,8 @@ def merge_trials(mean: Mean, columns: Columns, rows: ReadRows, present: Sequence
     merged = {own[0].position: own for own in by_x.values()}
 
     for spec, measured in {spec: each for each in plan.shared for spec in each.specs}.items():
-        _merge_bars(columns, measured, spec, merged, len(rows.positions))
+        if not isinstance(spec, ShareOf):
+            _merge_bars(columns, measured, spec, merged, len(rows.positions))
     bars = {position: _bar_of(mean, own, columns) for position, own in merged.items()}
     columns.mean = _with_noise(
         mean, _column(mean.label, bars, len(rows.positions)), merged, columns, len(rows.positions)
@@ -93,16 +96,31 @@ def _largest(radius: Radius, trials: Sequence[_Trial], columns: Columns) -> Frac
 def _with_noise(mean: Mean, hard: Column, merged: dict[int, list[_Trial]], columns: Columns, count: int) -> Column:
     if mean.noise is None:
         return hard
-    if isinstance(mean.noise, SigmaSize):
-        return NoisyColumn(hard, mean.noise)
     if isinstance(mean.noise, str):
         spreads: list[Trials | None] = [None] * count
         for position, own in merged.items():
             centre = _mean(own)
             spreads[position] = Trials(len(own), sum(((trial.stated.value - centre) ** 2 for trial in own), ZERO))
         return NoisyColumn(hard, SigmaFromTrials(spreads))
-    sigmas = {position: Bar.around(ZERO, _largest(mean.noise, own, columns)) for position, own in merged.items()}
-    return NoisyColumn(hard, SigmaColumn(_column(mean.label, sigmas, count), is_share(mean.noise)))
+    return NoisyColumn(hard, _sigma_of_means(mean.noise, merged, columns, count))
+
+
+def _sigma_of_means(of_one: Radius, merged: dict[int, list[_Trial]], columns: Columns, count: int) -> Sigma:
+    """That of m trials is the σ of one, over √m."""
+    factors = {position: _over_root(len(own)) for position, own in merged.items()}
+    if (size := one_size(of_one)) is not None and len(set(factors.values())) == 1:
+        return SigmaSize(*(part * max(factors.values()) for part in size))
+    sigmas = {at: Bar.around(ZERO, _largest(of_one, own, columns) * factors[at]) for at, own in merged.items()}
+    bars = _column(Label("σ"), sigmas, count)
+    if isinstance(of_one, InColumn):
+        shares = [of_one.share(columns.text.row(trial.position)) for own in merged.values() for trial in own]
+        return SigmaColumn(bars, True) if all(shares) else SigmaColumn(bars, share=max(shares))
+    return SigmaColumn(bars, share=of_one.share if isinstance(of_one, Datasheet) else ZERO)
+
+
+def _over_root(count: int) -> Fraction:
+    """1/√count, rounded up."""
+    return Fraction(10**9, math.isqrt(count * 10**18))
 
 
 def _merge_bars(

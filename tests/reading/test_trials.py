@@ -69,7 +69,14 @@ def test_with_a_confidence_the_trials_estimate_sigma():
     data = read(WIDE, x="L", trials="T1:T3", confidence=0.9)
     assert ends_of(data) == exact("1 1 2 2", "2 2 6 6") and data.confidence == Fraction(9, 10)
     assert list(data.y.sigma.rows) == [Trials(3, 6), Trials(2, 2)]
-    assert read(WIDE, x="L", trials="T1:T3", y_sd=2).y.sigma == SigmaSize(2)
+
+
+def test_a_given_sigma_is_that_of_one_trial():
+    assert read("x,a,b,c,d\n1,1,2,3,4", trials="a:d", y_sd="2+4%").y.sigma == SigmaSize(1, Fraction(1, 50))
+    sigma = read(WIDE, x="L", trials="T1:T3", y_sd="1+50%").y.sigma
+    for position, variance in enumerate([Fraction(2**2, 3), Fraction(4**2, 2)]):
+        assert variance <= sigma.bars.interval(position, 1).hi ** 2 < variance * Fraction("1.000001")
+    assert (sigma.relative, sigma.share) == (False, Fraction(1, 2))
 
 
 @pytest.mark.parametrize(
@@ -81,6 +88,7 @@ def test_with_a_confidence_the_trials_estimate_sigma():
         ("x,a,b\n1,2,3", {"x": "a"}, "both x and one of --trials"),
         ("x,a,b\n1,2,3", {"y_err": "mean"}, "can only be y"),
         ("x,a,b\n1,2,3", {"by": "mean"}, "can only be y"),
+        ("x,a,b\n1,2,3", {"y_sd": "sqrt(mean)"}, "σ of one trial"),
         ("x,a,b\n1,2,<3", {}, "no trial"),
         ("x,a,b\n1,2,3±1", {}, "no trial"),
         ("x,m,a,b\n1,1,2,3\n1,2,2,3", {"x": "x", "y": "mean*m"}, 'line 3, column "m".*changes between'),

@@ -29,6 +29,7 @@ class BlockCells:
         # While the decimal mark is open, a cell with either mark is left to the exact form.
         self._mark = notation.decimal if notation.settled else _NO_MARK
         self._parsed: dict[object, StatedInBulk] = {}
+        self._sizes: dict[tuple[int, str], tuple[Numbers, Mask]] = {}
 
     @property
     def regular(self) -> Mask:
@@ -46,7 +47,11 @@ class BlockCells:
 
     def sizes(self, place: int, suffix: str) -> tuple[Numbers, Mask]:
         """The cells of an error column, and which of them are percentages."""
-        spans = self._cells.column(place)
+        if (key := (place, suffix)) not in self._sizes:
+            self._sizes[key] = self._parse_sizes(self._cells.column(place), suffix)
+        return self._sizes[key]
+
+    def _parse_sizes(self, spans: Spans, suffix: str) -> tuple[Numbers, Mask]:
         if suffix:
             return parse_numbers(_only_before(spans, suffix), self._mark), ~self.regular
         percent = _ends_with(spans, "%")

@@ -65,6 +65,19 @@ class InColumn(NamedTuple):
             sizes, denominator = np.where(relative, sizes * magnitudes / 100, sizes), denominator * grid * 100
         return Sizes(sizes if self.multiple == 1 else sizes * float(self.multiple), valid, denominator)
 
+    def share(self, row: RowCells) -> Fraction:
+        """Of the value, if that is how this row gives its radius. Else zero."""
+        if is_missing(row.cells[self.column.place]):
+            return ZERO
+        size, percent = row.notation.size(self.column.text(row))
+        return abs(size) * self.multiple / 100 if percent or self.percent else ZERO
+
+    def shares_in_bulk(self, block: BlockCells) -> Any:
+        numbers, percent = block.sizes(self.column.place, self.column.suffix)
+        if not (self.percent or percent.any()):
+            return 0.0
+        return abs(numbers.values) * (percent | self.percent) * float(self.multiple / 100)
+
 
 class Datasheet(NamedTuple):
     size: Fraction = ZERO

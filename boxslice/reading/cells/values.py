@@ -6,7 +6,7 @@ import re
 from fractions import Fraction
 from typing import NamedTuple
 
-from ...arithmetic.intervals import INF, End
+from ...arithmetic.intervals import INF, ZERO, End
 from ...arithmetic.values import LARGEST_SIZE, parse_decimal, shorten
 from ...errors import InputError
 from ...measurements.columns import Bar
@@ -64,6 +64,11 @@ class Notation(NamedTuple):
         if radius < 0:
             raise InputError(f'the radius in "{shorten(text)}" is negative')
         return Bar.around(centre, checked_radius(radius * abs(centre) / 100 if match["percent"] else radius)), stated
+
+    def own_share(self, text: str) -> Fraction:
+        """Of a cell such as 2.8±5%. Zero for any other."""
+        match = re.fullmatch(WITH_BAR, text) if text.endswith("%") else None
+        return self.number(match["radius"]) / 100 if match else ZERO
 
     def ungrouped(self, text: str) -> str:
         """A cell without marks between thousands, which a few rows alone might no longer show to be such."""

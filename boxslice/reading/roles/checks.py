@@ -6,8 +6,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from ...errors import InputError
-from .doubts import dates_as_numbers, possible_bars, unused_headings
 from .headings import Heading
+from .measured import SigmaInCells
+from .notes import dates_as_numbers, estimated_sigma, possible_bars, unused_headings
 from .plan import Axis, Plan
 from .quantities import Quantity
 from .request import BarChoice, Request
@@ -35,7 +36,9 @@ def check_plan(plan: Plan, request: Request, quantities: Mapping[int, Quantity],
         for name, each in axes.items()
         if each and name not in request.bars.limits and name not in request.bars.noise
     }
-    notes += possible_bars([each for each in unused if each not in unclaimed], quantities, open_axes)
+    is_noisy = request.bars.confidence is not None
+    notes += possible_bars([each for each in unused if each not in unclaimed], quantities, open_axes, is_noisy)
+    notes += _check_noise(plan)
     notes += _check_header_bars(plan, request.bars)
     notes += _check_sigmas(plan, request.bars)
     notes += _check_times(plan, request)
@@ -72,6 +75,13 @@ def _check_y(plan: Plan, y: Axis, choice: BarChoice, unclaimed: str) -> None:
             "(--y-err 0.05), a share (--y-err 2%), the last place typed (--y-err digit) or a datasheet's sum "
             f"(--y-err 1%+2digit). For random noise, say --y-sd or --confidence 95%.{whose}"
         )
+
+
+def _check_noise(plan: Plan) -> Iterator[str]:
+    headings = plan.surroundings.headings
+    for spec in (each.noise.spec for each in plan.measured if isinstance(each.noise, SigmaInCells)):
+        for field in spec.fields[len(spec.stating) :][:1]:
+            yield from estimated_sigma(headings[field.place], headings)
 
 
 def _check_header_bars(plan: Plan, choice: BarChoice) -> Iterator[str]:

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from ...arithmetic.values import UNSIGNED, shorten
 from ...errors import InputError
-from ...formulas.formula import Node, parse
+from ...formulas.formula import Node, named, parse
+from ...formulas.symbolic import substituted
 from ..cells.radii import Datasheet
 from .datasheet import parse_datasheet
 from .headings import Heading
@@ -97,13 +98,17 @@ class Lookup:
         return ", ".join(names[:30]) + (f" and {len(names) - 30} more" if len(names) > 30 else "")
 
     def _formula(self, option: str, text: str) -> Expression:
-        formula, places = parse(text), {}
+        formula, places = parse(text), dict[str, int]()
         for name in formula.names:
             if (place := self.by_name(option, name)) is None:
                 place = self._one(option, name, lambda known, name=name: name in words_of(known))  # type: ignore[misc]
             if place is None:
                 raise self._unknown(option, name)
-            places[name] = place
+            # Two spellings of one column are one quantity.
+            if first := next((known for known, at in places.items() if at == place), None):
+                formula = substituted(formula, {name: named(first)})
+            else:
+                places[name] = place
         if formula.operation == "name":
             return Expression(formula.name, places)
         if not places:

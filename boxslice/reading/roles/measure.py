@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from ...errors import InputError
+from ...arithmetic.intervals import ZERO
 from ...measurements.columns import Label
 from ...measurements.noisy_column import SigmaSize
-from ..cells.bar_specs import Around, BarSpec
+from ..cells.bar_specs import Around, BarSpec, InCells
 from ..cells.radii import ByFormula, Datasheet, InColumn, Radius
-from ..cells.sigma_specs import SigmaOf, ValueOf
+from ..cells.sigma_specs import ShareOf, SigmaOf, ValueOf
 from .bars import BarsOf, Found, Given, Surroundings
-from .measured import Measured, Noise, SigmaInCells, SigmaOfValue
+from .measured import Measured, SigmaInCells, SigmaOfValue, SigmaSource
 from .quantities import Quantity
 
 
@@ -28,7 +28,8 @@ def measure(
         return Measured(label._replace(bars=words), spec, words != "exact", None, sigma, from_sigmas)
 
     if noise and isinstance(noise.radius, Datasheet) and not any(noise.radius):
-        return measure(quantity, axis, surroundings, limit or noise)  # no noise: the value is exact
+        hard = bars.by_option(limit) if limit else bars.limits_in_file() or bars.in_header() or bars.by_option(noise)
+        return Measured(label._replace(bars=hard.words), hard.spec, True, None, None, hard.from_sigmas)
     sigmas = bars.by_option(noise, as_sigma=True) if noise else bars.sigmas_in_file()
     if not sigmas and surroundings.choice.file_gives_noise and (own := bars.limits_in_file() or bars.in_header()):
         sigmas = own._replace(words=own.words.removeprefix("± ").removeprefix("with "))
@@ -37,13 +38,13 @@ def measure(
         hard = bars.by_option(limit) if limit else bars.limits_in_file() or bars.in_header() or bars.exact()
     if not sigmas:
         return Measured(label._replace(bars=hard.words), hard.spec, hard.words != "exact", None, None, hard.from_sigmas)
-    words = with_noise(hard.words, sigmas.words)
-    sigma_of = _noise_of(sigmas.spec, quantity.place, surroundings)
+    words = describe_bars(hard.words, sigmas.words)
+    sigma_of = _noise_of(sigmas.spec, quantity.place)
     return Measured(label._replace(bars=words), hard.spec, True, sigma_of, None, hard.from_sigmas)
 
 
-def with_noise(limits: str, sigma: str) -> str:
-    noise = f"σ from {sigma}" if sigma.startswith(("the ", "between ")) else f"σ = {sigma}"
+def describe_bars(limits: str, sigma: str) -> str:
+    noise = f"σ from {sigma.removeprefix('between ')}" if sigma.startswith(("the ", "between ")) else f"σ = {sigma}"
     return f"with {noise}" if limits in ("", "exact") else f"{limits}, and {noise}"
 
 
@@ -51,18 +52,14 @@ def one_size(radius: Radius | None) -> SigmaSize | None:
     return SigmaSize(radius.size, radius.share) if isinstance(radius, Datasheet) and not radius.digits else None
 
 
-def _noise_of(spec: BarSpec, place: int, surroundings: Surroundings) -> Noise:
+def _noise_of(spec: BarSpec, place: int) -> SigmaSource:
     radius = spec.radii[0] if isinstance(spec, Around) and spec.radii else None
     if (size := one_size(radius)) is not None:
         return size
     if isinstance(radius, ByFormula) and (own := [name for name, field in radius.inputs if field.place == place]):
-        if len(own) > 1:
-            raise InputError(f'the formula for σ calls one column "{own[0]}" and "{own[1]}". Use one name.')
         others = {name: Around(field, None, True, True) for name, field in radius.inputs if field.place != place}
         return SigmaOfValue(radius.formula, own[0], dict(others))
-    in_shares = any("%" in cell for field in spec.fields for cell in surroundings.headings[field.place].cells)
-    return SigmaInCells(SigmaOf(spec), in_shares or is_share(radius))
-
-
-def is_share(radius: Radius | None) -> bool:
-    return radius.percent if isinstance(radius, InColumn) else isinstance(radius, Datasheet) and bool(radius.share)
+    if isinstance(radius, Datasheet):
+        return SigmaInCells(SigmaOf(spec), radius.share)
+    may_hold_shares = isinstance(radius, InColumn) or isinstance(spec, InCells)
+    return SigmaInCells(SigmaOf(spec), ShareOf(spec) if may_hold_shares else ZERO)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
 from typing import Literal, NamedTuple
 
 from ...formulas.formula import Node
@@ -13,7 +14,7 @@ from ..cells.radii import Radius
 
 class SigmaInCells(NamedTuple):
     spec: BarSpec  # of σ on each side of zero
-    relative: bool = False
+    share: Fraction | BarSpec  # of the stated value that is a part of σ, for all rows or for each
 
 
 class SigmaOfValue(NamedTuple):
@@ -24,14 +25,14 @@ class SigmaOfValue(NamedTuple):
     others: dict[str, BarSpec]
 
 
-Noise = SigmaSize | SigmaInCells | SigmaOfValue
+SigmaSource = SigmaSize | SigmaInCells | SigmaOfValue
 
 
 class Measured(NamedTuple):
     label: Label
     spec: BarSpec  # of its value and its hard limits
     has_bars: bool = False  # hard limits or noise
-    noise: Noise | None = None
+    noise: SigmaSource | None = None
     sigma: BarSpec | None = None  # for least squares: the value with a bar of 1σ, if the file has that
     from_sigmas: str = ""  # the column of standard deviations, if its hard limits are a multiple of one
 
@@ -39,7 +40,7 @@ class Measured(NamedTuple):
     def specs(self) -> list[BarSpec]:
         """All that must be read from each row."""
         if isinstance(self.noise, SigmaInCells):
-            return [self.spec, self.noise.spec]
+            return [self.spec, *(each for each in self.noise if isinstance(each, BarSpec))]
         return [self.spec, *(self.noise.others.values() if isinstance(self.noise, SigmaOfValue) else ())]
 
 
@@ -53,4 +54,4 @@ class Mean(NamedTuple):
     trials: list[Measured]
     spread: Spread | None
     radius: Radius | None
-    noise: SigmaSize | Radius | Literal["trials"] | None
+    noise: Radius | Literal["trials"] | None  # the σ of one trial

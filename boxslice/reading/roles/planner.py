@@ -139,6 +139,8 @@ class _Planner:
         names = parse(model).names if model and self._choice.only != "y" else ()
         variables = {name: place for name in names if (place := self._lookup.exactly("--model", name)) is not None}
         variables = {name: place for name, place in variables.items() if self._headings[place].readable}
+        if len(set(variables.values())) < len(variables):
+            raise InputError(f"--model '{model}' calls one column by two names. Use one of them throughout.")
         if x is None and variables and ("x" not in names or "x" in variables):
             first = "x" if "x" in variables else next(iter(variables))
             x = Expression(first, {first: variables[first]})

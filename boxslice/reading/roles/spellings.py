@@ -25,6 +25,9 @@ WORDS = {
     # An unused column with such a word in its name earns a warning.
     "like a bar": rf"[0-9]*(?:{ERROR}|{SIGMA}|(?:sig|err|unc|std|dev|conf|tol|σ)[a-z]{{0,2}}|ci|moe|rms|deviation"
     "|confidence|variance|var|accuracy|precision|resolution|noise|delta|spread)[0-9]*|[1-3]s|u95",
+    # A σ with such a name, or beside such a column, was estimated from trials.
+    "standard error": "se|sem|std ?err(?:or)?|standard error",
+    "count": "n|count|trials|repeats|replicates|n ?(?:trials|reps|obs)",
     "time": "time|times|timestamp|date|date ?time|elapsed|elapsed time|zeit|datum|temps|tiempo",
     "average": "mean|average|avg|mittelwert",
     # Columns that are neither values nor errors.

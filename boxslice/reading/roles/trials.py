@@ -8,14 +8,13 @@ from typing import Literal
 
 from ...errors import InputError
 from ...measurements.columns import Label
-from ...measurements.noisy_column import SigmaSize
 from ..cells.bar_specs import Trial
-from ..cells.radii import Radius
+from ..cells.radii import ByFormula, Radius
 from .bars import BarsOf, Given, Surroundings
 from .field_finder import same_unit
 from .headings import Heading
 from .lookup import Lookup
-from .measure import one_size, with_noise
+from .measure import describe_bars
 from .measured import Mean, Measured, Spread
 from .quantities import Quantity
 
@@ -73,11 +72,13 @@ def mean_of(
     radius, added = bars[0].radius(limit, as_sigma=False) if limit else (None, "")
     words = " + ".join(filter(None, [spread, added]))
     words = words and f"± {words}"
-    sigma: SigmaSize | Radius | Literal["trials"] | None = None
+    sigma: Radius | Literal["trials"] | None = None
     if noise:
-        given, named = bars[0].radius(noise, as_sigma=True)
-        sigma, words = one_size(given) or given, with_noise(words, named)
+        sigma, named = bars[0].radius(noise, as_sigma=True)
+        if isinstance(sigma, ByFormula) and len(sigma.inputs) < len(sigma.formula.names):
+            raise InputError(f"--y-sd is the σ of one trial, and cannot use their {MEAN}. Give a share, as in 5%.")
+        words = describe_bars(words, f"{named} a trial")
     elif is_noisy:
-        sigma, words = "trials", with_noise(words, "the trials")
+        sigma, words = "trials", describe_bars(words, "the trials")
     names = ", ".join(heading.name or heading.called for heading in headings)
     return Mean(Label(MEAN, unit, f"of {names} {words}"), trials, spread, radius, sigma)

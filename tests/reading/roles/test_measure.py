@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 import pytest
-from reading.helpers import read
+from reading.helpers import notes, read
 
 from boxslice import InputError
 from boxslice.measurements.noisy_column import NoisyColumn, SigmaColumn, SigmaFormula, SigmaFromScatter, SigmaSize
@@ -58,8 +58,42 @@ def test_sigma_that_comes_from_the_noisy_value_is_marked():
     assert isinstance(sigma, SigmaFormula) and (sigma.own_name, list(sigma.others)) == ("y", ["x"])
 
 
+@pytest.mark.parametrize("large", [False, True])
+@pytest.mark.parametrize(
+    ("header", "usual", "last", "options", "share"),
+    [
+        ("x,y", "0.00", "1.00", {"y_sd": "1%+2digit"}, 0.01),
+        ("x,y,sd", "0,0.1", "1,2%", P95, 0.02),
+        ("x,y,2SE", "1,8%", "1,0.1", P95, 0.04),
+        ("x,y", "0±0.1", "1±3%", P95, 0.03),
+        ("x,y,error -,error +", "0,0.1,0.1", "1,0.1,5%", P95, 0.05),
+        ("x,y,sd", "0,0.1", "1,2", P95, 0),
+    ],
+)
+def test_a_share_among_other_sizes_is_only_a_part_of_sigma(header, usual, last, options, share, large, force_large):
+    if large:
+        force_large()
+    sigma = read("\n".join([header, *[f"1,{usual}"] * 120, f"2,{last}"]), **options).y.sigma
+    assert not sigma.relative and Fraction(str(share)) <= sigma.share <= share * 1.000001
+
+
+def test_a_sigma_from_few_trials_earns_a_warning():
+    for text in ("x,y,sem\n1,2,3", "x,y,y_stderr\n1,2,3", "x,y,sd,n\n1,2,3,4"):
+        assert "--trials" in notes(text, **P95)
+    assert not notes("x,y,sd\n1,2,3", **P95)
+    assert "--y-sd" in notes("x,y,sd\n1,2,3", y_err="sd", **P95) and "--y-sd" in notes("x,y,y_var\n1,2,3", **P95)
+
+
+def test_two_spellings_of_a_column_are_one_quantity():
+    column = read("x,v,dv\n1,0.5,0.1", x="x", y="v*(1-V)").y
+    assert column.formula.names == tuple(column.inputs) == ("v",)
+    with pytest.raises(InputError, match="two names"):
+        read("v (m),y,dy\n1,2,3", model="a*v + b*`v (m)`^2")
+
+
 def test_a_sigma_of_zero_is_no_noise():
     assert read("x,y\n1,2", y_sd=0).confidence is read("x,y\n1,2", x_sd=0, y_err=1).confidence is None
+    assert first_row(read("x,y,dy\n1,2,1", y_sd=0).y) == ((1, 3), None)
     assert first_row(read("x,y\n1,2", x_sd=0, **P95).y) == ((2, 2), SigmaFromScatter())
 
 
@@ -80,6 +114,7 @@ def test_a_file_with_no_bars_is_read_only_on_request():
     [
         ("x,y,sy\n1,2,1", {**P95, "sigmas": 2}, "--sigmas has no meaning"),
         ("x,y\n1,2", {"confidence": 95}, "as in 95%"),
+        ("x,y,sy\n1,<2,\n2,4,1", P95, 'column "sy": a detection limit has noise too'),
         ("x,dx,y\n1,1,2", P95, "Give --y-sd"),
         ("x,y\n1,2±1\n2,<3", P95, "line 3.*--y-sd"),
     ],

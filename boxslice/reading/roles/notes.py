@@ -1,4 +1,4 @@
-"""What the reader leaves unused, and which of that deserves a warning."""
+"""Warnings about columns: those that are left unused, and those that may not be what they are taken for."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from ...measurements.times import instant_of, match_time
 from ..layout.shapes import PLAIN
 from .headings import Heading
-from .names import pattern, words_of
+from .names import pattern, spaced, words_of
 from .quantities import Quantity
 from .spellings import WORDS
 
@@ -21,7 +21,7 @@ def unused_headings(headings: Sequence[Heading], used: Collection[int]) -> list[
 
 
 def possible_bars(
-    unused: Sequence[Heading], quantities: Mapping[int, Quantity], open_axes: Mapping[str, Sequence[int]]
+    unused: Sequence[Heading], quantities: Mapping[int, Quantity], open_axes: Mapping[str, Sequence[int]], noisy: bool
 ) -> Iterator[str]:
     """Warnings. `open_axes` gives the places of x and of y, unless an option has settled their bars."""
     owners = {
@@ -39,7 +39,7 @@ def possible_bars(
             is_spelled_as_bar = any(pattern(WORDS["like a bar"]).fullmatch(word) for word in words_of(heading.text))
             axes = axes or list(open_axes) * is_spelled_as_bar
         if axes:
-            options = " or ".join(f"--{axis}-err" for axis in axes)
+            options = " or ".join(f"--{axis}-{'sd' if noisy else 'err'}" for axis in axes)
             yield f'"{heading.called}" is not used, but could be an error bar. If it is one, name it with {options}.'
 
 
@@ -53,6 +53,16 @@ def dates_as_numbers(heading: Heading) -> Iterator[str]:
         yield (
             f'x is read as a number, but "{first}" looks like a date. '
             f"If it is one, say --time-format {'%Y%m%d%H%M%S'[: len(first) - 2]}"
+        )
+
+
+def estimated_sigma(column: Heading, headings: Sequence[Heading]) -> Iterator[str]:
+    """A standard error, or a σ beside a count, comes from a few trials."""
+    is_standard_error = pattern(rf"(?:^|[ 0-9])(?:{WORDS['standard error']})(?: |$)").search(spaced(column.text))
+    if is_standard_error or any(heading.is_word("count") for heading in headings):
+        yield (
+            f'"{column.text}" is taken as a known σ. If it comes from a few trials, the bounds are too narrow: '
+            "give them with --trials, or leave the column out with --columns, so that the scatter tells σ."
         )
 
 
