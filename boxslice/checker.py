@@ -188,10 +188,10 @@ def main(path: str) -> int:
     except UNREADABLE as error:
         print(f"{path} is no saved fit that can be read: {error!r}", file=sys.stderr)
         return 2
-    for claim, outcome in claims.items():
-        print(f"{claim}:", {True: "verified", False: "FALSE, or not proved"}.get(outcome, f"unchecked, as {outcome}"))
-    print(f"Assumed: the stored rows, the model {saved['model']!a}, and the limits {saved['options']['params']!a}.")
-    print("Unchecked keys:", ", ".join(key for key in saved if key not in USED))
+    words = {True: "verified", False: "FALSE, or not proved"}
+    report = "".join(f"{claim}: {words.get(why, f'unchecked, as {why}')}\n" for claim, why in claims.items())
+    report += "Assumed: the stored rows hold the true points, and these obey the stored model and limits.\n"
+    sys.stdout.buffer.write(f"{report}Unchecked keys: {', '.join(key for key in saved if key not in USED)}\n".encode())
     return 1 if False in claims.values() else 0 if set(claims.values()) == {True} else 3
 
 
