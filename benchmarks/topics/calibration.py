@@ -1,24 +1,33 @@
 """Calibration: linearity, and readings converted by a saved fit."""
 
 import json
+import random
 import shlex
 import sys
 from fractions import Fraction
 
-import numpy as np
 from timing import BOXSLICE, FOLDER, boxslice, expect, once, ratio, report, side_by_side
 
 MODELS = {
-    "a cubic": ("cubic", 100, (3, 30), ["--model", "a*x^3 + b*x^2 + c*x + d"]),
-    "a decay": ("decay", 30, (0.4, 0.98), ["--model", "A*exp(-x/tau)", "--param", "A=0:10", "--param", "tau=0.1:10"]),
+    "a cubic": ("cubic", 100, (3, 30), "a*x^3 + b*x^2 + c*x + d", ""),
+    "a decay": ("decay", 30, (0.4, 0.98), "A*exp(-x/tau)", "A=0:10 tau=0.1:10"),
+    "a logistic": ("logistic", 12, (0.2, 2.5), "d + (a - d)/(1 + (x/c)^b)", "a=-1:1 b=0.5:5 c=1:100 d=1:10"),
 }
+
+
+def logistic_file():
+    """Standards that double, as in an immunoassay."""
+    rows = (f"{2.0**step:g},{3 - 2.9 / (1 + (2.0**step / 12) ** 1.2):.2f},0.02\n" for step in range(-2, 10))
+    (FOLDER / "logistic_12.csv").write_text("x,y,y_radius\n" + "".join(rows))
 
 
 def readings(count, lo, hi):
     path = FOLDER / f"readings_{count}_{lo}_{hi}.csv"
     if not path.exists():
-        values = np.random.default_rng(0).uniform(lo, hi, count)
-        np.savetxt(path, np.column_stack([np.arange(count), values]), "%d,%.5f", header="sample,y", comments="")
+        rng = random.Random(0)
+        with path.open("w") as file:
+            file.write("sample,y\n")
+            file.writelines(f"{number},{rng.uniform(lo, hi):.5f}\n" for number in range(count))
     return str(path)
 
 
@@ -62,7 +71,9 @@ def apply_line():
 
 
 def apply_model():
-    for words, (shape, rows, span, options) in MODELS.items():
+    logistic_file()
+    for words, (shape, rows, span, model, limits) in MODELS.items():
+        options = ["--model", model, *(f"--param={limit}" for limit in limits.split())]
         command = [BOXSLICE, "apply", saved(shape, rows, *options), readings(1000, *span), "--y-err", "0"]
         fit, run = side_by_side(boxslice("fit", shape, rows, *options), command, rounds=3)
         ratio(f"`apply`, 1,000 readings by {words} / its `fit`", run, fit, 10)

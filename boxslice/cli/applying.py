@@ -25,8 +25,8 @@ from .streams import data_stream, tell
 
 def convert_files(options: Options, saved: str, given: AxisName, search_x: str | None) -> int:
     """One bad file does not lose the rows of the others."""
-    stored, *files = inputs([saved, *options.files]) if options.files else [*inputs([saved]), *inputs([])]
-    if stored.source is files[0].source:
+    [stored], files = inputs([saved]), inputs(options.files)
+    if saved == "-" and any(file.source is stored.source for file in files):
         raise InputError("standard input cannot hold both the saved fit and the readings. Name a file for one.")
     try:
         calibration = Calibration(load(stored.source), given, search_x, options.time_limit)

@@ -14,11 +14,11 @@ from ..arithmetic.piece import Piece, box_pieces
 from ..arithmetic.ratios import Ratios
 from ..measurements.columns import Column
 from ..measurements.rows import Measurements
-from ..results.result import status_of
 from ..slicing.deadline import OutOfTime
 from .line.conversion import LineConversion
 from .line.line_set import LineSet
 from .solution_set import SolutionSet
+from .table.cells import fits_floats
 from .table.table import CorridorTable
 
 # For a model's searches: well within what the table allows an end.
@@ -42,7 +42,7 @@ class Conversion:
             pieces = self._pieces(solutions)
             if sought == "y" or all(any(point.a for point in piece.points) for piece in pieces):
                 self._lines = LineConversion(pieces, sought)
-        elif len(solutions.problem.curve.variables) == 1 and status_of(solutions.hull) == "bounded":
+        elif len(solutions.problem.curve.variables) == 1 and all(map(fits_floats, (solutions.hull or {}).values())):
             self._table = CorridorTable(solutions, *_outer_floats(within))
 
     def convert(self, data: Measurements, given: Mapping[str, Column]) -> Ends:

@@ -17,13 +17,11 @@ import numpy as np
 
 from ...arithmetic.floats import FloatIntervals, Floats, rounding
 from ...arithmetic.intervals import INF, End, Interval, approximately
-from ...errors import DomainError
-from ...formulas.exact import enclose
 from ...formulas.floats import enclose_in_floats
-from ...formulas.formula import Node, constant
+from ...formulas.formula import Node
 from ...formulas.outward import Ranges, negate
-from ...formulas.symbolic import derivative
 from ..solution_set import SolutionSet
+from .curvature import Curvature
 from .polyline import Polyline
 
 _FEWEST_SEGMENTS, _MOST_SEGMENTS = 32, 8192
@@ -61,9 +59,7 @@ class CellMaker:
     def __init__(self, solutions: SolutionSet) -> None:
         self._solutions, self._formula = solutions, solutions.problem.curve.formula
         [self._variable] = solutions.problem.curve.variables
-        self._hull = solutions.hull or {}
-        self._middle = {name: Interval.point(interval.middle) for name, interval in self._hull.items()}
-        self._slope = derivative(self._formula, self._variable)
+        self._curvature = Curvature(self._formula, self._variable, solutions.hull or {})
         self._sections: dict[tuple[float, float], Section] = {}
 
     def cell(self, left: float, right: float, depth: int) -> Cell:
@@ -73,7 +69,7 @@ class CellMaker:
             return Cell(left, right, depth, outer, self._filled(np.append(outer.top.left, right), witnesses), True)
         xs, (ys, more) = _marks(left, right, 0), self._section(left, right)
         outer = Corridor(_level(xs, ys.hi if ys else -INF), _level(xs, -ys.lo if ys else -INF))
-        return Cell(left, right, depth, outer, self._filled(xs, [*witnesses, *more]), not ys or _fit_floats(ys))
+        return Cell(left, right, depth, outer, self._filled(xs, [*witnesses, *more]), not ys or fits_floats(ys))
 
     def _section(self, lo: float, hi: float) -> Section:
         if (lo, hi) not in self._sections:
@@ -84,58 +80,45 @@ class CellMaker:
 
     def _between(self, left: float, right: float, first: Interval, last: Interval) -> Corridor | None:
         """None unless every curve of the hull is certainly smooth on the cell."""
-        curvature, xs = self._curvature(left, right), _marks(left, right, 0)
-        coarse = self._enclose(self._formula, self._middle, xs, xs)
-        if not (curvature and coarse and _fit_floats(first) and _fit_floats(last)):
+        curvature, xs = self._curvature.on(left, right), _marks(left, right, 0)
+        coarse = self._at_middle(self._formula, xs, xs)
+        if not (curvature and coarse and fits_floats(first) and fits_floats(last)):
             return None
         allowed = max(_STRAY * approximately(min(first.width, last.width)), 1 / _LARGEST)
         xs = _marks(left, right, _FEWEST_SEGMENTS * math.sqrt(_stray(coarse.lo) / allowed))
-        g = self._enclose(self._formula, self._middle, xs, xs)
-        own, every = (self._enclose(curvature, ranges, xs[:-1], xs[1:]) for ranges in (self._middle, self._hull))
-        if not (g and own and every):
+        g, bend = self._at_middle(self._formula, xs, xs), self._at_middle(curvature, xs[:-1], xs[1:])
+        if not (g and bend and (spread := self._curvature.spread(curvature, left, right)) < _LARGEST):
             return None
-        top = _above(xs, first.hi, last.hi, g, own, every)
-        return Corridor(top, _above(xs, -first.lo, -last.lo, negate(g), negate(own), negate(every)))
+        top = _above(xs, first.hi, last.hi, g, bend.lo, spread)
+        return Corridor(top, _above(xs, -first.lo, -last.lo, negate(g), -bend.hi, spread))
 
-    def _curvature(self, left: float, right: float) -> Node | None:
-        values = {**self._hull, self._variable: Interval(Fraction(left), Fraction(right))}
-        try:
-            enclose(self._formula, values)
-            slope = _without_kinks(self._slope, self._variable, values)
-            enclose(slope, values)
-        except DomainError:
-            return None
-        return derivative(slope, self._variable)
-
-    def _enclose(self, formula: Node, ranges: Mapping[str, Interval], lo: Floats, hi: Floats) -> Ranges | None:
-        """Over these parameters, for each range of x. None near a pole, or the edge of a domain."""
-        found = self._in_floats(formula, ranges, lo, hi)
+    def _at_middle(self, formula: Node, lo: Floats, hi: Floats) -> Ranges | None:
+        """For each range of x. None near a pole, or the edge of a domain."""
+        found = self._in_floats(formula, self._curvature.middle, lo, hi)
         with np.errstate(all="ignore"):
             margin = found.error + rounding(found.size + found.error) + np.zeros(len(lo))
             return Ranges(found.lo - margin, found.hi + margin) if (found.size + margin < _LARGEST).all() else None
 
-    def _in_floats(self, formula: Node, ranges: Mapping[str, Interval], lo: Floats, hi: Floats) -> FloatIntervals:
-        values = {name: FloatIntervals.of(interval) for name, interval in ranges.items()}
+    def _in_floats(self, formula: Node, point: Point, lo: Floats, hi: Floats) -> FloatIntervals:
+        values = {name: FloatIntervals.of(Interval.point(value)) for name, value in point.items()}
         return enclose_in_floats(formula, values | {self._variable: FloatIntervals(lo, hi, np.zeros(len(lo)))})
 
     def _filled(self, xs: Floats, solutions: list[Point]) -> Corridor:
-        points = ({name: Interval.point(value) for name, value in point.items()} for point in solutions)
-        heights = (self._in_floats(self._formula, point, xs, xs).lo for point in points)
+        heights = (self._in_floats(self._formula, point, xs, xs).lo for point in solutions)
         if not (curves := [each for each in heights if (abs(each) < _LARGEST).all()]):
             return Corridor(_level(xs, -INF), _level(xs, -INF))
         stray = max(map(_stray, curves))
         return Corridor(*(_highest_curve(xs, sign * np.array(curves) - stray) for sign in (1, -1)))
 
 
-def _above(xs: Floats, first: End, last: End, g: Ranges, own: Ranges, every: Ranges) -> Polyline:
-    """`g` is enclosed at each x. On each segment, `own` encloses its curvature, and `every` that of any solution."""
+def _above(xs: Floats, first: End, last: End, g: Ranges, bend: Floats, spread: float) -> Polyline:
+    """`g` is enclosed at each x. On each segment g'' ≥ bend, and |d''| ≤ spread."""
     width, t = xs[-1] - xs[0], (xs - xs[0]) / (xs[-1] - xs[0])
     start, end = approximately(first) - g.lo[0], approximately(last) - g.lo[-1]
-    least = (every.lo - own.hi).min()  # of d''
-    heights = g.hi + start * (1 - t) + end * t - least * width**2 / 2 * t * (1 - t)
+    heights = g.hi + start * (1 - t) + end * t + spread * width**2 / 2 * t * (1 - t)
     # Where that sum is concave, it rises above a segment.
-    sag = np.maximum(-own.lo - least, 0) * np.diff(xs) ** 2 / 8
-    size = abs(np.array(g)).max() + abs(start) + abs(end) + (abs(least) + abs(own.lo).max()) * width**2
+    sag = np.maximum(spread - bend, 0) * np.diff(xs) ** 2 / 8
+    size = g.size.max() + abs(start) + abs(end) + (spread + abs(bend).max()) * width**2
     return Polyline(xs[:-1], xs[1:], heights[:-1] + sag + rounding(size), heights[1:] + sag + rounding(size))
 
 
@@ -161,17 +144,5 @@ def _stray(heights: Floats) -> float:
     return float(abs(np.diff(heights, 2)).max(initial=0)) / 8
 
 
-def _fit_floats(interval: Interval) -> bool:
+def fits_floats(interval: Interval) -> bool:
     return interval.lo > -_LARGEST and interval.hi < _LARGEST
-
-
-def _without_kinks(node: Node, variable: str, values: Mapping[str, Interval]) -> Node:
-    """The slopes of abs, min and max hold a sign. It is a constant, or the curve may have a kink."""
-    if variable not in node.names:
-        return node
-    if node.operation != "sign":
-        return node._replace(arguments=tuple(_without_kinks(each, variable, values) for each in node.arguments))
-    lo, hi = enclose(node.arguments[0], values)
-    if lo <= 0 <= hi:
-        raise DomainError("it may have a kink")
-    return constant(1 if lo > 0 else -1)
