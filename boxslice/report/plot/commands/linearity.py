@@ -25,7 +25,8 @@ class LinearityPicture(Picture[Linearity]):
     def verdict(self) -> str:
         [result] = self.results
         lo, hi = result.deviation
-        size = f"at most ±{show(hi, 3, HIGHER)}" if is_finite(hi) else f"at least ±{show(lo, 3, LOWER)}"
+        from_below = result.verdict == "fail" or not is_finite(hi)
+        size = f"at least ±{show(lo, 3, LOWER)}" if from_below else f"at most ±{show(hi, 3, HIGHER)}"
         return f"{result.verdict}, {size}" if result.verdict else f"non-linearity {size}"
 
     @property
