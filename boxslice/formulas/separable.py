@@ -22,13 +22,13 @@ class Separated(NamedTuple):
         return list(dict.fromkeys(name for part in self.parts for name in part if name))
 
 
-def separated(formula: Node, parameters: Sequence[str], may_clear: bool) -> Separated:
-    """A quotient only if we `may_clear` a denominator, and that makes more parameters linear."""
+def separated(formula: Node, parameters: Sequence[str], least_gain: float = 1) -> Separated:
+    """A quotient only if that makes so many more parameters linear."""
     plain, (top, bottom) = _most_linear([formula], parameters), as_quotient(formula)
-    if not may_clear or not set(bottom.names) & set(parameters):
+    if least_gain > len(parameters) or not set(bottom.names) & set(parameters):
         return plain
     quotient = _most_linear([top, bottom], parameters)
-    return quotient if len(quotient.linear) > len(plain.linear) else plain
+    return quotient if len(quotient.linear) - len(plain.linear) >= least_gain else plain
 
 
 def _most_linear(parts: Sequence[Node], parameters: Sequence[str]) -> Separated:

@@ -243,11 +243,22 @@ def test_limits_that_overflow_floats_give_the_same_hull(limit):
     assert_close(result.hull["k"], 1.8**2 / 8.8, 2.2**2 / 7.2)
 
 
-@pytest.mark.parametrize("model", ["A*(1 - exp(-x/tau))", "c + A*exp(-k*x)", "A*exp(-k*x) + B*exp(-m*x)"])
+@pytest.mark.parametrize(
+    "model",
+    [
+        "A*(1 - exp(-x/tau))",
+        "c + A*exp(-k*x)",
+        "A*exp(-k*x) + B*exp(-m*x)",
+        "A*sin(m*x + k)",
+        "A*tanh((x - m)/tau) + c",
+    ],
+)
 def test_the_limits_that_are_suggested_let_the_search_end(model):
     xs = np.arange(1, 13) / 2
     truth = {"A": 2, "B": 3, "c": 1, "tau": 2, "k": 0.3, "m": 2}
-    data = Measurements.from_values(xs, eval(model, truth | {"exp": np.exp, "x": xs}).round(3), y_radius="0.005")
+    data = Measurements.from_values(
+        xs, eval(model, truth | {"exp": np.exp, "sin": np.sin, "tanh": np.tanh, "x": xs}).round(3), y_radius="0.005"
+    )
     with pytest.raises(LimitsNeeded) as refusal:
         fit(data, model=model)
     result = fit(data, model=model, params=refusal.value.params, epsilon="0.1")
@@ -266,6 +277,14 @@ def test_a_curve_that_jumps_over_a_bar_at_a_pole_is_no_witness():
     data = Measurements.from_ends([0], [1], ["-0.1"], ["0.1"])
     result = fit(data, model="1/(x - p)", params={"p": ("0.4", "0.6")}, time_limit=0.3)
     assert result.status in ("empty", "undecided") and not result.witnesses
+
+
+def test_a_pole_that_may_lie_on_any_row_is_found_and_read_backwards():
+    xs = np.array([1, 2, 3, 5, 6, 7])
+    data = Measurements.from_values(xs, (np.sqrt(xs) + 1 / (xs - 4.2)).round(3), y_radius="0.01")
+    [found] = predict(data, model="sqrt(k*x) + 1/(x - p)", params={"k": (0, 9), "p": (0, 9)}, at_y=0.75, time_limit=20)
+    assert found.fitted.status == found.status == "bounded" and 4.2 in found.fitted.hull["p"]
+    assert found.hull["x"].hi < 4
 
 
 def test_a_requirement_cuts_the_set_itself():
@@ -379,6 +398,14 @@ def test_exact_arithmetic_catches_a_witness_that_floats_let_through(monkeypatch)
     monkeypatch.setattr(curve_rows.ModelRows, "_met_in_floats", all_met)
     with pytest.raises(InternalError, match="witness"):
         fit(Measurements.from_values([0, 1, 2], [4, 9, 1], y_radius="0.1"), **DECAY)
+
+
+def test_a_short_decimal_on_the_end_of_a_bar_does_not_stall_the_search():
+    # On the second row the peak adds 1e-44, so c = 0.3 misses it by less than floats can see.
+    data = Measurements.from_values([0, 10], [1, "0.2"], y_radius="0.1")
+    result = fit(data, model="A*exp(-x^2/w) + c", params={"A": (0, 9), "w": ("0.5", 1), "c": (-1, 1)})
+    assert result.status == "bounded"
+    assert_close(result.hull["A"], 0.6, 1)
 
 
 def test_witnesses_are_short():

@@ -15,7 +15,6 @@ from .system import System
 
 _STEPS = 4
 _SHRINKING = 0.3
-_ONWARD = 1.0
 _ARRIVED = 0.1
 # Meeting the rows comes before the goal, by this weight.
 _PENALTY = 1e3
@@ -43,59 +42,64 @@ def ascended(system: System, starts: Floats, reach: Floats, goals: Floats, toler
     """For each start, the likely solution with the highest goal·point, or else the nearest miss; and its room.
 
     A step finds the best point of the linearised rows, and the one with most room. Solutions are sought between them.
+    A start with no goal goes for room.
     """
-    lo, hi = system.float_limits
+    has_goal, first_reach = goals.any(axis=1, keepdims=True), reach
     shares = np.array([tolerance / 50, tolerance / 5, tolerance**0.5, 0.3, 1])[:, None, None]
-    starts = np.clip(starts, lo, hi)
-    points, tried = starts, [system.settled(starts)[None]]
-    previous = np.zeros(starts.shape)
+    points, previous = np.clip(starts, *system.float_limits), np.zeros(starts.shape)
+    tried = [system.settled(points)[None]]
     for _ in range(_STEPS):
         settled = system.settled(points)
         points = np.where(np.isfinite(settled), settled, points)
-        best, central = _step(system, points, np.maximum(points - reach, lo), np.minimum(points + reach, hi), goals)
+        best, central = _step(system, points, np.stack([reach, np.where(has_goal, first_reach, reach)]), goals)
+        best = np.where(has_goal, best, central)
         tried.append(system.settled(best + shares * (central - best)))
         step, points = best - points, best
         if (np.abs(step) <= _ARRIVED * tolerance**0.5 * reach).all():
             break
         # An axis that keeps running into its limit is on its way. Any other is near, or swings to and fro.
         on_its_way = (np.abs(step) > 0.99 * reach) & (step * previous >= 0)
-        reach, previous = reach * np.where(on_its_way, _ONWARD, _SHRINKING), step
-    candidates = np.concatenate(tried)
+        reach, previous = np.where(on_its_way, reach, reach * _SHRINKING), step
+    candidates, each = np.concatenate(tried), np.arange(len(starts))
     room = least_room(system, candidates)
-    merit = np.where(goals.any(axis=1), (candidates * goals).sum(axis=-1), room)
-    chosen = np.where((room > 0).any(axis=0), np.where(room > 0, merit, -np.inf).argmax(axis=0), room.argmax(axis=0))
-    each = np.arange(len(starts))
+    merit = np.where(room > 0, np.where(has_goal.T, (candidates * goals).sum(axis=-1), room), -np.inf)
+    chosen = np.where((room > 0).any(axis=0), merit.argmax(axis=0), room.argmax(axis=0))
     return candidates[chosen, each], room[chosen, each]
 
 
-def _step(system: System, points: Floats, lo: Floats, hi: Floats, goals: Floats) -> tuple[Floats, Floats]:
-    count, axes = points.shape
+def _step(system: System, points: Floats, reaches: Floats, goals: Floats) -> Floats:
+    """The best point within the first reach, and the point with most room within the second."""
+    (count, axes), limits = points.shape, system.float_limits
+    lo, hi = np.maximum(points - reaches, limits.lo), np.minimum(points + reaches, limits.hi)
     centre, radius = (lo + hi) / 2, (hi - lo) / 2
+    slopes, room, units = _linearised(system, points, radius[1])
+
+    # One more column: the room that all rows have, from what they have now up to 0, or up to 1 for the centre.
+    least, most = np.minimum(np.where(units > 0, room / units, 0).min(axis=1), 0), np.array([[0.0], [1.0]])
+    bounds = room - (slopes @ (centre - points)[..., None])[..., 0] - units * ((most + least) / 2)[..., None]
+    matrix = np.concatenate([slopes * radius[:, :, None], (units * ((most - least) / 2)[..., None])[..., None]], axis=3)
+    costs = np.zeros((2 * count, 1, axes + 1))
+    costs[:count, 0, :axes], costs[:, 0, axes] = goals / _PENALTY, 1
+    optima = maximise(*normalised(np.concatenate(matrix), np.concatenate(bounds)), costs)
+    found: Floats = np.clip(centre + radius * optima.points[:, 0, :axes].reshape(2, count, axes), lo, hi)
+    return found
+
+
+def _linearised(system: System, points: Floats, radius: Floats) -> tuple[Floats, Floats, Floats]:
+    """For each point and inequality: the gradient, the room, and the unit of room. The question needs none."""
     parts = []
     for place, condition in enumerate(system.conditions):
         values = condition.values(points, condition.best_shares(points))
-        room, slopes = condition.room(values), _gradients(condition, values, points.shape)
-        room = np.broadcast_to(room, slopes.shape[:-1])
+        slopes = _gradients(condition, values, points.shape)
+        room = np.broadcast_to(condition.room(values), slopes.shape[:-1])
         units = _half_bars(condition, room, (np.abs(slopes) * radius[:, None, None]).sum(axis=-1) + TINY)
         if not place and (spare := system.rows.max_outliers):
             ranks = (room / (units + TINY)).min(axis=1).argsort(axis=1).argsort(axis=1)
             room = np.where(ranks[:, None] < spare, np.inf, room)
-        parts.append((slopes, room, units * (condition is not system.asked)))
+        parts.append((slopes, np.where(np.isfinite(room), room, np.inf), units * (condition is not system.asked)))
     slopes, room, units = (np.concatenate(each, axis=2) for each in zip(*parts, strict=True))
-    slopes, room, units = slopes.reshape(count, -1, axes), room.reshape(count, -1), units.reshape(count, -1)
-    room = np.where(np.isfinite(room), room, np.inf)
-
-    # One more column: the room t that all rows have, from what they have now up to 0, or up to 1 for the centre.
-    least = np.minimum(np.where(units > 0, room / units, 0).min(axis=1), 0)
-    most = np.array([[0.0], [1.0]])
-    room = room - (slopes @ (centre - points)[:, :, None])[:, :, 0] - units * ((most + least) / 2)[:, :, None]
-    last = units * ((most - least) / 2)[:, :, None]
-    matrix = np.concatenate([np.tile(slopes * radius[:, None], (2, 1, 1)), last.reshape(2 * count, -1, 1)], axis=2)
-    costs = np.zeros((2 * count, 1, axes + 1))
-    costs[:count, 0, :axes], costs[:, 0, axes] = goals / _PENALTY, 1
-    optima = maximise(*normalised(matrix, room.reshape(2 * count, -1)), costs)
-    best, central = np.clip(centre + radius * optima.points[:, 0, :axes].reshape(2, count, axes), lo, hi)
-    return np.where(goals.any(axis=1, keepdims=True), best, central), central
+    count, axes = points.shape
+    return slopes.reshape(count, -1, axes), room.reshape(count, -1), units.reshape(count, -1)
 
 
 def _gradients(condition: Condition, values: Mapping[str, Array], size: tuple[int, ...]) -> Floats:

@@ -26,13 +26,13 @@ _ZOOMS = 4
 class Shape:
     """A formula, with the algebra that is done on it once."""
 
-    def __init__(self, formula: Node, axes: Sequence[str], may_clear: bool = True) -> None:
-        self.formula, self._may_clear = formula, may_clear
+    def __init__(self, formula: Node, axes: Sequence[str], least_gain: float = 1) -> None:
+        self.formula, self._least_gain = formula, least_gain
         self.axes = {name: axis for axis, name in enumerate(axes) if name in formula.names}
 
     @cached_property
     def separated(self) -> Separated:
-        return separated(self.formula, list(self.axes), self._may_clear)
+        return separated(self.formula, list(self.axes), self._least_gain)
 
     @cached_property
     def slopes(self) -> dict[str, Node]:

@@ -114,7 +114,7 @@ def _what_to_split(planes: Planes, optima: Floats, duties: _Duties) -> tuple[Flo
     room = (planes.bounds[..., None] - planes.matrix @ optima.transpose(0, 2, 1)[:, None]).min(axis=-1)
     sizes = np.nan_to_num(np.abs(planes.matrix), posinf=0)
     total, reach = planes.slack.sum(axis=-1), sizes.sum(axis=-1) + TINY
-    counts = ~(room > 2 * total) & (duties.binding | duties.undecided)[:, None]
+    counts = ~(np.isfinite(room) & (room > 2 * total)) & (duties.binding | duties.undecided)[:, None]
     slack = (planes.slack * (counts / (reach + total))[..., None]).sum(axis=(1, 2))
     if not duties.undecided.any():
         return slack, np.full(len(slack), -1)

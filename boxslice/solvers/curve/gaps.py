@@ -18,6 +18,8 @@ from .search import Search
 from .system import Solution
 
 _TRIES = 4
+# The segment between two points on a curved edge may leave the set by a little: this share of a half bar.
+_GRAZE = -0.02
 
 
 def find_gap(search: Search, axes: Mapping[str, int], tolerance: Fraction, deadline: Deadline) -> Gap | None:
@@ -43,7 +45,7 @@ def _seem_joined(search: Search, first: Solution, second: Solution) -> bool:
         between = start + np.linspace(0.1, 0.9, 9)[:, None] * (end - start)
         settled = system.settled(between)
         stays = np.abs(settled - between) <= np.abs(end - start) / 20
-        return bool(stays.all() and (least_room(system, settled) > 0).all())
+        return bool(stays.all() and (least_room(system, settled) > _GRAZE).all())
 
 
 def _gap_at(

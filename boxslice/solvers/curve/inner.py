@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -17,6 +16,7 @@ from .rows import Point
 from .system import Solution, System
 
 _DIGITS = np.arange(1, 18)[:, None]
+_AMPLE_ROOM = 1e-3
 
 
 def allowed_excess(reached: Floats, outer: Floats, tolerance: float) -> Floats:
@@ -44,7 +44,7 @@ class InnerHull:
 
     def outermost(self, axes: slice = slice(None)) -> list[Solution]:
         """The solutions at the ends of these axes."""
-        return [self.solutions[place] for place in np.unique(self._places[:, axes])] if self.solutions else []
+        return [self.solutions[place] for place in dict.fromkeys(self._places[:, axes].flat)] if self.solutions else []
 
     def add(self, solution: Solution) -> None:
         lo, hi = ranges_around([*map(Interval.point, solution.point[:-1]), solution.last])
@@ -60,7 +60,9 @@ class InnerHull:
         exponents = np.clip(exponents, -280, 280)
         counts = np.rint(guess / 10**exponents)
         rounded = system.settled(np.clip(counts * 10**exponents, *system.float_limits))
-        good = (least_room(system, rounded) > 0) & (((guess - rounded) * goal).sum(axis=1) <= loss)
+        # Short decimals often land on the end of a bar, where floats cannot tell. So some room must stay.
+        room = least_room(system, rounded)
+        good = (room > np.clip(room[-1] / 2, 0, _AMPLE_ROOM)) & (((guess - rounded) * goal).sum(axis=1) <= loss)
         good &= np.isfinite(counts).all(axis=1)
         for place in np.flatnonzero(good):
             digits = zip(counts[place], exponents[place], strict=True)
@@ -68,7 +70,7 @@ class InnerHull:
             if system.question:
                 point[-1] = Fraction(rounded[place, -1])
             # Short decimals often tie in a strict requirement.
-            if system.obeys_limits(inside := self._clipped(point)):
+            if system.obeys_limits(inside := self._system.clipped(point)):
                 return self._try(inside)
         return False
 
@@ -77,11 +79,7 @@ class InnerHull:
         if not np.isfinite(guess).all():
             return False
         points = ([Fraction(value).limit_denominator(10**digits) for value in guess] for digits in (3, 6, 9))
-        return any(map(self._try, dict.fromkeys(map(self._clipped, points))))
-
-    def _clipped(self, point: Sequence[Fraction]) -> Point:
-        limits = self._system.limits
-        return tuple(Fraction(min(max(value, lo), hi)) for value, (lo, hi) in zip(point, limits, strict=True))
+        return any(map(self._try, dict.fromkeys(map(self._system.clipped, points))))
 
     def _try(self, point: Point) -> bool:
         if solution := self._system.solution_at(point):

@@ -6,11 +6,15 @@ import math
 
 from ...arithmetic.intervals import ONE, ZERO, Interval, is_finite, magnitude
 from ...errors import LimitsNeeded
+from ...formulas.exact import value_at
 from ...formulas.formula import Node
 from ...formulas.separable import separated
+from ...formulas.symbolic import linear_terms
 from ...measurements.ordering import extent
 from ...results.problem import Hull, Problem
 
+# π, with room for the rounding to two digits.
+_HALF_TURN = 3.3
 _WIDE_DECADES, _AMPLITUDE_DECADES = 6, 1
 
 
@@ -24,7 +28,7 @@ def check_limits(problem: Problem) -> None:
     hint = " If e is Euler's number, write exp(...)." if "e" in lacking else ""
     error = LimitsNeeded(
         f"--model '{model.text}' is not linear in its parameters, so each needs limits. "
-        f"Wide ones will do, if they hold the truth: {options}.{hint}"
+        f"They must hold the truth. Narrow ones are quicker, and these are wide: {options}.{hint}"
     )
     error.params = wide
     raise error
@@ -37,15 +41,39 @@ def _wide_limits(problem: Problem) -> dict[str, tuple[str, str]]:
     # The decades by which the data lie far from 1 widen the limits further.
     large = f"1e{min(_WIDE_DECADES + max(max(decades, default=0) - 3, 0), 100)}"
     small = f"1e{max(-_WIDE_DECADES + min(min(decades, default=0) + 2, 0), -100)}"
-    terms = separated(model.formula, model.parameters, may_clear=False).numerator
+    terms = separated(model.formula, model.parameters, least_gain=math.inf).numerator
     bent = {name: term for name, term in terms.items() if name and set(term.names) & set(model.parameters)}
-    amplitudes = bent if len({frozenset(term.names) for term in bent.values()}) > 1 else {}
+    shaping = {name for term in bent.values() for name in term.names if name in model.parameters}
+    amplitudes = bent if len(terms) > 1 and len(shaping) > 1 else {}
     positive = _kept_positive(model.formula).union(*map(_rates_of_decay, amplitudes.values()))
     height = f"1e{min(max(_decades(extent(data, data.y)), default=0) + _AMPLITUDE_DECADES, 100)}"
-    return {
-        name: (f"-{height}", height) if name in amplitudes else (small if name in positive else f"-{large}", large)
-        for name in model.parameters
-    }
+    wide = {name: (small if name in positive else f"-{large}", large) for name in model.parameters}
+    wide |= dict.fromkeys(amplitudes, (f"-{height}", height))
+    for angle in _angles(model.formula):
+        wide |= _within_one_turn(angle, problem)
+    return wide
+
+
+def _angles(node: Node) -> list[Node]:
+    inner = [angle for argument in node.arguments for angle in _angles(argument)]
+    return [*inner, node.arguments[0]] if node.operation in ("sin", "cos") else inner
+
+
+def _within_one_turn(angle: Node, problem: Problem) -> dict[str, tuple[str, str]]:
+    """A phase repeats after a turn, and a frequency beyond half a turn a row has an alias below it."""
+    spans = {name: extent(problem.data, column) for name, column in problem.model.variables.items()}
+    steps, limits = max(len(problem.data) - 1, 1), {}
+    for name in set(angle.names) - set(spans):
+        terms = linear_terms(angle, [name])
+        factor = value_at(terms[name], spans) if terms and set(terms[name].names) <= set(spans) else None
+        if not terms or not factor or not 1e-50 < max(map(magnitude, factor)) < 1e50:
+            continue
+        if not terms[name].names:
+            half_turn = f"{_HALF_TURN / abs(float(factor.lo)):.2g}"
+            limits[name] = (f"-{half_turn}", half_turn)
+        elif factor.width > 1e-50:
+            limits[name] = ("0", f"{_HALF_TURN * steps / float(factor.width):.2g}")
+    return limits
 
 
 def _decades(span: Interval) -> list[int]:

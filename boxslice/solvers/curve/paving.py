@@ -139,7 +139,7 @@ class Paving:
         system = replace(base, axes=(*base.axes, *more), limits=(*base.limits, *more.values()), question=question)
         boxes = self.boxes.times(list(more.values()))
         if not system.asks_value:
-            return self._started(system, boxes, ())
+            return self._started(system, boxes, system.outer_crossings(self.solutions))
         with np.errstate(all="ignore"):
             values = dict(zip(system.axes, map(Ranges, boxes.lo.T, boxes.hi.T), strict=True))
             boxes.lo[:, -1], boxes.hi[:, -1] = evaluate(question.formula, values, Outward())

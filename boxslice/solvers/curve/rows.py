@@ -106,7 +106,7 @@ class ModelRows:
 
     def _activate(self, rows: Indices, outside: Floats) -> None:
         """The worst of each part of the file, so that they are not all neighbours."""
-        if len(rows) and (new := ~np.isin(rows, self.active)).any():
+        if len(rows) and (new := ~np.isin(rows, self.active, kind="table")).any():
             parts = np.array_split(np.flatnonzero(new), min(new.sum(), _ADDED_ACTIVE + self.max_outliers))
             self.active += [int(rows[part[outside[part].argmax()]]) for part in parts]
 

@@ -47,18 +47,18 @@ def smallest_scale(paving: Paving) -> Fraction | None:
         if too_small == enough:
             return None
         admitting = tried(enough, None)
-    surprises = 0  # solutions in a row where the guess saw none. Each makes the next step bolder.
+    streak = 0  # of factors that admit a solution. A long one shows that the guesses are timid.
     while enough > max(too_small * _PRECISION, _NEGLIGIBLE):
         hint, room = _most_room(admitting)
         likely = enough * Fraction(max(1 - room, 1e-3)) * _SAFETY
-        lower = enough / _PRECISION ** (4 ** min(surprises, 5))
+        lower = enough / _PRECISION ** (4 ** min(max(streak - 1, 0), 5))
         factor = _rounded_up(min(likely, lower))
         if factor <= too_small:
             factor = _rounded_up(Fraction(float(too_small * enough) ** 0.5))
         if (trial := tried(factor, admitting, hint)).solutions:
-            enough, admitting, surprises = factor, trial, surprises + 1 if lower < likely else 0
+            enough, admitting, streak = factor, trial, streak + 1
         else:
-            too_small = factor
+            too_small, streak = factor, 0
     return enough
 
 

@@ -66,13 +66,19 @@ class Seeker:
         if not len(signs):
             return False
         boxes = fresh.take(ends.argmax(axis=0)[by_box] if fresh.number else by_box[0])
-        around = self._strides[by_solution][:, None] * np.where(inner.widths > 0, inner.widths, self._first_reach)
+        around = self._strides[by_solution][:, None] * self._scales(goals, outer)
         starts = np.concatenate([boxes.guess, inner.points[by_solution]])
         reach = reach_of(np.concatenate([boxes.hi - boxes.lo, around]), starts)
         points, room = ascended(self._system, starts, reach, SIGNS[signs] * np.eye(outer.shape[1])[axes], tolerance)
         moved = self._offer(points[room > 0], goals, outer, tolerance)
         self._strides = np.where(moved, _FULL_STRIDE, self._strides / 5)
         return bool(moved.any())
+
+    def _scales(self, goals: Mask, outer: Floats) -> Floats:
+        """How wide the set seems. The solutions say that only of the parameters that are being narrowed."""
+        narrowed, widths = np.array(goals.all(axis=0)), self._inner.widths
+        narrowed[-1] &= self._system.question is None
+        return np.where(narrowed, np.where(widths > 0, widths, self._first_reach), outer.sum(axis=0))
 
     def _offer(self, points: Floats, goals: Mask, outer: Floats, tolerance: float) -> Mask:
         """Returns the ends that moved, or may move now that more rows are active."""

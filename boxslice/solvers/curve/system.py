@@ -11,16 +11,18 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arithmetic.floats import Floats
-from ...arithmetic.intervals import INF, ZERO, Interval
-from ...formulas.exact import value_at
+from ...arithmetic.intervals import INF, ZERO, Interval, approximately
+from ...formulas.exact import enclose_where_defined, value_at
 from ...formulas.formula import Node, apply, named
 from ...formulas.nearest import estimate
 from ...formulas.outward import Ranges
 from ...formulas.requirement import Requirement
+from ...formulas.symbolic import as_quotient
 from .conditions import Condition, Shape, ranges_around
 from .rows import ModelRows, Point, passes_through
 
-_SETTLING_STEPS = 4
+_SETTLING_STEPS, _SETTLED = 7, 1e-11
+_CROSSING_STARTS = 100
 
 
 class Question(NamedTuple):
@@ -69,9 +71,16 @@ class System:
         if self.question is None:
             return None
         formula, y = self.question
-        if y is None:
-            formula, y = apply("subtract", formula, named(self.axes[-1])), Interval(ZERO, ZERO)
-        return Condition.single(Shape(formula, self.axes, may_clear=not self.asks_value), y)
+        if y is not None:
+            # The sought x may run over a pole, which only a cleared denominator can rule out.
+            return Condition.single(Shape(formula, self.axes, least_gain=0 if self._may_have_pole(formula) else 1), y)
+        # The value's axis must stay linear, since it is never split.
+        difference = apply("subtract", formula, named(self.axes[-1]))
+        return Condition.single(Shape(difference, self.axes, least_gain=INF), Interval(ZERO, ZERO))
+
+    def _may_have_pole(self, formula: Node) -> bool:
+        denominator = enclose_where_defined(as_quotient(formula)[1], dict(zip(self.axes, self.limits, strict=True)))
+        return denominator is not None and denominator.holds(ZERO)
 
     def settled(self, points: Floats) -> Floats:
         """With the last axis moved to where the question holds, by Newton's method. NaN where that fails."""
@@ -88,8 +97,26 @@ class System:
             miss = np.clip(height, *asked.y) - height
             step = np.where(miss == 0, 0, miss / estimate(asked.shape.slopes[self.axes[-1]], values))[..., 0, 0]
             points[..., -1] = np.clip(points[..., -1] + step, lo, hi)
-        points[..., -1] = np.where(np.abs(step) < 1e-6 * (hi - lo), points[..., -1], np.nan)
+            if not (np.abs(step) > _SETTLED * (hi - lo)).any():
+                break
+        points[..., -1] = np.where(np.abs(step) <= _SETTLED * (hi - lo), points[..., -1], np.nan)
         return points
+
+    def outer_crossings(self, solutions: Sequence[Point]) -> list[Point]:
+        """A guess of the lowest and the highest value of the sought variable at which these curves take the y."""
+        if not solutions:
+            return []
+        grid = np.linspace(self.float_limits.lo[-1], self.float_limits.hi[-1], _CROSSING_STARTS)
+        starts = np.array([[[*map(approximately, point), start] for start in grid] for point in solutions])
+        with np.errstate(all="ignore"):
+            found = self.settled(starts)[..., -1]
+        if np.isnan(found).all():
+            return []
+        places = (np.unravel_index(pick(found), found.shape) for pick in (np.nanargmin, np.nanargmax))
+        return [self.clipped((*solutions[int(point)], Fraction(found[point, start]))) for point, start in places]
+
+    def clipped(self, point: Sequence[Fraction]) -> Point:
+        return tuple(Fraction(min(max(value, lo), hi)) for value, (lo, hi) in zip(point, self.limits, strict=True))
 
     def obeys_limits(self, point: Point) -> bool:
         """Whether the point certainly obeys the limits and the requirements."""
