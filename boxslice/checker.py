@@ -9,18 +9,19 @@ import ast
 import json
 import re
 import sys
+from contextlib import suppress
 from fractions import Fraction
-from itertools import product
+from itertools import pairwise, product
 from typing import Any
 
 Vector = list[Fraction]
 Box = list[list[Any]]  # [lo, hi] for each parameter. In every range, None is an infinite end.
-
 # Must a solution agree with every x of a row, and with every y? Otherwise with some.
 EVERY = {"united": (0, 0), "crude": (0, 0), "tolerable": (1, 0), "controllable": (0, 1), "strict": (1, 1)}
 TOKEN = re.compile(r"""(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?|[^\W\d]\w*|`[^`]+`|"[^"]+"|'[^']+'|[−·×^]""")
 SPELLINGS = {"^": "**", "−": "-", "·": "*", "×": "*"}
-USED = {"format", "model", "kind", "parameters", "options", "data", "proof", "status", "hull", "witnesses"}
+PREMISES = ("model", "parameters", "columns", "kind", "max_outliers")
+USED = {"format", *PREMISES, "options", "data", "proof", "status", "hull", "witnesses"}
 UNREADABLE = (OSError, ValueError, LookupError, TypeError, AttributeError, ArithmeticError, SyntaxError, RecursionError)
 NOT_LINEAR = "the model is neither a line, nor linear in its parameters and rational in exact variables"
 ZERO, ONE = Fraction(0), Fraction(1)
@@ -31,8 +32,7 @@ def exact(ends: Any) -> list[Any]:
 
 
 def in_order(*ends: Any) -> bool:
-    finite = [end for end in ends if end is not None]
-    return finite == sorted(finite)
+    return all(first <= second for first, second in pairwise(end for end in ends if end is not None))
 
 
 def dot(first: Vector, second: Vector) -> Fraction:
@@ -65,10 +65,12 @@ def expand(node: ast.expr, values: dict[str, Fraction]) -> dict[tuple[str, ...],
 
 def model_at(row: Any, model: ast.expr, names: list[str], x_name: str) -> tuple[Box, Fraction]:
     """The range of each parameter's coefficient, and the term that has no parameter."""
-    if "terms" in row:  # a pooled row of a model is a mean over many x, so it states its coefficients
+    if "terms" in row and "x" not in row:  # a pooled row of a model is a mean over many x, and states its coefficients
         return [exact(row["terms"][name]) for name in names], ZERO
     xs = {name: row["x"] for name in ("x", x_name) if name not in names and name not in row.get("variables", {})}
-    ranges = {name: exact(ends) for name, ends in (xs | row.get("variables", {})).items() if name not in names}
+    if {x_name, *names} & set(row.get("variables", {})) or "terms" in row:
+        raise ValueError("a row gives a name two meanings")
+    ranges = {name: exact(ends) for name, ends in (xs | row.get("variables", {})).items()}
     terms = expand(model, {name: lo for name, (lo, hi) in ranges.items() if lo == hi})
     if len(names) == 2 and any(terms == {tuple(sorted((names[0], x))): 1, (names[1],): 1} for x in xs):
         return [exact(row["x"]), [ONE, ONE]], ZERO
@@ -136,7 +138,6 @@ def check_claims(saved: Any, found: dict[str, Any]) -> None:
         found["status"] = False  # no point lies in such a row
     if saved["options"].get("require"):
         raise NotImplementedError("--require takes part")
-
     text = TOKEN.sub(lambda token: SPELLINGS.get(token[0], repr(token[0])), saved["model"])
     model = ast.parse(f"({text})", mode="eval").body
     models = [model_at(row, model, names, saved["columns"]["x"]) for row in saved["data"]]
@@ -147,7 +148,6 @@ def check_claims(saved: Any, found: dict[str, Any]) -> None:
     found["witnesses"] = all(any(each.holds(point, misses) for each in orthants) for point in points)
     if misses or not proof:
         raise NotImplementedError("a crude set has no short proof" if misses else "no proof is stored")
-
     if not hull:
         found.setdefault("status", all(each.is_empty(proof["sums"]) for each in orthants))
         return
@@ -176,8 +176,7 @@ def check(saved: Any) -> dict[str, Any]:
         check_claims(saved, found)
     except NotImplementedError as error:
         reason = str(error)
-    claims = ["status", *(f"hull of {name}" for name in saved["hull"] or ()), "witnesses"]
-    return {claim: found.get(claim, reason) for claim in claims}
+    return dict.fromkeys(["status", *(f"hull of {name}" for name in saved["hull"] or ()), "witnesses"], reason) | found
 
 
 def main(path: str) -> int:
@@ -190,10 +189,11 @@ def main(path: str) -> int:
         return 2
     words = {True: "verified", False: "FALSE, or not proved"}
     report = "".join(f"{claim}: {words.get(why, f'unchecked, as {why}')}\n" for claim, why in claims.items())
-    report += "Assumed: the stored rows hold the true points, and these obey the stored model and limits.\n"
-    sys.stdout.buffer.write(f"{report}Unchecked keys: {', '.join(key for key in saved if key not in USED)}\n".encode())
+    report += f"Assumed: the stored rows and limits, and { {key: saved[key] for key in PREMISES if key in saved} }.\n"
+    with suppress(OSError), open(1, "w", encoding="utf-8") as output:  # a closed pipe is no false claim
+        output.write(f"{report}Unchecked keys: {', '.join(key for key in saved if key not in USED)}\n")
     return 1 if False in claims.values() else 0 if set(claims.values()) == {True} else 3
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1] if len(sys.argv) == 2 else "SAVED"))
+    sys.exit(main(sys.argv[1] if len(sys.argv) == 2 else "the one argument"))

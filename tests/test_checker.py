@@ -192,3 +192,17 @@ def test_it_runs_alone(old, new, code, tmp_path):
     ran = subprocess.run([sys.executable, "-I", "-S", "alone.py", "fit.json"], cwd=tmp_path, capture_output=True)
     assert ran.returncode == code and b"Traceback" not in ran.stderr
     assert code == 2 or b"scale" in ran.stdout
+
+
+def test_a_closed_pipe_is_no_false_claim():
+    ran = subprocess.Popen([sys.executable, "-u", checker.__file__, SPECIMEN], stdout=subprocess.PIPE)
+    ran.stdout.close()
+    assert ran.wait() == 0
+
+
+def test_a_row_cannot_give_x_another_value():
+    saved = json.loads(SPECIMEN.read_text())
+    for row in saved["data"]:
+        row["variables"] = {saved["columns"]["x"]: ["1", "1"]}
+    with pytest.raises(ValueError, match="two meanings"):
+        checker.check(saved)

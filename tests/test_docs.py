@@ -41,6 +41,7 @@ def test_a_command_prints_what_the_docs_show(page, command, shown, beside_sample
     printed = subprocess.run(
         ["bash", "-c", command], env=environment, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, encoding="utf-8"
     ).stdout
+    assert "Traceback" not in printed
     # "..." stands for digits that depend on the route of a search.
     matches = doctest.OutputChecker().check_output(shown, printed, doctest.ELLIPSIS)
     if not matches and os.environ.get("BOXSLICE_REWRITE_DOCS"):

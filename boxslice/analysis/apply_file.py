@@ -10,7 +10,9 @@ from ..arithmetic.floats import as_array
 from ..errors import InputError
 from ..measurements.columns import leaves
 from ..measurements.noisy_column import DEFAULT_CONFIDENCE, exact_confidence
+from ..measurements.ordering import extent
 from ..measurements.rows import Measurements
+from ..measurements.times import check_day_is_clear
 from ..reading.options import ReadOptions
 from ..reading.sources.source import Source
 from ..reading.stream import RowBlock, Stream
@@ -25,6 +27,7 @@ class ConvertedFile:
         self._calibration, self._confidence = calibration, _confidence_of(options)
         # A formula of one column is applied later, so that the readings may stand under another name.
         default = calibration.label.name if len(calibration.inputs) > 1 else next(iter(calibration.inputs))
+        self._expected = default if options.x is None and not options.y else None
         self.stream = Stream(source, _as_in_fit(calibration, options), name, only=calibration.given, default=default)
 
     def __iter__(self) -> Iterator[tuple[RowBlock, Converted]]:
@@ -35,13 +38,24 @@ class ConvertedFile:
                 continue
             [data] = block.groups
             self._check(data)
+            if self._expected and len(self._calibration.inputs) == 1 and data.y.label.name != self._expected:
+                other = (
+                    f'{data.source}: "{data.y.label.name}" is taken for the fit\'s "{self._expected}". Check its unit.'
+                )
+                block = block._replace(notes=(*block.notes, other))
             yield block, self._calibration.convert(data).spread(as_array(data.positions) - block.positions.start, count)
 
     def _check(self, data: Measurements) -> None:
+        fitted = self._calibration.saved.problem.data
+        if data.x_origin is not None and fitted.x_origin is not None:
+            try:
+                check_day_is_clear(fitted.x_origin, self._calibration.saved.measured["x"], extent(data, data.y))
+            except InputError as error:
+                raise InputError(f"{data.source}: {error}.") from None
         if self._confidence and data.confidence is None:
             option = f"--{self._calibration.given}-sd"
             raise InputError(f"--confidence needs the σ of the readings, and {data.source} has none. Give {option}.")
-        if data.x_origin is not None and self._calibration.saved.problem.data.x_origin is None:
+        if data.x_origin is not None and fitted.x_origin is None:
             raise InputError(
                 f'{data.source}, column "{next(leaves(data.y)).label.name}" holds times, but the fit did not.'
             )

@@ -27,10 +27,11 @@ class Derived(NamedTuple):
 
 def parse_derived(derive: Mapping[str, str] | None, parameters: Sequence[str]) -> list[Derived]:
     """From names, such as "g" or "g [m/s²]", and their formulas."""
+    derive = derive or {}
+    if not isinstance(derive, Mapping) or not all(isinstance(each, str) for each in (*derive, *derive.values())):
+        raise InputError('derive maps names to formulas, both as text, as in {"g": "4*pi^2/a"}.')
     quantities: list[Derived] = []
-    for title, text in (derive or {}).items():
-        if not (isinstance(title, str) and isinstance(text, str)):
-            raise InputError('derive maps names to formulas, both as text, as in {"g": "4*pi^2/a"}.')
+    for title, text in derive.items():
         parts = _NAME_AND_UNIT.fullmatch(title.strip())
         assert parts
         name, formula = parts["name"], parse(text)

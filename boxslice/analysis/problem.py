@@ -10,8 +10,9 @@ from ..arithmetic.intervals import Interval
 from ..arithmetic.values import Number, Value, exact_interval, exact_number
 from ..errors import InputError
 from ..measurements.model import LINE, model_for
+from ..measurements.ordering import extent
 from ..measurements.rows import LARGEST_FACTOR, Measurements
-from ..measurements.times import seconds_since
+from ..measurements.times import check_day_is_clear, seconds_since
 from ..results.problem import Problem
 from ..slicing.deadline import Deadline
 
@@ -27,7 +28,9 @@ def pose(
 ) -> Problem:
     """Noisy rows may be pooled only if the question is about all of them at once."""
     if not isinstance(data, Measurements):
-        raise InputError("the data must be Measurements. Make them with read_csv or Measurements.from_values.")
+        raise InputError(
+            "the data must be Measurements. Make them with read_csv, from_table or Measurements.from_values."
+        )
     if data.factor > LARGEST_FACTOR:
         raise InputError("--scale may be 1e40 at most. Give larger bars in the file.")
     if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
@@ -64,6 +67,8 @@ def x_value(data: Measurements, value: Value, option: str) -> Interval:
     """Where x is a timestamp, it may be asked for as one."""
     try:
         seconds = seconds_since(data.x_origin, value) if data.x_origin and isinstance(value, str) else None
+        if seconds is not None and data.x_origin:
+            check_day_is_clear(data.x_origin, extent(data, data.x), Interval.point(seconds))
         return exact_interval(value) if seconds is None else Interval.point(seconds)
     except InputError as error:
         raise InputError(f"{option}: {error}.") from None

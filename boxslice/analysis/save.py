@@ -14,7 +14,7 @@ from ..measurements.formula_column import FormulaColumn
 from ..results.fit import Fit
 from ..results.json_form import Record, present
 from ..results.stored_rows import measured_ranges, pooled_records, row_records, stored_range
-from ..results.writing import FilePath, written_whole
+from ..results.writing import FilePath, is_same_file, written_whole
 from ..solvers.certificate import Certificate, Vector, certificate, exact_findings, needed_rows
 
 
@@ -23,6 +23,8 @@ def save(result: Fit, path: FilePath) -> None:
     """Write one JSON document, whole or not at all. `load`, `apply` and `verify` read it."""
     if not isinstance(result, Fit):
         raise InputError("only the result of `fit` can be saved.")
+    if is_same_file(path, result.data.source):
+        raise InputError(f'the saved fit "{path}" would overwrite the data. Choose another name.')
     text = _laid_out(_document(result))
     with written_whole(path, "--save") as stream:
         stream.write(text.encode())
@@ -34,6 +36,7 @@ def _document(result: Fit) -> Record:
     proving = [term.row for terms in proof.sums for term in terms] if proof else []
     rows = row_records(problem, sorted({*needed_rows(exact), *data.indices_of(proving)}))
     places = {row["row"]: place for place, row in enumerate(rows)}
+    # In a proof, pooled rows are numbered on from the file's last.
     places |= {(data.last_number or 0) + 1 + index: len(rows) + index for index in range(len(problem.pooled))}
     return result.to_dict() | {
         "version": __version__,

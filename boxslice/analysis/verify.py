@@ -16,6 +16,7 @@ from ..arithmetic.intervals import INF
 from ..errors import InputError
 from ..reading.options import ReadOptions
 from ..reading.read import read
+from ..results.fit import Fit
 from ..results.json_form import Record
 from ..results.problem import Problem
 from ..results.saved import read_document, reported_as_damage
@@ -30,6 +31,8 @@ from .problem import pose
 Outcome = bool | str
 
 _HASH, _ROWS, _ALL_ROWS = "sha256", "stored rows", "witnesses on all rows"
+# What the stored numbers mean. The checker and `apply` rely on these.
+_MEANING = ("parameters", "x_origin", "confidence", "columns", "units")
 # Another machine's floats may choose other weights for pooled rows, and another mpmath other last digits.
 _ROUNDING = Fraction(1, 10**9)
 
@@ -42,7 +45,7 @@ def verify(saved: FilePath | BinaryIO, file: FilePath | BinaryIO | None = None) 
         claims: dict[str, Outcome] = checker.check(document)
     if file is not None:
         claims |= _against_file(name, document, file)
-    used = checker.USED | ({"sha256", "measured"} if claims.get(_ROWS) is True else set())
+    used = checker.USED | ({"sha256", "measured", *_MEANING} if claims.get(_ROWS) is True else set())
     with reported_as_damage(name):
         assumed = tuple(_assumptions(document, rows_checked=claims.get(_ROWS) is True))
     return Verification(
@@ -56,7 +59,13 @@ def verify(saved: FilePath | BinaryIO, file: FilePath | BinaryIO | None = None) 
 
 
 def _assumptions(document: Record, rows_checked: bool) -> Iterator[str]:
-    yield f"the model is y = {document['model']}, and its solutions are of the {document['kind']} kind"
+    model, names, x = document["model"], ", ".join(document["parameters"]), document["columns"]["x"]
+    yield f"the model is y = {model}, with the parameters {names}, and the column {x} as x"
+    misses = f", and may miss {document['max_outliers']} of the rows" if document["kind"] == "crude" else ""
+    yield f"its solutions are of the {document['kind']} kind{misses}"
+    if reading := document["options"]["reading"]:
+        options = (f"--{name.replace('_', '-')} {value}" for name, value in reading.items())
+        yield f"the rows and their bars are those of {', '.join(options)}"
     if confidence := document.get("confidence"):
         yield f"the rectangles hold their true points, which is claimed at {float(confidence * 100):.10g}% confidence"
     else:
@@ -104,6 +113,9 @@ def _posed_again(document: Record, content: bytes, source: str) -> Problem:
 
 def _has_rows(problem: Problem, document: Record) -> Outcome:
     stored = document["data"]
+    posed = Fit(problem=problem).to_dict() | {"parameters": list(problem.model.parameters)}
+    if any(_meaning(posed, key) != _meaning(document, key) for key in _MEANING):
+        return False
     own = row_records(problem, problem.data.indices_of([row["row"] for row in stored if row["row"] is not None]))
     own += pooled_records(problem)
     pairs = (own, stored), (measured_ranges(problem), document["measured"])
@@ -113,6 +125,13 @@ def _has_rows(problem: Problem, document: Record) -> Outcome:
     if is_computed and all(_nearly_equal(*pair) for pair in pairs):
         return "their last digits differ, as they may when another machine has computed them"
     return False
+
+
+def _meaning(record: Record, key: str) -> object:
+    value = record.get(key)
+    if isinstance(value, dict):
+        return value["x"], value["y"]
+    return float(value) if isinstance(value, Fraction) else value
 
 
 def _nearly_equal(own: object, stored: object) -> bool:

@@ -97,10 +97,10 @@ class Runner(Generic[R]):
         """Prints the results, draws them, and returns the exit code."""
         if not self.sets:
             return self.code
-        if any(result.fragile for result in self.results):
+        for name in dict.fromkeys(result.hull_name for result in self.results if result.fragile):
             tell(
                 "Warning",
-                "with under 5% to spare on the bars, a hull is fragile: it is narrow because it is nearly empty.",
+                f"with under 5% to spare on the bars, {name} is fragile: it is narrow because it is nearly empty.",
             )
         with contextlib.suppress(BrokenPipeError):
             self._print()

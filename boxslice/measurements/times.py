@@ -9,6 +9,7 @@ from datetime import datetime, timedelta
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from ..arithmetic.intervals import Interval
 from ..arithmetic.values import shorten
 from ..errors import InputError
 
@@ -172,3 +173,12 @@ def _first_monday(year: Whole) -> Whole:
     """Week 1 is that of 4 January. 1970 began on a Thursday."""
     fourth = _days_before(year, 1) + 3
     return fourth - (fourth + 3) % 7
+
+
+def check_day_is_clear(origin: str, measured: Interval, asked: Interval) -> None:
+    """Rows that pass midnight count on past 24:00, so an earlier clock time may be meant for the next day."""
+    if not parse_instant(origin).dated and measured.hi >= DAY > measured.lo > asked.lo:
+        raise InputError(
+            "the fitted rows pass midnight, so a time before the first of them could be on either day. "
+            "Count the hours on, as in 24:30:00, or give seconds"
+        )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
 from dataclasses import replace
 from datetime import date, time, timedelta
 from fractions import Fraction
@@ -64,7 +64,11 @@ def _name(name: object) -> str:
 
 def _values(name: str, column: Any) -> list[Any]:
     """As Python's objects, except where those would have more digits or fewer."""
-    if isinstance(column, str | bytes | Mapping) or not isinstance(column, Iterable) or getattr(column, "ndim", 1) != 1:
+    if (
+        isinstance(column, str | bytes | Mapping | Set)
+        or not isinstance(column, Iterable)
+        or getattr(column, "ndim", 1) != 1
+    ):
         raise InputError(f'"{name}" must be a list of values, one for each row.')
     dtype = getattr(column, "dtype", None)
     kind = str(dtype).lower()

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
+from typing import Any
 
 from ..arithmetic.values import Number, Value
+from ..errors import InputError
 
 ColumnName = str | int
+_ONE_VALUE = ("x", "x_err", "y_err", "x_sd", "y_sd", "by")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,6 +41,17 @@ class ReadOptions:
     model: str | None = None  # its variables are read too, and help to tell x from y
     bars_optional: bool = False  # read a y that has no bar, and mark it so
     on_progress: Callable[[float], None] | None = None  # called with the share of a large file that is read
+
+    @classmethod
+    def of(cls, options: Mapping[str, Any]) -> ReadOptions:
+        """From a caller's keyword arguments."""
+        known = [field.name for field in fields(cls)]
+        for name, value in options.items():
+            if name not in known:
+                raise InputError(f'there is no reading option "{name}". They are {", ".join(known)}.')
+            if name in _ONE_VALUE and isinstance(value, Iterable) and not isinstance(value, str):
+                raise InputError(f"{name} takes a column's name, or one size. Add the values as a column, and name it.")
+        return cls(**options)
 
     def __post_init__(self) -> None:
         for name in ("rows", "exclude"):

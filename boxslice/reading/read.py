@@ -25,7 +25,7 @@ def read_csv(source: Source, **options: Any) -> Measurements:
     """
     if _is_frame(source):
         raise InputError("read_csv reads files. For a data frame or a dictionary, use from_table.")
-    return _only(_warned(read(source, ReadOptions(**options))))
+    return _only(_warned(read(source, ReadOptions.of(options))))
 
 
 def from_table(table: Any, **options: Any) -> Measurements:
@@ -33,12 +33,12 @@ def from_table(table: Any, **options: Any) -> Measurements:
 
     A float counts as the decimal that it prints as. None, NaN and NaT are gaps.
     """
-    return _only(_warned(_read_frame(table, ReadOptions(**options))))
+    return _only(_warned(_read_frame(table, ReadOptions.of(options))))
 
 
 def read_groups(source: Any, **options: Any) -> list[Measurements]:
     """As read_csv or from_table, with one data set for each value of `by` and each column in `y`."""
-    return _warned((_read_frame if _is_frame(source) else read)(source, ReadOptions(**options)))
+    return _warned((_read_frame if _is_frame(source) else read)(source, ReadOptions.of(options)))
 
 
 def read(source: Source, options: ReadOptions, name: str | None = None) -> list[Measurements]:
@@ -75,6 +75,8 @@ def _is_frame(source: object) -> bool:
 def _read_frame(frame: Any, options: ReadOptions) -> list[Measurements]:
     from .frames import table_of_frame
 
+    if type(frame).__name__ == "LazyFrame":
+        raise InputError("a lazy frame has no rows yet. Call its collect() first.")
     if not _is_frame(frame):
         raise InputError(f"a table is a data frame or a dictionary of columns, not a {type(frame).__name__}.")
     return _read_table(table_of_frame(frame, options), options)

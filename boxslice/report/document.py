@@ -34,6 +34,8 @@ def show_results(page: Page, sets: Sequence[Sequence[Result]], suggest: Suggest)
         from .summary import show_summary
 
         show_summary(page, [result for results in sets for result in results])
+    for note in dict.fromkeys(note for results in sets for result in results for note in result.notes):
+        page.warn(note)
     page.close()
 
 

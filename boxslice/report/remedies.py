@@ -131,10 +131,11 @@ def _advise_on_outliers(page: Page, result: Fit, suggest: Suggest) -> None:
     page.advise("A few rows may be wrong. To find the fewest to drop:", suggest("outliers"))
     if (diagnosis := result.diagnosis) and diagnosis.outliers:
         others = ", though other choices are as small" if diagnosis.tied else ""
-        page.advise(
-            f"A {shape(result)} fits without {rows_named(diagnosis.outliers)}{others}:",
-            suggest("fit", exclude=diagnosis.outliers),
-        )
+        finding = f"A {shape(result)} fits without {rows_named(diagnosis.outliers)}{others}"
+        if suggest.given("--trials"):  # --exclude counts the file's rows, before they merge
+            page.advise(f"{finding}, which is to say without every trial at that x.")
+        else:
+            page.advise(f"{finding}:", suggest("fit", exclude=diagnosis.outliers))
 
 
 def _advise_on_curve(page: Page, result: Fit, suggest: Suggest) -> None:

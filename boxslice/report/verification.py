@@ -8,10 +8,10 @@ from .words import listed
 
 _MEANINGS = {
     "status": "the status follows from the stored rows",
-    "witnesses": "each meets the stored rows and the limits",
+    "witnesses": "each point is a solution of the stored rows and limits",
     "sha256": "the file has the bytes that were fitted",
     "stored rows": "they are that file's",
-    "witnesses on all rows": "each meets every row of the file",
+    "witnesses on all rows": "each is a solution of all the rows that were fitted",
 }
 _OF_HULL = "both ends follow from the multipliers"
 

@@ -50,6 +50,9 @@ class Linearity(Result):
     def to_dict(self) -> Record:
         return {key: value for key, value in super().to_dict().items() if key not in _FIT_ONLY}
 
+    def _headlines(self) -> list[str]:
+        return [f"verdict: {self.verdict}"] if self.verdict else []
+
     def own_keys(self) -> Record:
         keys: Record = {
             "line": {name: fraction_text(value) for name, value in self.line.items()} if self.line else None,

@@ -9,6 +9,7 @@ from functools import cached_property
 
 from ..arithmetic.intervals import End, magnitude
 from ..arithmetic.piece import Piece
+from ..arithmetic.values import shorten
 from ..measurements.rows import Row
 from .json_form import Record, at_most
 from .result import Result, is_fragile
@@ -53,6 +54,9 @@ class Outliers(Result):
     @property
     def tied(self) -> bool:
         return self.certain != self.possible
+
+    def _headlines(self) -> list[str]:
+        return [f"outliers: rows {shorten(str(list(self.outliers)), 80)}"] if self.outliers else []
 
     def own_keys(self) -> Record:
         return {

@@ -85,6 +85,7 @@ class Findings(TypedDict, total=False):
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Result:
     command: ClassVar[str] = "fit"
+    hull_name: ClassVar[str] = "a hull"  # for a message
 
     problem: Problem = field(compare=False)
     bounds: Bounds | None = field(default=None, compare=False)  # None: there is proved to be no solution
@@ -151,10 +152,17 @@ class Result:
         )
 
     def __repr__(self) -> str:
-        lines = [f"{type(self).__name__}: {self.status}, {self.rows} rows, y = {self.model}"]
+        marks = [self.status, *(["fragile"] if self.fragile else [])]
+        marks += [f"at {float(self.confidence):.10g} confidence"] if self.confidence else []
+        lines = [f"{type(self).__name__}: {', '.join(marks)}, {self.rows} rows, y = {self.model}", *self._headlines()]
         lines += [f"{name} in {list(interval.floats)}" for name, interval in (self.hull or {}).items()]
         lines += [f"conflict: rows {list(self.conflict.rows)}"] if self.conflict else []
+        lines += [f"warning: {note}" for note in self.notes]
         return "<{}>".format("\n  ".join(lines))
+
+    def _headlines(self) -> list[str]:
+        """What this type of result says before its hull."""
+        return []
 
     @property
     def rows(self) -> int:
@@ -215,8 +223,8 @@ class Result:
         }
         if noise := self.problem.noise:
             record |= _noise_record(noise)
-        if self.scale_timed_out:
-            del record["scale"]  # null would claim that no factor will do
+        if self.scale_timed_out and self.is_line:
+            del record["scale"]  # for a line, null would claim that no factor will do
         if self.within is not None:
             record["within"] = at_most(self.within)
         if self.variables is not None:

@@ -77,7 +77,8 @@ def read_document(source: FilePath | BinaryIO) -> tuple[str, Record]:
     except OSError as error:
         raise InputError(f"cannot read {name}: {error.strerror or error}.") from None
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{name} is no whole saved fit: {error}. Make one with boxslice fit --save.") from None
+        remedy = "Make one with boxslice fit --save, and name it before any file of rows"
+        raise InputError(f"{name} is no whole saved fit: {error}. {remedy}.") from None
     if isinstance(document, dict) and document.get("format", FORMAT) != FORMAT:
         raise InputError(
             f"{name} has format {document['format']}, and this boxslice reads format {FORMAT}. Use a later boxslice."

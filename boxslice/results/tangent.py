@@ -23,6 +23,7 @@ class Cutoff(NamedTuple):
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Tangent(Result):
     command = "tangent"
+    hull_name = "the hull of the linear range"
 
     cutoff: Cutoff
     run: Measurements = field(compare=False)
@@ -31,6 +32,10 @@ class Tangent(Result):
     curvature: Interval | None = None
     at: Fraction | None = None
     narrowing: tuple[tuple[int, int, Hull], ...] = ()  # rows taken, the last one's number, and the hull
+
+    def _headlines(self) -> list[str]:
+        slope = [f"initial slope in {list(self.initial_slope.floats)}"] if self.initial_slope else []
+        return [*slope, f"{'the tangent' if self.curvature else 'a chord'} over {self.cutoff.rows} rows:"]
 
     def own_keys(self) -> Record:
         keys = {

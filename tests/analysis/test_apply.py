@@ -156,3 +156,22 @@ def test_refusals(fit_options, readings, options, code, message, run):
 def test_the_library_asks_for_a_bar(loaded):
     with pytest.raises(InputError, match="radius=0"):
         boxslice.apply(loaded(boxslice.read_csv(PAPER)), y=[5])
+
+
+def test_odd_readings_are_neither_lost_nor_misread(cli, tmp_path):
+    cli("fit", "--y-err", "0.1", "--save", saved := tmp_path / "fit.json", stdin="x,out_V\n1,2\n2,4\n")
+    first_empty = cli("apply", saved, "--y-err", 0, stdin="id,out_V\nS1,\nS2,2\n")
+    assert [line.split(",")[0] for line in first_empty.out.splitlines()] == ["id", "S1", "S2"]
+    for rows in ("A,2\nB,OVLD\n", "A,2\nB,OVLD\nC,3\n"):
+        assert '"OVLD" is not a number' in cli("apply", saved, "--y-err", 0, stdin="id,out_V\n" + rows).err
+    assert "Check its unit" in cli("apply", saved, "--y-err", 0, stdin="out_mV\n2000\n3000\n").err
+
+
+def test_a_clock_time_that_could_be_on_either_day_is_refused(cli, tmp_path):
+    night = "t,y\n22:00:00,1\n23:00:00,2\n00:00:00,3\n01:00:00,4\n"
+    cli("fit", "--y-err", "0.1", "--save", saved := tmp_path / "fit.json", stdin=night)
+    assert "either day" in cli("predict", "--y-err", "0.1", "--at-x", "00:30:00", stdin=night).err
+    assert "either day" in cli("apply", saved, "--x", "t", stdin="t\n00:30:00\n00:40:00\n").err
+    for readings in ("t\n24:30:00\n24:30:00\n", "t\n88200\n88200\n"):
+        lo, hi = cli("apply", saved, "--x", "t", "--format", "json", stdin=readings).records[0]["hull"]["y"]
+        assert lo < 3.5 < hi < 3.7

@@ -78,3 +78,10 @@ def test_a_bad_file_is_refused_with_its_fault(old, new, message, tmp_path):
     (tmp_path / "fit.json").write_text(SPECIMEN.read_text().replace(old, new))
     with pytest.raises(InputError, match=message):
         boxslice.load(tmp_path / "fit.json")
+
+
+def test_the_library_does_not_save_over_its_input(tmp_path):
+    (rows := tmp_path / "rows.csv").write_text("x,y\n1,2\n2,4\n")
+    with pytest.raises(boxslice.InputError, match="overwrite"):
+        boxslice.save(boxslice.fit(boxslice.read_csv(rows, y_err=1)), rows)
+    assert rows.read_text() == "x,y\n1,2\n2,4\n"

@@ -116,3 +116,8 @@ def test_noise_widens_single_rows_and_is_never_pooled():
     z = -NormalDist().inv_cdf((1 - 0.95 ** (1 / 80)) / 2)
     assert z <= rising.data.row(0).y.width <= z * 1.001
     assert not rising.problem.noise.pooled
+
+
+def test_a_crossing_of_fragile_cores_does_not_lead(cli):
+    rows = "x,y\n" + "".join(f"{x},{x * x / 10}\n" for x in range(10))
+    assert "cross at x =" not in cli("segments", "--y-err", "0.2", stdin=rows).out.split("Guaranteed")[0]

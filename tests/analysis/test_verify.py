@@ -72,3 +72,21 @@ def test_the_printed_checker_is_the_one_that_is_used(cli):
 )
 def test_bad_usage_exits_2(arguments, cli):
     assert cli("verify", *arguments).code == 2
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        {"confidence": 0.999},
+        {"x_origin": "0:00:00"},
+        {"units": {"x": "kg", "y": None}},
+        {"columns": {"x": "b", "y": "y"}},
+    ],
+)
+def test_what_the_numbers_mean_is_held_against_the_file(spoil, cli, tmp_path):
+    (rows := tmp_path / "rows.csv").write_text("x,y\n1,2\n2,4\n3,6\n4,50\n")
+    cli("fit", rows, "--y-err", 1, "--exclude", 4, "--save", saved := tmp_path / "fit.json")
+    honest = cli("verify", saved, rows)
+    assert honest.code == 0 and "--exclude 4" in honest.words
+    saved.write_text(json.dumps(json.loads(saved.read_text()) | spoil))
+    assert cli("verify", saved, rows).code == 1

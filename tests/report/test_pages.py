@@ -63,3 +63,9 @@ def test_html_for_a_notebook():
     parser.handle_starttag, parser.handle_data = lambda tag, _: tags.append(tag), texts.append
     parser.feed(as_html(fit(read_csv(io.StringIO(ODD), y_err=1))))
     assert "table" in tags and "b" not in tags and "cost_$ & <b>tax</b>" in "".join(texts) and "2.0 ± 1.0" in texts
+
+
+@pytest.mark.parametrize("form", ["markdown", "latex"])
+def test_a_document_keeps_the_warning_that_voids_its_result(cli, form):
+    rows = "x,y\n" + "".join(f"{x},{2 * x + 0.25 * (-1) ** x}\n" for x in range(30))
+    assert "need not hold" in cli("fit", "--y-sd", "0.1", "--format", form, stdin=rows).words

@@ -73,3 +73,9 @@ def test_rectangles_that_are_too_large_prove_no_solution():
         assert result.status == "bounded" and not result.tight and not result.witnesses
         assert "no solution is proved" in " ".join(result.notes)
     assert fit(read_csv(io.StringIO(text), x="1/S", y="1/v")).tight
+
+
+def test_a_repr_leads_with_what_may_be_quoted():
+    assert "initial slope in [-3.0, -2.19" in repr(tangent(read_csv(ROOT / "sample_data" / "decay.csv")))
+    assert "outliers: rows [4, 9]" in repr(outliers(read_csv(ROOT / "sample_data" / "outliers.csv")))
+    assert "at 0.95 confidence" in repr(fit(Measurements.from_values([1, 2, 3], [1, 2, 3], y_sd=1)))

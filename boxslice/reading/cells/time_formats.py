@@ -92,7 +92,7 @@ def told_from(cells: Sequence[str], unit: str, later: Iterable[str] = ()) -> Tim
     if not (short := [match for cell in cells if (match := match_time([MINUTES_FIRST], cell))]):
         return TimeFormat(CLEAR_FORMS)
     # 59:30 beside 1:00:00 counts minutes, and so does 2:30.5.
-    in_minutes = any(match["fraction"] for match in short) or any(cell.count(":") == 2 for cell in cells)
+    in_minutes = any(match["fraction"] for match in short) or any(cell.count(":") == 2 for cell in chain(cells, later))
     if in_minutes or re.fullmatch(r"m+(?:in)?(?::s+(?:ec)?)?", unit, re.IGNORECASE):
         return TimeFormat((MINUTES_FIRST, *CLEAR_FORMS))
     return TimeFormat((HOURS_FIRST, *CLEAR_FORMS))

@@ -55,9 +55,9 @@ class Body:
         if checked:
             self._check_length(number, cells)
             cells += [""] * (self._width - len(cells))
-            if any(cells[place].lower() in SUMS for place in self._labels):
+            if any(cells[place].lower() in (*SUMS, "±") for place in self._labels):
                 self._noted.add(
-                    number, "fitted as rows, though labelled as sums or means. If they are, --exclude them."
+                    number, "fitted as rows, though labelled as sums, means or bars. If they are, --exclude them."
                 )
         return cells
 
@@ -127,6 +127,8 @@ class Body:
             )
         # A line that shares no name with the header may be a mere remark.
         shared = set(map(bare_name, cells)) & set(map(bare_name, self._layout.header)) - {""}
+        if self._labels and not shared and len(cells) == self._layout.usual_cells and all(map(str.isupper, used)):
+            return False  # a labelled row with an instrument's error word
         raise self._second_table(number, ChangedColumns if shared else InputError)
 
     def _second_table(self, number: int, error: type[InputError]) -> InputError:

@@ -78,7 +78,7 @@ def _has_numbers_as_names(lines: Sequence[Line], start: int, numeric: Sequence[i
 def _is_damaged_row(lines: Sequence[Line], at: int, numeric: Sequence[int], width: int) -> bool:
     """A row with gaps or slips, above the first whole one."""
     line, leading = lines[at], lines[at].cell(numeric[0])
-    if is_units(line) or is_bars(line):
+    if is_bars(line) or (is_units(line) and (len(line.cells) == 1 or any(map(line.cell, numeric)))):
         return False
     if len(line.cells) == 1:
         # With no header above, a lone number is a count or a date.
@@ -90,4 +90,4 @@ def _is_damaged_row(lines: Sequence[Line], at: int, numeric: Sequence[int], widt
     if line.values:
         return is_under_names(lines, at, width) or leading[0].isdigit()
     same_word = len({line.cell(place) for place in numeric}) == 1  # such as OVLD, OVLD
-    return is_under_names(lines, at, width) and same_word
+    return is_under_names(lines, at, width) and (same_word or leading.startswith(("0 ", "0.", "0,")))

@@ -49,7 +49,9 @@ class RowShape(NamedTuple):
         labels = [cell for at, cell in enumerate(line.cells) if line.has_text(at) and cell not in self.first_row.cells]
         titled = line.starts_with_text and line.filled[0] in labels and line.filled[0].endswith(":")
         is_count = bool(labels and re.fullmatch(ROW_COUNT, line.text.strip(), re.IGNORECASE))
-        is_sum = any(re.fullmatch(rf"(?:{SUMMARY})(?: ?\(.*\))?", cell, re.IGNORECASE) for cell in labels)
+        is_sum = any(
+            re.fullmatch(rf"(?:{SUMMARY})(?: ?\(.*\))?", cell.replace(".", ""), re.IGNORECASE) for cell in labels
+        )
         return titled or is_count or is_sum
 
     def _is_remark(self, line: Line, set_apart: bool) -> bool:
@@ -57,7 +59,7 @@ class RowShape(NamedTuple):
         complete = len(line.filled) == self.width
         if not line.starts_with_text or (complete and re.match(r"[-+.]?[0-9]", line.filled[0])):
             return False
-        if not set_apart and self._lacks_only_readings(line):
+        if not set_apart and (self._lacks_only_readings(line) or self._has_error_word(line)):
             return False
         if not line.values or (set_apart and not complete):
             return True
@@ -65,6 +67,11 @@ class RowShape(NamedTuple):
         # In capitals or after #, a word is more likely an instrument's or a spreadsheet's error value.
         is_label = bool(re.match(r"[^#]*[^\W\d]{3}", line.filled[0])) and not line.filled[0].isupper()
         return sparse and not is_value(line.cell(self.first_number)) and (set_apart or not complete or is_label)
+
+    def _has_error_word(self, line: Line) -> bool:
+        """Such as "B,OVLD" under "A,1"."""
+        first, word = self.first_row, line.cell(self.first_number)
+        return len(line.cells) == len(first.cells) and first.starts_with_text and len(word) > 2 and word.isupper()
 
     def _lacks_only_readings(self, line: Line) -> bool:
         """Such as "B,," under "A,1,2"."""

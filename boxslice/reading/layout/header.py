@@ -50,7 +50,7 @@ def find_header(
         rivals = [line for line in near if len(line.filled) > 1]
     else:
         rivals = sorted(near + commented, key=lambda line: line.number)
-    return Header(*tiers, in_comment, _doubt(tiers, rivals, width))
+    return Header(*tiers, in_comment, _doubt(tiers, rivals, width) or _doubt_above(tiers, near, width))
 
 
 def _is_in_comment(plain: Sequence[Line], commented: Sequence[Line], width: int) -> bool:
@@ -125,6 +125,22 @@ def _doubt(tiers: Tiers, rivals: Sequence[Line], width: int) -> tuple[int, str] 
     line = rivals[-1]
     reason = "" if line.width == width else f", as it does not give {width} names"
     return line.number, f'"{shorten(line.text.strip())}" is not taken as the header{reason}. If it is, use --columns.'
+
+
+def _doubt_above(tiers: Tiers, near: Sequence[Line], width: int) -> tuple[int, str] | None:
+    """Right over a header that shows no sign of being one, the line may be the true header, or its bars."""
+    first = min((line.number for line in tiers.lines), default=0)
+    line = next((line for line in near if line.number == first - 1), None)
+    if (
+        line is None
+        or not len(line.filled) == line.width == width
+        or is_setting(line)
+        or sounds_like_names(tiers.names)
+    ):
+        return None
+    if not (line.is_names or is_bars(line)):
+        return None
+    return line.number, f'"{shorten(line.text.strip())}" is passed over, and the next line names the columns.'
 
 
 def _over_row_numbers(splitter: Splitter, line: Line, columns: Columns, width: int) -> Line:

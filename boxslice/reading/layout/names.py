@@ -14,6 +14,7 @@ BRACKETED = re.compile(r"\((.*)\)|\[(.*)\]")
 LAST_BRACKET = re.compile(r"(?<=\S) ?(?:\([^()]*\)|\[[^][]*\])$")
 
 _UNIT = rf"(?:{UNITS}|1)(?:[/·*^ ]?(?:{UNITS}|-?[1-3]|[²³])){{0,4}}"
+_TIME_PATTERN = r"(?i:(?:yy|yyyy|mm|dd|hh|ss)(?:[-/.: ]+(?:yy|yyyy|mm|dd|hh|ss))+)"
 _NAME_WITH_UNIT = re.compile(r"[^\s(\[]+(?: ?[(\[][^)\]]*[)\]])?")
 _BAR_WITH_UNIT = re.compile(r"(?:±|\+/?-) ?\S+(?: [^\s±+]+)?")
 
@@ -91,4 +92,4 @@ def _split_into(width: int, splitter: Splitter, text: str, any_delimiter: bool) 
 
 
 def is_unit(cell: str) -> bool:
-    return bool(BRACKETED.fullmatch(cell) or re.fullmatch(f"(?:/ ?|in )?{_UNIT}", cell))
+    return bool(BRACKETED.fullmatch(cell) or re.fullmatch(f"(?:/ ?|in )?{_UNIT}|{_TIME_PATTERN}", cell))

@@ -32,6 +32,8 @@ INFINITY = re.compile(r"[-+−–]?(?:inf|infinity|∞)", re.IGNORECASE)
 PLAIN = re.compile(NUMBER)
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0x3000: ord(" ")}
 _SPACED_SIGN = re.compile(r"^([-+−–])\s+(?=[.,]?[0-9])")
+_TIMES_TEN = r"(?<=[0-9)]) ?[x×*·] ?10(?:\^([-+−]?[0-9]+)|([⁻⁺]?[⁰¹²³⁴-⁹]+))"
+_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺−", "0123456789-+-")
 _CURRENCY = "[$€£¥]"
 # Glued to its number, only a known unit counts: 1O is a slip.
 _UNIT_AFTER = (
@@ -64,12 +66,20 @@ def has_unit(text: str) -> bool:
 
 
 def tidy(text: str) -> str:
-    """Without full-width digits, LaTeX's signs, or a space after the sign."""
+    """Without full-width digits, LaTeX's signs, or a space after the sign, and with e for a power of ten."""
     if not text.isascii():
-        text = text.translate(_FULL_WIDTH)
+        text = re.sub(r"[\u00a0\u202f](?=[AP]\.?M)", " ", text.translate(_FULL_WIDTH))
+    if "^" in text or not text.isascii():
+        text = re.sub(_TIMES_TEN, _as_exponent, text)
+    if "D" in text:
+        text = re.sub(r"^([-+]?[0-9]*\.[0-9]+)D([-+][0-9]{2,3})$", r"\1e\2", text)  # as Fortran writes it
     if "\\pm" in text:
         text = text.replace("\\pm", "±").replace("$", "").strip()
     return _SPACED_SIGN.sub(r"\1", text)
+
+
+def _as_exponent(power: re.Match[str]) -> str:
+    return "e" + (power[1] or power[2]).translate(_SUPERSCRIPTS)
 
 
 def split_unit(text: str) -> tuple[str, str]:

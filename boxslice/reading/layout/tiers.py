@@ -45,7 +45,7 @@ def _over_units(lines: Sequence[Line], columns: Columns) -> Tiers | None:
         return None
     upper, lower = lines[-3:-1]
     # Data loggers write names, then units of which only some are known, then a line with gaps.
-    some_units = any(map(is_unit, lower.filled)) and not any(map(is_unit, upper.filled))
+    some_units = sum(map(is_unit, lower.filled)) > sum(map(is_unit, upper.filled))
     is_logged = some_units and len(upper.filled) == len(lower.filled) and not all(last.cells)
     if _can_be_names(upper, lower, columns) and (is_logged or _gives_units_of(upper, lower)):
         return Tiers(_with_brackets(upper.cells, lower), [upper, lower, last])

@@ -22,13 +22,14 @@ CLEAR_FORMS = (
     rf"(?P<year>\d{{4}})(?P<mark>[-/.])(?P<month>\d\d?)(?P=mark)(?P<day>\d\d?){_THEN_CLOCK}",
     rf"(?:{WEEKDAY},? )?(?P<day>\d\d?)\.?[- /]{MONTH_NAME}\.?[- /]{_YEAR}{_THEN_CLOCK}",
     rf"(?:{WEEKDAY},? )?{MONTH_NAME}\.? +(?P<day>\d\d?),? (?P<year>\d{{4}}){_THEN_CLOCK}",
+    rf"{WEEKDAY} {MONTH_NAME} +(?P<day>\d\d?) {_CLOCK} (?P<year>\d{{4}})",
     rf"(?P<days>\d{{1,6}}) days?,? {_CLOCK}",
     rf"(?=.*[AP]\.?M|.*[-+Z]){_CLOCK}",
 )
 _ANY_FORM = (*CLEAR_FORMS, EITHER_FIRST, MINUTES_FIRST)
 # Spares most text the compiling of every form.
 _LIKE_A_TIME = re.compile(
-    r"\d[-/:T]\d|\d\.\d\d?\.\d|\d-?W\d|\d[- /.]+[A-Za-z]{3,9}[- /.]+\d| \d\d?,? \d{4}|^[-−]?PT?\d+[DHMS]|^T\d{4}"
+    r"\d[-/:T]\d|\d\.\d\d?\.\d|\d-?W\d|\d[- /.]+[A-Za-z]{3,9}[- /.]+\d| \d\d?,? \d{4}|^[-−]?PT?[\d.,]+[DHMS]|^T\d{4}"
 )
 
 

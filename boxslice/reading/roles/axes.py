@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import filterfalse, pairwise
 
 from ...arithmetic.values import shorten
 from ...errors import InputError
+from ..layout.shapes import is_value
 from .headings import Heading
 from .lookup import Expression, Lookup
 from .quantities import Quantity
@@ -114,7 +115,8 @@ class AxisChooser:
     def _unreadable(self) -> str:
         for heading in self._headings:
             if heading.content == "text" and _is_numeric_text(heading):
-                return f' "{shorten(heading.filled[0])}" is not a number. If it is a time, give its --time-format.'
+                odd = next(filterfalse(is_value, heading.filled))
+                return f' "{shorten(odd)}" is not a number. If it is a time, give its --time-format.'
         return ""
 
     def _warn_of_others(self, chosen: dict[str, Expression]) -> None:

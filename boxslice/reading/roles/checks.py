@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from ...errors import InputError
+from .header_bars import hints_at_bar
 from .headings import Heading
 from .measured import SigmaInCells
 from .notes import dates_as_numbers, estimated_sigma, possible_bars, unused_headings
@@ -89,6 +90,10 @@ def _check_header_bars(plan: Plan, choice: BarChoice) -> Iterator[str]:
         heading = plan.surroundings.headings[measured.spec.places[0]]
         if heading.bar and str(heading.bar) not in measured.label.bars:
             yield f'the bar in "{heading.text}" is not used, since the rows give one: {measured.label.bars}.'
+    for axis, each in (*(("x", x) for x in [plan.x] if x), *(("y", y) for y in plan.ys)):
+        for heading in (plan.surroundings.headings[own.spec.places[0]] for own in each.measured if not own.has_bars):
+            if axis not in choice.limits and not heading.bar and hints_at_bar(heading.text):
+                yield f'"{heading.text}" seems to state a bar, but it is not understood. Give it with --{axis}-err.'
 
 
 def _check_sigmas(plan: Plan, choice: BarChoice) -> Iterator[str]:
@@ -105,7 +110,7 @@ def _check_sigmas(plan: Plan, choice: BarChoice) -> Iterator[str]:
 
 def _check_times(plan: Plan, request: Request) -> Iterator[str]:
     source, headings, *_ = plan.surroundings
-    if plan.time or not plan.x:
+    if plan.time or not plan.x or request.columns.only:  # readings may be plain seconds since the fit's origin
         return
     first = headings[_places(plan.x)[0]]
     if request.times.format:

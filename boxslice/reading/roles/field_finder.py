@@ -13,11 +13,12 @@ from ..cells.fields import Field, NumberField, TimeField
 from ..cells.time_formats import ELAPSED, TimeFormat, given_as, told_from
 from ..layout.shapes import is_missing, is_value, split_unit, tidy
 from ..layout.time_shapes import is_clock
-from .headings import Heading, holds_dates
+from .headings import Heading, holds_dates, is_duration
 from .request import TimeChoice
 from .spellings import SAME_UNITS
 
 _FAR_FROM_ZERO = 10**6
+_APART = 'If it is a duration, call it "duration" with --columns.'
 _BAR_SIGN = re.compile(r"[0-9.]( ?(?:±|\+-|\+/-) ?| ?\()[0-9.]")
 
 
@@ -43,7 +44,13 @@ class FieldFinder:
 
     def field(self, heading: Heading, axis: str) -> Field:
         if heading.content == "time of day":
-            heading = self._headings[heading.place - 1]
+            clock, heading = heading, self._headings[heading.place - 1]
+            if axis != "x":
+                raise InputError(
+                    f'{self._source}: "{clock.text}" is taken as the time of day to "{heading.text}". {_APART}'
+                )
+            if all(re.match("[0-2]:", cell) for cell in clock.filled):  # as a stopwatch writes them
+                self._notes.append(f'"{clock.text}" is joined to "{heading.text}" as its time of day. {_APART}')
         if heading.holds_times or (axis == "x" and self.fits_time_format(heading)):
             return self._time_field(heading, axis)
         return self.numbers(heading)
@@ -88,19 +95,23 @@ class FieldFinder:
             raise InputError(f'{self._source}: "{heading.name}" holds timestamps, which only x can be. Use --x.')
         if holds_dates(heading) and not clock:
             self._refuse_distant_clock(row)
+        self._refuse_distant_half(heading.place + 1 + bool(clock))
         if form.guesses_hours:
             self._notes.append(
                 f'"{heading.cells[row]}" is taken as hours:minutes. For minutes:seconds, say --time-format %M:%S'
             )
-        is_elapsed = self._times.format == ELAPSED or re.search("(?i)elapsed|duration", heading.text)
-        is_elapsed = is_elapsed or re.search("^-?P|day", heading.cells[row])
+        is_elapsed = (
+            self._times.format == ELAPSED or is_duration(heading.text) or re.search("^-?P|day", heading.cells[row])
+        )
         rolls_over = axis == "x" and not first.dated and not is_elapsed
         return TimeField(heading.place, form, self._origin(first, form, axis), clock, rolls_over)
 
     def _formats(self, heading: Heading) -> tuple[TimeFormat, TimeFormat | None]:
         """Of the column, and of the next if that holds its time of day."""
         after = self._headings[heading.place + 1 : heading.place + 2]
-        clocks = next((each for each in after if each.filled and is_clock(each.filled[0])), None)
+        clocks = next(
+            (each for each in after if each.filled and is_clock(each.filled[0]) and not is_duration(each.text)), None
+        )
         pattern = self._times.format
         if pattern is None or pattern == ELAPSED:
             return self._told(heading), self._told(clocks) if clocks and holds_dates(heading) else None
@@ -116,9 +127,16 @@ class FieldFinder:
 
     def _refuse_distant_clock(self, row: int) -> None:
         for each in self._headings:
-            if each.cells and is_clock(each.cells[row]):
+            if each.cells and is_clock(each.cells[row]) and not is_duration(each.text):
                 raise InputError(
                     f'{self._source}: "{each.text}" holds times of day. Put it right after its date, or join the two.'
+                )
+
+    def _refuse_distant_half(self, place: int) -> None:
+        for each in self._headings[place : place + 1]:
+            if each.filled and all(cell.upper() in ("AM", "PM") for cell in each.filled):
+                raise InputError(
+                    f'{self._source}: "{each.called}" holds AM and PM. Join it to the times, as in 2:00 PM.'
                 )
 
     def _origin(self, first: Instant, form: TimeFormat, axis: str) -> Instant:

@@ -31,6 +31,8 @@ def without_bar(text: str) -> tuple[str, HeaderBar | None]:
     unit = (match["unit"] or "").strip()
     if pattern(rf"(?:{WORDS['sigma']})\b").match(unit) or (match["size"] and unit.startswith(("×", "x ", "*"))):
         return text, None
+    if match["size"] and re.match(r"[ /]?[0-9]", tidied[match.end("size") :]):
+        return text, None  # such as 1/2 or 1 000, of which only a part was matched
     before, after = tidied[: match.start()].rstrip(" ,;"), tidied[match.end() :].lstrip(" ,;")
     if before.endswith(("(", "[")) and after.startswith((")", "]")):
         before, after = before[:-1].rstrip(), after[1:].strip()
@@ -40,3 +42,11 @@ def without_bar(text: str) -> tuple[str, HeaderBar | None]:
     if not (rest := rest.strip(" /")):
         return text, None
     return rest, HeaderBar(match["sum"] or match["size"], re.sub(r"^of (?:reading|rdg|value)$", "", unit))
+
+
+def hints_at_bar(text: str) -> bool:
+    """Whether a header may state a size of error, in whatever form."""
+    words = f"{WORDS['error']}|accuracy|precision|resolution"
+    return bool(
+        pattern(rf"(?:{PLUS_MINUS}|\+[0-9.,]+ ?/ ?[-−]|[δΔ∆]\w* ?=|\b(?:{words})[:= ]) ?\(?\.?[0-9¼½¾]").search(text)
+    )

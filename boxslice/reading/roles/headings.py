@@ -84,11 +84,21 @@ def headings_of(header: Sequence[str], sample: Sequence[list[str]], named: bool)
         filled = list(filterfalse(is_missing, cells))
         cell_unit = _unit_in(filled)
         content = _content_of(filled, cell_unit)
-        if content == "time" and is_clock(filled[0]) and headings and holds_dates(headings[-1]):
+        if (
+            content == "time"
+            and is_clock(filled[0])
+            and headings
+            and holds_dates(headings[-1])
+            and not is_duration(text)
+        ):
             content = "time of day"
         unit = unit or (bar.unit if bar else "") or ("" if cell_unit == "%" else cell_unit)
         headings.append(Heading(place, text, name, unit, content, cells, cell_unit, bar))
     return headings
+
+
+def is_duration(header: str) -> bool:
+    return bool(re.search("(?i)elapsed|duration", header))
 
 
 def holds_dates(heading: Heading) -> bool:

@@ -154,6 +154,8 @@ class Lookup:
             return " Columns count from 1."
         if re.search("[²³]", text) and option != "--by":
             return f" Write a power with ^, as in {option} '{text.replace('²', '^2').replace('³', '^3')}'."
+        if re.fullmatch("[0-9]+-[0-9]+", text):
+            return f" A range of columns is written {text.replace('-', ':')}."
         if option == "--y" and "," in text:
             return f" For a result each, repeat --y. For repeats of one measurement, say --trials {shlex.quote(text)}."
         if re.fullmatch("[A-Z]", text) and (number := ord(text) - ord("A") + 1) <= len(self._headings):

@@ -7,6 +7,7 @@ import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from ...measurements.times import instant_of, match_time
+from ..layout.first_rows import SAMPLE_ROWS
 from ..layout.shapes import PLAIN
 from .headings import Heading
 from .names import pattern, spaced, words_of
@@ -17,7 +18,9 @@ _COMPACT = (r"(?P<year>19\d\d|20\d\d)(?P<month>\d\d)(?P<day>\d\d)(?:(?P<hour>\d\
 
 
 def unused_headings(headings: Sequence[Heading], used: Collection[int]) -> list[Heading]:
-    return [heading for heading in headings if heading.place not in used and any(heading.cells)]
+    """A column that is empty throughout a full sample may have cells further down."""
+    others = [heading for heading in headings if heading.place not in used]
+    return [heading for heading in others if any(heading.cells) or (heading.text and len(heading.cells) >= SAMPLE_ROWS)]
 
 
 def possible_bars(
@@ -27,7 +30,9 @@ def possible_bars(
     owners = {
         part.place: place for place, each in quantities.items() for parts in each.parts.values() for part, _ in parts
     }
-    for heading in (heading for heading in unused if heading.readable and not heading.holds_times):
+    for heading in (
+        heading for heading in unused if (heading.readable and not heading.holds_times) or not heading.filled
+    ):
         if heading.place in owners:
             axes = [axis for axis, places in open_axes.items() if owners[heading.place] in places]
         else:

@@ -38,7 +38,11 @@ class _Planner:
         self._in_file = headings_of(layout.header, layout.sample, layout.named)
         self._by_spelling = quantities_of(self._in_file, ())
         self._headings, self._lookup = self._in_file, Lookup(source, self._in_file, self._by_spelling)
-        self._trials = [self._in_file[place] for place in trial_places(self._choice.trials, self._lookup)]
+        bars = {part.place for each in self._by_spelling[0] for parts in each.parts.values() for part, _ in parts}
+        values = set(range(len(self._in_file))) - bars
+        self._trials = [
+            self._in_file[at] for at in trial_places(self._choice.trials, self._lookup, self._in_file, values)
+        ]
         if self._trials:
             self._headings = [*self._in_file, mean_heading(source, self._trials, len(self._in_file))]
             self._lookup = Lookup(source, self._headings, self._by_spelling)

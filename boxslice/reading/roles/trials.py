@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Literal
 
 from ...errors import InputError
@@ -22,12 +22,19 @@ MEAN = "mean"
 _SPREAD = re.compile(r"(?:^|\+)\s*(half[-_ ]?range|range)\s*(?=\+|$)", re.IGNORECASE)
 
 
-def trial_places(texts: Sequence[str], lookup: Lookup) -> list[int]:
-    """From names, numbers and ranges, which commas may part."""
+def trial_places(
+    texts: Sequence[str], lookup: Lookup, headings: Sequence[Heading], values: Collection[int]
+) -> list[int]:
+    """From names, numbers and ranges, which commas may part. A range takes only `values`, and no mean of them."""
     places: list[int] = []
     for text in texts:
         for part in [text] if lookup.exactly("--trials", text) is not None else text.split(","):
-            places += lookup.span("--trials", part.strip()) or [lookup.column("--trials", part.strip())]
+            if (span := lookup.span("--trials", part.strip())) is None:
+                places.append(lookup.column("--trials", part.strip()))
+            elif own := [at for at in span if at in values and not headings[at].is_word("average")]:
+                places += own
+            else:
+                raise InputError(f"--trials {part.strip()} holds no column of values.")
     return list(dict.fromkeys(places))
 
 

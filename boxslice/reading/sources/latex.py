@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from .grid import blocks_of
@@ -86,24 +86,41 @@ def read_latex(text: Text) -> Text:
         pass
     numbers: list[int] = []
     rows: list[list[str]] = []
-    for number, row in _rows("\n".join(_COMMENT.sub("", line) for _, line in text.lines(text.held))):
+    for number, row, joints in _rows("\n".join(_COMMENT.sub("", line) for _, line in text.lines(text.held))):
         # Empty lines keep each row on its own line's number, for --skip.
         numbers += [*range(len(rows) + 1, number), number]
-        rows += [*[[""]] * (number - 1 - len(rows)), _cells(row)]
+        rows += [*[[""]] * (number - 1 - len(rows)), _joined(_cells(row), joints)]
     places = replace(text.places, lines=numbers)
     return Text(blocks_of(rows), places, digest=text.digest, noted=Noted(text.notes), grid=Grid())
 
 
-def _rows(source: str) -> Iterator[tuple[int, str]]:
-    """Each row of each table, with the line on which it starts. Rows with no \\begin around them are one table."""
-    for start in [begin.end() for begin in _BEGIN.finditer(source)] or [0]:
+def _rows(source: str) -> Iterator[tuple[int, str, dict[int, str]]]:
+    """Each row of each table, with its line and its table's joints. Rows with no \\begin around them are one table."""
+    for start, joints in [(begin.end(), _joints(begin[0])) for begin in _BEGIN.finditer(source)] or [(0, {})]:
         end = _END.search(source, start)
         number = source.count("\n", 0, start) + 1
         for written in _END_OF_ROW.split(source[start : end.start() if end else None]):
             row = _NO_CONTENT.sub(lambda rule: "\n" * rule[0].count("\n"), written)
             if row.strip():
-                yield number + row.count("\n", 0, len(row) - len(row.lstrip())), row
+                yield number + row.count("\n", 0, len(row) - len(row.lstrip())), row, joints
             number += written.count("\n")
+
+
+def _joints(begin: str) -> dict[int, str]:
+    """The columns that a sign glues to the next, as in r@{.}l, with that sign."""
+    columns = re.search(rf"{_GROUP}$", begin)
+    joints, count = {}, 0
+    for token in re.findall(rf"[@<>!]{_GROUP}|[A-Za-z]{_OPTION}(?:{_GROUP})?", columns[0][1:-1] if columns else ""):
+        count += token[0].isalpha()
+        if token[0] == "@" and (sign := _plain(token[1:])) in (".", ",", "±"):
+            joints[count - 1] = sign
+    return joints
+
+
+def _joined(cells: list[str], joints: Mapping[int, str]) -> list[str]:
+    for place in sorted(joints, reverse=True):
+        cells[place : place + 2] = [joints[place].join(filter(None, cells[place : place + 2]))]
+    return cells
 
 
 def _cells(row: str) -> list[str]:

@@ -91,7 +91,7 @@ def _answers(results: Sequence[Segment], digits: int | None) -> list[str]:
 
 def _quoted_crossings(results: Sequence[Segment], digits: int | None) -> Iterator[str]:
     for own, following in pairwise(results):
-        if own.crossing and own.crossing.bounded and following.core:
+        if own.crossing and own.crossing.bounded and following.core and not (own.fragile or following.fragile):
             unit = "" if is_time(own.data) else own.data.x.label.unit
             where = f"{own.data.x.label.name} = {show_x_centred(own.data, own.crossing, digits)} {unit}"
             yield f"Segments {own.segment} and {following.segment} cross at {where}".rstrip()

@@ -23,6 +23,8 @@ _MATH = (
     | {"±": r"\pm", "≤": r"\le", "≥": r"\ge", "≈": r"\approx", "×": r"\times", "·": r"\cdot", "∞": r"\infty"}
     | {"−": "-", "<": "<", ">": ">", "|": "|", "°": r"^\circ", "µ": r"\mu", "\u2126": r"\Omega", "∆": r"\Delta"}
     | {"√": r"\surd", "→": r"\to", "≠": r"\ne", "′": "'", "℃": r"^\circ\mathrm{C}"}
+    | {"ℓ": r"\ell", "ϵ": r"\epsilon", "ħ": r"\hbar", "ℏ": r"\hbar", "≪": r"\ll", "≫": r"\gg", "∂": r"\partial"}
+    | {"ϕ": r"\phi", "ϑ": r"\vartheta", "∝": r"\propto", "∑": r"\sum", "∫": r"\int", "∇": r"\nabla", "⋅": r"\cdot"}
 )
 _TOUCHING_MATH = re.compile(r"(?<!\\)\$\$")
 _TOKEN = re.compile(

@@ -27,6 +27,10 @@ class Page(ABC):
     def paragraph(self, sentence: str, style: str = "") -> None:
         self.say(sentence, style)
 
+    def warn(self, sentence: str) -> None:
+        """A document must keep what qualifies its result."""
+        self.paragraph(f"Warning: {sentence}", "bold")
+
     @abstractmethod
     def advise(self, sentence: str, *commands: str) -> None:
         """What to try next, and command lines to paste. A document leaves it out."""

@@ -54,6 +54,9 @@ class TerminalPage(Page):
         self._write([])
         self.say(sentence, style)
 
+    def warn(self, sentence: str) -> None:
+        """Standard error has it already."""
+
     def advise(self, sentence: str, *commands: str) -> None:
         self.paragraph(sentence)
         for command in commands:  # never wrapped, so that it can be pasted

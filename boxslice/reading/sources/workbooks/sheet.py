@@ -81,7 +81,8 @@ class Sheet:
 
     def _percent_notes(self) -> list[str]:
         columns = [column_letters(place) for place in sorted(self._survey.percent_columns)]
-        advice = "a cell that shows 2% is read as 0.02. For a relative bar, multiply, as in --y-err 'share*y'."
+        advice = "a cell that shows 2% is read as 0.02, even under a header that says %. "
+        advice += "A relative bar is then far too small: multiply, as in --y-err 'share*y'."
         return [f"{listed('column', columns, len(columns))}: {advice}"] if columns else []
 
 
