@@ -7,7 +7,8 @@ demo: .venv/installed
 	$(BIN)/boxslice fit sample_data/gutowski_2001.csv --kind united
 
 test: .venv/installed-dev
-	$(BIN)/pytest -q
+	$(BIN)/python -m compileall -q boxslice
+	$(BIN)/pytest -q -n auto
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -10,9 +10,10 @@ from ..errors import InputError
 from ..measurements.columns import Column
 from ..measurements.ordering import extent
 from ..measurements.rows import Measurements
+from ..results.findings import Findings
 from ..results.prediction import Prediction
 from ..results.problem import Hull, Problem
-from ..results.result import Findings, Result
+from ..results.result import Result
 from ..slicing.deadline import DEFAULT_TIME_LIMIT
 from ..solvers.solution_set import Answer
 from ..solvers.solve import solve

@@ -13,8 +13,8 @@ from ..errors import InputError
 from ..measurements.ordering import is_monotonic, sorted_by_x
 from ..measurements.rows import Measurements
 from ..results.bound import outer_bounds
+from ..results.findings import Findings
 from ..results.problem import Problem
-from ..results.result import Findings
 from ..results.tangent import Cutoff, Tangent
 from ..slicing.deadline import DEFAULT_TIME_LIMIT, NEVER
 from ..solvers.parabola import initial_slope

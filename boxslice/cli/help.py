@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from typing import Any
 
 import click
@@ -18,6 +19,8 @@ COMMON, OWN, BARS, ROWS, FILE, MODEL, OUTPUT = SECTIONS = (
 )
 # The usual order of a job. Any other command follows these.
 _FIRST_COMMANDS = ("fit", "predict", "outliers", "tangent", "segments", "linearity")
+# click adds an option's range as [x>=0], which misleads where x is a column.
+_RANGE = re.compile(r" *\[(?:[0-9]+<=)?x[<>]=[0-9]+\]")
 _EXIT_CODES = "Exit codes: 0 an answer, 1 a proved no, 2 bad input, 3 undecided, 4 internal error."
 
 
@@ -34,7 +37,9 @@ class Sectioned(click.Command):
         sections: dict[str, list[tuple[str, str]]] = {section: [] for section in SECTIONS}
         for parameter in self.params:
             if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx)):
-                sections[parameter.section if isinstance(parameter, Option) else OWN].append(record)
+                sections[parameter.section if isinstance(parameter, Option) else OWN].append(
+                    (record[0], _RANGE.sub("", record[1]))
+                )
         sections[OUTPUT].append(("-h, --help", "Show this message and exit."))
         for title, records in sections.items():
             if records:

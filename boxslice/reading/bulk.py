@@ -9,7 +9,7 @@ from .cells.bar_specs import BarSpec
 from .cells.block_cells import BlockCells
 from .cells.float_columns import block_floats
 from .job import Job
-from .layout.bulk_cells import PADDING, Spans
+from .layout.bulk_cells import PADDING, CellSpans
 from .line_reader import LineReader, ReadLine
 from .read_rows import ReadRows
 
@@ -75,7 +75,7 @@ def _read_odd_lines(
     return is_row, read
 
 
-def _codes(spans: Spans, valid: Mask, known: dict[str, int]) -> Indices:
+def _codes(spans: CellSpans, valid: Mask, known: dict[str, int]) -> Indices:
     """A number for each line's group. Lines with a long name become odd."""
     lengths = spans.ends - spans.starts
     valid &= lengths <= PADDING

@@ -6,15 +6,17 @@ import csv
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import groupby
-from typing import TextIO
+from typing import TYPE_CHECKING, TextIO
 
 from ..errors import InputError
-from ..results.outliers import Outliers
 from ..results.result import Result
 from .report import R
 from .safety import inert
 
 Choice = tuple[int] | tuple[int, str]  # a row's number, and perhaps a flag for it
+
+if TYPE_CHECKING:
+    from ..results.outliers import Outliers
 
 _ONLY_NUMBERS = re.compile(r"-?[0-9][0-9.]*(?:,-?[0-9][0-9.]*)*(?:,[a-z]+)?")
 

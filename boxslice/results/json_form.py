@@ -1,13 +1,18 @@
-"""Numbers and ranges as JSON has them: rounded outward, with null for an infinite end."""
+"""The parts of a JSON record. Ranges are rounded outward, with null for an infinite end."""
 
 from __future__ import annotations
 
 from decimal import Decimal
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..arithmetic.intervals import End, Interval, is_finite
-from ..arithmetic.rounding import HIGHER, LOWER, outer_float
+from ..arithmetic.rounding import HIGHER, LOWER, fraction_text, outer_float
+from .bound import Witness
+from .conflict import Conflict
 from .problem import Hull
+
+if TYPE_CHECKING:
+    from ..measurements.noise.assumptions import Assumptions
 
 FORMAT = 1
 
@@ -46,3 +51,19 @@ def at_most(value: End | None) -> float | None:
 def present(**values: object) -> Record:
     """The keys that have a value."""
     return {key: value for key, value in values.items() if value is not None}
+
+
+def witness_record(witness: Witness) -> Record:
+    point = {name: fraction_text(value) for name, value in witness.point.items()}
+    return {"parameter": witness.parameter, "end": witness.end, "point": point, **rows_record(witness)}
+
+
+def rows_record(claim: Witness | Conflict) -> Record:
+    return {"rows": list(claim.rows)} | present(pooled=claim.pooled or None)
+
+
+def noise_record(noise: Assumptions) -> Record:
+    estimate, chi_square = (part and part._asdict() for part in (noise.estimate, noise.chi_square))
+    details: Record = {"z": noise.z and float(noise.z), "pooled_rows": noise.pooled_rows}
+    details |= {"sigma": estimate, "chi_square": chi_square}
+    return {"confidence": min(float(noise.confidence), math.nextafter(1, 0)), "noise": details}

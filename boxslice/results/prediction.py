@@ -3,18 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Literal
 
 from ..arithmetic.intervals import Interval
+from .findings import Reason
 from .json_form import Record, outer_ranges, present, typed_range
 from .least_squares import Band
 from .problem import Hull
 from .result import Result
-
-# Why an answer is empty, or has no end.
-Reason = Literal[
-    "no line", "not reached", "level line", "open query", "unbounded set", "undefined", "no bound found", "search edge"
-]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -5,28 +5,36 @@ Every `hull` holds every solution: its ends are exact fractions, or infinite. Ro
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from os import PathLike
-from typing import TYPE_CHECKING, ClassVar, Literal, NamedTuple, TypedDict
+from typing import TYPE_CHECKING, ClassVar, Literal
 
 from ..arithmetic.error_state import with_own_error_state
 from ..arithmetic.intervals import End, Interval, is_finite
 from ..arithmetic.piece import Piece
-from ..arithmetic.rounding import fraction_text
 from ..measurements.rows import Measurements
 from .bound import Bounds, PooledWitness, Proof, Witness, hull_of_bounds, largest_excess
 from .conflict import Conflict
-from .json_form import FORMAT, Record, at_most, inner_range, outer_ranges, present
+from .findings import Gap, Round
+from .json_form import (
+    FORMAT,
+    Record,
+    at_most,
+    inner_range,
+    noise_record,
+    outer_ranges,
+    present,
+    rows_record,
+    witness_record,
+)
 from .least_squares import CurveLeastSquares, LeastSquares
 from .problem import Hull, Problem
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from ..measurements.noise.assumptions import Assumptions
 
 Status = Literal["bounded", "unbounded", "empty", "undecided"]
 
@@ -47,39 +55,6 @@ def status_of(hull: Hull | None) -> Status:
     if hull is None:
         return "empty"
     return "bounded" if all(interval.bounded for interval in hull.values()) else "unbounded"
-
-
-class Round(NamedTuple):
-    """One step of the slicer, for a trace."""
-
-    label: str
-    box: tuple[Interval, ...] | None
-    probes: int
-
-
-class Gap(NamedTuple):
-    """An open range of one quantity that holds no solution, with solutions on both sides."""
-
-    parameter: str
-    between: Interval
-
-
-class Findings(TypedDict, total=False):
-    """The fields of a result that a solution set fills in, beside its problem."""
-
-    bounds: Bounds | None
-    finished: bool
-    proofs: tuple[Proof, ...]
-    conflict: Conflict | None
-    scale: Fraction | None
-    scale_timed_out: bool
-    slope_gap: Interval | None
-    gap: Gap | None
-    binding: tuple[int, ...]
-    pieces: tuple[Piece, ...]
-    trace: tuple[Round, ...]
-    notes: tuple[str, ...]
-    twins: tuple[str, ...]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -216,13 +191,13 @@ class Result:
             "status": self.status,
             "tight": self.tight,
             "hull": outer_ranges(self.hull),
-            "witnesses": list(map(_witness_record, self.witnesses)),
-            "conflict": conflict and _rows_record(conflict) | present(params=list(conflict.params) or None),
+            "witnesses": list(map(witness_record, self.witnesses)),
+            "conflict": conflict and rows_record(conflict) | present(params=list(conflict.params) or None),
             "scale": at_most(self.scale),
             "slope_gap": self.slope_gap and inner_range(self.slope_gap),
         }
         if noise := self.problem.noise:
-            record |= _noise_record(noise)
+            record |= noise_record(noise)
         if self.scale_timed_out and self.is_line:
             del record["scale"]  # for a line, null would claim that no factor will do
         if self.within is not None:
@@ -264,22 +239,6 @@ class Result:
     def own_keys(self) -> Record:
         """What this type of result adds to the record."""
         return {}
-
-
-def _witness_record(witness: Witness) -> Record:
-    point = {name: fraction_text(value) for name, value in witness.point.items()}
-    return {"parameter": witness.parameter, "end": witness.end, "point": point, **_rows_record(witness)}
-
-
-def _rows_record(claim: Witness | Conflict) -> Record:
-    return {"rows": list(claim.rows)} | present(pooled=claim.pooled or None)
-
-
-def _noise_record(noise: Assumptions) -> Record:
-    estimate, chi_square = (part and part._asdict() for part in (noise.estimate, noise.chi_square))
-    details: Record = {"z": noise.z and float(noise.z), "pooled_rows": noise.pooled_rows}
-    details |= {"sigma": estimate, "chi_square": chi_square}
-    return {"confidence": min(float(noise.confidence), math.nextafter(1, 0)), "noise": details}
 
 
 def _file_rows(numbers: tuple[int, ...], data: Measurements) -> tuple[int, ...]:

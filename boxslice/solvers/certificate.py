@@ -16,8 +16,8 @@ from ..results.bound import Bound, Bounds, Proof
 from ..results.problem import Problem
 from ..results.result import Result
 from ..slicing.deadline import NEVER, Deadline, OutOfTime
+from .line.clipping import clip
 from .line.kinds import KINDS, UNITED, Limits
-from .line.solver import solve as clip
 from .solve import solve
 
 Vector = tuple[Fraction, ...]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from ..arithmetic.piece import Piece
-from ..results.result import Findings
+from ..results.findings import Findings
 
 
 class Choice(NamedTuple):

@@ -13,9 +13,8 @@ from ..arithmetic.piece import Piece
 from ..formulas.formula import Node
 from ..results.bound import Bounds, Proof, hull_of_bounds
 from ..results.conflict import Conflict
-from ..results.prediction import Reason
+from ..results.findings import Findings, Gap, Reason, Round
 from ..results.problem import Hull, Problem
-from ..results.result import Findings, Gap, Round
 from ..slicing.deadline import OutOfTime
 
 

@@ -7,9 +7,9 @@ from contextlib import suppress
 
 from ..results.problem import Hull, Problem
 from ..slicing.deadline import OutOfTime
+from .line.clipping import clip
 from .line.kinds import UNITED, Limits
 from .line.runs import Run
-from .line.solver import solve
 
 # A trace shows each of the first rows, and then thins out.
 _TRACED_ROWS = 200
@@ -45,6 +45,6 @@ def _steps(run: Problem) -> Iterator[tuple[int, int, Hull]]:
     while taken < len(run.data):
         stop = min(taken + (1 if taken < _TRACED_ROWS else taken // 4), len(run.data))
         indices = [*binding, *range(taken, stop)]
-        solution = solve(run.data.take(indices), UNITED, Limits(*run.limits), run.deadline)
+        solution = clip(run.data.take(indices), UNITED, Limits(*run.limits), run.deadline)
         binding, taken = [indices[index] for index in solution.binding], stop
         yield taken, run.data.number(taken - 1), run.named(solution.hull or ())

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from boxslice import InputError, fit, read_csv
-from boxslice.solvers.line.solver import solve
+from boxslice.solvers.line.clipping import clip
 
 
 @pytest.fixture(params=["few", "many"], autouse=True)
@@ -26,7 +26,7 @@ def test_a_repeated_name_claims_no_solution_that_does_not_exist():
         (Fraction("0.24"), Fraction("0.25")),
         (Fraction("0.2059"), Fraction("0.2139")),
     ]
-    assert solve(data).empty
+    assert clip(data).empty
 
 
 @pytest.mark.parametrize(

@@ -26,8 +26,18 @@ from ..values import OUTPUT_FILE, assignments
     help="united (the default), tolerable, controllable, strict, all four, or crude.",
 )
 @click.option("--max-outliers", type=click.IntRange(min=0), metavar="K", help="The rows that --kind crude may miss.")
-@click.option("--method", type=click.Choice(["sharp", "paper"]), default="sharp", help="The rules.  [default: sharp]")
-@click.option("--start", type=click.Choice(["pairs", "wide"]), default="pairs", help="The first box.  [default: pairs]")
+@click.option(
+    "--method",
+    type=click.Choice(["sharp", "paper"]),
+    default="sharp",
+    help="Slice with rules that reach the exact hull, or with the paper's own.  [default: sharp]",
+)
+@click.option(
+    "--start",
+    type=click.Choice(["pairs", "wide"]),
+    default="pairs",
+    help="Start slicing from the box of pairs of rows, or from ±1e40.  [default: pairs]",
+)
 @click.option("--trace", is_flag=True, help="Show the initial box, and each round's box and probes.")
 @click.option("--emit", type=click.Choice(["binding"]), help="Write only the rows that shape the set, as CSV.")
 @click.option("--save", type=OUTPUT_FILE, metavar="FILE", help="Keep the fit and its proof, for apply and verify.")

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...arithmetic.floats import Mask
 from ...measurements.times import Instant
-from ..layout.bulk_cells import CellBlock, Spans
+from ..layout.bulk_cells import CellBlock, CellSpans
 from .bulk_numbers import Numbers, parse_numbers, powers_of_ten
 from .bulk_times import parse_times
 from .time_formats import TimeFormat
@@ -51,7 +51,7 @@ class BlockCells:
             self._sizes[key] = self._parse_sizes(self._cells.column(place), suffix)
         return self._sizes[key]
 
-    def _parse_sizes(self, spans: Spans, suffix: str) -> tuple[Numbers, Mask]:
+    def _parse_sizes(self, spans: CellSpans, suffix: str) -> tuple[Numbers, Mask]:
         if suffix:
             return parse_numbers(_only_before(spans, suffix), self._mark), ~self.regular
         percent = _ends_with(spans, "%")
@@ -70,7 +70,7 @@ class BlockCells:
             self._parsed[key] = StatedInBulk(times)
         return self._parsed[key]
 
-    def _with_bars(self, spans: Spans, sign: str, shift: int) -> StatedInBulk:
+    def _with_bars(self, spans: CellSpans, sign: str, shift: int) -> StatedInBulk:
         before, after = _parted(spans, sign)
         centre, radius = parse_numbers(before, self._mark, shift), parse_numbers(after, self._mark)
         valid = centre.valid & radius.valid & (radius.values >= 0)
@@ -83,7 +83,7 @@ class BlockCells:
         return StatedInBulk(centre._replace(valid=valid), radius)
 
 
-def _ends_with(spans: Spans, text: str) -> Mask:
+def _ends_with(spans: CellSpans, text: str) -> Mask:
     wanted = text.encode()
     found: Mask = spans.ends - spans.starts >= len(wanted)
     for distance, byte in enumerate(reversed(wanted), 1):
@@ -91,14 +91,14 @@ def _ends_with(spans: Spans, text: str) -> Mask:
     return found
 
 
-def _only_before(spans: Spans, suffix: str) -> Spans:
+def _only_before(spans: CellSpans, suffix: str) -> CellSpans:
     """A cell that lacks the suffix becomes empty, and so no number."""
     if not suffix:
         return spans
     return spans._replace(ends=np.where(_ends_with(spans, suffix), spans.ends - len(suffix.encode()), spans.starts))
 
 
-def _parted(spans: Spans, sign: str) -> tuple[Spans, Spans]:
+def _parted(spans: CellSpans, sign: str) -> tuple[CellSpans, CellSpans]:
     """What stands before each cell's first sign, and what after. With no sign, nothing stands after."""
     buffer, wanted = spans.buffer, sign.encode()
     found = np.flatnonzero(buffer[: -len(wanted)] == wanted[0])
@@ -109,7 +109,7 @@ def _parted(spans: Spans, sign: str) -> tuple[Spans, Spans]:
     return spans._replace(ends=ends), spans._replace(starts=starts)
 
 
-def _only_digits(spans: Spans) -> Mask:
+def _only_digits(spans: CellSpans) -> Mask:
     digits = parse_numbers(spans, _NO_MARK)
     whole: Mask = digits.valid & ~digits.powered & (spans.buffer.take(spans.starts) >= ord("0"))
     return whole

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...arithmetic.floats import Floats, Indices, Mask, certainly_below, rounding
-from ..layout.bulk_cells import Bytes, Spans
+from ..layout.bulk_cells import Bytes, CellSpans
 
 _WIDEST = 32
 _MOST_DIGITS = 23
@@ -52,7 +52,7 @@ class _Numerals(NamedTuple):
     valid: Mask
 
 
-def parse_numbers(spans: Spans, mark: str, origin: int = 0) -> Numbers:
+def parse_numbers(spans: CellSpans, mark: str, origin: int = 0) -> Numbers:
     numerals = _numerals(spans, mark)
     if origin:
         return _less_origin(numerals, origin)
@@ -78,7 +78,7 @@ def powers_of_ten(exponents: Indices) -> Floats:
     return _POWERS.take(exponents)
 
 
-def _window(spans: Spans) -> tuple[Bytes, Bytes, Mask]:
+def _window(spans: CellSpans) -> tuple[Bytes, Bytes, Mask]:
     """The cells' last bytes by place, each place's distance from the end, and which lie inside their cell."""
     lengths = spans.ends - spans.starts
     width = min(-(-max(int(lengths.max(initial=1)), 1) // 4) * 4, _WIDEST)
@@ -87,7 +87,7 @@ def _window(spans: Spans) -> tuple[Bytes, Bytes, Mask]:
     return np.ascontiguousarray(spans.characters(width).T), distances, inside
 
 
-def _numerals(spans: Spans, mark: str) -> _Numerals:
+def _numerals(spans: CellSpans, mark: str) -> _Numerals:
     characters, distances, inside = _window(spans)
     digits = characters - _ZERO
     is_digit, is_mark = (digits < 10) & inside, (characters == ord(mark)) & inside
@@ -100,7 +100,7 @@ def _numerals(spans: Spans, mark: str) -> _Numerals:
     return _Numerals(digits, is_digit, count, decimals, marks > 0, negative, valid)
 
 
-def _at_exponent(spans: Spans) -> tuple[Spans, Spans] | None:
+def _at_exponent(spans: CellSpans) -> tuple[CellSpans, CellSpans] | None:
     """What stands before each cell's "e", and what after."""
     characters, distances, inside = _window(spans)
     tail = ((((characters | 32) == _E) & inside).view(np.uint8) * (distances + 1)).max(axis=0)

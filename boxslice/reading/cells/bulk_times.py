@@ -9,7 +9,7 @@ import numpy as np
 
 from ...arithmetic.floats import Indices
 from ...measurements.times import Whole, count_seconds, is_dated, match_time, smallest_unit
-from ..layout.bulk_cells import Bytes, Spans
+from ..layout.bulk_cells import Bytes, CellSpans
 from .bulk_numbers import Numbers
 
 _LONGEST_TIME = 60
@@ -17,7 +17,7 @@ _MOST_SHAPES = 200
 _ZERO = ord("0")
 
 
-def parse_times(spans: Spans, forms: Sequence[str], origin: Whole, zoned: bool, dated: bool) -> Numbers:
+def parse_times(spans: CellSpans, forms: Sequence[str], origin: Whole, zoned: bool, dated: bool) -> Numbers:
     """Seconds since the origin. Cells that differ only in their digits split alike, so one match serves them all."""
     count = len(spans.starts)
     values, valid, decimals = np.zeros(count), np.zeros(count, bool), np.zeros(count, np.intp)
@@ -38,7 +38,7 @@ def parse_times(spans: Spans, forms: Sequence[str], origin: Whole, zoned: bool, 
     return Numbers(values, valid, decimals, np.False_, np.False_)
 
 
-def _alike(spans: Spans) -> Iterator[tuple[Indices, str, Bytes]]:
+def _alike(spans: CellSpans) -> Iterator[tuple[Indices, str, Bytes]]:
     """Sets of cells that differ only in their digits: their rows, the text of one, and the digits of all by place."""
     lengths = spans.ends - spans.starts
     for length in np.flatnonzero(np.bincount(np.minimum(lengths, _LONGEST_TIME))[:_LONGEST_TIME]).tolist():
@@ -46,7 +46,7 @@ def _alike(spans: Spans) -> Iterator[tuple[Indices, str, Bytes]]:
             continue
         rows = np.flatnonzero(lengths == length)
         characters = np.ascontiguousarray(
-            Spans(spans.buffer, spans.starts[rows], spans.ends[rows]).characters(length).T
+            CellSpans(spans.buffer, spans.starts[rows], spans.ends[rows]).characters(length).T
         )
         digits = characters - _ZERO
         shapes = characters - digits * (digits < 10)

@@ -21,7 +21,7 @@ PADDING = 64
 _BREAK, _QUOTE, _SPACE, _TAB = b'\n" \t'
 
 
-class Spans(NamedTuple):
+class CellSpans(NamedTuple):
     """One cell of each regular line."""
 
     buffer: Bytes
@@ -68,10 +68,10 @@ class CellBlock:
         if not (kept := spans.starts == spans.ends).all():
             self.lines, self._starts, self._ends = self.lines[kept], self._starts[kept], self._ends[kept]
 
-    def column(self, place: int) -> Spans:
+    def column(self, place: int) -> CellSpans:
         """Without the quotes and spaces around each cell. A last column that the rows leave out is empty."""
         if place >= self._ends.shape[1]:
-            return Spans(self._buffer, self._ends[:, -1].copy(), self._ends[:, -1].copy())
+            return CellSpans(self._buffer, self._ends[:, -1].copy(), self._ends[:, -1].copy())
         buffer, starts, ends = self._buffer, self._starts[:, place].copy(), self._ends[:, place].copy()
         if self._quoted:
             wrapped = buffer[starts] == _QUOTE
@@ -83,7 +83,7 @@ class CellBlock:
                 if not blank.any():
                     break
                 edge += step * blank
-        return Spans(buffer, starts, ends)
+        return CellSpans(buffer, starts, ends)
 
 
 class _Cells(NamedTuple):

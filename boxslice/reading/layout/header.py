@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ...arithmetic.values import shorten
 from .dialect import SPACES, Splitter, is_blank
 from .lines import Line, uncommented
-from .merged import Columns
+from .merged import RowPattern
 from .names import fitted, is_bars, is_setting, is_units, names_a_bar, names_both_axes, sounds_like_names
 from .tiers import Tiers, join_tiers
 
@@ -33,7 +33,7 @@ def find_header(
 ) -> Header:
     """`numeric` are the places of the columns of numbers."""
     numbered = any([row.cell(0) for row in rows] == [str(first + at) for at in range(len(rows))] for first in (0, 1))
-    columns = Columns(numeric, starts_with_row_numbers=numbered and len(rows) > 1)
+    columns = RowPattern(numeric, starts_with_row_numbers=numbered and len(rows) > 1)
     near = [_over_row_numbers(splitter, line, columns, width) for line in _nearest(splitter, above, width)]
     plain = _candidates(splitter, near, width)
     texts = [(number, uncommented(line)) for number, line in comments[-_MOST_COMMENTS:]]
@@ -143,7 +143,7 @@ def _doubt_above(tiers: Tiers, near: Sequence[Line], width: int) -> tuple[int, s
     return line.number, f'"{shorten(line.text.strip())}" is passed over, and the next line names the columns.'
 
 
-def _over_row_numbers(splitter: Splitter, line: Line, columns: Columns, width: int) -> Line:
+def _over_row_numbers(splitter: Splitter, line: Line, columns: RowPattern, width: int) -> Line:
     """R and pandas write no name over the row numbers. With commas, a decimal comma would look the same."""
     if len(line.cells) == width - 1 > 1 and columns.starts_with_row_numbers and splitter.delimiter in (SPACES, "\t"):
         return line._replace(cells=["", *line.cells])

@@ -14,14 +14,14 @@ from .words import VALUE
 _UNIT_OR_BAR = re.compile(r"\([^()]*\)$|\[[^][]*\]$|±.*")
 
 
-class Columns(NamedTuple):
+class RowPattern(NamedTuple):
     """What the rows show."""
 
     numeric: Sequence[int]  # the places of the columns of numbers
     starts_with_row_numbers: bool
 
 
-def under_merged(upper: Line, lower: Line, names: Sequence[str], columns: Columns) -> list[str] | None:
+def under_merged(upper: Line, lower: Line, names: Sequence[str], columns: RowPattern) -> list[str] | None:
     """The `names` of the lower line, completed. None where they do on their own, as the upper may be a title."""
     if is_setting(upper) or upper.cells == lower.cells or (upper.values >= 2 and all(upper.cells[1:])):
         return None
@@ -45,7 +45,7 @@ def under_merged(upper: Line, lower: Line, names: Sequence[str], columns: Column
     return joined if len(set(renamed)) == len(renamed) else None
 
 
-def _completes(tops: Sequence[str], names: Sequence[str], unnamed: Sequence[int], columns: Columns) -> bool:
+def _completes(tops: Sequence[str], names: Sequence[str], unnamed: Sequence[int], columns: RowPattern) -> bool:
     """Whether the upper line has a bar for several columns, or a name for one that lacks it."""
     pairs = list(zip(tops, names, strict=True))
     spans = any(name and not top for top, name in pairs[1:])

@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from .lines import Line, is_bare_bar
-from .merged import Columns, under_merged
+from .merged import RowPattern, under_merged
 from .names import BRACKETED, is_bar_word, is_bars, is_setting, is_unit, is_units, names_a_bar, names_both_axes
 
 
@@ -17,7 +17,7 @@ class Tiers(NamedTuple):
     lines: list[Line]  # that gave them, from the top
 
 
-def join_tiers(lines: Sequence[Line], columns: Columns) -> Tiers:
+def join_tiers(lines: Sequence[Line], columns: RowPattern) -> Tiers:
     """Takes as many of the last lines as belong together."""
     bars = [line for upper, line in pairwise(lines[-3:]) if _gives_bars_of(upper, line)]
     lines = [line for line in lines if line not in bars]
@@ -36,7 +36,7 @@ def _gives_bars_of(upper: Line, lower: Line) -> bool:
     return is_bars(lower) and (has_names or any(map(is_bare_bar, lower.cells)))
 
 
-def _over_units(lines: Sequence[Line], columns: Columns) -> Tiers | None:
+def _over_units(lines: Sequence[Line], columns: RowPattern) -> Tiers | None:
     """Names over units, perhaps with a line of remarks under those."""
     last = lines[-1]
     if len(lines) > 1 and _can_be_names(lines[-2], last, columns) and _gives_units_of(lines[-2], last):
@@ -52,7 +52,7 @@ def _over_units(lines: Sequence[Line], columns: Columns) -> Tiers | None:
     return None
 
 
-def _can_be_names(upper: Line, lower: Line, columns: Columns) -> bool:
+def _can_be_names(upper: Line, lower: Line, columns: RowPattern) -> bool:
     if is_setting(upper) or names_both_axes(lower.cells):
         return False
     return upper.values < 2 and upper.cells != lower.cells and upper.width >= max(lower.width, max(columns.numeric) + 1)

@@ -22,7 +22,7 @@ from ...slicing.deadline import Deadline
 from ..line.kinds import UNITED, Limits
 
 
-class Reach(NamedTuple):
+class MetHeights(NamedTuple):
     """Over a range of t: the c at which each row may be met, and at which it certainly is."""
 
     possible_lo: Floats
@@ -70,10 +70,10 @@ class Chart:
             values.append((height - first * drop, height - last * drop))
         return values
 
-    def reach(self, rows: Indices, first: float, last: float) -> Reach:
+    def reach(self, rows: Indices, first: float, last: float) -> MetHeights:
         floors, ceilings = self.edges(rows, first, last)
         error = self.error.take(rows)
-        return Reach(
+        return MetHeights(
             np.minimum(*floors) - error,
             np.maximum(*ceilings) + error,
             np.maximum(*floors) + error,

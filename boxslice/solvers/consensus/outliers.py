@@ -5,15 +5,15 @@ from __future__ import annotations
 from ...arithmetic.piece import Point
 from ...errors import InternalError
 from ...results.bound import outer_bounds
+from ...results.findings import Findings
 from ...results.problem import Problem
-from ...results.result import Findings
 from ...slicing.deadline import OutOfTime
 from ..choice import Choice
+from ..line.clipping import clip
 from ..line.kinds import Limits
 from ..line.misses import missed_rows
 from ..line.sets import extreme
 from ..line.solutions import Polygons
-from ..line.solver import solve
 from ..solution_set import SolutionSet
 from .search import Consensus
 from .solutions import CrudeLines
@@ -48,7 +48,7 @@ def _best_choice(problem: Problem, search: Consensus) -> Choice:
     level = extreme(search, lambda point: -abs(point.a))
     assert level and level[1]
     chosen = data.numbers(missed_rows(data, level[1]).missed)
-    pieces = solve(data.without(chosen), limits=inliers.limits).pieces
+    pieces = clip(data.without(chosen), limits=inliers.limits).pieces
     findings = CrudeLines(problem.all_but(len(chosen)), search).findings()
     return Choice(findings, len(chosen), chosen, certain, possible, pieces)
 
@@ -56,6 +56,6 @@ def _best_choice(problem: Problem, search: Consensus) -> Choice:
 def _any_line(problem: Problem) -> Point:
     """For when time ran out before the search found one: through the end rows, if the limits allow."""
     for indices in ([0, len(problem.data) - 1], [0], []):
-        if pieces := solve(problem.data.take(indices), limits=Limits(*problem.limits)).pieces:
+        if pieces := clip(problem.data.take(indices), limits=Limits(*problem.limits)).pieces:
             return pieces[0].inner_point
     raise InternalError("the limits hold no line.")

@@ -28,7 +28,7 @@ ChartEdge = tuple[Whole, Whole] | None
 Bands = Counter[tuple[ChartEdge, ChartEdge]]
 
 
-class Surroundings(Protocol):
+class EnclosingCell(Protocol):
     """What a strip needs of the cell that it lies in."""
 
     @property
@@ -47,7 +47,7 @@ class Surroundings(Protocol):
 class Strip:
     """A range of t within a cell."""
 
-    cell: Surroundings
+    cell: EnclosingCell
     tilts: tuple[Fraction, Fraction]
     heights: Interval
     bands: Bands
@@ -55,7 +55,7 @@ class Strip:
     depth: int
 
     @classmethod
-    def of_cell(cls, cell: Surroundings, tilts: tuple[Fraction, Fraction], heights: Interval, depth: int) -> Strip:
+    def of_cell(cls, cell: EnclosingCell, tilts: tuple[Fraction, Fraction], heights: Interval, depth: int) -> Strip:
         scale, edges = _exact_edges(cell.chart, cell.undecided)
         strip = cls(cell, tilts, heights, Counter(edges), scale, depth)
         cell.chart.deadline.check()

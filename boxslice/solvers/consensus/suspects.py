@@ -11,9 +11,9 @@ from ...errors import InternalError
 from ...measurements.rows import Measurements
 from ...results.problem import Problem
 from ...slicing.deadline import OutOfTime
+from ..line.clipping import clip
 from ..line.kinds import Limits
 from ..line.misses import missed_rows
-from ..line.solver import solve
 from .search import Consensus
 
 _SAMPLE_ROWS = 1000
@@ -54,19 +54,19 @@ def _wildest(problem: Problem) -> tuple[int, ...]:
     suspects = ranked[:_MOST_DROPPED]
 
     def admits(indices: list[int]) -> bool:
-        return not solve(data.take(indices), limits=limits, deadline=problem.deadline).empty
+        return not clip(data.take(indices), limits=limits, deadline=problem.deadline).empty
 
     if not admits(ranked[_MOST_DROPPED:]):
         return ()
     others = np.delete(np.arange(len(data)), suspects)
-    solution = solve(data.take(others), limits=limits, deadline=problem.deadline)
+    solution = clip(data.take(others), limits=limits, deadline=problem.deadline)
     if solution.empty:
         return ()
     kept = others[solution.binding].tolist()
     for index in reversed(suspects):
         if admits([*kept, index]):
             kept.append(index)
-    line = solve(data.take(kept), limits=limits).pieces[0].inner_point
+    line = clip(data.take(kept), limits=limits).pieces[0].inner_point
     missed = missed_rows(data, line, problem.deadline).missed
     if not set(missed.tolist()) <= set(suspects):
         raise InternalError("a line misses a row that the solver had passed over.")

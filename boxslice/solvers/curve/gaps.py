@@ -11,7 +11,7 @@ from itertools import pairwise
 import numpy as np
 
 from ...arithmetic.intervals import Interval, approximately
-from ...results.result import Gap
+from ...results.findings import Gap
 from ...slicing.deadline import Deadline, OutOfTime
 from .ascent import least_room
 from .search import Search

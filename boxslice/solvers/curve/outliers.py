@@ -9,8 +9,8 @@ import numpy as np
 
 from ...formulas.requirement import parse_requirements
 from ...results.bound import Bound, outer_bounds
+from ...results.findings import Findings
 from ...results.problem import Problem
-from ...results.result import Findings
 from ...slicing.deadline import OutOfTime
 from ..choice import Choice
 from ..solution_set import SolutionSet

@@ -16,7 +16,7 @@ from ...formulas.requirement import parse_requirements
 from ...formulas.symbolic import substituted
 from ...measurements.ordering import extent
 from ...results.bound import Bound
-from ...results.prediction import Reason
+from ...results.findings import Reason
 from ...results.problem import Hull, Problem
 from ...slicing.deadline import OutOfTime
 from ..incumbents import Goal, Incumbents

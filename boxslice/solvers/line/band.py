@@ -24,7 +24,7 @@ from .integers import IntegerRows, Whole, integer_rows
 from .kinds import FALLING, RISING, SIGNS, Kind, Limits
 
 
-class Band(NamedTuple):
+class NarrowestBand(NamedTuple):
     half_width: End
     line: Point | None  # None if no width will do
     rows: tuple[int, ...]  # the indices of the rows that fix it
@@ -50,10 +50,10 @@ class _Minimum(NamedTuple):
     rows: tuple[int, ...]
 
 
-def narrowest_band(data: Measurements, kind: Kind, limits: Limits, deadline: Deadline) -> Band:
+def narrowest_band(data: Measurements, kind: Kind, limits: Limits, deadline: Deadline) -> NarrowestBand:
     """Where several slopes are as good, the line has the middle one."""
     if kind.every_y and first_detection_limit(data) is not None:
-        return Band(INF, None, ())
+        return NarrowestBand(INF, None, ())
     kept: Positions = range(len(data))
     if not data.few:
         from .screen import screen
@@ -72,7 +72,7 @@ def narrowest_band(data: Measurements, kind: Kind, limits: Limits, deadline: Dea
     line = Point(slope, _HalfWidth(rows, kind, _sign(slope), limits.b).best_intercept(slope))
     _check_every_row(data, kind, line, least, deadline)
     fixing = {int(kept[row]) for minimum in best for row in minimum.rows} if least else set()
-    return Band(least, line, tuple(sorted(fixing)))
+    return NarrowestBand(least, line, tuple(sorted(fixing)))
 
 
 class _HalfWidth:

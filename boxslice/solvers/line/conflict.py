@@ -9,10 +9,10 @@ from ...measurements.rows import Measurements
 from ...results.conflict import Clash, Conflict, Corner, Cut
 from ...results.problem import Problem
 from ..conflict import Ranges, minimal_conflict
+from .clipping import polygons_of
 from .integers import IntegerRows, integer_rows
 from .kinds import RISING, Kind, Limits
 from .polygon import NO_ROW, Edge, Polygon
-from .solver import polygons_of
 
 
 def smallest_conflict(suspects: Problem, kind: Kind) -> Conflict:

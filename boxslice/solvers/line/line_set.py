@@ -12,7 +12,7 @@ from ...errors import InputError, InternalError
 from ...formulas.exact import add, multiply
 from ...formulas.formula import Node
 from ...results.bound import Bound, Bounds, outer_bounds
-from ...results.prediction import Reason
+from ...results.findings import Reason
 from ...results.problem import Hull, Problem
 from ...slicing.deadline import OutOfTime
 from ..solution_set import Answer, SolutionSet

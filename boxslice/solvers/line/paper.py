@@ -8,7 +8,7 @@ from ...arithmetic.enclosures import Arithmetic, ends
 from ...arithmetic.intervals import INF, ONE, Interval, approximately, is_finite
 from ...errors import InputError
 from ...measurements.rows import Measurements, Row
-from ...results.result import Round
+from ...results.findings import Round
 from ...slicing.box import AllBut, Box, ranges_of
 from ...slicing.deadline import Deadline, OutOfTime
 from ...slicing.engine import Slicer

@@ -10,13 +10,13 @@ from ...arithmetic.intervals import End, Interval, is_finite
 from ...errors import InternalError
 from ...measurements.rows import Measurements
 from ...results.bound import Proof
-from ...results.result import Round
+from ...results.findings import Round
 from ...slicing.box import Box, Side, hull_of_boxes, ranges_of, sides
 from ...slicing.engine import Slicer
+from .clipping import Clipped
 from .kinds import RISING, Kind, Limits
 from .polygon import Polygon
 from .sharp import Combinations, contradiction, sharp_rule, strongest_combinations
-from .solver import Solution
 from .start import initial_box
 
 # The hints cut at the exact ends, so thinner probes would find nothing more.
@@ -29,7 +29,7 @@ class Proved(NamedTuple):
     trace: tuple[Round, ...]
 
 
-def prove_hull(data: Measurements, solution: Solution, kind: Kind, limits: Limits, start: str) -> Proved:
+def prove_hull(data: Measurements, solution: Clipped, kind: Kind, limits: Limits, start: str) -> Proved:
     """Slice each sign of the slope with the rows that fix its hull."""
     deciding = {polygon: _deciding_rows(solution, polygon) for polygon in solution.polygons}
     rows = {index: data.row(index) for indices in deciding.values() for index in indices}
@@ -62,14 +62,14 @@ def _proof(side: Side | None, ranges: tuple[Interval, ...], strongest: Combinati
     return Proof(ranges, contradiction(strongest) or strongest[side].terms)
 
 
-def _deciding_rows(solution: Solution, polygon: Polygon) -> list[int]:
+def _deciding_rows(solution: Clipped, polygon: Polygon) -> list[int]:
     if polygon.slopes is None:
         return solution.indices(polygon.binding)
     fixing = {index for extreme in solution.extremes[polygon] for index in extreme.rows}
     return sorted(fixing.union(solution.indices(polygon.outermost)))
 
 
-def _hints(solution: Solution, polygon: Polygon) -> dict[Side, End]:
+def _hints(solution: Clipped, polygon: Polygon) -> dict[Side, End]:
     if polygon.slopes is None:
         return {Side(0, span.run > 0): span.slope for span in polygon.clash if span.run}
     return {side: solution.hulls[polygon][side.axis][side.upper] for side in sides(2)}

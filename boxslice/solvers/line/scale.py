@@ -11,9 +11,9 @@ from ...arithmetic.piece import Point
 from ...errors import DomainError
 from ...measurements.rows import Measurements
 from ...slicing.deadline import Deadline
+from .clipping import clip
 from .kinds import NO_LIMITS, UNITED, Limits
 from .remez import guess_scale
-from .solver import solve
 
 # The answer is the smallest number of seven significant digits that works, so it is within 1e-6 of
 # the true factor and does not depend on the route to it. Step 0 is 1, and each decade has 9e6 steps.
@@ -35,7 +35,7 @@ def smallest_scale(data: Measurements, limits: Limits, seeds: Sequence[int], dea
     def admits(step: int) -> bool:
         deadline.check()
         try:
-            return not solve(data.take(sorted(deciding)).scaled(_factor(step)), UNITED, limits).empty
+            return not clip(data.take(sorted(deciding)).scaled(_factor(step)), UNITED, limits).empty
         except DomainError:
             return True  # the bars left a formula's domain, so look lower
 
@@ -48,7 +48,7 @@ def smallest_scale(data: Measurements, limits: Limits, seeds: Sequence[int], dea
                 if (guessed := _step_above(guess[0])) > step and not admits(guessed - 1):
                     step = guessed
             scaled, pooled = data.scaled(_factor(step)), sorted(pool)
-            solution = solve(scaled.take(pooled), UNITED, limits, deadline)
+            solution = clip(scaled.take(pooled), UNITED, limits, deadline)
             if solution.empty:
                 deciding |= {pooled[index] for index in solution.binding}
                 step = _first_step(admits, step)

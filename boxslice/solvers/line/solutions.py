@@ -12,12 +12,12 @@ from ...results.problem import Problem
 from ...slicing.box import Box, sides
 from ...slicing.deadline import OutOfTime
 from ...slicing.engine import DEFAULT_EPSILON
+from .clipping import Clipped, clip
 from .conflict import first_detection_limit, smallest_conflict
 from .kinds import UNITED, Kind
 from .line_set import LineSet
 from .proof import Proved, prove_hull
 from .sets import Pieces
-from .solver import Solution, solve
 from .start import initial_box
 
 
@@ -31,7 +31,7 @@ class Polygons(LineSet):
             self.binding, self.conflict = [index], Conflict((row.number,), values=(row,))
             return
         try:
-            solution = solve(problem.data, self.kind, self.limits, problem.deadline)
+            solution = clip(problem.data, self.kind, self.limits, problem.deadline)
         except OutOfTime:
             self._stop_at(self._first_box().ranges)
             return
@@ -44,7 +44,7 @@ class Polygons(LineSet):
         some_lines = (piece.inner_point for piece in self.pieces)
         self.bounds = self._checked(self._ends(solution, proved.box, proved), some_lines)
 
-    def _ends(self, solution: Solution, box: Box, proved: Proved) -> Iterator[Bound]:
+    def _ends(self, solution: Clipped, box: Box, proved: Proved) -> Iterator[Bound]:
         extremes = [extreme for own in solution.extremes.values() for extreme in own]
         for side in sides(2):
             name, end = self.problem.model.parameters[side.axis], box.ranges[side.axis][side.upper]

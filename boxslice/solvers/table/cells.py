@@ -46,7 +46,7 @@ class Corridor(NamedTuple):
     bottom: Polyline
 
 
-class Cell(NamedTuple):
+class TableCell(NamedTuple):
     left: float
     right: float
     depth: int
@@ -62,14 +62,14 @@ class CellMaker:
         self._curvature = Curvature(self._formula, self._variable, solutions.hull or {})
         self._sections: dict[tuple[float, float], Section] = {}
 
-    def cell(self, left: float, right: float, depth: int) -> Cell:
+    def cell(self, left: float, right: float, depth: int) -> TableCell:
         first, last = self._section(left, left), self._section(right, right)
         witnesses = [*first.solutions, *last.solutions]
         if first.ys and last.ys and (outer := self._between(left, right, first.ys, last.ys)):
-            return Cell(left, right, depth, outer, self._filled(np.append(outer.top.left, right), witnesses), True)
+            return TableCell(left, right, depth, outer, self._filled(np.append(outer.top.left, right), witnesses), True)
         xs, (ys, more) = _marks(left, right, 0), self._section(left, right)
         outer = Corridor(_level(xs, ys.hi if ys else -INF), _level(xs, -ys.lo if ys else -INF))
-        return Cell(left, right, depth, outer, self._filled(xs, [*witnesses, *more]), not ys or fits_floats(ys))
+        return TableCell(left, right, depth, outer, self._filled(xs, [*witnesses, *more]), not ys or fits_floats(ys))
 
     def _section(self, lo: float, hi: float) -> Section:
         if (lo, hi) not in self._sections:

@@ -11,7 +11,7 @@ import numpy as np
 from ...arithmetic.floats import Floats, Indices, Mask
 from ...slicing.deadline import OutOfTime
 from ..solution_set import SolutionSet
-from .cells import Cell, CellMaker, Corridor
+from .cells import CellMaker, Corridor, TableCell
 from .polyline import Polyline
 
 # A bound may be this share wider than the range that known solutions fill.
@@ -91,7 +91,7 @@ class CorridorTable:
         return found
 
     def _split(self, counts: Indices) -> bool:
-        cells: list[Cell] = []
+        cells: list[TableCell] = []
         for cell, count in zip(self._cells, counts, strict=True):
             left, right, depth = cell[:3]
             middle = (left + right) / 2

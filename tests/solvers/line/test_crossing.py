@@ -4,12 +4,12 @@ import oracle
 import pytest
 from samples import measurements, random_rows
 
+from boxslice.solvers.line.clipping import clip
 from boxslice.solvers.line.crossing import crossing
-from boxslice.solvers.line.solver import solve
 
 
 def pieces(rows):
-    return solve(measurements(rows)).pieces
+    return clip(measurements(rows)).pieces
 
 
 @pytest.mark.seeds(60)

@@ -6,8 +6,8 @@ from samples import measurements
 
 from boxslice.slicing.deadline import NEVER
 from boxslice.solvers.line import runs
+from boxslice.solvers.line.clipping import clip
 from boxslice.solvers.line.kinds import Limits
-from boxslice.solvers.line.solver import solve
 
 
 def bent_rows(seed, count=120):
@@ -25,7 +25,7 @@ def test_a_screened_run_admits_a_line_and_one_row_more_does_not(seed, force_larg
     run = runs.Run(data, Limits(), NEVER)
     forward, backward = run.grow(anchor, expected=1 + 9 * seed), run.grow(anchor + 1, forward=False)
     assert (forward.start, backward.stop, run.rows) == (anchor, anchor + 1, backward)
-    assert not solve(data.take(forward)).empty and not solve(data.take(backward)).empty
-    assert forward.stop == len(data) or solve(data.take(range(anchor, forward.stop + 1))).empty
-    assert backward.start == 0 or solve(data.take(range(backward.start - 1, anchor + 1))).empty
-    assert solve(data.take(sorted(run.lines.binding))).hull == solve(data.take(backward)).hull
+    assert not clip(data.take(forward)).empty and not clip(data.take(backward)).empty
+    assert forward.stop == len(data) or clip(data.take(range(anchor, forward.stop + 1))).empty
+    assert backward.start == 0 or clip(data.take(range(backward.start - 1, anchor + 1))).empty
+    assert clip(data.take(sorted(run.lines.binding))).hull == clip(data.take(backward)).hull

@@ -27,7 +27,7 @@ class Extreme(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Solution:
+class Clipped:
     """All indices that it gives out are those of the data that were solved."""
 
     kept: Positions  # the rows that the polygons were clipped with
@@ -72,13 +72,13 @@ class Solution:
         return sorted(int(self.kept[row]) for row in rows)
 
 
-def solve(data: Measurements, kind: Kind = UNITED, limits: Limits = NO_LIMITS, deadline: Deadline = NEVER) -> Solution:
+def clip(data: Measurements, kind: Kind = UNITED, limits: Limits = NO_LIMITS, deadline: Deadline = NEVER) -> Clipped:
     kept: Positions = range(len(data))
     if not data.few:
         from .screen import screen
 
         kept = screen(data, kind, limits, deadline)
-    return Solution(kept, polygons_of(integer_rows(data.take(kept), deadline), kind, limits, deadline))
+    return Clipped(kept, polygons_of(integer_rows(data.take(kept), deadline), kind, limits, deadline))
 
 
 def polygons_of(rows: IntegerRows, kind: Kind, limits: Limits, deadline: Deadline = NEVER) -> tuple[Polygon, ...]:
