@@ -205,7 +205,7 @@ class Outward:
         return _of_function(np.arccos(part.hi), np.arccos(part.lo), False) if name == "acos" else _rising(name, 0)(part)
 
     def _power(self, base: Ranges, exponent: Ranges) -> Ranges:
-        """A negative base has powers at whole exponents only, and they take both signs."""
+        """A negative base has powers at whole exponents only. Those at odd ones are negative."""
         signed = (base.lo < 0) & (np.floor(exponent.hi) >= exponent.lo)
         self._note(
             (base.lo < 0) | ((base.lo == 0) & (exponent.lo <= 0)),
@@ -214,7 +214,8 @@ class Outward:
         sizes = Ranges(absolute(base).lo, np.where(signed, base.size, np.maximum(base.hi, 0)))
         lo, hi = _exp(multiply(exponent, _rising("ln", 1)(sizes)))
         hi = np.where((sizes.hi == 0) & (exponent.lo > 0), 0, hi)
-        return Ranges(np.where(signed, -hi, lo), hi)
+        only_even = (np.floor(exponent.hi) % 2 == 0) & (np.floor(exponent.hi) < exponent.lo + 0.5)
+        return Ranges(np.where(signed & ~only_even, -hi, lo), hi)
 
     def _tan(self, argument: Ranges) -> Ranges:
         pole = _may_pass(argument, math.pi / 2, math.pi)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..errors import InputError
 from ..formulas.formula import Node, apply, constant, named, parse
-from ..formulas.symbolic import LinearTerms, linear_terms
+from ..formulas.symbolic import LinearTerms, linear_terms, substituted
 from .columns import Column
 from .rows import Measurements
 
@@ -65,6 +65,10 @@ def model_for(text: str, data: Measurements) -> Model:
             variables[name] = data.x
         elif name in data.variables:
             variables[name] = data.variables[name]
+    if len(aliases := [name for name, column in variables.items() if column is data.x]) > 1:
+        # A row has one true x, so its two names must not range over the bar apart.
+        formula = substituted(formula, {aliases[1]: named(aliases[0])})
+        del variables[aliases[1]]
     parameters = tuple(name for name in formula.names if name not in variables)
     if not parameters:
         raise InputError(f"--model '{text}' has no parameter: each of its names is a column. Rename the unknowns.")

@@ -164,6 +164,14 @@ def test_x_in_a_model_is_the_formula_that_x_names():
         read_csv(io.StringIO("T,y,dy\n1,2,1"), x="1/T", model="a*T^2 + c")
 
 
+def test_two_names_of_one_column_are_one_variable():
+    def fitted(model):
+        return fit(read_csv(io.StringIO("T,dT,y,dy\n1,0.5,1,0.1\n2,0.5,2,0.1"), x="T", model=model), model=model)
+
+    both, one = fitted("a*x/T + b*x^2"), fitted("a*T/T + b*T^2")
+    assert both.variables == ("x",) and both.hull == one.hull
+
+
 def test_every_row_can_be_an_outlier():
     data = Measurements.from_values([1, 2], [0, 0], y_radius=1)
     assert outliers(data, model="a*x^2", params={"a": 9}, max_outliers=5).certain == (1, 2)
@@ -381,6 +389,12 @@ def test_the_paths_for_many_rows_give_the_same_hull(model, blur, force_large, mo
     assert all(touches(function, witness.point.values(), row) for witness in large.witnesses for row in data)
     for name, span in small.hull.items():
         assert all(abs(mine - its) <= span.width / 1000 for mine, its in zip(span, large.hull[name], strict=True))
+
+
+def test_many_predictions_after_the_deadline_still_hold():
+    xs = [Fraction(step, 97) for step in range(-300, 300)]
+    found = predict(TWO_ROWS, model="a*x^3 + b", params={"a": 1, "b": 1}, at_x=xs, time_limit=0)
+    assert all(each.status == "undecided" and x**3 + 1 in each.hull["y"] for x, each in zip(xs, found, strict=True))
 
 
 def test_outliers_among_rows_that_were_not_active(monkeypatch):

@@ -93,3 +93,10 @@ def test_zero_stays_zero():
     )
     with np.errstate(all="ignore"):
         assert evaluate(parse("(x/n)^n + sqrt(n*x)"), values, algebra) == (0, 0) and not algebra.partly_undefined
+
+
+@pytest.mark.parametrize(("lo", "hi", "values"), [(1.9, 2.1, [4]), (0.9, 1.1, [-2]), (1, 2, [-2, 4]), (2, 3, [4, -8])])
+def test_a_negative_base_keeps_its_powers_at_whole_exponents(lo, hi, values):
+    with np.errstate(all="ignore"):
+        found = Outward().apply("power", Ranges(*np.array([-2.0, -2.0])), Ranges(*np.array([lo, hi], dtype=float)))
+    assert found.lo <= min(values) and max(values) <= found.hi and (found.lo < 0) == (min(values) < 0)

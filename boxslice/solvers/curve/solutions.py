@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from functools import cached_property
 
 from ...arithmetic.intervals import INF, Interval, is_finite
 from ...errors import InputError
@@ -15,7 +16,7 @@ from ...formulas.formula import Node, named
 from ...formulas.requirement import parse_requirements
 from ...formulas.symbolic import substituted
 from ...measurements.ordering import extent
-from ...results.bound import Bound
+from ...results.bound import Bound, outer_bounds
 from ...results.findings import Reason
 from ...results.problem import Hull, Problem
 from ...slicing.deadline import OutOfTime
@@ -25,6 +26,7 @@ from .centring import centred
 from .domain import notes_on_domain
 from .gaps import find_gap
 from .limits import check_limits, notes_on_poles
+from .overdue import Overdue
 from .paving import Paving
 from .scale import smallest_scale
 from .system import Question
@@ -64,6 +66,12 @@ class Curves(SolutionSet):
             raise InputError("with a --model, --at-x needs finite ends.")
         model = self.problem.curve
         values = dict(zip(model.variables, given.values(), strict=False))
+        try:
+            self.problem.deadline.check()
+        except OutOfTime:
+            if (reach := self._overdue.y_at(values)) is None:
+                return Answer(None, reason="undefined")
+            return Answer(outer_bounds({"y": reach}), finished=False, from_box=reach)
         free = {name: value for name, value in values.items() if value.width and self._paving.boxes.bounded}
         fixed = {name: Node("constant", value=value) for name, value in values.items() if name not in free}
         answer = self._value("y", substituted(model.formula, fixed), free)
@@ -99,6 +107,10 @@ class Curves(SolutionSet):
         if not self.finished:
             raise OutOfTime
         return smallest_scale(self._paving)
+
+    @cached_property
+    def _overdue(self) -> Overdue:
+        return Overdue(Curve(self.problem.curve.formula, self._axes), self.hull or {})
 
     def _centre(self) -> None:
         model, self._originals = centred(self.problem.model, self.problem.data, self.problem.params)
