@@ -4,6 +4,7 @@ import sys
 from graphlib import TopologicalSorter
 from pathlib import Path
 
+import pytest
 from samples import PAPER
 
 import boxslice
@@ -98,7 +99,8 @@ def test_the_checker_imports_only_the_standard_library():
     assert not own and set(map(layer, others)) <= sys.stdlib_module_names
 
 
-def test_a_small_fit_loads_nothing_heavy():
-    program = f"import sys; from boxslice.cli.main import run; run(['fit', {str(PAPER)!r}]); print(*sys.modules)"
+@pytest.mark.parametrize(("words", "needed"), [(["fit", str(PAPER)], {"mpmath"}), (["--help"], set())])
+def test_a_small_job_loads_only_what_it_needs(words, needed):
+    program = f"import sys; from boxslice.cli.main import run; run({words!r}); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout.split()
-    assert "mpmath" in loaded and not {"numpy", "matplotlib", "highspy", "python_calamine"} & set(loaded)
+    assert {"mpmath", "numpy", "matplotlib", "highspy", "python_calamine"} & set(loaded) == needed

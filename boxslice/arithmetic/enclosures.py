@@ -4,6 +4,8 @@
 - It refuses fractions and misreads some text, so we feed it integers only.
 - Its conversions and comparisons are unsafe, so we read the raw ends.
 - Its exp, log and atan2 can miss by an ulp, so we compute with spare bits and widen.
+
+It is imported on first use, since --help and most refusals have no need of it.
 """
 
 from __future__ import annotations
@@ -11,10 +13,6 @@ from __future__ import annotations
 from fractions import Fraction
 from functools import cache, lru_cache
 from typing import Any
-
-from mpmath.ctx_iv import MPIntervalContext
-from mpmath.ctx_mp import MPContext
-from mpmath.libmp import finf, fninf, from_int, from_rational, fzero, round_ceiling, round_floor
 
 from .intervals import INF, End, Interval, is_finite, magnitude
 
@@ -29,22 +27,26 @@ class Arithmetic:
     """Outward-rounded + - * / at one precision."""
 
     def __init__(self, bits: int) -> None:
-        self.context = MPIntervalContext()
+        from mpmath import libmp
+        from mpmath.ctx_iv import MPIntervalContext
+
+        self._raw, self.context = libmp, MPIntervalContext()
         self.context.prec = bits
 
     def number(self, value: Fraction | int) -> Enclosure:
-        return self.context.make_mpf((self._rounded(value, round_floor), self._rounded(value, round_ceiling)))
+        low, high = self._rounded(value, self._raw.round_floor), self._rounded(value, self._raw.round_ceiling)
+        return self.context.make_mpf((low, high))
 
     def interval(self, interval: Interval) -> Enclosure:
         lo, hi = interval
-        low = self._rounded(lo, round_floor) if is_finite(lo) else fninf
-        high = self._rounded(hi, round_ceiling) if is_finite(hi) else finf
+        low = self._rounded(lo, self._raw.round_floor) if is_finite(lo) else self._raw.fninf
+        high = self._rounded(hi, self._raw.round_ceiling) if is_finite(hi) else self._raw.finf
         return self.context.make_mpf((low, high))
 
     def _rounded(self, value: Fraction | int, rounding: str) -> Any:
         if value.denominator == 1:
-            return from_int(value.numerator, self.context.prec, rounding)
-        return from_rational(value.numerator, value.denominator, self.context.prec, rounding)
+            return self._raw.from_int(value.numerator, self.context.prec, rounding)
+        return self._raw.from_rational(value.numerator, value.denominator, self.context.prec, rounding)
 
 
 @cache
@@ -64,7 +66,7 @@ def ends(enclosure: Enclosure) -> Interval:
 
 def _exact(raw: Any, unknown: float) -> End:
     negative, mantissa, exponent, _ = raw
-    if not mantissa and raw != fzero:
+    if exponent and not mantissa:  # an infinity or NaN
         return unknown
     whole = -int(mantissa) if negative else int(mantissa)
     return Fraction(whole << exponent) if exponent >= 0 else Fraction(whole, 1 << -exponent)
@@ -105,6 +107,8 @@ def log_tail(length: Fraction, dimensions: int, freedom: int | None) -> float:
 
 @cache
 def _real_context() -> Any:
+    from mpmath.ctx_mp import MPContext
+
     context = MPContext()
     context.prec = 80
     return context
