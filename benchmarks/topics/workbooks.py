@@ -8,7 +8,7 @@ ROWS = 10**5
 CALAMINE = "import python_calamine as c, sys; c.load_workbook(sys.argv[1]).get_sheet_by_index(0).to_python()"
 
 
-def long_sheet():
+def long_xlsx():
     import openpyxl
 
     path = FOLDER / f"line_{ROWS}.xlsx"
@@ -23,6 +23,24 @@ def long_sheet():
     return str(path)
 
 
+def long_ods():
+    def row(line, kind):
+        value = 'office:value="{0}"' if kind == "float" else ""
+        cell = f'<table:table-cell office:value-type="{kind}" {value}><text:p>{{0}}</text:p></table:table-cell>'
+        return f"<table:table-row>{''.join(map(cell.format, line.strip().split(',')))}</table:table-row>"
+
+    path = FOLDER / f"line_{ROWS}.ods"
+    if not path.exists():
+        with open(data("line", ROWS)) as lines:
+            rows = row(next(lines), "string") + "".join(row(line, "float") for line in lines)
+        sheet = f'<office:spreadsheet><table:table table:name="Data">{rows}</table:table></office:spreadsheet>'
+        with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+            archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+            archive.writestr("META-INF/manifest.xml", "<manifest/>")
+            archive.writestr("content.xml", f"<office:document-content>{sheet}</office:document-content>")
+    return str(path)
+
+
 def bomb():
     path = FOLDER / "bomb.xlsx"
     if not path.exists():
@@ -33,13 +51,12 @@ def bomb():
 
 
 def workbook():
-    ours, theirs, plain = side_by_side(
-        [BOXSLICE, "fit", long_sheet(), "--format", "json"],
-        [PYTHON, "-c", CALAMINE, long_sheet()],
-        boxslice("fit", "line", ROWS),
-    )
-    agree(ours, plain, share=0)
-    ratio("`fit`, a workbook of 10⁵ rows / python-calamine alone", ours, theirs, 3)
+    for kind, path in ((".xlsx", long_xlsx()), (".ods", long_ods())):
+        ours, theirs, plain = side_by_side(
+            [BOXSLICE, "fit", path, "--format", "json"], [PYTHON, "-c", CALAMINE, path], boxslice("fit", "line", ROWS)
+        )
+        agree(ours, plain, share=0)
+        ratio(f"`fit`, an {kind} workbook of 10⁵ rows / python-calamine alone", ours, theirs, 3)
 
 
 def oversized_workbook():
