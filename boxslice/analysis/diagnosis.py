@@ -19,6 +19,7 @@ from ..results.problem import Problem
 from ..solvers.solve import few_outliers, solve
 
 _SAMPLE_ROWS = 1000
+_BRIEF_STEPS = 200
 # In bars: a miss that even a 1σ bar does not explain, and one that a 3σ bar does not.
 _LARGE_MISS, _CLEAR_MISS = 3.0, 1.5
 # In standard deviations of all the misses: no normal noise reaches so far.
@@ -31,6 +32,8 @@ def diagnose_empty_fit(
     problem: Problem, scale: Fraction | None, allows_noise: bool
 ) -> tuple[Diagnosis, tuple[Cause, ...]]:
     """`scale` is the smallest that admits a solution. `allows_noise` says that the bars already do."""
+    if problem.require and _fits_without_requirements(problem):
+        return Diagnosis((), False), ("requirement",)
     data = problem.data
     dropped, tied = few_outliers(problem)
     sample = data.take(np.union1d(evenly_spaced(len(data), _SAMPLE_ROWS), np.array(data.indices_of(dropped), np.intp)))
@@ -47,6 +50,11 @@ def diagnose_empty_fit(
         return diagnosis, ("curve",)
     likeliest: Cause = "outliers" if allows_noise or _few_and_large(misses, suspect) else "noise"
     return diagnosis, (likeliest, "curve") if looks_curved else (likeliest,)
+
+
+def _fits_without_requirements(problem: Problem) -> bool:
+    freed = replace(problem, require=(), epsilon=Fraction(1, 2), deadline=problem.deadline.limited_to(_BRIEF_STEPS))
+    return any(bound.point for bound in solve(freed).bounds or ())
 
 
 def _misses(problem: Problem, sample: Measurements, suspect: Mask, scale: Fraction | None) -> tuple[Floats, Floats]:

@@ -98,6 +98,6 @@ def _check_options(problem: Problem, derive: bool) -> None:
             ("--start wide", problem.start == "wide"),
         ):
             if given:
-                raise problem.model.refusal(option)
+                raise problem.refusal(option)
     elif problem.start == "wide" and max_outliers and method == "sharp":
         raise InputError("--start wide does not apply to the search for --kind crude. Drop it, or add --method paper.")

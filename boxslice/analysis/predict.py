@@ -52,6 +52,8 @@ def predict(
     if search_x is not None and not at_ys:
         raise InputError("--search-x says where to seek the x for --at-y. Give both, or drop it.")
     within = None if search_x is None else x_value(problem.data, search_x, "--search-x")
+    if within and not within.width:
+        raise InputError("--search-x needs a range, as in --search-x 0:1000.")
     corridor = not at_xs and not at_ys
     if corridor:
         at_xs = list(_at_each_row(problem))

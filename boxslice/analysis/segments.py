@@ -40,7 +40,7 @@ def segments(
     """
     problem = replace(pose(data, model, params, time_limit), start="outermost")
     if not problem.model.is_line:
-        raise problem.model.refusal("segments")
+        raise problem.refusal("segments")
     derived, notes = parse_derived(derive, problem.model.parameters), []
     if sort_x:
         problem = replace(problem, data=sorted_by_x(problem.data))

@@ -46,7 +46,7 @@ def tangent(
     """
     problem = pose(data, model, params, time_limit)
     if not problem.model.is_line:
-        raise problem.model.refusal("tangent")
+        raise problem.refusal("tangent")
     if at is not None and curvature is None:
         raise InputError("--at names the point for --curvature. Give both, or neither.")
     data, notes = problem.data, []

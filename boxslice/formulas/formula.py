@@ -77,7 +77,9 @@ def evaluate(node: Node, values: Mapping[str, T], algebra: Algebra[T]) -> T:
         return values[node.name]
     if node.operation == "constant":
         return algebra.constant(node.value)
-    if node.operation == "power" and (exponent := node.arguments[1].number) is not None:
+    exponent = node.arguments[1].number if node.operation == "power" else None
+    # A value that was put in for a variable, as in b^x, may be too high a power to write out.
+    if exponent is not None and abs(exponent) <= 2 * HIGHEST_POWER:
         return algebra.raised(evaluate(node.arguments[0], values, algebra), exponent)
     return algebra.apply(node.operation, *(evaluate(argument, values, algebra) for argument in node.arguments))
 

@@ -45,12 +45,6 @@ class Model(NamedTuple):
         """None unless it is linear in its parameters."""
         return linear_terms(self.formula, self.parameters)
 
-    def refusal(self, option: str) -> InputError:
-        return InputError(
-            f"{option} works only with a straight line, slope*x + intercept, not with --model '{self.text}'. "
-            "A formula in --x or --y, or a --param such as b=0, may turn it into one."
-        )
-
 
 LINE = Model("a*x + b", apply("add", apply("multiply", named("a"), named("x")), named("b")), ("a", "b"), {}, True)
 

@@ -13,8 +13,8 @@ from .words import counted, has_scale, meaning, shape
 
 def show_verdict(page: Page, result: Result) -> None:
     noun = shape(result)
-    known = ["--param limits"] * bool(result.params) + ["--require"] * bool(result.problem.require)
-    within = f" within the {' and '.join(known)}" if known and not result.conflict else ""
+    known = " within the --param limits" * bool(result.params) + " that obeys --require" * bool(result.problem.require)
+    within = "" if result.conflict else known
     if result.kind != "united":
         verdict = f"No {noun}{within} {meaning(result)}."
     elif result.confidence is None:

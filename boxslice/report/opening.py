@@ -54,7 +54,7 @@ def qualified(result: Result, answers: Sequence[str]) -> list[str]:
     if result.status == "undecided":
         return ["Undecided: the search did not finish. These bounds hold, but may be wide.", *answers]
     if result.twins:
-        return ["Some terms can swap places, so these bounds cover both orders. --require parts them.", *answers]
+        return ["Some terms can swap places, so these bounds cover both orders. --require keeps one.", *answers]
     return list(answers)
 
 

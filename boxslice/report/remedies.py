@@ -23,7 +23,12 @@ _EXCESS = 1.5  # scatter, in σ, that speaks for a σ that is too small
 
 def show_remedies(page: Page, result: Fit, suggest: Suggest) -> None:
     """Only those that the way in which the rows miss speaks for, the likeliest first."""
-    remedies = {"noise": _advise_on_noise, "outliers": _advise_on_outliers, "curve": _advise_on_curve}
+    remedies = {
+        "noise": _advise_on_noise,
+        "outliers": _advise_on_outliers,
+        "curve": _advise_on_curve,
+        "requirement": _advise_on_requirement,
+    }
     if result.kind == "united" and result.conflict and result.conflict.params:
         page.advise(f"The proof rests on --param, so check what it says of {listed(result.conflict.params)}.")
     for cause in result.causes:
@@ -140,10 +145,17 @@ def _advise_on_outliers(page: Page, result: Fit, suggest: Suggest) -> None:
 
 def _advise_on_curve(page: Page, result: Fit, suggest: Suggest) -> None:
     if not result.is_line:
-        page.advise("The misses follow a pattern, so the model lacks a term, or a --param limit is too narrow.")
+        known = " or ".join(["--param"] * bool(result.params) + ["--require"] * bool(result.problem.require))
+        page.advise(
+            f"The misses follow a pattern, so the model lacks a term{f', or {known} is too narrow' * bool(known)}."
+        )
         return
     page.advise(
         "The misses follow a curve. Give its formula with --model, or find its straight parts, or its initial slope:",
         suggest("segments", "--sort-x"),
         suggest("tangent", "--sort-x"),
     )
+
+
+def _advise_on_requirement(page: Page, result: Fit, suggest: Suggest) -> None:
+    page.advise("The rows fit without --require, so check what it says:", suggest("fit", without=["--require"]))

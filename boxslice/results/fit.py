@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 from .json_form import Record
 from .result import Result
 
-Cause = Literal["noise", "outliers", "curve"]
+Cause = Literal["noise", "outliers", "curve", "requirement"]
 
 
 class Diagnosis(NamedTuple):

@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from ..arithmetic.intervals import EVERYTHING, Interval
+from ..errors import InputError
 from ..measurements.columns import Positions
 from ..measurements.model import LINE, Model
 from ..measurements.rows import Measurements
@@ -72,6 +73,15 @@ class Problem:
     @property
     def tolerance(self) -> Fraction:
         return self.epsilon or _MODEL_EPSILON
+
+    def refusal(self, option: str) -> InputError:
+        """Of what only the solvers for lines can do."""
+        if self.require:
+            return InputError(f"{option} does not work with --require. Drop one, or state a limit with --param.")
+        return InputError(
+            f"{option} works only with a straight line, slope*x + intercept, not with --model '{self.model.text}'. "
+            "A formula in --x or --y, or a --param such as b=0, may turn it into one."
+        )
 
     def take(self, indices: Positions) -> Problem:
         return replace(self, data=self.data.take(indices), pooled=())

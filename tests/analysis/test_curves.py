@@ -214,7 +214,7 @@ def test_without_a_witness_the_set_is_not_called_non_empty():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"model": "A*exp(k*x)"}, "--param A=-1e6:1e6 --param k=-1e6:1e6"),
+        ({"model": "A*exp(k*x)"}, "--param A=-1e32:1e32 --param k=-1e6:1e6"),
         ({"model": PARABOLA, "kind": "tolerable"}, "--kind tolerable"),
         ({"model": "quadratic"}, "not a name"),
         ({"model": "ax + b"}, r"as in a\*x"),
@@ -258,12 +258,14 @@ def test_limits_that_overflow_floats_give_the_same_hull(limit):
         "c + A*exp(-k*x)",
         "A*exp(-k*x) + B*exp(-m*x)",
         "A*sin(m*x + k)",
+        "A*exp(-k*x)*sin(m*x + c)",
+        "P*exp(-E/(x + 30))",
         "A*tanh((x - m)/tau) + c",
     ],
 )
 def test_the_limits_that_are_suggested_let_the_search_end(model):
     xs = np.arange(1, 13) / 2
-    truth = {"A": 2, "B": 3, "c": 1, "tau": 2, "k": 0.3, "m": 2}
+    truth = {"A": 2, "B": 3, "c": 1, "tau": 2, "k": 0.3, "m": 2, "P": 2e13, "E": 900}
     data = Measurements.from_values(
         xs, eval(model, truth | {"exp": np.exp, "sin": np.sin, "tanh": np.tanh, "x": xs}).round(3), y_radius="0.005"
     )
@@ -271,6 +273,7 @@ def test_the_limits_that_are_suggested_let_the_search_end(model):
         fit(data, model=model)
     result = fit(data, model=model, params=refusal.value.params, epsilon="0.1")
     assert result.status == "bounded" and all(truth[name] in span for name, span in result.hull.items())
+    assert "sin" not in model or result.hull["A"].lo > 1
 
 
 def test_a_bar_is_subdivided_where_the_curve_turns_inside_it():
@@ -285,6 +288,29 @@ def test_a_curve_that_jumps_over_a_bar_at_a_pole_is_no_witness():
     data = Measurements.from_ends([0], [1], ["-0.1"], ["0.1"])
     result = fit(data, model="1/(x - p)", params={"p": ("0.4", "0.6")}, time_limit=0.3)
     assert result.status in ("empty", "undecided") and not result.witnesses
+
+
+@pytest.mark.parametrize(
+    ("model", "rows", "truth"),
+    [
+        ("a/(x*(x + b))", [("0.1", "0.35", "9.09", "0.5"), (1, 0, "0.5", "0.01"), (2, 0, "0.1667", "0.005")], (1, 1)),
+        ("a/(x - b)", [("2", "0.5", 5, "0.5"), (3, 0, "1.0753", "0.002"), (0, 0, "-0.4831", "0.002")], (1, 2.07)),
+        ("a/(x - b)", [("2", "0.5", -5, "0.5"), (3, 0, "0.9346", "0.002"), (0, 0, "-0.5181", "0.002")], (1, 1.93)),
+    ],
+)
+def test_a_curve_may_meet_a_row_whose_bar_holds_a_pole(model, rows, truth):
+    xs, x_radii, ys, y_radii = zip(*rows, strict=True)
+    data = Measurements.from_values(xs, ys, x_radius=x_radii, y_radius=y_radii)
+    result = fit(data, model=model, params={"a": (0, 10), "b": ("0.5", "2.9")}, time_limit=20)
+    assert result.status == "bounded" and truth[0] in result.hull["a"] and truth[1] in result.hull["b"]
+
+
+@pytest.mark.parametrize("x", ["20000.5", "1e7"])
+def test_a_vast_exponent_is_not_written_out(x):
+    data = Measurements.from_values([0], ["1"], y_radius=0)
+    [found] = predict(data, model="b^x", params={"b": ("0.9999999", "1.0000001")}, at_x=x)
+    assert_close(found.hull["y"], *(float(mpmath.exp(float(x) * mpmath.log1p(step))) for step in (-1e-7, 1e-7)))
+    assert max(end.denominator for end in found.hull["y"]).bit_length() < 1000
 
 
 def test_a_pole_that_may_lie_on_any_row_is_found_and_read_backwards():
@@ -328,6 +354,8 @@ def test_x_at_a_given_y():
     assert inside.searched == (1, 2) and not inside.gap
     assert (at_edge.status, at_edge.reason, at_edge.hull["x"].hi) == ("unbounded", "search edge", inf)
     assert (beyond.status, beyond.reason) == ("empty", "not reached")
+    with pytest.raises(InputError, match="needs a range"):
+        predict(TWO_ROWS, at_y=20, search_x=4, **options)
     assert predict(TWO_ROWS, at_y=20, search_x=(0, 100), **options)[0].status == "bounded"
 
 

@@ -104,6 +104,20 @@ def test_a_model_gets_its_limits_and_its_order_of_terms(cli):
     assert "--require" in ordered and "swap places" in twins.words
 
 
+def test_a_requirement_that_the_rows_break_is_not_put_down_to_noise(cli):
+    options = ["--model", "V*S/(K + S)", "--param", "V=0:100", "--param", "K=0:100", "--require", "V < K"]
+    ran = cli("fit", SAMPLES / "enzyme.csv", *options)
+    [freed] = suggested(ran.out)
+    assert ran.code == 1 and "that obeys --require" in ran.words and "noise" not in ran.words
+    assert "--require" not in freed and cli(*freed).code == 0
+
+
+@pytest.mark.parametrize("option", [["--kind", "tolerable"], ["--emit", "binding"]])
+def test_a_refusal_names_the_requirement_and_not_the_line(cli, option):
+    ran = cli("fit", SAMPLES / "tolerable.csv", "--require", "a < 6", *option)
+    assert ran.code == 2 and "does not work with --require" in ran.err
+
+
 @pytest.mark.parametrize(
     "arguments", [["bare.csv", "--y-sd", "0.05"], ["bars.csv", "--confidence", "90%", "--scale", "0.2"]]
 )

@@ -114,7 +114,7 @@ def _save(runner: Runner[Fit], path: str) -> None:
 def _emit_binding(runner: Runner[Fit]) -> None:
     for result in runner.results:
         if not result.is_line:
-            raise InputError(f"--emit binding works only with a straight line, not with --model '{result.model}'.")
+            raise result.problem.refusal("--emit binding")
         if result.confidence is not None:
             raise InputError(
                 "--emit binding works only with hard limits. With --confidence, --y-sd or --x-sd, "

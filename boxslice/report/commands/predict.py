@@ -27,7 +27,7 @@ _MOST_QUOTED = 3
 _MOST_LISTED = 1000
 _GIVEN_DIGITS = 40
 _REASONS = {
-    "not reached": "Empty: no {shape} that fits reaches that value{within}.",
+    "not reached": "Empty: no {shape} that fits reaches that value{within}.{widen}",
     "level line": "Unbounded: a level line fits and takes that y at every x.",
     "open query": "Unbounded: the query has an open end.",
     "unbounded set": "Unbounded: the lines that fit can be arbitrarily steep, high or near to level.",
@@ -96,9 +96,8 @@ class PredictReport(Report[Prediction]):
         searched = results[-1].searched
         within = f" for x in {show_x_bar(results[-1].data, searched)}" if searched else ""
         reasons = dict.fromkeys(result.reason for result in results)
-        remarks = [
-            _REASONS[reason].format(shape=shape(results[0]), within=within) for reason in reasons if reason in _REASONS
-        ]
+        words = {"shape": shape(results[0]), "within": within, "widen": " --search-x looks elsewhere." * bool(searched)}
+        remarks = [_REASONS[reason].format(**words) for reason in reasons if reason in _REASONS]
         if any(result.status == "undecided" for result in results):
             remarks.append("Undecided: the search did not finish. The bounds hold, but may be wide.")
         if any(result.hull and result.problem.oversized for result in results):
@@ -131,7 +130,11 @@ def _answer(result: Prediction, digits: int | None) -> str:
         return f"At {_given(result)}: no answer ({result.reason})"
     [(axis, interval)] = result.hull.items()
     label = (result.data.x if axis == "x" else result.data.y).label
-    if axis == "x" and is_time(result.data):
+    if (gap := result.gap) and gap.parameter == axis == "x":  # the hull's centre would lie in the gap
+        pieces = Interval(interval.lo, gap.between.lo), Interval(gap.between.hi, interval.hi)
+        shown = " or ".join(show_x_interval(result.data, piece, digits) for piece in pieces)
+        answer = f"{label.name} in {shown} {'' if is_time(result.data) else label.unit}".rstrip()
+    elif axis == "x" and is_time(result.data):
         answer = f"{label.name} in {show_x_interval(result.data, interval, digits)}"
     else:
         answer = quoted(label.name, interval, label.unit, digits)

@@ -2,7 +2,8 @@
 
 A curve is below a ceiling somewhere on a bar if it is so at its lowest point there. Where the slope has one
 sign on a piece of the bar, that point is not inside the piece. The pieces that are left each give an
-inequality, and a solution obeys at least one.
+inequality, and a solution obeys at least one. The lowest point may lie below the floor, as it does beside a
+pole. So once monotony has taken any of a bar, only the ceiling is known on the rest.
 """
 
 from __future__ import annotations
@@ -22,6 +23,8 @@ _PARTS = 4
 _MOST_LEVELS = 12
 # With more pieces in doubt than this, the doubt comes from the box, and splitting the bar is no cure.
 _MOST_IN_DOUBT = 6
+# A smaller box leaves less of a bar in doubt, whichever axis shrinks. So each gets this share of its coefficient.
+_SLACK_OF_DOUBT = 0.1
 
 
 class _Pieces(NamedTuple):
@@ -46,6 +49,7 @@ class Bars:
         self._direction = DIRECTIONS[side, 0]
         bars = np.array([condition.variables[name] for name in condition.uncertain])
         self._whole = _Pieces(np.arange(len(side)), bars[:, 0, self._row].T, bars[:, 1, self._row].T)
+        self._one_sided = np.zeros(len(side), dtype=bool)  # by owner
 
     def planes(self, columns: Columns) -> Planes:
         pieces = self._candidates()
@@ -57,7 +61,11 @@ class Bars:
         ]
         spread = {name: variables.pop(name) for name in wide}
         expansion = Expansion(self._condition.shape, box, variables, spread)
-        planes = expansion.planes(self._direction[pieces.owner], y, columns, pieces.owner.shape)
+        direction, one_sided = self._direction[pieces.owner], self._one_sided[pieces.owner]
+        y = Ranges(
+            np.where(one_sided & (direction > 0), -np.inf, y.lo), np.where(one_sided & (direction < 0), np.inf, y.hi)
+        )
+        planes = expansion.planes(direction, y, columns, pieces.owner.shape)
         possible = ~(never_holds(planes.matrix, planes.bounds) | expansion.undefined)
         in_doubt = pieces.in_doubt
         joined = self._any_of(pieces.owner[possible], Planes(*(each[possible] for each in planes)), in_doubt[possible])
@@ -75,8 +83,7 @@ class Bars:
         joined = Planes(np.zeros((count, matrix.shape[1])), np.full(count, -np.inf), np.zeros((count, axes)))
         np.maximum.at(joined.bounds, owner, bounds + distance + rounding(np.abs(bounds) + matrix.shape[1] * distance))
         joined.matrix[owner] = matrix[loosest[owner]]
-        # A smaller box leaves less of the bar in doubt, whichever axis shrinks.
-        slack = planes.slack + differences[:, :axes] + in_doubt[:, None] * np.abs(matrix[:, :axes]) / 10
+        slack = planes.slack + differences[:, :axes] + in_doubt[:, None] * np.abs(matrix[:, :axes]) * _SLACK_OF_DOUBT
         np.fmax.at(joined.slack, owner, slack)
         return joined
 
@@ -97,13 +104,14 @@ class Bars:
         """Where the curve is monotonic, a piece shrinks to its lower end, and goes if the bar goes on beyond that."""
         shape, algebra, direction = self._condition.shape, Outward(), self._direction[pieces.owner]
         box, variables, y = self._values(pieces)
-        reach = evaluate(shape.formula, box | variables, algebra)
-        keep = ~(np.where(direction > 0, reach.lo > y.hi, reach.hi < y.lo) | algebra.undefined)
+        heights = evaluate(shape.formula, box | variables, algebra)
+        keep = ~(np.where(direction > 0, heights.lo > y.hi, heights.hi < y.lo) | algebra.undefined)
         slopes = [evaluate(shape.slopes[name], box | variables, algebra) for name in self._condition.uncertain]
         smooth, whole = ~np.asarray(algebra.partly_undefined), self._whole.take(pieces.owner)
         lo, hi = pieces.lo.copy(), pieces.hi.copy()
         for place, slope in enumerate(slopes):
             least, most = np.where(direction > 0, slope.lo, -slope.hi), np.where(direction > 0, slope.hi, -slope.lo)
+            self._one_sided[pieces.owner[keep & smooth & ((least >= 0) | (most <= 0))]] = True
             keep &= ~(smooth & (least > 0) & (lo[:, place] > whole.lo[:, place]))
             keep &= ~(smooth & (most < 0) & (hi[:, place] < whole.hi[:, place]))
             hi[:, place] = np.where(smooth & (least >= 0), lo[:, place], hi[:, place])

@@ -27,7 +27,7 @@ class Boxes(NamedTuple):
     room: Floats  # how near the guess comes, while no solution is known
     slack: Floats  # for each axis, how much splitting it would help
     shrunk: Mask  # by so much that slicing it again beats splitting it
-    disputed: Indices  # a row to branch on, or −1
+    branch_row: Indices  # a row to branch on, or −1
     depth: Indices
 
     @classmethod

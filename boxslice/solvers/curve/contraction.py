@@ -23,7 +23,7 @@ _MOST_SPARE = 3
 _DISPUTE = 2
 
 
-class _Duties(NamedTuple):
+class _RowsToMeet(NamedTuple):
     """In each box, a solution meets all binding rows, and all but `spare` of the undecided ones."""
 
     binding: Mask
@@ -49,37 +49,40 @@ def contracted(boxes: Boxes, conditions: Sequence[Condition], max_outliers: int)
     states[relaxation.missed & (states == UNDECIDED)] = DROPPED
     spare = max_outliers - (states == DROPPED).sum(axis=1)
     undecided = (states == UNDECIDED) & (spare > 0)[:, None]
-    duties = _Duties((states != DROPPED) & ~undecided, undecided, spare)
+    to_meet = _RowsToMeet((states != DROPPED) & ~undecided, undecided, spare)
 
-    lo, hi = np.fmax(boxes.lo, -duties.agreed(-relaxation.lo)), np.fmin(boxes.hi, duties.agreed(relaxation.hi))
-    alive = (spare >= 0) & ~(relaxation.missed & duties.binding).any(axis=1) & (lo <= hi).all(axis=1)
+    lo, hi = np.fmax(boxes.lo, -to_meet.agreed(-relaxation.lo)), np.fmin(boxes.hi, to_meet.agreed(relaxation.hi))
+    alive = (spare >= 0) & ~(relaxation.missed & to_meet.binding).any(axis=1) & (lo <= hi).all(axis=1)
     boxes = boxes._replace(states=states[:, :droppable]).take(alive)
     if not boxes.number:
         return boxes
-    planes, duties = Planes(*(each[alive] for each in relaxation.planes)), _Duties(*(each[alive] for each in duties))
-    return _sliced(boxes, Ranges(lo[alive], hi[alive]), planes, duties, products_of(conditions))
+    planes, to_meet = (
+        Planes(*(each[alive] for each in relaxation.planes)),
+        _RowsToMeet(*(each[alive] for each in to_meet)),
+    )
+    return _sliced(boxes, Ranges(lo[alive], hi[alive]), planes, to_meet, products_of(conditions))
 
 
 def _sliced(
-    boxes: Boxes, limits: Ranges, planes: Planes, duties: _Duties, products: Sequence[tuple[int, int]]
+    boxes: Boxes, limits: Ranges, planes: Planes, to_meet: _RowsToMeet, products: Sequence[tuple[int, int]]
 ) -> Boxes:
     count, axes = boxes.lo.shape
     matrix, bounds = normalised(planes.matrix, planes.bounds)
-    highest, optima, empty = _pushed_in(matrix, np.where(duties.binding[:, None], bounds, 1), products, axes)
-    if duties.undecided.any():
+    highest, optima, empty = _pushed_in(matrix, np.where(to_meet.binding[:, None], bounds, 1), products, axes)
+    if to_meet.undecided.any():
         by_each = highest_by_each(matrix, bounds, axes).min(axis=1).reshape(count, -1, 2 * axes)
-        highest = np.fmin(highest, duties.agreed(by_each))
+        highest = np.fmin(highest, to_meet.agreed(by_each))
     shares = Ranges(-np.fmin(highest[:, axes:], 1), np.fmin(highest[:, :axes], 1))
     centre, radius = Ranges(boxes.lo, boxes.hi).centred()
     lo, hi = limits.intersect(add(Ranges(centre, centre), multiply(Ranges(radius, radius), shares)))
     empty |= ((shares.lo > shares.hi) | (lo > hi)).any(axis=1)
 
-    slack, disputed = _what_to_split(planes, optima, duties)
+    slack, branch_row = _what_to_split(planes, optima, to_meet)
     ratios = np.where(hi - lo < boxes.hi - boxes.lo, (hi - lo) / (boxes.hi - boxes.lo), 1)
     mean = centre + np.where(np.isfinite(radius), radius, 0) * optima[:, :, :axes].mean(axis=1)
     shrunk = ratios.prod(axis=1) < _SHRUNK
     guess = np.clip(mean, lo, hi)
-    return Boxes(lo, hi, boxes.states, guess, boxes.room, slack * ratios, shrunk, disputed, boxes.depth + 1).take(
+    return Boxes(lo, hi, boxes.states, guess, boxes.room, slack * ratios, shrunk, branch_row, boxes.depth + 1).take(
         ~empty
     )
 
@@ -109,17 +112,17 @@ def _mccormick(products: Sequence[tuple[int, int]], axes: int) -> Floats:
     return matrix.reshape(-1, axes + len(products)) / 4
 
 
-def _what_to_split(planes: Planes, optima: Floats, duties: _Duties) -> tuple[Floats, Indices]:
-    """Each axis's slack in the rows where it may decide whether an optimum is a solution; and a disputed row."""
+def _what_to_split(planes: Planes, optima: Floats, to_meet: _RowsToMeet) -> tuple[Floats, Indices]:
+    """Each axis's slack in the rows where it may decide whether an optimum is a solution; and a row to branch on."""
     room = (planes.bounds[..., None] - planes.matrix @ optima.transpose(0, 2, 1)[:, None]).min(axis=-1)
     sizes = np.nan_to_num(np.abs(planes.matrix), posinf=0)
     total, reach = planes.slack.sum(axis=-1), sizes.sum(axis=-1) + TINY
-    counts = ~(np.isfinite(room) & (room > 2 * total)) & (duties.binding | duties.undecided)[:, None]
+    counts = ~(np.isfinite(room) & (room > 2 * total)) & (to_meet.binding | to_meet.undecided)[:, None]
     slack = (planes.slack * (counts / (reach + total))[..., None]).sum(axis=(1, 2))
-    if not duties.undecided.any():
+    if not to_meet.undecided.any():
         return slack, np.full(len(slack), -1)
     # An undecided row that cuts off an optimum is settled by a smaller box, or by trying it both ways.
-    crossing = duties.undecided[:, None] & (room < 0)
+    crossing = to_meet.undecided[:, None] & (room < 0)
     slack += (sizes[..., : slack.shape[1]] * (crossing / reach)[..., None]).sum(axis=(1, 2))
     depths = np.where(crossing & (-room > _DISPUTE * total), -room / reach, 0).max(axis=1)
-    return slack, np.where((depths.max(axis=1) > 0) & (duties.spare <= _MOST_SPARE), depths.argmax(axis=1), -1)
+    return slack, np.where((depths.max(axis=1) > 0) & (to_meet.spare <= _MOST_SPARE), depths.argmax(axis=1), -1)

@@ -16,6 +16,8 @@ from ...results.problem import Hull, Problem
 # π, with room for the rounding to two digits.
 _HALF_TURN = 3.3
 _WIDE_DECADES, _AMPLITUDE_DECADES = 6, 1
+# An exponential can take its factor this far from the data, as in Arrhenius's law.
+_PREFACTOR_DECADES = 30
 
 
 def check_limits(problem: Problem) -> None:
@@ -45,13 +47,47 @@ def _wide_limits(problem: Problem) -> dict[str, tuple[str, str]]:
     bent = {name: term for name, term in terms.items() if name and set(term.names) & set(model.parameters)}
     shaping = {name for term in bent.values() for name in term.names if name in model.parameters}
     amplitudes = bent if len(terms) > 1 and len(shaping) > 1 else {}
-    positive = _kept_positive(model.formula).union(*map(_rates_of_decay, amplitudes.values()))
-    height = f"1e{min(max(_decades(extent(data, data.y)), default=0) + _AMPLITUDE_DECADES, 100)}"
+    angles = _angles(model.formula)
+    decaying = [model.formula] if angles else amplitudes.values()
+    positive = _kept_positive(model.formula).union(*map(_rates_of_decay, decaying))
     wide = {name: (small if name in positive else f"-{large}", large) for name in model.parameters}
-    wide |= dict.fromkeys(amplitudes, (f"-{height}", height))
-    for angle in _angles(model.formula):
+
+    def beyond_data(decades: int) -> tuple[str, str]:
+        height = f"1e{min(max(_decades(extent(data, data.y)), default=0) + decades, 100)}"
+        return f"-{height}", height
+
+    if len(terms) == len(shaping) == 1:
+        wide |= {name: beyond_data(_PREFACTOR_DECADES) for name, term in bent.items() if _is_exponential(term)}
+    wide |= dict.fromkeys(amplitudes, beyond_data(_AMPLITUDE_DECADES))
+    for angle in angles:
         wide |= _within_one_turn(angle, problem)
-    return wide
+    # Half a turn of the phase changes the sign too, so an amplitude of both signs would give two pieces.
+    return wide | {name: ("0", wide[name][1]) for name, term in bent.items() if _has_free_phase(term, problem)}
+
+
+def _multiplied(node: Node) -> list[Node]:
+    """The factors of a product, above the line and below it."""
+    is_product = node.operation in ("multiply", "divide")
+    return [factor for argument in node.arguments for factor in _multiplied(argument)] if is_product else [node]
+
+
+def _is_exponential(term: Node) -> bool:
+    return any(
+        factor.operation == "exp" or (factor.operation == "power" and factor.arguments[1].number is None)
+        for factor in _multiplied(term)
+    )
+
+
+def _has_free_phase(term: Node, problem: Problem) -> bool:
+    """Whether a factor is sin(... + p), where p has no limits and stands nowhere else."""
+    angles = [factor.arguments[0] for factor in _multiplied(term) if factor.operation in ("sin", "cos")]
+    added = [part.name for angle in angles if angle.operation in ("add", "subtract") for part in angle.arguments]
+    free = set(problem.model.parameters) - set(problem.params)
+    return any(name in free and _count(problem.model.formula, name) == 1 for name in added)
+
+
+def _count(node: Node, name: str) -> int:
+    return (node.name == name) + sum(_count(argument, name) for argument in node.arguments)
 
 
 def _angles(node: Node) -> list[Node]:

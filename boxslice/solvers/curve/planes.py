@@ -63,16 +63,19 @@ class Expansion:
         # N = y·D, so for any u we have N − u·D = (y − u)·D. Where the sign of D is certain, u is the end of y,
         # and the right side has a sign too. Elsewhere u makes this the chord of |N − middle·D| ≤ radius·|D|.
         numerator, denominator = (list(self._with_factors(part)) for part in self.parts)
-        reach = reduce(outward.add, (outward.multiply(factor.ranges, term.ranges) for _, factor, term in denominator))
-        certain, lean = (reach.lo >= 0) | (reach.hi <= 0), (reach.hi + reach.lo) / (reach.hi - reach.lo)
-        signed = direction * np.where(reach.hi + reach.lo < 0, -1, 1)
-        pivot = np.where(certain, end, (y.hi + y.lo) / 2 + direction * np.abs(lean) * (y.hi - y.lo) / 2)
-        rest = outward.multiply(outward.subtract(y, Ranges(pivot, pivot)), reach)
+        divisor = reduce(outward.add, (outward.multiply(factor.ranges, term.ranges) for _, factor, term in denominator))
+        certain, off_centre = (
+            (divisor.lo >= 0) | (divisor.hi <= 0),
+            (divisor.hi + divisor.lo) / (divisor.hi - divisor.lo),
+        )
+        signed = direction * np.where(divisor.hi + divisor.lo < 0, -1, 1)
+        pivot = np.where(certain, end, (y.hi + y.lo) / 2 + direction * np.abs(off_centre) * (y.hi - y.lo) / 2)
+        rest = outward.multiply(outward.subtract(y, Ranges(pivot, pivot)), divisor)
         bound = np.where(signed > 0, rest.hi, -rest.lo)
         plane.add(signed, iter(numerator))
         plane.add(-signed * pivot, iter(denominator))
         if not np.all(certain):
-            plane.blame(np.where(certain, 0, np.fmin(bound, VAST)), _sensitivities(denominator))
+            plane.add_slack(np.where(certain, 0, np.fmin(bound, VAST)), _sensitivities(denominator))
         return plane.at_most(bound)
 
     def _with_factors(self, terms: Terms) -> Iterator[tuple[str | None, Affine, Affine]]:
@@ -127,9 +130,9 @@ class _Sum:
                 self._slack[self._axes[other]] += np.fmin(np.abs(cross) / 2, VAST)
         self._offset = self._offset + offset
         self._margin = self._margin + 2 * stretch * rounding(factor.size * term.size) + TINY
-        self.blame(np.fmin(stretch * factor.size * remainder, VAST), term.sensitivities)
+        self.add_slack(np.fmin(stretch * factor.size * remainder, VAST), term.sensitivities)
 
-    def blame(self, slack: Array, sensitivities: Mapping[str, Array]) -> None:
+    def add_slack(self, slack: Array, sensitivities: Mapping[str, Array]) -> None:
         total = sum(sensitivities.values(), TINY)
         for name, sensitivity in sensitivities.items():
             if name in self._axes:

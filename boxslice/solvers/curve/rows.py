@@ -131,16 +131,17 @@ class ModelRows:
 
     def _met_exactly(self, point: Mapping[str, Interval], index: int, shares: Mapping[str, Floats]) -> bool:
         bars, y = self.exact_row(index)
-        low, high = (
-            {
-                name: Interval.point(
-                    bar.lo + Fraction(shares[name][side]) * bar.width if name in shares else bar.middle
-                )
-                for name, bar in bars.items()
-            }
-            for side in (0, 1)
-        )
-        return passes_through(self.model.formula, y, {**point, **low}, {**point, **high})
+
+        def place(shares: Mapping[str, float]) -> dict[str, Interval]:
+            values = {name: bar.lo + Fraction(shares.get(name, 0.5)) * bar.width for name, bar in bars.items()}
+            return {**point, **{name: Interval.point(value) for name, value in values.items()}}
+
+        low, high = (place({name: each[side] for name, each in shares.items()}) for side in (0, 1))
+        if passes_through(self.model.formula, y, low, high):
+            return True
+        # A pole may lie between those two. Then the crossing is between one of them and an end of the bar.
+        ends = [place(dict.fromkeys(shares, share)) for share in (0, 1)] if shares else []
+        return any(passes_through(self.model.formula, y, *pair) for end in ends for pair in ((low, end), (end, high)))
 
     def exact_row(self, index: int) -> tuple[dict[str, Interval], Interval]:
         if index not in self._exact:

@@ -25,6 +25,8 @@ _PRECISION, _SAFETY = Fraction(101, 100), Fraction(1003, 1000)
 _NEGLIGIBLE = Fraction(1, 10**9)
 # With solutions, the scale is an extra. With none it is the remedy, and the steps of a linear model are cheap.
 _STEPS, _MORE_STEPS = 80, 1500
+# The least step down, as a power of the precision, after so many factors in a row have admitted a solution.
+_STRIDES = (1, 1, 4, 16, 64, 256, 1024)
 
 
 def smallest_scale(paving: Paving) -> Fraction | None:
@@ -51,7 +53,7 @@ def smallest_scale(paving: Paving) -> Fraction | None:
     while enough > max(too_small * _PRECISION, _NEGLIGIBLE):
         hint, room = _most_room(admitting)
         likely = enough * Fraction(max(1 - room, 1e-3)) * _SAFETY
-        lower = enough / _PRECISION ** (4 ** min(max(streak - 1, 0), 5))
+        lower = enough / _PRECISION ** _STRIDES[min(streak, len(_STRIDES) - 1)]
         factor = _rounded_up(min(likely, lower))
         if factor <= too_small:
             factor = _rounded_up(Fraction(float(too_small * enough) ** 0.5))

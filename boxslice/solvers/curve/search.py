@@ -14,7 +14,7 @@ from ...formulas.outward import LARGEST
 from ...slicing.deadline import Deadline
 from .ascent import least_room
 from .boxes import DROPPED, Boxes, joined
-from .branching import carved, divided, filled
+from .branching import divided, slabs_cut_off, split_further
 from .contraction import contracted
 from .inner import InnerHull, allowed_excess
 from .seeking import Seeker
@@ -22,6 +22,7 @@ from .system import System
 
 # A round takes at most so many boxes, and about so many multiplications for each step of the simplex method.
 _MOST_BOXES, _MOST_WORK = 64, 2e6
+_COST_OF_BARS = 4
 # A side that reaches too far by less than this share of its box is cut off, and not bisected.
 _THIN = 0.35
 # Of the tolerance. The rest is for the rounding of the floats that measure it.
@@ -34,7 +35,6 @@ class Search:
     def __init__(self, system: System, boxes: Boxes, deadline: Deadline) -> None:
         self.system, self.boxes, self.deadline = system, boxes, deadline
         self.inner = InnerHull(system)
-        self.sliced = 0
         self._seeker = Seeker(system, self.inner)
         self._given_up = np.full((2, len(system.axes)), -np.inf)  # how far unsplittable boxes reach
         with np.errstate(all="ignore"):
@@ -99,14 +99,16 @@ class Search:
     def _first(self, waiting: Indices, priorities: Floats | Indices) -> Indices:
         """As many as take a fraction of a second."""
         rows, axes = self.system.rows, len(self.system.axes)
-        work = len(rows.active) * axes * 6 * axes * (4 if rows.uncertain else 1)
+        inequalities, sides = 2 * len(rows.active), 2 * axes
+        columns = 1.5 * axes  # with the products
+        work = inequalities * columns * sides * (_COST_OF_BARS if rows.uncertain else 1)
         return waiting[np.argsort(-priorities)[: int(np.clip(_MOST_WORK / work, 2, _MOST_BOXES))]]
 
     def _refine(self, chosen: Indices, wanted: Mask, cutoffs: Floats) -> Boxes:
         boxes = self.boxes.take(chosen)
         thickness = (boxes.ends - cutoffs) / (boxes.hi - boxes.lo)[:, None]
         thin = np.asarray(((thickness < (1 if self.system.asks_value else _THIN)) | ~wanted).all(axis=(1, 2)))
-        slabs, inside = carved(boxes.take(thin), wanted[thin], cutoffs)
+        slabs, inside = slabs_cut_off(boxes.take(thin), wanted[thin], cutoffs)
         parts, unsplittable = divided(boxes.take(~thin), self._first_widths)
         if unsplittable.number:
             self._given_up = np.maximum(self._given_up, unsplittable.ends.max(axis=0))
@@ -116,8 +118,7 @@ class Search:
 
     def _replace(self, chosen: Indices, parts: list[Boxes], kept: list[Boxes]) -> Boxes:
         """Returns what slicing leaves of the parts."""
-        system, fresh = self.system, filled(joined(parts), self._first_widths)
-        self.sliced += fresh.number
+        system, fresh = self.system, split_further(joined(parts), self._first_widths)
         if fresh.number:
             fresh = contracted(fresh, system.conditions, system.rows.max_outliers)
         if fresh.number and not self.inner.solutions:

@@ -25,8 +25,8 @@ from ..solution_set import Answer, SolutionSet
 from .centring import centred
 from .domain import notes_on_domain
 from .gaps import find_gap
+from .late_predictions import LatePredictions
 from .limits import check_limits, notes_on_poles
-from .overdue import Overdue
 from .paving import Paving
 from .scale import smallest_scale
 from .system import Question
@@ -69,7 +69,7 @@ class Curves(SolutionSet):
         try:
             self.problem.deadline.check()
         except OutOfTime:
-            if (reach := self._overdue.y_at(values)) is None:
+            if (reach := self._late.y_at(values)) is None:
                 return Answer(None, reason="undefined")
             return Answer(outer_bounds({"y": reach}), finished=False, from_box=reach)
         free = {name: value for name, value in values.items() if value.width and self._paving.boxes.bounded}
@@ -109,8 +109,8 @@ class Curves(SolutionSet):
         return smallest_scale(self._paving)
 
     @cached_property
-    def _overdue(self) -> Overdue:
-        return Overdue(Curve(self.problem.curve.formula, self._axes), self.hull or {})
+    def _late(self) -> LatePredictions:
+        return LatePredictions(Curve(self.problem.curve.formula, self._axes), self.hull or {})
 
     def _centre(self) -> None:
         model, self._originals = centred(self.problem.model, self.problem.data, self.problem.params)

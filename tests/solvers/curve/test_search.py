@@ -12,7 +12,8 @@ from boxslice import Interval, Measurements
 from boxslice.formulas.formula import parse
 from boxslice.measurements.model import Model
 from boxslice.slicing.deadline import NEVER, Deadline, OutOfTime
-from boxslice.solvers.curve.boxes import Boxes
+from boxslice.solvers.curve.boxes import Boxes, joined
+from boxslice.solvers.curve.contraction import contracted
 from boxslice.solvers.curve.rows import ModelRows
 from boxslice.solvers.curve.search import Search
 from boxslice.solvers.curve.system import System
@@ -20,10 +21,10 @@ from boxslice.solvers.curve.system import System
 FORMS = ["{f}", "c*{f} + {g}", "(c + {f})/(p + x)", "(c*x + 1)/(q*{f} - p)", "c*{f} + p/(x - q)"]
 
 
-def planted(rng, blur, outliers):
+def planted(rng, blur, outliers, forms=FORMS):
     """Rows that the truth meets, most of them only at a corner, so that any cut too many loses it."""
     while True:
-        text = rng.choice(FORMS).format(**{key: random_formula(rng, 2, ("p", "q", "x")) for key in "fg"})
+        text = rng.choice(forms).format(**{key: random_formula(rng, 2, ("p", "q", "x")) for key in "fg"})
         truth = {name: Fraction(rng.randint(-20, 40), 16) for name in parse(text).names if name != "x"}
         xs = [Fraction(rng.randint(-30, 60), 20) for _ in range(rng.randint(3, 8))]
         points = [(x, y) for x in xs if (y := true_value(text, truth | {"x": x})) is not None and abs(y) < 1e6]
@@ -59,3 +60,19 @@ def test_no_round_loses_the_planted_parameters(seed):
         if not blur:
             heights = [true_value(text, dict(zip(truth, point, strict=True), x=row.x.lo)) for row in data]
             assert sum(y is not None and not row.y.holds(y) for y, row in zip(heights, data, strict=True)) <= outliers
+
+
+@pytest.mark.seeds(40)
+def test_no_box_of_any_size_loses_them_where_bars_hold_poles(seed):
+    rng = random.Random(seed)
+    text, truth, data = planted(rng, Fraction(2), 0, ["c/(x - p)", "c/(x*(x + p))", "(c + q*x)/(p - {f})"])
+    model = Model(text, parse(text), tuple(truth), {"x": data.x})
+    widths = (Fraction(10) ** power for power in range(-12, 4))
+    boxes = [
+        [Interval(value - width * rng.randint(0, 3), value + width) for value in truth.values()] for width in widths
+    ]
+    system = System(model.parameters, tuple(boxes[-1]), ModelRows(data, model, 0, NEVER))
+    with np.errstate(all="ignore"):
+        left = contracted(joined(list(map(Boxes.around, boxes))), system.conditions, 0)
+    point = np.array(list(truth.values()), dtype=float)  # sixteenths, so exact
+    assert left.number == len(boxes) and (left.lo <= point).all() and (point <= left.hi).all(), text

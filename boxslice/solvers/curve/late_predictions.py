@@ -14,7 +14,7 @@ _ANSWERED_APART = 200
 _BITS = 5
 
 
-class Overdue:
+class LatePredictions:
     """The first get an enclosure of their own. Later ones are widened to a coarse grid, and neighbours share one."""
 
     def __init__(self, curve: Curve, hull: Hull) -> None:
