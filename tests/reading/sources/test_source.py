@@ -24,7 +24,8 @@ def chunk_bytes(request, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "content", [b"", b"x,y\n" + b"1,2\n" * 9, b"x,y\r\n" * 9, b"1,2\n" * 9 + b"3,4\r\n5,6", gzip.compress(b"1,2\n" * 9)]
+    "content",
+    [b"", b"x,y\n" + b"1,2\n" * 9, b"x,y\r\n" * 9, b"1,2\n" * 9 + b"3,4\r\n5,6", gzip.compress(b"1,2\n" * 9, mtime=0)],
 )
 def test_the_digest_is_of_the_bytes_as_they_came(content):
     expected = hashlib.sha256(content).hexdigest()
