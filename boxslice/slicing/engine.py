@@ -22,7 +22,7 @@ class Slicer:
     When time runs out they return the box as it stands, and `finished` turns False.
     """
 
-    epsilon: Fraction = DEFAULT_EPSILON  # the thinnest slice, as a share of the width
+    epsilon: Fraction = DEFAULT_EPSILON  # the thinnest slice, as a share of the width. At 1, only hints are tried.
     resolution: Fraction = Fraction(1, 2**2000)  # ends the shrinking around a single point
     deadline: Deadline = NEVER
     on_round: Callable[[Box | None, int], None] | None = None
@@ -75,6 +75,8 @@ class Slicer:
         end, inward = (span.hi, -1) if upper else (span.lo, 1)
         if hint is not None and is_finite(cut := min(max(hint, span.lo), span.hi)) and cut != end:
             yield cut
+        if self.epsilon >= 1:
+            return
         if not is_finite(end):
             for power in range(13):
                 yield span.middle - inward * max(abs(span.middle), ONE) * 2 ** (2**power - 1)
