@@ -68,7 +68,7 @@ def peer(name, *arguments):
 def report(work, value, target=None, at_least=False, detail="", unit="×"):
     met = target is None or (value >= target if at_least else value <= target)
     goal = "" if target is None else f"{'≥' if at_least else '≤'} {target}{unit}{'' if met else ', MISSED'}"
-    print(f"| {work} | {value:.3g}{unit} | {goal} | {detail} |", flush=True)
+    print(f"| {work} | {value:.{2 if value < 1 else 3}g}{unit} | {goal} | {detail} |", flush=True)
 
 
 def ratio(work, first, second, target=None, at_least=False):

@@ -38,7 +38,7 @@ class Calibration:
         problem = saved.problem
         self.saved, self.given, self.sought = saved, given, "x" if given == "y" else "y"
         self.label = problem.data.y.label if given == "y" else problem.data.x.label
-        self.others = [name for name in problem.curve.variables if name in saved.measured and name not in ("x", "y")]
+        self.others = [name for name in problem.curve.variables if name in saved.measured_variables]
         _check(saved, given, bool(self.others), search_x is not None)
         self.searched = saved.measured["x"] if search_x is None else x_value(problem.data, search_x, "--search-x")
         if not self.searched.bounded:
@@ -69,7 +69,7 @@ class Calibration:
         column = self._through_formula(data)
         data = replace(data, x=column, y=column)
         for name in self.others:
-            _check_unit(data, data.variables[name].label, self.saved.problem.data.variables[name].label.unit)
+            _check_unit(data, data.variables[name].label, self.saved.problem.file_rows.variables[name].label.unit)
         if data.confidence is not None:
             from ..measurements.noise.widening import widened_at
 
@@ -77,7 +77,10 @@ class Calibration:
         given = self._columns(data)
         self._deadline.renew(self._deadline.seconds)  # waiting for readings is no part of a search
         lo, hi = self._conversion.convert(data, given) if len(data) else (Ratios.of([]), Ratios.of([]))
-        outside = [_leaves(data, column, self.saved.measured[name]) for name, column in given.items()]
+        measured = {name: self.saved.measured_variables[name] for name in self.others}
+        outside = [
+            _leaves(data, column, measured.get(name, self.saved.measured[self.given])) for name, column in given.items()
+        ]
         return Converted(
             sought=self.sought,
             exact_lo=lo,
@@ -106,7 +109,7 @@ class Calibration:
         """In the order of the model's variables."""
         if not self.others:
             return {self.given: data.y}
-        names = (name if name in self.others else "x" for name in self.saved.problem.curve.variables)
+        names = self.saved.problem.curve.variables
         return {name: data.variables[name] if name in self.others else data.y for name in names}
 
     def _through_formula(self, data: Measurements) -> Column:

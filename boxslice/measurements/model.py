@@ -59,10 +59,7 @@ def model_for(text: str, data: Measurements) -> Model:
             variables[name] = data.x
         elif name in data.variables:
             variables[name] = data.variables[name]
-    if len(aliases := [name for name, column in variables.items() if column is data.x]) > 1:
-        # A row has one true x, so its two names must not range over the bar apart.
-        formula = substituted(formula, {aliases[1]: named(aliases[0])})
-        del variables[aliases[1]]
+    formula, variables = with_one_name_for(data.x, formula, variables)
     parameters = tuple(name for name in formula.names if name not in variables)
     if not parameters:
         raise InputError(f"--model '{text}' has no parameter: each of its names is a column. Rename the unknowns.")
@@ -76,6 +73,13 @@ def model_for(text: str, data: Measurements) -> Model:
     model = Model(text, formula, parameters, variables)
     line = _slope_and_intercept(model)
     return model._replace(parameters=line, is_line=True) if line else model
+
+
+def with_one_name_for(x: Column, formula: Node, variables: dict[str, Column]) -> tuple[Node, dict[str, Column]]:
+    """A row has one true x, so its two names must not range over the bar apart."""
+    names = [name for name, column in variables.items() if column is x]
+    aliases = {name: named(names[0]) for name in names[1:]}
+    return substituted(formula, aliases), {name: column for name, column in variables.items() if name not in aliases}
 
 
 def _check_constant(text: str, formula: Node, parameters: tuple[str, ...]) -> None:

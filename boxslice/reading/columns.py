@@ -39,7 +39,7 @@ class Columns:
         return _formula_of(axis, {name: self.measured(each) for name, each in axis.inputs.items()})
 
     def with_scatter(self, axis: Axis) -> Column:
-        """Its noise is unknown, and the same in every row after any formula."""
+        """Its noise is unknown. The scatter can tell it only as it is after any formula."""
         plain = self.axis(axis)
         label = plain.label._replace(bars=describe_bars(plain.label.bars, "the scatter"))
         hard = (

@@ -15,7 +15,7 @@ from ..checker import UNREADABLE
 from ..errors import InputError
 from ..formulas.formula import parse
 from ..measurements.columns import Bar, Column, Label
-from ..measurements.model import Model
+from ..measurements.model import Model, with_one_name_for
 from ..measurements.rows import Measurements
 from ..measurements.stored import StoredColumn
 from .json_form import FORMAT, Record
@@ -34,7 +34,8 @@ class SavedFit:
     status: str
     hull: Hull | None
     confidence: Fraction | None  # None: the bars were hard limits
-    measured: Hull  # the ranges of x, y and any other variables, beyond which a reading is extrapolated
+    measured: Hull  # the ranges of x and y, beyond which a reading is extrapolated
+    measured_variables: Hull  # those of a model's other variables, which may be called x or y too
     formulas: Mapping[str, Mapping[str, str]]  # for x or y, if it was a formula: the unit of each column in it
     reading: Record  # the reading options
 
@@ -48,7 +49,6 @@ def load(source: FilePath | BinaryIO) -> SavedFit:
     name, document = read_document(source)
     with reported_as_damage(name):
         measured, hull = document["measured"], document["hull"]
-        ranges = {"x": measured["x"], "y": measured["y"], **measured.get("variables", {})}
         return SavedFit(
             name=name,
             document=document,
@@ -56,7 +56,8 @@ def load(source: FilePath | BinaryIO) -> SavedFit:
             status=document["status"],
             hull=hull and {key: exact_range(ends) for key, ends in hull.items()},
             confidence=document.get("confidence") and Fraction(document["confidence"]),
-            measured={key: exact_range(ends) for key, ends in ranges.items()},
+            measured={axis: exact_range(measured[axis]) for axis in "xy"},
+            measured_variables={key: exact_range(ends) for key, ends in measured.get("variables", {}).items()},
             formulas={
                 axis: {key: unit or "" for key, unit in units.items()} for axis, units in document["formulas"].items()
             },
@@ -105,6 +106,7 @@ def _problem(name: str, document: Record) -> Problem:
     data = _measurements(name, document, single or [stand_in])
     formula = parse(document["model"])
     variables = {key: data.variables.get(key, data.x) for key in formula.names if key not in names}
+    formula, variables = with_one_name_for(data.x, formula, variables)
     problem = Problem(
         data,
         Model(document["model"], formula, names, variables, is_line),

@@ -175,3 +175,39 @@ def test_a_clock_time_that_could_be_on_either_day_is_refused(cli, tmp_path):
     for readings in ("t\n24:30:00\n24:30:00\n", "t\n88200\n88200\n"):
         lo, hi = cli("apply", saved, "--x", "t", "--format", "json", stdin=readings).records[0]["hull"]["y"]
         assert lo < 3.5 < hi < 3.7
+
+
+PLANE = [(p, q, 2 * p - 3 * q + 1) for p in range(4) for q in range(3)]
+
+
+@pytest.mark.parametrize("bars", [("--y-err", "0.1"), ("--y-sd", "0.1"), ("--confidence", "95%")])
+@pytest.mark.parametrize(("first", "second"), [("u", "v"), ("x", "y"), ("u", "x")])
+def test_a_plane_is_applied_whatever_its_variables_are_called(run, first, second, bars):
+    rows = "".join(f"{p},{q},{z + (-1) ** index * 0.05}\n" for index, (p, q, z) in enumerate(PLANE))
+    options = ["--x", first, "--y", "z", *bars, "--model", f"a*{first} + b*{second} + c"]
+    ran = run(f"{first},{second},z\n{rows}", options, f"{first},{second}\n3,1\n1,3\n", "--x", first)
+    for row, truth, extrapolated in zip(table(ran), (4, -6), ("false", "true"), strict=True):
+        assert truth - 1 < float(row["y_lo"]) <= truth <= float(row["y_hi"]) < truth + 1
+        assert row["extrapolated"] == extrapolated
+
+
+@pytest.mark.parametrize(
+    ("model", "curve"),
+    [
+        ("a*u^2 + b*x", lambda u: 2 * u**2 + u),
+        ("a*exp(-abs(u - 2)) + b", lambda u: 2 * math.exp(-abs(u - 2)) + 1),
+        ("a*max(u, 2)^2 + b", lambda u: 2 * max(u, 2) ** 2 + 1),
+    ],
+)
+def test_a_model_with_a_kink_or_with_two_names_for_x_is_applied(run, model, curve):
+    rows = "".join(f"{u},{curve(u):.3f}\n" for u in range(5))
+    ran = run(f"u,z\n{rows}", ["--x", "u", "--y-err", "0.01", "--model", model], "u\n0.5\n2\n3.3\n", "--x", "u")
+    for row, truth in zip(table(ran), map(curve, (0.5, 2, 3.3)), strict=True):
+        assert truth - 0.1 < float(row["y_lo"]) <= truth <= float(row["y_hi"]) < truth + 0.1
+
+
+def test_a_reading_beside_a_pole_is_as_narrow_as_a_prediction(loaded):
+    xs = [0.5, 1, 1.5, 3, 3.5, 4, 5]
+    data = Measurements.from_values(xs, [round(2 / (x - 2.3), 2) for x in xs], y_radius="0.02")
+    found = boxslice.apply(loaded(data, model="a/(x - b)", params={"a": (1, 3), "b": (2, "2.8")}), y=[2], radius="0.02")
+    assert 3.27 < found.lo[0] <= 3.3 <= found.hi[0] < 3.33

@@ -29,3 +29,13 @@ def test_a_model_and_an_exact_line_are_refused_too(cli):
 def test_where_the_scatter_cannot_tell_sigma_the_offer_still_runs(cli, rows):
     [offer] = [line.split()[1:] for line in cli("fit", stdin=rows).err.splitlines() if "--confidence 95%" in line]
     assert "--y-sd" in offer and cli(*offer, stdin=rows).code == 0
+
+
+@pytest.mark.parametrize(
+    ("formula", "has_one_sigma"), [("1/y", False), ("ln(y)", False), ("y/x", False), ("1000*y - x^2", True)]
+)
+def test_scatter_tells_no_sigma_that_a_formula_has_made_uneven(cli, formula, has_one_sigma):
+    rows, options = "x,y\n1,1.7\n2,2.9\n3,3.7\n5,5.1\n", ["fit", "--x", "x", "--y", formula]
+    ran = cli(*options, "--confidence", "95%", stdin=rows)
+    assert ran.code == 0 if has_one_sigma else ran.code == 2 and "--y-sd" in ran.err
+    assert ("this estimates their size" in cli(*options, stdin=rows).err) == has_one_sigma

@@ -10,7 +10,7 @@ from ...arithmetic.margins import Array, padded
 from ...arithmetic.vectors import compact, largest
 from ...formulas.formula import constant
 from ...formulas.symbolic import derivative, linear_terms
-from ..columns import Column
+from ..columns import Column, leaves
 from ..formula_column import FormulaColumn
 from ..noisy_column import NoisyColumn
 from ..rows import Measurements
@@ -24,6 +24,16 @@ Reaches = Mapping[NoisyColumn, Reach]
 def has_normal_noise(column: Column) -> bool:
     """Whether it is linear in its noisy inputs."""
     return not isinstance(column, FormulaColumn) or linear_terms(column.formula, _noisy_inputs(column)) is not None
+
+
+def keeps_one_sigma(column: Column, x: Column) -> bool:
+    """Whether normal noise of one σ on what was measured stays so in this column. What x is made of is exact."""
+    if not isinstance(column, FormulaColumn):
+        return True
+    exact = list(leaves(x))
+    measured = [name for name, each in column.inputs.items() if not any(each is other for other in exact)]
+    terms = linear_terms(column.formula, measured or list(column.inputs))
+    return terms is not None and not any(factor.names for name, factor in terms.items() if name)
 
 
 def sigma_of(data: Measurements, column: Column, reaches: Reaches, greatest: bool = False) -> Array:

@@ -22,7 +22,7 @@ from .checks import chi_square, excess_scatter, uneven_scatter
 from .joining import ready_to_join
 from .pooled_rows import PooledRow
 from .pooling import Regression, Unpoolable, pool_with_sigma, sigma_from_scatter
-from .propagation import Reaches, sigma_columns, sigma_of
+from .propagation import Reaches, keeps_one_sigma, sigma_columns, sigma_of
 from .quantiles import quantile, risk_of_each
 from .reach import Reach, sigma_of_one_trial, trials_of, vector_of
 from .spans import Spans
@@ -96,6 +96,8 @@ def _from_scatter(data: Measurements, y: NoisyColumn, model: Model, pool: bool, 
     try:
         if not pool:
             raise Unpoolable(_ONLY_WHOLE_FITS)
+        if not keeps_one_sigma(y.hard, data.x):
+            raise Unpoolable("that formula stretches the noise more in some rows than in others")
         regression = Regression.of(ordered, model)
         weights = regression.weights()
         sigma, freedom = sigma_from_scatter(regression, weights)

@@ -42,9 +42,9 @@ class Curvature:
             enclose(self._formula, values)
             slope = self._without_kinks(self._slope, values)
             enclose(slope, values)
+            return self._without_kinks(derivative(slope, self._variable), values)
         except DomainError:
             return None
-        return derivative(slope, self._variable)
 
     def spread(self, second_derivative: Node, left: float, right: float) -> float:
         """A bound on its distance from that at the middle. Each is near a plane, so their slopes in x cancel."""

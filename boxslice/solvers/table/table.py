@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -19,11 +19,13 @@ _SLACK = 0.044
 # A bound of no width cannot be met so. It may be too wide by this share of its size.
 _RESOLUTION = 1e-12
 _FIRST_CELLS = 4
-# Where a cell has been split so often, a search for each of a few readings is cheaper than going on.
+# Where a cell holds a pole or has been split so often, a search for each of a few readings is cheaper than going on.
 _DEEP, _FEW_READINGS = 7, 2
 _DEEPEST = 24
 
 Ends = tuple[Floats, Floats]
+_Side = Literal["left", "right"]
+_INWARD: tuple[_Side, _Side] = ("right", "left")  # from the lower end, and from the upper
 
 
 class Readout(NamedTuple):
@@ -72,11 +74,14 @@ class CorridorTable:
             outer, inner = (_reaching(corridor, lo[rows], hi[rows]) for corridor in self._corridors())
             edges, bounded = (self._cells[0].left, self._cells[-1].right), np.array([c.bounded for c in self._cells])
             loose, wanted = np.zeros(len(rows), dtype=bool), []
-            for too_far, own, known, edge in zip(_too_far(outer, inner), outer, inner, edges, strict=True):
+            for too_far, own, known, edge, side in zip(
+                _too_far(outer, inner), outer, inner, edges, _INWARD, strict=True
+            ):
                 # An end at the edge will be left open, and one beside a pole may be far from any solution.
-                too_far |= (outer[0] <= outer[1]) & (((own == edge) & (known != edge)) | ~bounded[self._places(own)])
+                beside_pole = ~(bounded[self._places(own, side)] & bounded[self._places(known, side)])
+                too_far |= (outer[0] <= outer[1]) & (((own == edge) & (known != edge)) | beside_pole)
                 loose |= too_far
-                wanted += [self._tally(ends[too_far & np.isfinite(ends)]) for ends in (own, known)]
+                wanted += [self._tally(ends[too_far & np.isfinite(ends)], side) for ends in (own, known)]
             return Readout(*outer, loose), np.max(wanted, axis=0)
 
         return self._refined(len(lo), attempt)
@@ -95,7 +100,7 @@ class CorridorTable:
         for cell, count in zip(self._cells, counts, strict=True):
             left, right, depth = cell[:3]
             middle = (left + right) / 2
-            pays = count > (0 if depth < _DEEP else _FEW_READINGS) and depth < _DEEPEST
+            pays = count > (0 if depth < _DEEP and cell.bounded else _FEW_READINGS) and depth < _DEEPEST
             if pays and left < middle < right and self.can_improve:
                 cells += [self._maker.cell(left, middle, depth + 1), self._maker.cell(middle, right, depth + 1)]
             else:
@@ -108,11 +113,12 @@ class CorridorTable:
         parts = [cell.outer for cell in self._cells], [cell.inner for cell in self._cells]
         return [Corridor(*map(Polyline.joined, zip(*own, strict=True))) for own in parts]
 
-    def _tally(self, xs: Floats) -> Indices:
-        return np.bincount(self._places(xs), minlength=len(self._cells))
+    def _tally(self, xs: Floats, side: _Side = "left") -> Indices:
+        return np.bincount(self._places(xs, side), minlength=len(self._cells))
 
-    def _places(self, xs: Floats) -> Indices:
-        return np.searchsorted([cell.right for cell in self._cells[:-1]], xs)
+    def _places(self, xs: Floats, side: _Side) -> Indices:
+        """An x on the border of two cells counts for the one on that side."""
+        return np.searchsorted([cell.right for cell in self._cells[:-1]], xs, side)
 
 
 def _reaching(corridor: Corridor, lo: Floats, hi: Floats) -> Ends:
