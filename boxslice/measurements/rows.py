@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple, Protocol
 from ..arithmetic.error_state import with_own_error_state
 from ..arithmetic.intervals import ONE, ZERO, Interval
 from ..arithmetic.values import Number, Numbers, exact_number
-from ..errors import InputError
+from ..errors import DomainError, InputError
 from .columns import Column, Computed, Positions, leaves
 from .noisy_column import DEFAULT_CONFIDENCE, NoisyColumn, SigmaFromScatter, exact_confidence
 
@@ -184,7 +184,10 @@ class Measurements:
         if self.few:
             return any(self.interval(column, index).width for index in range(len(self)))
         # Stretched, a bar shows even where it is below the rounding of its value.
-        lo, hi, *_ = column.floats(self.positions, Fraction(LARGEST_FACTOR) ** 4 if self.factor else ZERO)
+        try:
+            lo, hi, *_ = column.floats(self.positions, Fraction(LARGEST_FACTOR) ** 4 if self.factor else ZERO)
+        except DomainError:
+            return True  # only a bar can be stretched out of a formula's domain
         return bool((hi > lo).any())
 
     def number(self, index: int) -> int:

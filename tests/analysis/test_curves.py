@@ -453,3 +453,11 @@ def test_a_short_decimal_on_the_end_of_a_bar_does_not_stall_the_search():
 def test_witnesses_are_short():
     result = fit(TWO_ROWS, model="k*x^n", params={"k": (0, 9), "n": (0, 9)})
     assert all(10**8 % value.denominator == 0 for witness in result.witnesses for value in witness.point.values())
+
+
+@pytest.mark.parametrize("bar", ["--y-err", "--y-sd"])
+def test_many_rows_whose_x_is_a_formula_of_a_column_with_bars(cli, bar):
+    rows = "t,t_err,y\n" + "".join(f"{t},0.01,{2 / t + 1:.3f}\n" for t in range(1, 401))
+    options = ["--x", "1/t", "--y", "y", bar, "0.1", "--model", "a*x + b*x^2 + c", "--epsilon", "0.2"]
+    [record] = cli("fit", *options, "--format", "json", stdin=rows).records
+    assert all(lo <= truth <= hi for (lo, hi), truth in zip(record["hull"].values(), (2, 0, 1), strict=True))
