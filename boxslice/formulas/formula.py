@@ -41,10 +41,15 @@ class Node(NamedTuple):
     value: Interval = Interval(Fraction(0), Fraction(0))
 
     @property
+    def occurrences(self) -> list[str]:
+        """Each name, as often as it is used."""
+        found = [self.name] if self.operation == "name" else []
+        return found + [name for argument in self.arguments for name in argument.occurrences]
+
+    @property
     def names(self) -> tuple[str, ...]:
         """In order of first use."""
-        found = [self.name] if self.operation == "name" else []
-        return tuple(dict.fromkeys(found + [name for argument in self.arguments for name in argument.names]))
+        return tuple(dict.fromkeys(self.occurrences))
 
     @property
     def number(self) -> Fraction | None:

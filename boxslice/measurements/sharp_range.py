@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import heapq
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from fractions import Fraction
 from functools import lru_cache
 from itertools import count
@@ -51,7 +51,7 @@ class _Part(NamedTuple):
 @lru_cache(maxsize=256)
 def objectives(formula: Node) -> tuple[Objective, ...]:
     """For its lower end, negated, and for its upper end. Nothing if it repeats no name."""
-    repeated = [name for name, times in Counter(_occurrences(formula)).items() if times > 1]
+    repeated = [name for name, times in Counter(formula.occurrences).items() if times > 1]
     signed = (apply("subtract", constant(0), formula), formula) if repeated else ()
     return tuple(Objective(each, {name: derivative(each, name) for name in repeated}) for each in signed)
 
@@ -129,10 +129,3 @@ def _bounded(objective: Objective, box: Box, known: End) -> _Part:
 
 def _centre(objective: Objective, box: Box) -> Box:
     return {**box, **{name: Interval.point(box[name].middle) for name in objective.slopes}}
-
-
-def _occurrences(node: Node) -> Iterator[str]:
-    if node.operation == "name":
-        yield node.name
-    for argument in node.arguments:
-        yield from _occurrences(argument)

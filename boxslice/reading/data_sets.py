@@ -36,7 +36,11 @@ class DataSets:
         alive = [index for index in range(len(ys)) if index not in self._reader.lines.failed]
         return [self._data_set(ys[index], present[index], rows.skipped[index]) for index in alive]
 
-    def by_group(self, data: Measurements) -> list[Measurements]:
+    def groups(self, by_y: Sequence[Measurements]) -> list[Measurements]:
+        """One for each y and each group that has rows."""
+        return [group for data in by_y if len(data) for group in self._by_group(data)]
+
+    def _by_group(self, data: Measurements) -> list[Measurements]:
         if self._plan.by is None:
             return [data]
         names = list(self._reader.group_codes)

@@ -53,7 +53,7 @@ def _read_table(table: Table, options: ReadOptions) -> list[Measurements]:
         raise _no_rows(job)
     sets = DataSets(reader, rows)
     by_y, errors = sets.by_y(), tuple(reader.lines.failed.values())
-    groups = [group for data in by_y if len(data) for group in sets.by_group(data)]
+    groups = sets.groups(by_y)
     if not groups:
         raise InputError(errors[0]) if errors else _no_rows(job)
     common = [*reader.notes, *job.sigma_notes(max(map(len, groups))), *reader.closing_notes()]

@@ -12,6 +12,7 @@ from .cells.fields import RowCells
 from .cells.values import Notation
 from .job import Job
 from .read_rows import ReadRows
+from .sources.places import MOST_NAMED
 
 _MOST_KEPT = 1 << 14
 _NEEDS_QUOTES = frozenset(',"\r\n')
@@ -28,7 +29,8 @@ class TableText:
         return self._table.where(self._rows.line_of(position), place)
 
     def name_lines(self, positions: Sequence[int]) -> str:
-        return self._table.name_lines([self._rows.line_of(position) for position in positions[:8]], len(positions))
+        first = [self._rows.line_of(position) for position in positions[:MOST_NAMED]]
+        return self._table.name_lines(first, len(positions))
 
     def sha256(self) -> str | None:
         return self._table.sha256()

@@ -76,7 +76,7 @@ class Stream:
             raise InputError(next(iter(failed.values())))
         sets = DataSets(self._reader, rows)
         by_y = sets.by_y() if rows.positions else []
-        groups = [group for data in by_y if len(data) for group in sets.by_group(data)]
+        groups = sets.groups(by_y)
         notes = (*self._new_notes(), *(note for data in by_y for note in data.notes))
         return RowBlock(rows.positions, groups, sets.text, notes, rows.unreadable)
 

@@ -24,8 +24,9 @@ def is_time(data: Measurements) -> bool:
 
 def show_x_interval(data: Measurements, interval: Interval, digits: int | None = None) -> str:
     """Bounds on an x."""
-    places = _places(interval, 100)
-    return _as_times(data, interval, places) or show_interval(interval, digits)
+    if is_time(data) and (ends := _as_times(data, interval, _places(interval, 100))):
+        return "[{}, {}]".format(*ends)
+    return show_interval(interval, digits)
 
 
 def show_x_centred(data: Measurements, interval: Interval, digits: int | None = None) -> str:
@@ -52,10 +53,10 @@ def show_x_inner(data: Measurements, gap: Interval, digits: int | None = None) -
 
 def show_x_bar(data: Measurements, interval: Interval) -> str:
     """A row's x, or a query's, in full."""
-    if not (text := _as_times(data, interval, _MOST_PLACES)):
-        return show_bar(interval)
-    lo, hi = text[1:-1].split(", ")
-    return lo if lo == hi else text
+    if is_time(data) and (ends := _as_times(data, interval, _MOST_PLACES)):
+        lo, hi = ends
+        return lo if lo == hi else f"[{lo}, {hi}]"
+    return show_bar(interval)
 
 
 def _places(interval: Interval, steps: int) -> int:
@@ -63,14 +64,12 @@ def _places(interval: Interval, steps: int) -> int:
     return next((places for places in range(_MOST_PLACES) if interval.width * 10**places >= steps), _MOST_PLACES)
 
 
-def _as_times(data: Measurements, interval: Interval, places: int) -> str | None:
+def _as_times(data: Measurements, interval: Interval, places: int) -> tuple[str, str] | None:
     def shown(end: End, direction: int) -> str | None:
         return _time(data, _on_clock(data, end, places, direction)) if is_finite(end) else show_exactly(end)
 
-    if not is_time(data):
-        return None
     lo, hi = shown(interval.lo, LOWER), shown(interval.hi, HIGHER)
-    return f"[{lo}, {hi}]" if lo and hi else None
+    return (lo, hi) if lo and hi else None
 
 
 def _on_clock(data: Measurements, x: Fraction, places: int, direction: int) -> Fraction:

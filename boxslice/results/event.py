@@ -19,6 +19,7 @@ class Event(Result):
     """The fit of the present run; for a break, as it was before the row. `data` holds only the rows that bind."""
 
     command = "monitor"
+    omitted_keys = ("scale",)  # it needs every row, and null would claim that no factor will do
 
     event: EventName
     row: int  # the newest row's number; 0 before there is one
@@ -40,8 +41,3 @@ class Event(Result):
         if self.at_y:
             keys |= {"at_y": typed_range(self.at_y), "reaches": self.reaches and outer_range(self.reaches)}
         return keys
-
-    def to_dict(self) -> Record:
-        record = super().to_dict()
-        del record["scale"]  # it needs every row, and null would claim that no factor will do
-        return record

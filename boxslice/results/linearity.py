@@ -14,9 +14,6 @@ from .result import Result
 
 Verdict = Literal["pass", "fail", "undecided"]
 
-# They speak of a set of solutions, and there is none here.
-_FIT_ONLY = ("kind", "witnesses", "conflict", "scale", "slope_gap", "at_limit", "within")
-
 
 class Limit(NamedTuple):
     """The largest deviation that passes."""
@@ -30,6 +27,8 @@ class Linearity(Result):
     """The hull has `deviation`, which is half the width of the band, and `percent`, unless the span is zero."""
 
     command = "linearity"
+    # They speak of a set of solutions, and there is none here.
+    omitted_keys = ("kind", "witnesses", "conflict", "scale", "slope_gap", "at_limit", "within")
 
     line: Mapping[str, Fraction] | None  # it reaches the upper end; None if that is infinite
     fixed_by: tuple[int, ...]  # the rows that fix the line
@@ -46,9 +45,6 @@ class Linearity(Result):
             return None
         lo, hi = (self.hull or {})[self.limit.quantity]
         return "pass" if hi <= self.limit.value else "fail" if lo > self.limit.value else "undecided"
-
-    def to_dict(self) -> Record:
-        return {key: value for key, value in super().to_dict().items() if key not in _FIT_ONLY}
 
     def _headlines(self) -> list[str]:
         return [f"verdict: {self.verdict}"] if self.verdict else []

@@ -61,6 +61,7 @@ def status_of(hull: Hull | None) -> Status:
 class Result:
     command: ClassVar[str] = "fit"
     hull_name: ClassVar[str] = "a hull"  # for a message
+    omitted_keys: ClassVar[tuple[str, ...]] = ()  # of the record, which mean nothing for this type
 
     problem: Problem = field(compare=False)
     bounds: Bounds | None = field(default=None, compare=False)  # None: there is proved to be no solution
@@ -214,7 +215,7 @@ class Result:
             record |= present(lsq_sigma_from_radius=list(self.lsq.from_radii) or None)
         elif self.lsq:
             record |= {"lsq": None, "lsq_undefined": self.lsq}
-        return record | self.own_keys()
+        return {key: value for key, value in (record | self.own_keys()).items() if key not in self.omitted_keys}
 
     @with_own_error_state
     def plot(

@@ -24,6 +24,7 @@ class Segment(Result):
     """The fit of the core, whose rows are `data`. Where the rows could not be cut, there is no core."""
 
     command = "segments"
+    omitted_keys = ("scale",)  # it is not sought, and null would claim that no factor will do
 
     all_rows: Measurements = field(compare=False)  # in the order that they were cut in
     segment: int = 1
@@ -55,8 +56,3 @@ class Segment(Result):
             "crossing": self.crossing and outer_range(self.crossing),
             "fragile": self.fragile,
         }
-
-    def to_dict(self) -> Record:
-        record = super().to_dict()
-        del record["scale"]  # it is not sought, and null would claim that no factor will do
-        return record

@@ -57,9 +57,18 @@ class Incumbents:
         self.solutions.append(point)
         for name, curve in self.curves.items():
             if (value := curve.at(point)) and value.bounded:
-                for goal, least in ((Goal(name, -1), -value.hi), (Goal(name, 1), value.lo)):
-                    if goal not in self.inner or least > self.inner[goal].value:
-                        self.inner[goal] = Reached(least, point, rows)
+                self._reach(name, value, point, rows)
+
+    def add_answer(self, point: tuple[Fraction, ...], value: Interval) -> None:
+        """A solution at which the one quantity is known to take a value in this range."""
+        [name] = self.curves
+        self.solutions.append(point)
+        self._reach(name, value, point, ())
+
+    def _reach(self, name: str, value: Interval, point: tuple[Fraction, ...], rows: tuple[int, ...]) -> None:
+        for goal, least in ((Goal(name, -1), -value.hi), (Goal(name, 1), value.lo)):
+            if goal not in self.inner or least > self.inner[goal].value:
+                self.inner[goal] = Reached(least, point, rows)
 
     def range_of(self, name: str) -> Interval:
         return Interval(-self.outer[Goal(name, -1)], self.outer[Goal(name, 1)])

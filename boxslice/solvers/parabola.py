@@ -8,12 +8,13 @@ from fractions import Fraction
 from itertools import product
 
 from ..arithmetic.intervals import EVERYTHING, INF, ONE, ZERO, End, Interval, is_finite
+from ..arithmetic.matrices import dot
 from ..errors import InternalError
 from ..measurements.rows import Measurements
 from ..slicing.box import Box, Side
 from ..slicing.combination import Combination, Inequality
 from .line.integers import IntegerRows, Whole, integer_rows
-from .linear.simplex import Vector, dot, maximise
+from .linear.simplex import Vector, maximise
 
 # Any subset of the rows gives a valid bound, and more than this narrow it little.
 _MOST_ROWS = 200

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import click
@@ -44,7 +43,7 @@ def command(options: Options, limit: str | None, span: str | None) -> int:
 
     if limit is not None:
         parse_limit(limit)  # before a long file is read
-    runner = Runner(replace(options, reading=replace(options.reading, bars_optional=True)), _code_of)
+    runner = Runner(options, _code_of)
     runner.analyse(
         lambda data: [linearity(data, limit=limit, span=span, params=options.params, time_limit=options.time_limit)]
     )

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from dataclasses import dataclass
-from decimal import ROUND_CEILING, Context
+from decimal import ROUND_CEILING
 from fractions import Fraction
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from ...arithmetic.intervals import ONE, Interval, approximately, is_finite
 from ...arithmetic.margins import Array, rounding
+from ...arithmetic.rounding import decimal_context
 from ...arithmetic.vectors import is_uniform, value_at
 from ..columns import Column, Label, Positions
 from .reach import Reach
@@ -91,4 +92,4 @@ def _exact_at(side: Fraction | Array, index: int) -> Fraction:
 @lru_cache(maxsize=4096)
 def _shortened(size: float) -> Fraction:
     """Rounded up to a decimal that a report can show."""
-    return Fraction(Context(prec=_DIGITS, rounding=ROUND_CEILING, traps=[]).create_decimal_from_float(size))
+    return Fraction(decimal_context(_DIGITS, ROUND_CEILING).create_decimal_from_float(size))

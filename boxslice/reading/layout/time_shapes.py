@@ -14,7 +14,7 @@ _CLOCK = rf"(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d){FRACTION})? ?{H
 _THEN_CLOCK = rf"(?:(?:T|,? +){_CLOCK})?"
 DAY_FIRST = rf"(?P<day>\d\d?)(?P<mark>[-/.])(?P<month>\d\d?)(?P=mark){_YEAR}{_THEN_CLOCK}"
 MONTH_FIRST = rf"(?P<month>\d\d?)(?P<mark>[-/.])(?P<day>\d\d?)(?P=mark){_YEAR}{_THEN_CLOCK}"
-EITHER_FIRST = rf"(?P<day>\d\d?)(?P<mark>[-/.])(?P<month>\d\d?)(?P=mark){_YEAR}{_THEN_CLOCK}(?P<unsure>)"
+EITHER_FIRST = rf"{DAY_FIRST}(?P<unsure>)"
 MINUTES_FIRST = rf"(?P<sign>[-−])?(?P<minutes>\d{{1,6}}):(?P<second>\d\d){FRACTION}"
 HOURS_FIRST = r"(?P<sign>[-−])?(?P<hour>\d{1,6}):(?P<minute>\d\d)"
 CLEAR_FORMS = (

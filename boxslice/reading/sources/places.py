@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-_MOST_NAMED = 8
+MOST_NAMED = 8
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Places:
 
     def several(self, numbers: Sequence[int], count: int | None = None) -> str:
         """`count` says how many there are, if `numbers` holds only the first."""
-        first, count = numbers[:_MOST_NAMED], count or len(numbers)
+        first, count = numbers[:MOST_NAMED], count or len(numbers)
         if self.turned is None:
             return listed(self.line_word, [str(self.own(number)) for number in first], count)
         return listed("column", [column_letters(at - 1) if self.sheet else str(at) for at in first], count)
@@ -56,7 +56,7 @@ class Noted:
         """A line that is read again does not count again."""
         lines = self._lines.setdefault(reason, [])
         if not lines or number > lines[-1]:
-            lines[_MOST_NAMED:] = [number]
+            lines[MOST_NAMED:] = [number]
             self._counts[reason] = self._counts.get(reason, 0) + 1
 
     def worded(self, places: Places) -> list[str]:
@@ -65,8 +65,8 @@ class Noted:
 
 
 def listed(word: str, names: Sequence[str], count: int) -> str:
-    more = f" and {count - _MOST_NAMED} more" if count > _MOST_NAMED else ""
-    return f"{word}{'s' * (count > 1)} {', '.join(names[:_MOST_NAMED])}{more}"
+    more = f" and {count - MOST_NAMED} more" if count > MOST_NAMED else ""
+    return f"{word}{'s' * (count > 1)} {', '.join(names[:MOST_NAMED])}{more}"
 
 
 def column_letters(place: int) -> str:

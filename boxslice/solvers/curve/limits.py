@@ -25,7 +25,8 @@ def check_limits(problem: Problem) -> None:
     lacking = {name: limit for name, limit in problem.named(problem.limits).items() if not limit.bounded}
     if not lacking or model.terms is not None:
         return
-    wide = {name: _joined(limit, _wide_limits(problem)[name]) for name, limit in lacking.items()}
+    suggested = _wide_limits(problem)
+    wide = {name: _joined(limit, suggested[name]) for name, limit in lacking.items()}
     options = " ".join(f"--param {name}={limits}" for name, limits in wide.items())
     hint = " If e is Euler's number, write exp(...)." if "e" in lacking else ""
     error = LimitsNeeded(
@@ -83,11 +84,7 @@ def _has_free_phase(term: Node, problem: Problem) -> bool:
     angles = [factor.arguments[0] for factor in _multiplied(term) if factor.operation in ("sin", "cos")]
     added = [part.name for angle in angles if angle.operation in ("add", "subtract") for part in angle.arguments]
     free = set(problem.model.parameters) - set(problem.params)
-    return any(name in free and _count(problem.model.formula, name) == 1 for name in added)
-
-
-def _count(node: Node, name: str) -> int:
-    return (node.name == name) + sum(_count(argument, name) for argument in node.arguments)
+    return any(name in free and problem.model.formula.occurrences.count(name) == 1 for name in added)
 
 
 def _angles(node: Node) -> list[Node]:

@@ -19,7 +19,7 @@ from ...formulas.symbolic import linear_terms
 from ...results.bound import Proof
 from ...results.problem import Problem
 from ...slicing.deadline import OutOfTime
-from ..incumbents import Goal, Incumbents, Reached
+from ..incumbents import Incumbents
 from .boxes import Boxes
 from .pinning import pin
 from .rows import ModelRows, Point
@@ -168,7 +168,7 @@ class Paving:
         witnesses = search.inner.outermost(slice(min(axes.values()), None))
         for point, last in witnesses:
             if search.system.question:
-                _record(found, point, last)
+                found.add_answer(point, last)
             else:
                 found.add_solution(point)
         self.solutions = self.solutions or [point[: len(self.system.axes)] for point, _ in witnesses]
@@ -183,14 +183,6 @@ class Paving:
             self.problem.deadline.check()
             if not self.system.rows.allow(point, exactly=True):
                 raise InternalError("a witness misses a row.")
-
-
-def _record(found: Incumbents, point: Point, value: Interval) -> None:
-    [name] = found.curves
-    found.solutions.append(point)
-    for goal, least in ((Goal(name, -1), -value.hi), (Goal(name, 1), value.lo)):
-        if goal not in found.inner or least > found.inner[goal].value:
-            found.inner[goal] = Reached(least, point)
 
 
 def _exact(end: float) -> End:

@@ -86,10 +86,8 @@ class ModelRows:
         if len(rows) > _MANY_ROWS:
             self._deadline.check()
         if self.uncertain and not exactly:
-            rows = rows[
-                ~self._met_in_floats(values, rows, self._every_row.take(rows).best_shares(floats, roughly=True))[0]
-            ]
-        shares = self._every_row.take(rows).best_shares(floats)
+            rows = rows[~self._met_in_floats(values, rows, self._every_row.best_shares(floats, roughly=True))[0]]
+        shares = self._every_row.take(rows).best_shares(floats) if self.uncertain else {}
         met, outside = self._met_in_floats(values, rows, shares)
         missed = outside > 0
         spare = self.max_outliers - int(missed.sum())

@@ -7,12 +7,12 @@ boxes of a larger factor.
 from __future__ import annotations
 
 from dataclasses import replace
-from decimal import ROUND_CEILING, Context
 from fractions import Fraction
 
 import numpy as np
 
 from ...arithmetic.intervals import ONE, ZERO, approximately
+from ...arithmetic.rounding import HIGHER, to_digits
 from ...errors import DomainError
 from ...measurements.rows import LARGEST_FACTOR
 from ...slicing.deadline import OutOfTime
@@ -75,4 +75,4 @@ def _most_room(paving: Paving) -> tuple[Point, float]:
 
 
 def _rounded_up(factor: Fraction) -> Fraction:
-    return Fraction(Context(prec=4, rounding=ROUND_CEILING).divide(factor.numerator, factor.denominator))
+    return Fraction(to_digits(factor, 4, HIGHER))

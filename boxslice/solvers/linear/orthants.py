@@ -16,6 +16,7 @@ import numpy as np
 
 from ...arithmetic.floats import TINY, Floats, Indices, certainly_below, evenly_spaced, rounding
 from ...arithmetic.intervals import EVERYTHING, INF, ZERO, End, Interval, approximately, is_finite
+from ...arithmetic.matrices import dot
 from ...errors import InternalError
 from ...formulas.curve import Plane
 from ...formulas.exact import subtract
@@ -30,7 +31,7 @@ from ...slicing.combination import Combination, Inequality
 from ...slicing.deadline import Deadline
 from .cuts import proved_highest
 from .highs import Program, most_room
-from .simplex import Vector, dot, maximise
+from .simplex import Vector, maximise
 
 Rows = frozenset[int]
 

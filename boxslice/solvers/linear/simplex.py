@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
-from ...arithmetic.intervals import ONE, ZERO
+from ...arithmetic.intervals import ONE
+from ...arithmetic.matrices import dot
 from ...slicing.box import Side
 from ...slicing.combination import Inequality
 
@@ -21,10 +22,6 @@ class Outcome(NamedTuple):
 
     point: Vector | None
     terms: list[tuple[Fraction, Inequality]] | None
-
-
-def dot(first: Sequence[Fraction], second: Sequence[Fraction]) -> Fraction:
-    return sum((left * right for left, right in zip(first, second, strict=True) if left and right), ZERO)
 
 
 def maximise(costs: Vector, violated: Callable[[Vector], Inequality | None]) -> Outcome:

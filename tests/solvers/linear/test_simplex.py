@@ -4,8 +4,9 @@ from itertools import combinations
 
 import pytest
 
+from boxslice.arithmetic.matrices import dot
 from boxslice.slicing.combination import Inequality
-from boxslice.solvers.linear.simplex import dot, maximise
+from boxslice.solvers.linear.simplex import maximise
 
 
 def solved(costs, rows):
