@@ -18,7 +18,6 @@ class DomainError(InputError):
 class NoBarsError(InputError):
     """y has no uncertainty, and we never pick an assumption for the user."""
 
-    y_err = "1%"  # a tolerance to show in a command; for a line, well above the smallest that would do
     scatter_tells_sigma = False  # whether `confidence` alone would serve
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeVar
 
 from ..errors import DomainError, InputError
 from ..formulas.exact import enclose
-from ..formulas.formula import Node, parse
+from ..formulas.formula import Node, check_plus_minus, parse
 from ..results.result import Result
 from ..solvers.solution_set import SolutionSet
 
@@ -23,6 +23,7 @@ class Derived(NamedTuple):
     unit: str
     text: str
     formula: Node
+    warnings: Sequence[str] = ()
 
 
 def parse_derived(derive: Mapping[str, str] | None, parameters: Sequence[str]) -> list[Derived]:
@@ -34,6 +35,7 @@ def parse_derived(derive: Mapping[str, str] | None, parameters: Sequence[str]) -
     for title, text in derive.items():
         parts = _NAME_AND_UNIT.fullmatch(title.strip())
         assert parts
+        warnings = check_plus_minus("--derive", text)
         name, formula = parts["name"], parse(text)
         if name in parameters or not name.isidentifier():
             raise InputError(
@@ -45,14 +47,14 @@ def parse_derived(derive: Mapping[str, str] | None, parameters: Sequence[str]) -
         for unknown in formula.names:
             if unknown not in parameters:
                 raise InputError(f'--derive {name} uses "{unknown}", but the parameters are {", ".join(parameters)}.')
-        quantities.append(Derived(name, parts["unit"] or "", text, formula))
+        quantities.append(Derived(name, parts["unit"] or "", text, formula, warnings))
     return quantities
 
 
 def with_derived(result: R, solutions: SolutionSet, quantities: Sequence[Derived]) -> R:
     """Each quantity joins the hull under its name."""
-    for name, unit, text, formula in quantities if result.bounds else ():
-        answer, notes = solutions.bound(name, formula), result.notes
+    for name, unit, text, formula, warnings in quantities if result.bounds else ():
+        answer, notes = solutions.bound(name, formula), (*result.notes, *warnings)
         if answer.bounds is None:
             raise InputError(f"--derive {name} has no value for any solution. Check the formula.")
         try:

@@ -12,9 +12,6 @@ from ..measurements.noisy_column import DEFAULT_CONFIDENCE, NoisyColumn, SigmaFr
 from ..results.problem import Problem
 from ..solvers.straightness import least_added_bar
 
-# At the smallest bar the hull is a single line, and nearly always a wrong one. So the one to try is far above it.
-_ROOM = 2
-
 
 def refusal_of_no_bars(problem: Problem, pool: bool) -> NoBarsError:
     data = problem.data
@@ -25,11 +22,14 @@ def refusal_of_no_bars(problem: Problem, pool: bool) -> NoBarsError:
         sentences.append(f"The smallest bar that admits a line is {size}.")
     elif smallest == 0:
         sentences.append("Any bar, however small, admits a line.")
-    error = NoBarsError(" ".join([*sentences, "Give a tolerance with --y-err, or noise with --y-sd or --confidence."]))
-    error.scatter_tells_sigma = pool and _scatter_tells_sigma(problem)
-    # Where y is a formula, --y-err is in the units of the measured column.
-    if smallest is not None and not data.y.widened:
-        error.y_err = _rounded_up(_ROOM * smallest, 1) if smallest else "digit"
+    scatter_tells_sigma = pool and _scatter_tells_sigma(problem)
+    sentences.append("For random noise of unknown size, say --confidence 95%." if scatter_tells_sigma else "")
+    sentences.append(
+        "If you know a tolerance, give it with --y-err, as a size, a share or the word digit. "
+        "If you know the σ of the noise, give it with --y-sd."
+    )
+    error = NoBarsError(" ".join(filter(None, sentences)))
+    error.scatter_tells_sigma = scatter_tells_sigma
     return error
 
 

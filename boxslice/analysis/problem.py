@@ -9,6 +9,7 @@ from numbers import Real
 from ..arithmetic.intervals import Interval
 from ..arithmetic.values import Number, Value, exact_interval, exact_number
 from ..errors import InputError
+from ..formulas.formula import check_plus_minus
 from ..measurements.model import LINE, model_for
 from ..measurements.ordering import extent
 from ..measurements.rows import LARGEST_FACTOR, Measurements
@@ -38,10 +39,12 @@ def pose(
     share = None if epsilon is None else exact_number(epsilon)
     if share is not None and not 0 < share < 1:
         raise InputError("--epsilon is a share of the width. Give a number between 0 and 1, such as 1e-5.")
+    inequalities = (require,) if isinstance(require, str) else tuple(require or ())
+    texts = [("--model", model), *(("--require", text) for text in inequalities)]
+    warnings = [note for option, text in texts if isinstance(text, str) for note in check_plus_minus(option, text)]
     parsed = LINE if model is None else model_for(model, data)
     if parsed.variables and data.x not in parsed.variables.values():
         data = replace(data, x=next(iter(parsed.variables.values())))
-    inequalities = (require,) if isinstance(require, str) else tuple(require or ())
     if inequalities:
         # They may cut a line's polygon along a curve, which only the solvers for models can follow.
         parsed = parsed._replace(is_line=False, variables=parsed.variables or {"x": data.x})
@@ -50,7 +53,7 @@ def pose(
         if name not in parsed.parameters:
             raise InputError(f'--param names "{name}", but the parameters are {", ".join(parsed.parameters)}.')
     deadline = Deadline() if time_limit is None else Deadline(time_limit)
-    problem = Problem(data, parsed, known, deadline, share, require=inequalities)
+    problem = Problem(data, parsed, known, deadline, share, require=inequalities, warnings=tuple(warnings))
     if data.lacks_bars:
         from .no_bars import refusal_of_no_bars
 

@@ -17,14 +17,11 @@ def with_commands(error: InputError, suggest: Suggester) -> str:
 
 
 def _for_no_bars(error: NoBarsError, suggest: Suggester) -> list[tuple[str, str]]:
-    command = suggest.options.command
-    advice = [("If you know a tolerance, put it in place of this one:", suggest(command, "--y-err", error.y_err))]
+    """Only the user knows a tolerance or a σ, so no command holds one."""
+    command, advice = suggest.options.command, []
     if error.scatter_tells_sigma:
-        noisy = suggest(command, "--confidence", "95%", without=["--emit", "--kind"])
+        noisy = suggest(command, "--confidence", "95%", without=["--emit", "--kind", "--sigmas"])
         advice.append(("If the errors are random noise, this estimates their size:", noisy))
-    else:
-        noisy = suggest(command, "--y-sd", error.y_err, "--confidence", "95%")
-        advice.append(("If the errors are random noise, put its standard deviation in place of this one:", noisy))
     if command == "fit" and not suggest.given("--model"):
         advice.append(("To measure how far the rows are from straight, which needs no bars:", suggest("linearity")))
     return advice

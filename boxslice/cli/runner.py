@@ -48,6 +48,7 @@ class Runner(Generic[R]):
         """`code_of` gives the exit code for the results of one data set."""
         self._options, self._code_of = options, code_of
         self._told: set[str] = set()
+        self._answered: dict[str, None] = {}  # the files that gave results
         self._emit: Callable[[TextIO], None] | None = None
         self.code = ANSWERED
         self.sets: list[Sequence[R]] = []  # the results of each data set
@@ -63,7 +64,7 @@ class Runner(Generic[R]):
             with progress() as update:
                 groups = self._read(file, update, messages)
                 update(f"Searching {file.name}", None)
-                self._ask(question, groups, messages)
+                self._ask(question, file, groups, messages)
             for title, message in messages:
                 self.tell_once(title, message)
         self.code = max([self.code, *map(self._code_of, self.sets)])
@@ -125,7 +126,11 @@ class Runner(Generic[R]):
             return []
 
     def _ask(
-        self, question: Callable[[Measurements], Sequence[R]], groups: Sequence[Measurements], messages: Messages
+        self,
+        question: Callable[[Measurements], Sequence[R]],
+        file: Input,
+        groups: Sequence[Measurements],
+        messages: Messages,
     ) -> None:
         without_bars: list[str] = []
         for data in groups:
@@ -136,9 +141,10 @@ class Runner(Generic[R]):
             try:
                 self.sets.append(results := question(data))
             except InputError as error:
-                messages.append(("Error", with_commands(error, Suggester(data.source, self._options))))
+                messages.append(("Error", with_commands(error, Suggester((file.name,), self._options))))
                 without_bars += [data.y.label.name] if isinstance(error, NoBarsError) else []
             else:
+                self._answered[file.name] = None
                 messages += [("Warning", f"{data.source}: {note}") for result in results for note in result.notes]
         if others := list(dict.fromkeys(without_bars))[1:]:
             messages.append(("Error", f"{groups[0].source} gives none for {listed(others, 8)} either."))
@@ -161,6 +167,6 @@ class Runner(Generic[R]):
         else:
             from ..report.document import open_page, show_results
 
-            suggest = Suggester(self.sets[0][0].data.source, options)
+            suggest = Suggester(tuple(self._answered), options)
             show_results(open_page(options.format, stream, options.digits), self.sets, suggest)
         stream.flush()

@@ -17,7 +17,7 @@ _NOT_CARRIED = ("--emit", "--max-outliers")
 
 
 class Suggester(NamedTuple):
-    source: str
+    files: tuple[str, ...]
     options: Options
 
     def __call__(self, command: str, *more: str, without: Collection[str] = (), exclude: Sequence[int] = ()) -> str:
@@ -28,8 +28,8 @@ class Suggester(NamedTuple):
             kept = {flag: values for flag, values in kept.items() if flag not in _NOT_CARRIED and takes(flag)}
         if exclude:
             kept["--exclude"] = (",".join([*kept.get("--exclude", ()), *map(str, exclude)]),)
-        file = [] if self.source == STANDARD_INPUT else [f"./{self.source}" if self.source[:1] == "-" else self.source]
-        return shlex.join(["boxslice", command, *file, *as_words(kept), *more])
+        files = ["-" if name == STANDARD_INPUT else f"./{name}" if name[:1] == "-" else name for name in self.files]
+        return shlex.join(["boxslice", command, *([] if files == ["-"] else files), *as_words(kept), *more])
 
     def given(self, flag: str) -> tuple[str, ...]:
         return self.options.typed.get(flag, ())

@@ -144,6 +144,8 @@ class _Exact:
     def _power(self, base: Interval, exponent: Interval) -> Interval:
         if base == (0, 0) and exponent.lo > 0:
             return base
+        if base == (0, 0) and exponent.hi < 0:
+            self._refuse("it divides by zero", everywhere=True)
         # A negative base has powers at whole exponents only, and they take both signs.
         if base.lo < 0 and not self._strict and (exponent.width >= 1 or math.floor(exponent.hi) >= exponent.lo):
             return EVERYTHING

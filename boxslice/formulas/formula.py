@@ -29,6 +29,8 @@ _TOKEN = re.compile(
     r"|(?P<sign>\*\*|[-+*/^(),−·×])|(?P<other>\S)"
 )
 _CALL_OF_SEVERAL = re.compile(rf"\b({'|'.join(_OF_SEVERAL)})\s*\(")
+_QUOTED = re.compile(r"""`[^`]+`|"[^"]+"|'[^']+'""")
+_VALUE_WITH_BAR = re.compile(rf"(?:^|[(,<>=≤≥])\s*([-+−]?{UNSIGNED}\s*(?:±|\+/?[-−])\s*{UNSIGNED}%?)\s*(?=$|[),<>=≤≥])")
 _SPELLINGS = {"^": "**", "−": "-", "·": "*", "×": "*"}
 
 
@@ -93,6 +95,21 @@ def parse(text: str) -> Node:
     if len(text) > LONGEST:
         raise InputError(f"a formula may have {LONGEST} characters at most, not {len(text)}.")
     return _Parser(text).parse()
+
+
+def check_plus_minus(option: str, text: str) -> list[str]:
+    """Refuses a formula in which 5+-1 can only mean a value with a bar. Returns a warning of any other +-."""
+    bare = _QUOTED.sub("v", text)
+    if value := _VALUE_WITH_BAR.search(bare):
+        name = "its column" if option.startswith(("--x", "--y")) else "a name"
+        remedy = "give that an error column" if name == "its column" else f"give its range with --param NAME={value[1]}"
+        raise InputError(
+            f"{option} '{text}': a formula cannot hold a value with a bar, such as {value[1]}. "
+            f"Put {name} in its place, and {remedy}. For a difference, write a minus sign alone."
+        )
+    if "+-" not in bare.replace("−", "-"):
+        return []
+    return [f"in {option} '{text}', +- adds a negative number. It gives no bar, as it would in --param."]
 
 
 class _Parser:

@@ -77,6 +77,8 @@ class Measurements:
     errors: tuple[str, ...] = ()  # why other y columns of the file were lost
     in_bulk: bool = False  # its columns were read as floats
     lacks_bars: bool = False  # y has neither a bar nor noise, so nothing can be proved from these rows
+    bar_is_spread: bool = False  # y's bar is the range of its trials, which is a convention and no limit
+    bar_risk: Fraction = ZERO  # if the bars are confidence bounds: at least the chance that one of them misses
     confidence: Fraction | None = None  # given exactly if some columns are noisy, and not yet widened
     last_number: int | None = None  # if there are pooled rows: they are numbered on from this one
 

@@ -6,8 +6,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from ..errors import DomainError
+from ..arithmetic.intervals import ONE, ZERO
+from ..errors import DomainError, InputError
 from ..measurements.columns import Positions
+from ..measurements.noisy_column import exact_share
 from ..measurements.rows import Measurements
 from .columns import Columns, Variables
 from .read_rows import ReadRows
@@ -38,7 +40,24 @@ class DataSets:
 
     def groups(self, by_y: Sequence[Measurements]) -> list[Measurements]:
         """One for each y and each group that has rows."""
-        return [group for data in by_y if len(data) for group in self._by_group(data)]
+        return [self._with_risk(group) for data in by_y if len(data) for group in self._by_group(data)]
+
+    def _with_risk(self, data: Measurements) -> Measurements:
+        """Where the rows are confidence bounds, their risks add, whether or not they are independent."""
+        if (place := self._plan.confidence_place) is None:
+            return data
+        risk = ZERO
+        for position in map(int, data.positions):
+            try:
+                cell = "".join(self.text.exported(position)[place : place + 1]).strip()
+                confidence = exact_share(cell.replace(",", ".")) if cell else ONE
+            except InputError:
+                confidence = -ONE
+            if not 0 <= confidence <= 1:
+                raise InputError(f"{self.text.where(position, place)}: write the confidence as 0.95 or 95%.")
+            if (risk := risk + 1 - confidence) >= 1:
+                break
+        return replace(data, bar_risk=min(risk, ONE))
 
     def _by_group(self, data: Measurements) -> list[Measurements]:
         if self._plan.by is None:
@@ -75,6 +94,7 @@ class DataSets:
             unused=plan.unused,
             in_bulk=not self._rows.is_small,
             lacks_bars=bool(axis and not axis.has_bars and not is_noisy),
+            bar_is_spread=bool(plan.mean and plan.mean.spread and not is_noisy),
             confidence=choice.confidence if is_noisy else None,
         )
         try:

@@ -9,6 +9,7 @@ from itertools import chain
 
 from ..arithmetic.values import exact_number
 from ..errors import InputError
+from ..formulas.formula import check_plus_minus
 from ..measurements.noisy_column import DEFAULT_CONFIDENCE, exact_confidence
 from .cells.fields import NumberField
 from .cells.notation import choose_notation, given_notation
@@ -95,6 +96,8 @@ def _request(options: ReadOptions, only: AxisName | None, default: str | None) -
         confidence = exact_confidence(options.confidence)
     if options.sigmas is not None and exact_number(options.sigmas) <= 0:
         raise InputError("--sigmas must be above zero.")
+    if options.model:
+        check_plus_minus("--model", options.model)  # before ± is refused as a sign; `pose` gives the warning
     columns = ColumnChoice(
         x=None if only == "y" else _text(options.x),
         ys=() if only == "x" else _texts(options.y),

@@ -8,6 +8,7 @@ from typing import TextIO
 
 from ..results.result import Result
 from .pages.page import Page
+from .remedies import advise_on_spread
 from .report import Suggest, report_for
 
 
@@ -34,6 +35,7 @@ def show_results(page: Page, sets: Sequence[Sequence[Result]], suggest: Suggest)
         from .summary import show_summary
 
         show_summary(page, [result for results in sets for result in results])
+    advise_on_spread(page, sets[0][0], suggest)
     for note in dict.fromkeys(note for results in sets for result in results for note in result.notes):
         page.warn(note)
     page.close()

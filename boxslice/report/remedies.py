@@ -3,21 +3,16 @@
 from __future__ import annotations
 
 import math
-from fractions import Fraction
-from itertools import islice
 
-from ..arithmetic.rounding import HIGHER
 from ..measurements.ordering import extent
 from ..reading.sources.source import STANDARD_INPUT
 from ..results.fit import Fit
 from ..results.result import Result
-from .numbers import show
 from .pages.page import Page
 from .promise import confidence
 from .report import Suggest
 from .words import listed, rows_named, shape
 
-_SAMPLE_ROWS = 100
 _EXCESS = 1.5  # scatter, in σ, that speaks for a σ that is too small
 
 
@@ -40,8 +35,13 @@ def show_remedies(page: Page, result: Fit, suggest: Suggest) -> None:
 
 
 def advise_on_fragile(page: Page, result: Result, suggest: Suggest) -> None:
-    if result.fragile and result.confidence is None:
+    if result.fragile and result.confidence is None and not result.data.bar_is_spread:
         page.advise("If the bars are standard deviations, this gives bounds to trust:", as_noise(result, suggest))
+
+
+def advise_on_spread(page: Page, result: Result, suggest: Suggest) -> None:
+    if result.data.bar_is_spread:
+        page.advise("For bounds that hold with a stated probability, let the trials tell σ:", as_noise(result, suggest))
 
 
 def advise_on_twins(page: Page, result: Result, suggest: Suggest) -> None:
@@ -64,7 +64,7 @@ def as_noise(result: Result, suggest: Suggest) -> str:
     for axis in "xy":
         for bar in suggest.given(f"--{axis}-err"):
             if axis == "y" and suggest.given("--trials"):
-                without += ["--y-err"] if "range" in bar else []
+                without += ["--y-err"] if "range" in bar.lower() else []
             elif bar != "0":
                 more += [f"--{axis}-sd", bar]
                 without.append(f"--{axis}-err")
@@ -72,6 +72,8 @@ def as_noise(result: Result, suggest: Suggest) -> str:
 
 
 def _advise_on_noise(page: Page, result: Fit, suggest: Suggest) -> None:
+    if result.data.bar_is_spread:
+        return  # `advise_on_spread` offers the remedy
     if noise_may_explain(result):
         sentence = "Many rows miss by a little, as with random noise. If the bars are standard deviations:"
         page.advise(sentence, as_noise(result, suggest))
@@ -82,9 +84,6 @@ def _advise_on_noise(page: Page, result: Fit, suggest: Suggest) -> None:
         page.advise(
             f"{finding} To estimate its σ from the rows:", suggest("fit", "--confidence", "95%", without=without)
         )
-    elif result.scale and (sigma := _times_radius(result, result.scale / Fraction(_largest_error(result)))):
-        command = suggest("fit", "--y-sd", sigma, "--confidence", "95%", without=without)
-        page.advise(f"{finding} Put its standard deviation in place of this guess:", command)
     else:
         page.advise(f"{finding} Give its standard deviation with --y-sd, or see --confidence.")
 
@@ -98,14 +97,6 @@ def _scatter_tells_sigma(result: Result) -> bool:
     data = result.data
     is_plain = result.is_line and not data.y.widened and not data.has_bars(data.x)
     return is_plain and result.rows > len(result.parameters) and extent(data, data.y).bounded
-
-
-def _times_radius(result: Result, factor: Fraction | float) -> str | None:
-    """A guess at σ. None for a formula, since --y-sd is in the unit of the measured column."""
-    widths = [row.y.width for row in islice(result.data, _SAMPLE_ROWS) if row.y.bounded]
-    if result.data.y.widened or not any(widths) or factor == math.inf:
-        return None
-    return show(Fraction(max(widths)) / 2 * Fraction(factor), 1, HIGHER)
 
 
 def _not_with_noise(result: Result) -> list[str]:
@@ -122,12 +113,8 @@ def _advise_on_excess_scatter(page: Page, result: Fit, suggest: Suggest) -> None
     if suggest.given("--y-sd") and _scatter_tells_sigma(result):
         command = suggest("fit", "--confidence", confidence(result), without=["--y-sd", "--scale"])
         page.advise(f"{finding} To estimate σ from them:", command)
-    elif not suggest.given("--trials") and (sigma := _times_radius(result, ratio / noise.z)):
-        page.advise(
-            f"{finding} Put a larger σ in place of this guess:", suggest("fit", "--y-sd", sigma, without=["--scale"])
-        )
     else:
-        page.advise(f"{finding} Check σ, and the model.")
+        page.advise(f"{finding} Check σ, which --y-sd gives, and the model.")
 
 
 def _advise_on_outliers(page: Page, result: Fit, suggest: Suggest) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
@@ -66,5 +65,4 @@ def rows_record(claim: Witness | Conflict) -> Record:
 def noise_record(noise: Assumptions) -> Record:
     estimate, chi_square = (part and part._asdict() for part in (noise.estimate, noise.chi_square))
     details: Record = {"z": noise.z and float(noise.z), "pooled_rows": noise.pooled_rows}
-    details |= {"sigma": estimate, "chi_square": chi_square}
-    return {"confidence": min(float(noise.confidence), math.nextafter(1, 0)), "noise": details}
+    return details | {"sigma": estimate, "chi_square": chi_square}

@@ -37,6 +37,7 @@ class Problem:
     method: str = "sharp"
     start: str = "pairs"
     require: tuple[str, ...] = ()  # inequalities between formulas of the parameters
+    warnings: tuple[str, ...] = ()  # about how it was posed
     noise: Assumptions | None = None  # if the data had noise. Their bars now include it.
     pooled: tuple[PooledRow, ...] = ()  # these hold beside the rows, and go when a row does
     unpooled: Problem | None = None  # if pooled rows were put among the data: as it was before

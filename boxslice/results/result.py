@@ -5,6 +5,7 @@ Every `hull` holds every solution: its ends are exact fractions, or infinite. Ro
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -12,7 +13,7 @@ from os import PathLike
 from typing import TYPE_CHECKING, ClassVar, Literal
 
 from ..arithmetic.error_state import with_own_error_state
-from ..arithmetic.intervals import End, Interval, is_finite
+from ..arithmetic.intervals import ONE, ZERO, End, Interval, is_finite
 from ..arithmetic.piece import Piece
 from ..measurements.rows import Measurements
 from .bound import Bounds, PooledWitness, Proof, Witness, hull_of_bounds, largest_excess
@@ -41,6 +42,14 @@ Status = Literal["bounded", "unbounded", "empty", "undecided"]
 # With less than 5% to spare on the bars, a hull is narrow by luck.
 FRAGILE_SCALE = Fraction(95, 100)
 
+_SPREAD = (
+    "the spread of the trials is taken as their bar. That is a convention and no limit, so the bounds may miss the "
+    "truth. For bounds at a stated probability, say --confidence 95%."
+)
+_NO_CONFIDENCE = (
+    "the rows are themselves confidence bounds, and their risks add up to 100%, so no confidence is left. "
+    "Make them with a higher --confidence."
+)
 _OVERSIZED = (
     "the formulas make rectangles that may be too large, as when x and y share a column. The bounds hold, but no "
     "solution is proved: whatever is said to fit is only known to meet those rectangles."
@@ -98,7 +107,11 @@ class Result:
     def __post_init__(self) -> None:
         problem, model, bounds = self.problem, self.problem.model, self.bounds
         hull = None if bounds is None else hull_of_bounds(bounds)
-        warnings = problem.noise.warnings if problem.noise else ()
+        warnings = problem.warnings + (problem.noise.warnings if problem.noise else ())
+        if problem.data.bar_is_spread:
+            warnings += (_SPREAD,)
+        if problem.data.bar_risk and not self.confidence:
+            warnings += (_NO_CONFIDENCE,)
         if problem.oversized:
             bounds = bounds and tuple(bound._replace(inner=None, point=None, rows=()) for bound in bounds)
             warnings += (_OVERSIZED,)
@@ -129,7 +142,7 @@ class Result:
 
     def __repr__(self) -> str:
         marks = [self.status, *(["fragile"] if self.fragile else [])]
-        marks += [f"at {float(self.confidence):.10g} confidence"] if self.confidence else []
+        marks += [f"at {float(self.confidence):.10g} confidence"] if self.confidence is not None else []
         lines = [f"{type(self).__name__}: {', '.join(marks)}, {self.rows} rows, y = {self.model}", *self._headlines()]
         lines += [f"{name} in {list(interval.floats)}" for name, interval in (self.hull or {}).items()]
         lines += [f"conflict: rows {list(self.conflict.rows)}"] if self.conflict else []
@@ -146,8 +159,9 @@ class Result:
 
     @property
     def confidence(self) -> Fraction | None:
-        """The least chance that all its bounds hold, if the rows have noise. None: they hold if the bars do."""
-        return self.problem.noise.confidence if self.problem.noise else None
+        """The least chance that all its bounds hold, if noise is involved. None: they hold if the bars do."""
+        noise, risk = self.problem.noise, self.problem.data.bar_risk
+        return max((noise.confidence if noise else ONE) - risk, ZERO) if noise or risk else None
 
     @property
     def is_line(self) -> bool:
@@ -197,8 +211,10 @@ class Result:
             "scale": at_most(self.scale),
             "slope_gap": self.slope_gap and inner_range(self.slope_gap),
         }
+        if self.confidence is not None:
+            record["confidence"] = min(float(self.confidence), math.nextafter(1, 0))
         if noise := self.problem.noise:
-            record |= noise_record(noise)
+            record["noise"] = noise_record(noise)
         if self.scale_timed_out and self.is_line:
             del record["scale"]  # for a line, null would claim that no factor will do
         if self.within is not None:

@@ -55,3 +55,25 @@ def test_a_linear_formula_has_its_exact_ends_even_on_a_set_with_none():
 def test_arguments_of_the_wrong_type_are_bad_input(options):
     with pytest.raises(InputError):
         fit(Measurements.from_values([1, 2], [1, 2], y_radius=1), **options)
+
+
+@pytest.mark.parametrize(
+    "option",
+    [
+        ["--derive", "q=a*(100+-10)"],
+        ["--derive", "q=-1e2 +- 10"],
+        ["--derive", "q=a*ln(100±10)"],
+        ["--model", "a*x + b*(2+/-0.1)"],
+        ["--require", "a < 5+-1"],
+    ],
+)
+def test_a_value_with_a_bar_is_refused_in_a_formula(cli, option):
+    ran = cli("fit", "--y-err", "1", *option, stdin="x,y\n1,2\n2,4\n3,6\n")
+    assert ran.code == 2 and "--param" in ran.err
+
+
+@pytest.mark.parametrize("option", [["--derive", "q=a+-1*b"], ["--model", "a*x^2+-1*x+b"], ["--x", "x+-1"]])
+def test_elsewhere_plus_minus_adds_a_negative_with_a_warning(cli, option):
+    rows, spaced = "x,y\n1,2\n2,4\n3,6\n", [word.replace("+-", "+ -") for word in option]
+    ran, plain = (cli("fit", "--y-err", "1", "--format", "json", *each, stdin=rows) for each in (option, spaced))
+    assert ran.records[0]["hull"] == plain.records[0]["hull"] and "+-" in ran.err and not plain.err

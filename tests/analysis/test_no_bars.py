@@ -12,23 +12,29 @@ def test_no_assumption_is_picked_and_the_smallest_bar_is_told(question):
         question(Measurements.from_values([0, 1, 2], [0, "1.3", 2]))
 
 
-def test_the_commands_offered_run_and_none_is_at_the_smallest_bar(cli, tmp_path):
+def test_the_commands_offered_run_and_hold_no_bar_of_ours(cli, tmp_path):
     (path := tmp_path / "bare.csv").write_text(BARE)
     refused = cli("fit", path)
     offers = [line.split()[1:] for line in refused.err.splitlines() if line.strip().startswith("boxslice ")]
-    assert refused.code == 2 and [words[2:] for words in offers] == [["--y-err", "0.3"], ["--confidence", "95%"], []]
-    assert [cli(*words).code for words in offers] == [0, 0, 0]
+    assert refused.code == 2 and [words[2:] for words in offers] == [["--confidence", "95%"], []]
+    assert [cli(*words).code for words in offers] == [0, 0]
 
 
 def test_a_model_and_an_exact_line_are_refused_too(cli):
     assert cli("fit", "--model", "a*x^2 + b", stdin=BARE).code == 2
-    assert "--y-err digit" in cli("fit", stdin="x,y\n0,0\n1,1\n2,2\n").err
+    assert "the word digit" in cli("fit", stdin="x,y\n0,0\n1,1\n2,2\n").err
 
 
 @pytest.mark.parametrize("rows", ["x,y\n0,0\n1,1\n", BARE + "3,<9\n", "x,dx,y\n0,.1,0\n1,.1,1.9\n2,.1,2\n"])
-def test_where_the_scatter_cannot_tell_sigma_the_offer_still_runs(cli, rows):
-    [offer] = [line.split()[1:] for line in cli("fit", stdin=rows).err.splitlines() if "--confidence 95%" in line]
-    assert "--y-sd" in offer and cli(*offer, stdin=rows).code == 0
+def test_where_the_scatter_cannot_tell_sigma_none_is_made_up(cli, rows):
+    refused = cli("fit", stdin=rows).err
+    assert "--y-sd" in refused and "boxslice fit" not in refused
+
+
+@pytest.mark.parametrize("more", [[], ["--y-err", "0.5"], ["--model", "a*x^2 + b*x + c"]])
+def test_rows_with_no_scatter_give_no_sigma(cli, more):
+    ran = cli("fit", "--confidence", "95%", *more, stdin="x,y\n1,0.3\n2,0.6\n3,0.9\n4,1.2\n5,1.5\n")
+    assert (ran.code, ran.out) == (2, "") and "--y-sd" in ran.err
 
 
 @pytest.mark.parametrize(

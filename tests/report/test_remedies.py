@@ -1,6 +1,7 @@
 import random
 import shlex
 
+import openpyxl
 import pytest
 from samples import ROOT
 
@@ -23,7 +24,7 @@ def suggested(text):
 
 @pytest.mark.parametrize(
     "arguments",
-    [["bars.csv"], ["bare.csv", "--y-err", "0.3"], ["bare.csv", "--y-err", "0.01"], ["bars.csv", "--scale", "0.1"]],
+    [["bars.csv"], ["bare.csv", "--y-err", "0.3"], ["bare.csv", "--y-err", "0.01"]],
 )
 def test_noise_is_offered_a_confidence_that_holds_the_truth(cli, noisy, arguments):
     ran = cli("fit", noisy / arguments[0], *arguments[1:], "--derive", "c=2*a", "--exclude", "40")
@@ -50,15 +51,37 @@ def test_each_suggested_command_gives_an_answer(cli, arguments, commands):
 @pytest.mark.parametrize("command", ["fit", "predict", "outliers", "tangent", "segments"])
 def test_no_bars_is_refused_with_commands_that_work(cli, noisy, command):
     ran = cli(command, noisy / "bare.csv", "--rows", "1-8")
-    tolerance, noise, *others = suggested(ran.err)
-    assert (ran.code, ran.out) == (2, "") and "--y-err" in tolerance and "--confidence" in noise
-    assert [other[0] for other in others] == ["linearity"] * (command == "fit")
-    assert all(cli(*each).code == 0 and "1-8" in each for each in (tolerance, noise, *others))
+    offers = suggested(ran.err)
+    assert (ran.code, ran.out) == (2, "") and "--y-err" in ran.err and "--y-sd" in ran.err
+    assert [offer[0] for offer in offers] == {"fit": ["fit", "linearity"], "predict": ["predict"]}.get(command, [])
+    assert all(cli(*each).code == 0 and "1-8" in each and not {"--y-err", "--y-sd"} & set(each) for each in offers)
+
+
+@pytest.mark.parametrize("options", [[], ["--y-err", "0.3"], ["--sheet", "Run 1", "--y-err", "0.01"]])
+def test_the_commands_offered_for_a_workbook_run(cli, noisy, options):
+    book = openpyxl.Workbook()
+    book.active.title = "Run 1"
+    header, *rows = (line.split(",") for line in (noisy / "bare.csv").read_text().splitlines())
+    for row in (header, *([float(cell) for cell in row] for row in rows)):
+        book.active.append(row)
+    book.save(noisy / "my runs.xlsx")
+    ran = cli("fit", noisy / "my runs.xlsx", *options)
+    assert {cli(*offer).code for offer in suggested(ran.out + ran.err)} == {0}
+
+
+@pytest.mark.parametrize("command", ["fit", "predict", "outliers", "tangent", "segments", "linearity"])
+@pytest.mark.parametrize("bar", [[], ["--y-err", "range"]])
+@pytest.mark.parametrize("middle", ["3.9,4.1,4.0", "4.9,5.1,5.0"])
+def test_the_spread_of_trials_guarantees_nothing(cli, command, bar, middle):
+    rows = f"x,T1,T2,T3\n1,1.9,2.1,2.0\n2,{middle}\n3,5.9,6.1,6.0\n"
+    ran = cli(command, "--trials", "T1:T3", *bar, stdin=rows)
+    assert "Guaranteed" not in ran.out and "convention" in ran.words and "convention" in ran.err
+    assert "95%" in cli(*suggested(ran.out)[-1], stdin=rows).out
 
 
 def test_many_columns_without_bars_are_refused_once(cli):
     ran = cli("fit", SAMPLES / "wells.csv", "--y", "A1:A3")
-    assert ran.err.count("--confidence 95%") == 1 and "A2 and A3" in ran.err
+    assert ran.err.count("boxslice fit") == 1 and "A2 and A3" in ran.err
 
 
 @pytest.mark.parametrize("command", [["fit"], ["predict", "--at-x", "1"]])
@@ -69,11 +92,11 @@ def test_a_fragile_hull_does_not_lead(cli, command):
 
 
 @pytest.mark.parametrize(("file", "last_row"), [("bare.csv", "40,<90"), ("bars.csv", "40,81,0.3")])
-def test_a_sigma_is_offered_where_the_scatter_cannot_give_one(cli, noisy, file, last_row):
+def test_no_sigma_is_made_up_where_the_scatter_cannot_give_one(cli, noisy, file, last_row):
     (noisy / file).write_text(f"{(noisy / file).read_text().rstrip()}\n{last_row}\n")
     too_small = ["--y-err", "0.05"] if file == "bare.csv" else ["--scale", "0.1"]
-    first = suggested(cli("fit", noisy / file, *too_small).out)[0]
-    assert "--y-sd" in first and cli(*first).code == 0
+    ran = cli("fit", noisy / file, *too_small)
+    assert "--y-sd" in ran.out and not suggested(ran.out)
 
 
 def test_outliers_does_not_pass_noise_off_as_wrong_rows(cli, noisy):
@@ -118,12 +141,10 @@ def test_a_refusal_names_the_requirement_and_not_the_line(cli, option):
     assert ran.code == 2 and "does not work with --require" in ran.err
 
 
-@pytest.mark.parametrize(
-    "arguments", [["bare.csv", "--y-sd", "0.05"], ["bars.csv", "--confidence", "90%", "--scale", "0.2"]]
-)
-def test_a_sigma_that_is_far_too_small_is_not_put_down_to_outliers(cli, noisy, arguments):
-    first = suggested(cli("fit", noisy / arguments[0], *arguments[1:]).out)[0]
+def test_a_sigma_that_is_far_too_small_is_not_put_down_to_outliers(cli, noisy):
+    first = suggested(cli("fit", noisy / "bare.csv", "--y-sd", "0.05").out)[0]
     assert first[0] == "fit" and cli(*first).code == 0
+    assert "times as far as σ explains" in cli("fit", noisy / "bars.csv", "--confidence", "90%", "--scale", "0.2").words
 
 
 def test_outliers_says_that_a_wrong_row_may_hide(cli):

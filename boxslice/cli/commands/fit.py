@@ -115,7 +115,7 @@ def _emit_binding(runner: Runner[Fit]) -> None:
     for result in runner.results:
         if not result.is_line:
             raise result.problem.refusal("--emit binding")
-        if result.confidence is not None:
+        if result.problem.noise:
             raise InputError(
                 "--emit binding works only with hard limits. With --confidence, --y-sd or --x-sd, "
                 "every row counts towards the bounds."

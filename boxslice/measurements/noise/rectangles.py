@@ -110,10 +110,12 @@ def _from_scatter(data: Measurements, y: NoisyColumn, model: Model, pool: bool, 
         ) from None
     misses = weights.residuals(regression.y.centre)
     if largest(abs(misses)) <= 10 * largest(regression.y.error):
-        warnings = ["the rows do not scatter at all, so σ comes out as zero. If they are rounded, give --y-err."]
-    else:
-        fitted = regression.y.from_zero().centre - misses
-        warnings = list(uneven_scatter(misses, _axes(ordered, fitted), len(data)))
+        raise InputError(
+            f"{data.name}: the rows do not scatter about the fit at all, so they tell nothing of the σ of "
+            f'"{y.label.name}". Give it with --y-sd or, if they are rounded, give --y-err and no --confidence.'
+        )
+    fitted = regression.y.from_zero().centre - misses
+    warnings = list(uneven_scatter(misses, _axes(ordered, fitted), len(data)))
     estimate = EstimatedSigma("scatter", sigma, freedom)
     assumptions = Assumptions(confidence, None, len(pooled), estimate=estimate, warnings=tuple(warnings))
     sigmas = partial(sigma_columns, ordered, {}, {y: Reach(stretched, stretched, ONE, stretched)})

@@ -6,6 +6,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from ...errors import InputError
+from ...formulas.formula import check_plus_minus
+from ..cells.bar_specs import Between
 from .header_bars import hints_at_bar
 from .headings import Heading
 from .measured import SigmaInCells
@@ -18,7 +20,9 @@ from .request import BarChoice, Request
 def check_plan(plan: Plan, request: Request, quantities: Mapping[int, Quantity], strays: Sequence[Heading]) -> Plan:
     """Returns it with its notes and unused columns. `strays` are the error columns that belong to nothing."""
     source, headings, *_ = plan.surroundings
-    unused = unused_headings(headings, plan.places if plan.by is None else {*plan.places, plan.by})
+    plan = replace(plan, confidence_place=_confidence_place(plan))
+    taken = {*plan.places, *(place for place in (plan.by, plan.confidence_place) if place is not None)}
+    unused = unused_headings(headings, taken)
     unclaimed = [*strays, *_like_dt(plan.x, unused, quantities)]
     names = ", ".join(f'"{heading.text}"' for heading in unclaimed)
     notes = list(plan.surroundings.notes)
@@ -39,11 +43,30 @@ def check_plan(plan: Plan, request: Request, quantities: Mapping[int, Quantity],
     }
     is_noisy = request.bars.confidence is not None
     notes += possible_bars([each for each in unused if each not in unclaimed], quantities, open_axes, is_noisy)
+    notes += _check_formulas(plan, request.bars)
     notes += _check_noise(plan)
     notes += _check_header_bars(plan, request.bars)
     notes += _check_sigmas(plan, request.bars)
     notes += _check_times(plan, request)
     return replace(plan, unused=tuple(heading.called for heading in unused), notes=tuple(notes))
+
+
+def _confidence_place(plan: Plan) -> int | None:
+    """Our own CSV gives bounds under noise as NAME_lo and NAME_hi, beside a column named confidence."""
+    if not any(isinstance(each.spec, Between) for each in plan.measured):
+        return None
+    spare = (heading for heading in plan.surroundings.headings if heading.place not in {*plan.places, plan.by})
+    return next((heading.place for heading in spare if heading.text == "confidence" and heading.numeric), None)
+
+
+def _check_formulas(plan: Plan, choice: BarChoice) -> Iterator[str]:
+    names = {heading.text for heading in plan.surroundings.headings}
+    texts = [("--x", plan.x.text)] if plan.x and plan.x.formula else []
+    texts += [("--y", y.text) for y in plan.ys if y.formula]
+    texts += [(f"--{axis}-err", text) for axis, text in choice.limits.items() if text not in names]
+    texts += [(f"--{axis}-sd", text) for axis, text in choice.noise.items() if text not in names]
+    for option, text in texts:
+        yield from check_plus_minus(option, text)
 
 
 def _places(axis: Axis) -> list[int]:

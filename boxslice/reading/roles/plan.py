@@ -47,6 +47,7 @@ class Plan:
     labels: Mapping[str, int]
     others: Mapping[str, Quantity]  # the columns of numbers that a model could use too
     surroundings: Surroundings
+    confidence_place: int | None = None  # of the column that gives the confidence of each row's ends
     unused: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
 

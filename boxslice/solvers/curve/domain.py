@@ -1,41 +1,66 @@
-"""Tells a set that is empty because the model has no value on a row from one that the rows rule out."""
+"""Where a model has no value. Such a row is bad input: it is no outlier, and proves nothing empty."""
 
 from __future__ import annotations
 
 import numpy as np
 
+from ...arithmetic.floats import Floats, evenly_spaced
 from ...arithmetic.intervals import Interval
 from ...errors import DomainError
 from ...formulas.exact import why_undefined
+from ...formulas.formula import evaluate
 from ...formulas.nearest import estimate
+from ...formulas.outward import Outward, Ranges
 from ...results.problem import Problem
 from .conditions import ranges_around
 from .rows import ModelRows
 
-_SAMPLES = 1000
+_SAMPLES, _FEW_SAMPLES = 1000, 8
+_MOST_EXACT_ROWS = 300
 _NO_COMMON_DOMAIN = (
     "the model seems to have no value on some rows, whichever parameters are taken within the limits. "
     "Check the signs under its roots, powers and logarithms."
 )
 
 
-def notes_on_domain(problem: Problem, rows: ModelRows) -> tuple[str, ...]:
-    """For an empty set. A row on which the model has no value is bad input, and no outlier."""
+def check_model_domain(problem: Problem) -> None:
+    """Refuses a row on which the model has no value for any parameters inside the limits."""
+    data, model = problem.data, problem.model
+    suspects, bars = np.arange(len(data)), {}
+    for name, column in model.variables.items():
+        lo, hi, error, *_ = column.floats(data.positions, data.factor).from_zero()
+        bars[name] = Ranges(lo - error, hi + error)
+    with np.errstate(all="ignore"):
+        for point in _spread_over(problem, _FEW_SAMPLES):
+            algebra, values = Outward(), dict(zip(model.parameters, map(Ranges, point, point), strict=True))
+            values |= {name: Ranges(lo[suspects], hi[suspects]) for name, (lo, hi) in bars.items()}
+            evaluate(model.formula, values, algebra)
+            suspects = suspects[np.broadcast_to(algebra.partly_undefined, suspects.shape)]
     inside = {
         name: Interval(lo + (hi - lo) / 10**30, hi - (hi - lo) / 10**30)
         for name, (lo, hi) in problem.named(problem.limits).items()
     }
-    with np.errstate(all="ignore"):
-        lo, hi = ranges_around(problem.limits)
-        # Steps of the square roots of primes spread evenly over the box.
-        shares = np.arange(1, _SAMPLES)[:, None] * np.sqrt([2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37])[: len(lo)] % 1
-        values = rows.condition.values(lo + shares * (hi - lo), {})
-        undefined = np.isnan(estimate(problem.model.formula, values) + np.zeros(len(rows.active)))[:, 0]
-    for index in sorted(rows.active[place] for place in np.flatnonzero(undefined.all(axis=0))):
-        if reason := why_undefined(problem.model.formula, inside | rows.exact_row(index)[0]):
+    for index in suspects[evenly_spaced(len(suspects), _MOST_EXACT_ROWS)].tolist():
+        variables = {name: data.interval(column, index) for name, column in model.variables.items()}
+        if reason := why_undefined(model.formula, inside | variables):
             raise DomainError(
-                f"{problem.data.place(index)}: --model '{problem.model.text}' has no value there, for any parameters "
+                f"{data.place(index)}: --model '{model.text}' has no value there, for any parameters "
                 f"inside the limits: {reason}. Change the model or the limits, or leave the row out with "
-                f"--exclude {problem.data.number(index)}."
+                f"--exclude {data.number(index)}."
             )
+
+
+def notes_on_domain(problem: Problem, rows: ModelRows) -> tuple[str, ...]:
+    """Warns if an empty set may come from rows whose domains share no parameters."""
+    with np.errstate(all="ignore"):
+        values = rows.condition.values(_spread_over(problem, _SAMPLES), {})
+        undefined = np.isnan(estimate(problem.model.formula, values) + np.zeros(len(rows.active)))[:, 0]
     return (_NO_COMMON_DOMAIN,) if undefined.any(axis=1).all() else ()
+
+
+def _spread_over(problem: Problem, count: int) -> Floats:
+    """Points within the limits. Steps of the square roots of primes spread evenly over a box."""
+    lo, hi = ranges_around(problem.limits)
+    shares = np.arange(1, count)[:, None] * np.sqrt([2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37])[: len(lo)] % 1
+    points: Floats = lo + shares * (hi - lo)
+    return points

@@ -23,7 +23,7 @@ from ...slicing.deadline import OutOfTime
 from ..incumbents import Goal, Incumbents
 from ..solution_set import Answer, SolutionSet
 from .centring import centred
-from .domain import notes_on_domain
+from .domain import check_model_domain, notes_on_domain
 from .gaps import find_gap
 from .late_predictions import LatePredictions
 from .limits import check_limits, notes_on_poles
@@ -42,6 +42,8 @@ class Curves(SolutionSet):
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
         check_limits(problem)
+        if problem.model.terms is None:
+            check_model_domain(problem)
         self._axes = problem.model.parameters
         self._requirements = parse_requirements(problem.require, self._axes)
         self._paving = Paving(problem, self._requirements)

@@ -188,7 +188,8 @@ def test_it_warns_where_one_sigma_does_not_suit_all_rows():
     x, noise = np.linspace(1, 10, 60), np.random.default_rng(0).normal(size=60)
     assert not fit(Measurements.from_values(x, x + noise, confidence=0.95)).notes
     assert "grow with" in fit(Measurements.from_values(x, x + x * x * noise / 99, confidence=0.95)).notes[0]
-    assert "do not scatter" in fit(Measurements.from_values(X, 2 * X, confidence=0.95)).notes[0]
+    with pytest.raises(InputError, match="do not scatter"):
+        fit(Measurements.from_values(X, 2 * X, confidence=0.95))
 
 
 @pytest.mark.seeds(6)
