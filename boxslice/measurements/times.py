@@ -1,11 +1,11 @@
-"""Times as exact seconds: the forms of ISO 8601, and the calendar behind every other form."""
+"""Times as exact seconds: the forms of ISO 8601, and how the parts of any form add up."""
 
 from __future__ import annotations
 
 import math
 import re
 from collections.abc import Callable, Iterable
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -16,9 +16,11 @@ from ..errors import InputError
 DAY = 86400
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 MIDNIGHT = "0:00:00"
+EPOCH = datetime(1970, 1, 1)
+DATE_PARTS = ("year", "short_year", "month", "month_name", "day", "ordinal", "week", "weekday")
 
-# A form is a regular expression with the groups that `count_seconds` knows. It asks of a digit only that it is one,
-# so that cells which differ only in their digits split alike.
+# A form is a regular expression with the groups that `count_days` and `count_seconds` know. It asks of a digit only
+# that it is one, so that cells which differ only in their digits split alike.
 FRACTION = r"(?:[.,](?P<fraction>\d{1,30}))?"
 ZONE = r"(?P<zone>Z|UTC|GMT|(?:UTC|GMT)?(?P<zone_sign>[-+−])(?P<zone_hour>\d\d)(?::?(?P<zone_minute>\d\d))?)"
 _ISO_CLOCK = rf"(?P<hour>\d\d)(?::?(?P<minute>\d\d)(?::?(?P<second>\d\d))?)?{FRACTION} ?{ZONE}?"
@@ -29,7 +31,7 @@ ISO_FORMS = (
     rf"(?P<year>\d{{4}})-?W(?P<week>\d\d)(?:-?(?P<weekday>\d)(?:[T ]{_ISO_CLOCK})?)?",
     rf"(?P<year>\d{{4}})(?:-|(?=\d+T))(?P<ordinal>\d{{3}})(?:[T ]{_ISO_CLOCK})?",
     r"(?P<sign>[-−])?P(?=.*\d)(?:(?P<days>\d{1,6})D)?"
-    rf"(?:T(?:(?P<hour>\d{{1,6}})H)?(?:(?P<minutes>\d{{1,8}})M)?(?:(?P<seconds>\d{{1,10}}){FRACTION}S)?)?",
+    rf"(?:T(?:(?P<hour>\d{{1,6}})H)?(?:(?P<minutes>\d{{1,8}})M)?(?:(?P<seconds>\d{{1,30}}){FRACTION}S)?)?",
     rf"T(?=\d\d:?\d\d){_ISO_CLOCK}",
     rf"(?P<sign>[-−])?(?P<hour>\d{{1,6}}):(?P<minute>\d\d):(?P<second>\d\d){FRACTION} ?{ZONE}?",
 )
@@ -60,7 +62,7 @@ class Instant(NamedTuple):
         match = match_time(ISO_FORMS, self.text)
         if match and instant_of(match) == self:
             return self
-        return self._replace(text=time_after(self._replace(zoned=False), Fraction(0)) + "Z" * self.zoned)
+        return self._replace(text=time_after(self._replace(zoned=False), Fraction(0), places=30) + "Z" * self.zoned)
 
     def since(self, origin: Instant) -> Fraction:
         for what, differs in (("a date", self.dated != origin.dated), ("a time zone", self.zoned != origin.zoned)):
@@ -85,15 +87,16 @@ def seconds_since(origin: str, text: str) -> Fraction | None:
     return parse_instant(text).since(parse_instant(origin)) if match_time(ISO_FORMS, text) else None
 
 
-def time_after(origin: Instant, seconds: Fraction) -> str:
-    """The time at this x, in the origin's zone, to nine decimals at most."""
+def time_after(origin: Instant, seconds: Fraction, places: int = 9) -> str:
+    """The time at this x, in the origin's zone, to so many decimal places at most."""
     match = match_time(ISO_FORMS, origin.text) if origin.zoned else None
     total = origin.seconds + seconds + (_zone_offset(match.groupdict(), lambda name: int(match[name])) if match else 0)
     size = total if origin.dated else abs(total)
     whole = math.floor(size)
-    tail = f".{math.floor((size - whole) * 10**9):09}".rstrip("0").rstrip(".") + (match["zone"] if match else "")
+    tail = f".{math.floor((size - whole) * 10**places):0{places}}".rstrip("0").rstrip(".")
+    tail += match["zone"] if match else ""
     if origin.dated:
-        return (datetime(1970, 1, 1) + timedelta(seconds=whole)).isoformat() + tail
+        return (EPOCH + timedelta(seconds=whole)).isoformat() + tail
     return f"{'-' * (total < 0)}{whole // 3600}:{whole // 60 % 60:02}:{whole % 60:02}{tail}"
 
 
@@ -101,11 +104,11 @@ def instant_of(match: re.Match[str]) -> Instant | None:
     """None if the calendar or the clock has no such time."""
     parts = match.groupdict()
     whole, valid = count_seconds(parts, lambda name: int(parts[name]))
-    if not valid:
+    if not valid or (days := count_days(parts) if is_dated(parts) else 0) is None:
         return None
     digits = parts.get("fraction") or ""
     place = Fraction(smallest_unit(parts), 10 ** len(digits))
-    seconds = (whole + int(digits or 0) * place) * (-1 if parts.get("sign") else 1)
+    seconds = (DAY * days + whole + int(digits or 0) * place) * (-1 if parts.get("sign") else 1)
     return Instant(match[0], seconds, place, bool(parts.get("zone")), is_dated(parts))
 
 
@@ -114,17 +117,17 @@ def smallest_unit(parts: dict[str, Any]) -> int:
 
 
 def is_dated(parts: dict[str, Any]) -> bool:
-    return any(parts.get(name) for name in ("year", "short_year", "month", "month_name", "day", "ordinal"))
+    return any(parts.get(name) for name in DATE_PARTS)
 
 
 def count_seconds(parts: dict[str, Any], digits: Callable[[str], Whole]) -> tuple[Whole, Any]:
-    """Whole seconds, and whether there is such a time. It serves one cell, or at once all that split like it.
+    """The whole seconds that a time adds to its date, if it has one, and whether the clock has such a time.
 
-    `parts` are the groups of a form, and `digits` gives the value of one.
+    `parts` are the groups of a form, and `digits` gives the value of one: in one cell, or in all that split like it.
     """
 
-    def number(name: str, default: int = 0) -> Whole:
-        return digits(name) if parts.get(name) else default
+    def number(name: str) -> Whole:
+        return digits(name) if parts.get(name) else 0
 
     hour, minute, second = number("hour"), number("minute"), number("second")
     valid = (minute < 60) & (second < 60) & (number("zone_hour") < 24) & (number("zone_minute") < 60)
@@ -132,11 +135,9 @@ def count_seconds(parts: dict[str, Any], digits: Callable[[str], Whole]) -> tupl
         valid &= hour <= 12
         hour = hour % 12 + 12 * (half[0] in "pP")
     clock = 3600 * hour + 60 * (minute + number("minutes")) + second + number("seconds")
-    days = number("days")
     if is_dated(parts):
-        days, in_calendar = _count_days(parts, number)
-        valid &= in_calendar & ((clock < DAY) | ((clock == DAY) & (number("fraction") == 0)))
-    return DAY * days + clock - _zone_offset(parts, digits), valid
+        valid &= (clock < DAY) | ((clock == DAY) & (number("fraction") == 0))
+    return DAY * number("days") + clock - _zone_offset(parts, digits), valid
 
 
 def _zone_offset(parts: dict[str, Any], digits: Callable[[str], Whole]) -> Whole:
@@ -144,35 +145,21 @@ def _zone_offset(parts: dict[str, Any], digits: Callable[[str], Whole]) -> Whole
     return size if parts.get("zone_sign") == "+" else -size
 
 
-def _count_days(parts: dict[str, Any], number: Callable[[str, int], Whole]) -> tuple[Whole, Any]:
-    year = number("year", 1900)
-    if parts.get("short_year"):
-        year = (number("short_year", 0) + 31) % 100 + 1969  # as strptime has it
-    if parts.get("week"):
-        weekday = number("weekday", 1)
-        days = _first_monday(year) + 7 * (number("week", 1) - 1) + weekday - 1
-        valid = (weekday >= 1) & (weekday <= 7) & (days >= _first_monday(year)) & (days < _first_monday(year + 1))
-    elif parts.get("ordinal"):
-        days = _days_before(year, 1) + number("ordinal", 1) - 1
-        valid = (days >= _days_before(year, 1)) & (days < _days_before(year + 1, 1))
-    else:
-        name, day = parts.get("month_name"), number("day", 1)
-        month = MONTHS.index(name[:3].lower()) + 1 if name else number("month", 1)
-        days = _days_before(year, month) + day - 1
-        valid = (month >= 1) & (month <= 12) & (day >= 1) & (days < _days_before(year, month + 1))
-    return days, valid & (year > 0)
-
-
-def _days_before(year: Whole, month: Whole) -> Whole:
-    """From 1970 to the first of the month. Years that start in March have their leap day last."""
-    year, month = year + (month - 3) // 12, (month - 3) % 12
-    return 365 * year + year // 4 - year // 100 + year // 400 + (153 * month + 2) // 5 - 719468
-
-
-def _first_monday(year: Whole) -> Whole:
-    """Week 1 is that of 4 January. 1970 began on a Thursday."""
-    fourth = _days_before(year, 1) + 3
-    return fourth - (fourth + 3) % 7
+def count_days(parts: dict[str, Any]) -> int | None:
+    """From 1970 to the date in these groups of a form. None if the calendar has no such date."""
+    year, short_year, month, name, day, ordinal, week, weekday = map(parts.get, DATE_PARTS)
+    # Two digits stand for 1969 to 2068, and no year for 1900, as strptime has it.
+    year = (int(short_year) + 31) % 100 + 1969 if short_year else int(year or 1900)
+    try:
+        if week:
+            found = date.fromisocalendar(year, int(week), int(weekday or 1))
+        elif ordinal:
+            found = date(year, 1, 1) + timedelta(int(ordinal) - 1)
+        else:
+            found = date(year, MONTHS.index(name[:3].lower()) + 1 if name else int(month or 1), int(day or 1))
+    except (ValueError, OverflowError):
+        return None
+    return None if ordinal and found.year != year else (found - EPOCH.date()).days
 
 
 def check_day_is_clear(origin: str, measured: Interval, asked: Interval) -> None:

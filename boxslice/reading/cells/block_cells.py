@@ -61,11 +61,11 @@ class BlockCells:
         if (key := (place, form, clock, origin)) not in self._parsed:
             spans, shift = self._cells.column(place), math.floor(origin.seconds)
             if clock is None:
-                times = parse_times(spans, form.forms, shift, origin.zoned, origin.dated)
+                times = parse_times(spans, form, shift, origin.zoned, origin.dated)
             else:
-                dates = parse_times(spans, form.forms, shift, zoned=False, dated=True)
+                dates = parse_times(spans, form, shift, zoned=False, dated=True)
                 since_midnight = -dates.values.astype(np.int64)
-                times = parse_times(self._cells.column(place + 1), clock.forms, since_midnight, origin.zoned, False)
+                times = parse_times(self._cells.column(place + 1), clock, since_midnight, origin.zoned, False)
                 times = times._replace(valid=times.valid & dates.valid & (dates.decimals < 0))
             self._parsed[key] = StatedInBulk(times)
         return self._parsed[key]

@@ -110,6 +110,11 @@ class TimeField(NamedTuple):
     def float_origin(self) -> Fraction:
         return self.shift - self.origin.seconds
 
+    def lacks_zeros(self, cells: Sequence[str]) -> bool:
+        """Whether a cell under --time-format would be another time with leading zeros."""
+        patterns = (self.format.pattern, self.clock.pattern if self.clock else None)
+        return any(each and each.lacks_zeros(cells[at]) for at, each in enumerate(patterns, self.place))
+
     def read(self, row: RowCells) -> Stated:
         place = self.place
         try:

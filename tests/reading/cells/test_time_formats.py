@@ -6,6 +6,9 @@ import pytest
 from reading.helpers import notes, read, xs
 
 from boxslice import InputError
+from boxslice.reading.cells.bulk_times import parse_times
+from boxslice.reading.cells.time_formats import given_as
+from boxslice.reading.layout.bulk_cells import CellBlock
 
 
 def table(cells, header="t"):
@@ -114,3 +117,106 @@ def test_hours_and_minutes_are_not_assumed_in_silence():
 def test_refusals(cells, pattern, message):
     with pytest.raises(InputError, match=message):
         read(table(cells), y_err=1, time_format=pattern)
+
+
+@pytest.mark.parametrize(
+    ("cells", "pattern", "seconds"),
+    [
+        (["930", "1015"], "%H%M", "34200 36900"),
+        (["70000", "100000"], "%H%M%S", "25200 36000"),
+        (["2024-W10-Mon", "2024-W10-Fri", "2024-W11-Mon"], "%G-W%V-%a", "0 345600 604800"),
+        (["2020-W53", "2021-W01"], "%G-W%V", "0 604800"),
+        (["2024 10", "2024 12"], "%Y %W", "0 1209600"),
+        (["11:00 AM", "1:00 PM"], "%H:%M %p", "39600 46800"),
+        (["23:00", "25:30"], "%H:%M", "82800 91800"),
+        (["10:00:00", "10:00:01"], "%X", "36000 36001"),
+        (["10:00:00.1234567891", "10:00:01,5", "10:00:02"], "%T", "36000.1234567891 36001.5 36002"),
+        (["100000123456789", "1000015"], "%H%M%S%f", "36000.123456789 36001.5"),
+        (["00.000000000001 01.02.24", "01.5 01.02.24"], "%S.%f %d.%m.%y", "0 1.499999999999"),
+        (["1/2/22 23:00", "1/2/22 24:00"], "%d/%m/%y %H:%M", "0 3600"),
+        (["1/2/22 1:00 p.m. GMT+01", "1/2/22 1:00 PM UTC"], "%d/%m/%y %I:%M %p %z", "0 3600"),
+        (["31 Aug 2022", "1 Sept 2022"], "%d %b %Y", "0 86400"),
+    ],
+)
+@pytest.mark.parametrize("in_bulk", [False, True])
+def test_no_part_of_a_pattern_is_lost(cells, pattern, seconds, in_bulk, force_large):
+    if in_bulk:
+        force_large()
+    assert xs(read(table(cells), y_err=1, time_format=pattern)) == list(map(Fraction, seconds.split()))
+
+
+def test_a_fraction_keeps_its_last_place_and_the_origin_every_digit():
+    cells = ["01.02.24 10:00:00.000000000001+0000", "01.02.24 10:00:01.000+0000"]
+    data = read(table(cells), y_err=1, x_err="digit", time_format="%d.%m.%y %T.%f%z")
+    assert [row.x.width for row in data] == [Fraction(2, 10**12), Fraction(2, 1000)]
+    assert data.x_origin == "2024-02-01T10:00:00.000000000001Z"
+
+
+def test_a_time_that_may_have_lost_its_zeros_gets_a_warning():
+    assert "line 2: the time is read from the left" in notes(table(["130", "1400"]), y_err=1, time_format="%H%M")
+    assert not notes(table(["0130", "0930", "945", "1400"]), y_err=1, time_format="%H%M")
+
+
+@pytest.mark.parametrize(
+    ("cells", "pattern", "message"),
+    [
+        (["2300", "2530"], "%H%M", "line 3.*does not fit"),
+        (["Mon 10:00", "Tue 10:00"], "%a %H:%M", "no date or week"),
+        (["2024-W01-1", "2024-W01-2"], "%Y-W%V-%u", "Write %G"),
+        (["10:00 UTC", "10:00 CET"], "%H:%M %Z", "line 3.*does not fit"),
+        (["1", "2"], "%d %Q", "no pattern"),
+        (["1", "2"], "%d%", "no pattern"),
+    ],
+)
+def test_a_pattern_that_would_lose_a_part_is_refused(cells, pattern, message):
+    with pytest.raises(InputError, match=message):
+        read(table(cells), y_err=1, time_format=pattern)
+
+
+PATTERNS = [
+    "%H%M",
+    "%H%M%S",
+    "%M%S",
+    "%Y%m%d",
+    "%d%m%y",
+    "%y%m%d%H%M",
+    "%H%M%S%f",
+    "%H%M%S.%f",
+    "%d/%m/%Y %H:%M",
+    "%m/%d/%y %I:%M:%S %p",
+    "%I%M%p",
+    "%d%b%Y",
+    "%Y-%m-%dT%H:%M:%S.%f%z",
+    "%Y%m%d %H%M%z",
+    "%H:%M:%S",
+    "%M:%S",
+    "%G-W%V-%a",
+    "%Y %j %H",
+    "%S:%f %d.%m.%Y",
+]
+
+
+@pytest.mark.parametrize("pattern", PATTERNS)
+@pytest.mark.seeds(2)
+def test_one_cell_and_many_at_once_agree_with_strptime(pattern, seed):
+    rng, form, cells = random.Random(seed), given_as(pattern), []
+    for _ in range(400):
+        zone = timezone(timedelta(minutes=rng.randrange(-700, 700)))
+        cell = list(datetime.fromtimestamp(rng.uniform(0, 2e9), zone).strftime(pattern))
+        for at in rng.sample(range(len(cell)), rng.randrange(3)):
+            cell[at] = rng.choice(["", *"0123456789"]) if cell[at].isdigit() else cell[at]
+        cells.append("".join(cell))
+    zoned, dated = "%z" in pattern, form.pattern.dated
+    block = CellBlock("".join(f"{cell}\n" for cell in cells).encode(), range(len(cells)), ";", 1, [])
+    bulk = parse_times(block.column(0), form, 0, zoned, dated)
+    assert bulk.valid.sum() > 100 or "%G" in pattern or "%j" in pattern
+    zero = datetime(1970 if dated else 1900, 1, 1, tzinfo=timezone.utc if zoned else None)
+    for cell, value, valid in zip(cells, bulk.values, bulk.valid, strict=True):
+        instant = form.pattern.instant(cell)
+        assert not valid or value == pytest.approx(float(instant.seconds), rel=1e-15)
+        try:
+            expected = Fraction((datetime.strptime(cell, pattern) - zero) // timedelta(microseconds=1), 10**6)
+        except ValueError:
+            assert instant is None or form.pattern.counts_on or " 24:00" in cell or "T24:00" in cell or zoned
+        else:
+            assert instant.seconds == expected
