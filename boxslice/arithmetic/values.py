@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from array import array
+from collections.abc import Iterable, KeysView, Mapping, Set
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Rational
@@ -70,6 +71,36 @@ def _from_numpy(number: Any) -> object:
     if isinstance(number, np.floating) and not isinstance(number, float):
         return np.format_float_scientific(number, unique=True)
     return number
+
+
+def check_is_column(name: str, values: object) -> None:
+    """Refuse what would give other things than its values when looped over, or give them in no order."""
+    if isinstance(values, Mapping):
+        raise InputError(f"{name} must be a list of values, not a dictionary. Pass its values(), or its keys().")
+    is_unordered = isinstance(values, Set) and not isinstance(values, KeysView)
+    is_table = hasattr(values, "columns") or getattr(values, "ndim", 1) != 1
+    if is_table and getattr(values, "ndim", 2):
+        raise InputError(f"{name} must be a list of values, and have one dimension, not {getattr(values, 'ndim', 2)}.")
+    if is_unordered or is_table or isinstance(values, str | bytes | bytearray) or not isinstance(values, Iterable):
+        raise InputError(f"{name} must be a list of values or an array, with one for each row.")
+
+
+def typed_array(values: Any) -> Any:
+    """A column of NumPy, pandas, Polars, Arrow or `array`, as NumPy's array in this machine's byte order. Else None.
+
+    Looping over such a column would widen a float32, which then prints with digits that nobody measured.
+    """
+    if not hasattr(values, "__array__") and not isinstance(values, array | memoryview):
+        return None
+    import numpy as np
+
+    typed = np.asanyarray(values)
+    dtype = getattr(values, "dtype", None)
+    own = getattr(getattr(dtype, "categories", None), "dtype", None) or getattr(dtype, "numpy_dtype", None)
+    # With gaps, pandas may give objects or doubles.
+    if isinstance(own, np.dtype) and own.kind == "f" and typed.dtype != own:
+        typed = values.to_numpy(dtype=own, na_value=np.nan)
+    return typed if typed.dtype.isnative else typed.astype(typed.dtype.newbyteorder("="))
 
 
 def exact_number(number: object) -> Fraction:

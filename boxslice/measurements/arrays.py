@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ..arithmetic.floats import Floats, Mask
 from ..arithmetic.intervals import INF, ZERO, End, is_finite
-from ..arithmetic.values import Numbers, exact_end, exact_number
+from ..arithmetic.values import Numbers, check_is_column, exact_end, exact_number, typed_array
 from ..errors import InputError
 from .columns import Bar, Column, Label
 from .float_bars import FloatBars
@@ -90,13 +90,13 @@ def _bar_between(los: NDArray[Any], his: NDArray[Any], convert: Callable[[object
     return Bar.between(low, high)
 
 
-def _as_array(name: str, numbers: Numbers) -> NDArray[Any]:
+def _as_array(name: str, numbers: Any) -> NDArray[Any]:
     """A private copy. Lists keep their objects, since a common type could round some of them."""
-    if isinstance(numbers, str) or not isinstance(numbers, Iterable):
-        raise InputError(f"{name} must be a list or an array of numbers.")
+    check_is_column(name, numbers)
     if np.ma.is_masked(numbers):
         raise InputError(f"{name} has masked values. Drop those rows first.")
-    array = np.array(numbers) if hasattr(numbers, "dtype") else np.array(list(numbers), dtype=object)
+    typed = typed_array(numbers)
+    array = np.array(list(numbers), dtype=object) if typed is None else np.array(typed)
     if array.ndim != 1:
         raise InputError(f"{name} must have one dimension, not {array.ndim}.")
     if array.dtype.kind in "mM":

@@ -2,18 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Set
+import re
 from dataclasses import replace
 from datetime import date, time, timedelta
 from fractions import Fraction
 from typing import Any
 
+from ..arithmetic.values import check_is_column, typed_array
 from ..errors import InputError
 from .layout.table import Table, table_of
 from .options import ReadOptions
 
 NAME = "<table>"
 _OF_FILES = ("sheet", "transpose", "skip", "delimiter", "encoding")
+# The names of the types that Python's own floats and times may not hold as they are.
+_MAY_LOSE_DIGITS = r"float(?!64)|^[<>]?f[24]?$|date|time|duration|^[<>]m8|category"
+# NumPy's units of time, as seconds and a decimal place. Its own conversions overflow in silence.
+_TICKS = {"W": (604800, 0), "D": (86400, 0), "h": (3600, 0), "m": (60, 0)} | {
+    unit: (1, 3 * step) for step, unit in enumerate(("s", "ms", "us", "ns", "ps", "fs", "as"))
+}
 
 
 def table_of_frame(frame: Any, options: ReadOptions) -> Table:
@@ -64,22 +71,16 @@ def _name(name: object) -> str:
 
 def _values(name: str, column: Any) -> list[Any]:
     """As Python's objects, except where those would have more digits or fewer."""
-    if (
-        isinstance(column, str | bytes | Mapping | Set)
-        or not isinstance(column, Iterable)
-        or getattr(column, "ndim", 1) != 1
-    ):
-        raise InputError(f'"{name}" must be a list of values, one for each row.')
-    dtype = getattr(column, "dtype", None)
-    kind = str(dtype).lower()
-    if kind.startswith(("float32", "float16", "datetime", "timedelta", "duration")) and not getattr(dtype, "tz", None):
-        import numpy as np
-
-        array = column if isinstance(column, np.ndarray) else np.asarray(column)
+    check_is_column(f'"{name}"', column)
+    # Each library has its own word for a column's type.
+    dtype = next((getattr(column, way) for way in ("dtype", "type", "typecode", "format") if hasattr(column, way)), "")
+    if re.search(_MAY_LOSE_DIGITS, str(dtype), re.IGNORECASE) and (array := typed_array(column)) is not None:
         if array.dtype.kind == "M":
-            zone = "Z" if getattr(dtype, "time_zone", None) else ""
+            zones = (getattr(getattr(dtype, "pyarrow_dtype", dtype), way, None) for way in ("time_zone", "tz"))
+            zone = "Z" if any(zones) else ""
             return [None if text in ("NaT", None) else text + zone for text in _iso_texts(array)]
-        return list(array)
+        if array.dtype.kind == "m" or (array.dtype.kind == "f" and array.dtype.itemsize < 8):
+            return list(array)
     lister = next((getattr(column, way) for way in ("to_list", "tolist", "to_pylist") if hasattr(column, way)), None)
     return list(lister() if lister else column)
 
@@ -90,9 +91,9 @@ def _iso_texts(array: Any) -> list[Any]:
 
     known = np.ma.compressed(array)
     known = known[~np.isnat(known)]
-    unit = next(
-        unit for unit in ("D", "s", "ms", "us", "ns", None) if not unit or (known.astype(f"M8[{unit}]") == known).all()
-    )
+    # NumPy cannot convert its finest units to days.
+    units = () if np.datetime_data(array.dtype)[0] in ("ps", "fs", "as") else ("D", "s", "ms", "us", "ns")
+    unit = next((unit for unit in units if (known.astype(f"M8[{unit}]") == known).all()), None)
     texts = np.datetime_as_string(np.ma.getdata(array), unit=unit).tolist()  # type: ignore[arg-type]
     return [None if hidden else text for text, hidden in zip(texts, np.ma.getmaskarray(array), strict=True)]
 
@@ -110,9 +111,10 @@ def _cell(value: Any) -> str:
         return float.__repr__(value)
     if isinstance(value, date | time):
         return value.isoformat()
+    if hasattr(value, "to_timedelta64"):  # pandas keeps more digits than a timedelta, and longer times
+        return _numpy_cell(value.to_timedelta64())
     if isinstance(value, timedelta):
-        nanoseconds = value // timedelta(microseconds=1) * 1000 + getattr(value, "nanoseconds", 0)
-        return _duration(nanoseconds)
+        return _duration(value // timedelta(microseconds=1), 6)
     if hasattr(value, "dtype"):
         return _numpy_cell(value)
     return _decimal(value) if isinstance(value, Fraction) else str(value)
@@ -123,14 +125,20 @@ def _numpy_cell(value: Any) -> str:
     import numpy as np
 
     if isinstance(value, np.timedelta64):
-        return "" if np.isnat(value) else _duration(int(value.astype("m8[ns]").astype(np.int64)))
+        if np.isnat(value):
+            return ""
+        unit, multiple = np.datetime_data(value.dtype)
+        if unit not in _TICKS:
+            raise InputError(f'"{value}" has no fixed length in seconds. Convert it to days or seconds.')
+        seconds, places = _TICKS[unit]
+        return _duration(int(value.astype(np.int64)) * multiple * seconds, places)
     return np.format_float_scientific(value, unique=True, trim="-") if isinstance(value, np.floating) else str(value)
 
 
-def _duration(nanoseconds: int) -> str:
-    """In the form of ISO 8601, which cannot be taken for a clock."""
-    seconds, rest = divmod(abs(nanoseconds), 10**9)
-    return f"{'-' * (nanoseconds < 0)}PT{seconds}{f'.{rest:09}'.rstrip('0').rstrip('.')}S"
+def _duration(count: int, places: int) -> str:
+    """So many units of this decimal place of a second, in the form of ISO 8601, which cannot be taken for a clock."""
+    seconds, rest = divmod(abs(count), 10**places)
+    return f"{'-' * (count < 0)}PT{seconds}{f'.{rest:0{places}}'.rstrip('0').rstrip('.')}S"
 
 
 def _decimal(value: Fraction) -> str:

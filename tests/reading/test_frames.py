@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from array import array
 from datetime import date, datetime, time, timedelta, timezone
 from decimal import Decimal
 from fractions import Fraction
@@ -11,7 +12,7 @@ import pytest
 from reading.helpers import exact, xs
 from samples import ends_of
 
-from boxslice import InputError, ReadingWarning, from_table, read_csv, read_groups
+from boxslice import InputError, Measurements, ReadingWarning, from_table, read_csv, read_groups
 
 MAKERS = [dict, pd.DataFrame, pl.DataFrame]
 
@@ -105,3 +106,69 @@ def test_a_dictionary_needs_no_library():
     program = "import boxslice, sys; boxslice.from_table({'x': [1], 'y': [2.5]}, y_err=1); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout.split()
     assert "boxslice.reading.frames" in loaded and not {"numpy", "pandas", "polars"} & set(loaded)
+
+
+class ArrowLike:
+    """As an array of Arrow: it has a type and no dtype, and gives doubles one at a time."""
+
+    type = "float"
+
+    def __array__(self, dtype=None, copy=None):
+        return np.array([0.1, 0.3], np.float32)
+
+    def __iter__(self):
+        return iter(self.__array__().tolist())
+
+
+@pytest.mark.parametrize(
+    "column",
+    [
+        np.array([0.1, 0.3], ">f4"),
+        np.array([0.1, 0.3], ">f2"),
+        np.array([0.1, 0.3], ">f8"),
+        pd.Series([0.1, 0.3], dtype="float32").astype("category"),
+        array("f", [0.1, 0.3]),
+        ArrowLike(),
+        {0.1: "a", 0.3: "b"}.keys(),
+        {"a": 0.1, "b": 0.3}.values(),
+    ],
+)
+def test_a_short_float_is_known_in_any_container(column):
+    for data in (from_table({"x": column, "y": [1, 2]}, y_err=1), Measurements.from_values(column, [1, 2], y_radius=1)):
+        assert xs(data) == [Fraction("0.1"), Fraction("0.3")]
+
+
+@pytest.mark.parametrize("values", [{10: 1.0, 20: 2.0}, {1, 2}, b"12", pd.DataFrame([[5, 6], [7, 8]])])
+def test_what_would_not_give_its_values_is_refused(values):
+    for make in (
+        lambda: from_table({"x": [1, 2], "y": values}, y_err=1),
+        lambda: Measurements.from_values([1, 2], values, y_radius=1),
+        lambda: Measurements.from_values([1, 2], [1, 2], y_radius=values),
+        lambda: Measurements.from_values([1, 2], [1, 2], y_sd=values),
+        lambda: Measurements.from_ends([1, 2], [1, 2], values, [30, 30]),
+    ):
+        with pytest.raises(InputError, match="must be a list of values"):
+            make()
+
+
+@pytest.mark.parametrize(
+    ("column", "seconds"),
+    [
+        (np.array([-1, 10**10, 10**17], "m8[s]"), "-1 1e10 1e17"),
+        (np.array([1, 2, 10**6], "m8[D]"), "86400 172800 864e8"),
+        (np.array([1, 2, 3], "m8[10ps]"), "1e-11 2e-11 3e-11"),
+        (np.array([1, 2, 3], ">m8[ns]"), "1e-9 2e-9 3e-9"),
+        (np.array([1, 2, 3], ">M8[ps]"), "0 1e-12 2e-12"),
+        (list(pd.Series(np.array([1, 2, 10**15], "m8[s]"))), "1 2 1e15"),
+    ],
+)
+@pytest.mark.parametrize("in_bulk", [False, True])
+def test_times_of_any_length_and_unit(column, seconds, in_bulk, force_large):
+    if in_bulk:
+        force_large()
+    assert xs(from_table({"t": column, "y": [1, 2, 3]}, y_err=1)) == list(map(Fraction, seconds.split()))
+
+
+def test_months_are_no_length_of_time():
+    with pytest.raises(InputError, match="no fixed length"):
+        from_table({"t": np.array([1, 2], "m8[M]"), "y": [1, 2]}, y_err=1)
