@@ -89,3 +89,21 @@ def test_what_cannot_be_read_is_refused(text, cause):
 def test_slips_with_a_table(table, options, cause):
     with pytest.raises(InputError, match=cause):
         from_table(table, **options)
+
+
+@pytest.mark.parametrize(
+    ("columns", "cell"),
+    [
+        ("rr", r"\num{2.0+-0.1e3}"),
+        ("rr", r"\num[round-mode=none]{2.0 \pm 0.1 e3}"),
+        ("rr", r"\tablenum{2,0+-0,1d3}"),
+        ("rr", r"\num{2.0(1) e3}"),
+        ("rr", r"\qty{20 +- 1 e2}{\metre}"),
+        ("rr", r"\SI[per-mode=symbol]{2 000 +- 100}{\metre\per\second}"),
+        ("rS[table-format=1.1(1)e1]", "2.0+-0.1e3"),
+        ("*{2}{S}", r"2.0 \pm 0.1 e3"),
+    ],
+)
+def test_to_siunitx_a_power_of_ten_serves_value_and_bar(columns, cell):
+    data = read(f"\\begin{{tabular}}{{{columns}}}\nx & y \\\\\n\\num{{e3}} & {cell} \\\\\n\\end{{tabular}}\n")
+    assert (data.row(0).x, data.row(0).y) == ((1000, 1000), (1900, 2100)) and "radius alone" not in str(data.notes)

@@ -74,11 +74,13 @@ def headings_of(header: Sequence[str], sample: Sequence[list[str]], named: bool)
     texts = [" ".join(text.split()) if named else f"col{place + 1}" for place, text in enumerate(header)]
     headings: list[Heading] = []
     for place, (text, cells) in enumerate(zip(texts, sample, strict=True)):
-        plain, bar = without_bar(re.sub("^'(?=[-+=@])", "", text))
+        plain, bar = without_bar(_without_tex(re.sub("^'(?=[-+=@])", "", text)))
         name, unit = name_and_unit(plain)
         # (-) alone says that there is no unit.
         if unit == "+" or (unit == "-" and text.replace("(-)", "(+)") in texts and "(-)" in text):
             name, unit = f"{name} {unit}", ""
+        if unit == "min" and text.endswith("min") and f"{text[:-3]}max" in texts:
+            name, unit = plain, ""  # an end, and no minutes
         unit = re.sub(rf"^(?:{PLUS_MINUS}) ?|^-$", "", unit)
         unit = "%" if unit and pattern(WORDS["percent"]).fullmatch(unit) else unit
         filled = list(filterfalse(is_missing, cells))
@@ -95,6 +97,15 @@ def headings_of(header: Sequence[str], sample: Sequence[list[str]], named: bool)
         unit = unit or (bar.unit if bar else "") or ("" if cell_unit == "%" else cell_unit)
         headings.append(Heading(place, text, name, unit, content, cells, cell_unit, bar))
     return headings
+
+
+def _without_tex(text: str) -> str:
+    """Headings that are meant for a plot or a paper, such as $\\Delta v$, in plain signs."""
+    if not re.search(r"(?<![A-Za-z])\$[\w\\^{][^$]*\$|\$[\\^_][^$]*\$|\\(?:\(|[Dd]elta|sigma|mu\b|si\b|unit\b)", text):
+        return text
+    from ..sources.latex import plain_cell
+
+    return plain_cell(text)
 
 
 def is_duration(header: str) -> bool:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 from .grid import blocks_of
 from .places import Noted
@@ -25,7 +26,14 @@ _NO_CONTENT = re.compile(
     rf"|\\(?:cline|cmidrule|noalign|caption|label|rowcolor|cellcolor|[hv]?phantom|hspace){_OPTION}(?:\([lr]+\))?{_GROUP}"
 )
 _SPAN = re.compile(rf"\\multicolumn\{{([0-9]{{1,3}})\}}{_GROUP}")
+_REPEATED = re.compile(rf"\*\{{([0-9]{{1,2}})\}}({_GROUP})")
 _COMMAND = re.compile(r"\\(?:var|up|text)?([A-Za-z]+) ?")
+_QUANTITY = re.compile(rf"\\(num|tablenum|SI|qty){_OPTION}\s*({_GROUP})")
+_DECIMAL = r"[0-9]*[.,]?[0-9]+\.?"
+_SIUNITX_NUMBER = re.compile(
+    rf"(?P<value>[-+]?{_DECIMAL}(?:\([0-9.,]+\))?|[-+]?)(?:(?:\+-|\\pm|±)(?P<radius>{_DECIMAL}))?"
+    r"(?:[eEdD](?P<power>[-+]?[0-9]+))?"
+)
 _SIUNITX = {
     "kilo": "k",
     "centi": "c",
@@ -60,10 +68,11 @@ _SIUNITX = {
 _PLAIN = [
     (re.compile(pattern), plain)
     for pattern, plain in (
+        (r"(\\[A-Za-z]+)\$(?=[A-Za-z])", r"\1{}"),  # the $ ends the command in $\mu$m
         (rf"\\multirow{_OPTION}{_GROUP}(?:{_GROUP}|\*)", ""),
-        (r"\\(?:text(?:bf|it|rm|tt|sf|normal)?|math(?:rm|bf|it|sf)|emph|bm|boldsymbol|mbox|num|si|unit)(?=[ {\[])", ""),
+        (r"\\(?:text(?:bf|it|rm|tt|sf|normal)?|math(?:rm|bf|it|sf)|emph|bm|boldsymbol|mbox|num)(?=[ {\[])", ""),
         (r"\\(?:bfseries|itshape|bf|it|rm|left|right|ensuremath|thead|makecell)\b|(?<!\\)\$|\\[()!]", ""),
-        (r"\\(?:SI|qty)\{([^{}]*)\}", r"\1 "),
+        (rf"\\(?:si|unit){_OPTION}(?=\{{)", ""),
         (r"\\[,;: ]|~|\\q?quad\b", " "),
         (r"\s*(?:\\pm|\\textpm)(?![a-z])\s*", " ± "),
         (r"\s*\\(?:times|cdot)\s*10\^(?:\{\s*([-+]?[0-9]+)\s*\}|([0-9]))", r"e\1\2"),
@@ -76,6 +85,13 @@ _PLAIN = [
 ]
 
 
+class _Columns(NamedTuple):
+    """What a table's \\begin says of its columns, by their places."""
+
+    joints: dict[int, str]  # those that a sign glues to the next, as in r@{.}l, with that sign
+    siunitx: set[int]  # the S columns, whose cells are read as in \num
+
+
 def is_latex(start: str) -> bool:
     start = _COMMENT.sub("", start)
     return bool(_BEGIN.search(start)) or len(_LINE_OF_TABLE.findall(start)) >= 2
@@ -86,35 +102,38 @@ def read_latex(text: Text) -> Text:
         pass
     numbers: list[int] = []
     rows: list[list[str]] = []
-    for number, row, joints in _rows("\n".join(_COMMENT.sub("", line) for _, line in text.lines(text.held))):
+    for number, row, columns in _rows("\n".join(_COMMENT.sub("", line) for _, line in text.lines(text.held))):
         # Empty lines keep each row on its own line's number, for --skip.
         numbers += [*range(len(rows) + 1, number), number]
-        rows += [*[[""]] * (number - 1 - len(rows)), _joined(_cells(row), joints)]
+        rows += [*[[""]] * (number - 1 - len(rows)), _joined(_cells(row, columns.siunitx), columns.joints)]
     places = replace(text.places, lines=numbers)
     return Text(blocks_of(rows), places, digest=text.digest, noted=Noted(text.notes), grid=Grid())
 
 
-def _rows(source: str) -> Iterator[tuple[int, str, dict[int, str]]]:
-    """Each row of each table, with its line and its table's joints. Rows with no \\begin around them are one table."""
-    for start, joints in [(begin.end(), _joints(begin[0])) for begin in _BEGIN.finditer(source)] or [(0, {})]:
+def _rows(source: str) -> Iterator[tuple[int, str, _Columns]]:
+    """Each row of each table, with its line and its table's columns. Rows with no \\begin around them are one table."""
+    tables = [(begin.end(), _columns(begin[0])) for begin in _BEGIN.finditer(source)]
+    for start, columns in tables or [(0, _Columns({}, set()))]:
         end = _END.search(source, start)
         number = source.count("\n", 0, start) + 1
         for written in _END_OF_ROW.split(source[start : end.start() if end else None]):
             row = _NO_CONTENT.sub(lambda rule: "\n" * rule[0].count("\n"), written)
             if row.strip():
-                yield number + row.count("\n", 0, len(row) - len(row.lstrip())), row, joints
+                yield number + row.count("\n", 0, len(row) - len(row.lstrip())), row, columns
             number += written.count("\n")
 
 
-def _joints(begin: str) -> dict[int, str]:
-    """The columns that a sign glues to the next, as in r@{.}l, with that sign."""
-    columns = re.search(rf"{_GROUP}$", begin)
-    joints, count = {}, 0
-    for token in re.findall(rf"[@<>!]{_GROUP}|[A-Za-z]{_OPTION}(?:{_GROUP})?", columns[0][1:-1] if columns else ""):
+def _columns(begin: str) -> _Columns:
+    group = re.search(rf"{_GROUP}$", begin)
+    written = _REPEATED.sub(lambda match: match[2][1:-1] * int(match[1]), group[0][1:-1] if group else "")
+    columns, count = _Columns({}, set()), 0
+    for token in re.findall(rf"[@<>!]{_GROUP}|[A-Za-z]{_OPTION}(?:{_GROUP})?", written):
+        if token[0] == "S":
+            columns.siunitx.add(count)
         count += token[0].isalpha()
-        if token[0] == "@" and (sign := _plain(token[1:])) in (".", ",", "±"):
-            joints[count - 1] = sign
-    return joints
+        if token[0] == "@" and (sign := plain_cell(token[1:])) in (".", ",", "±"):
+            columns.joints[count - 1] = sign
+    return columns
 
 
 def _joined(cells: list[str], joints: Mapping[int, str]) -> list[str]:
@@ -123,18 +142,33 @@ def _joined(cells: list[str], joints: Mapping[int, str]) -> list[str]:
     return cells
 
 
-def _cells(row: str) -> list[str]:
-    cells = []
+def _cells(row: str, siunitx: Collection[int]) -> list[str]:
+    cells: list[str] = []
     for cell in re.split(r"(?<!\\)&", row):
         span = _SPAN.search(cell)
-        cells += [_plain(_SPAN.sub("", cell)), *[""] * (int(span[1]) - 1 if span else 0)]
+        if len(cells) in siunitx and "{" not in cell:  # braces mark text
+            cell = _siunitx_number(cell)
+        cells += [plain_cell(_SPAN.sub("", cell)), *[""] * (int(span[1]) - 1 if span else 0)]
     return cells
 
 
-def _plain(cell: str) -> str:
+def plain_cell(cell: str) -> str:
+    """A cell's text, with the markup that is known turned into plain signs."""
+    cell = _QUANTITY.sub(lambda match: _siunitx_number(match[2]) + " " * (match[1] in ("SI", "qty")), cell)
     for pattern, plain in _PLAIN if re.search(r"[\\$~]|--", cell) else ():
         cell = pattern.sub(plain, cell)
     return " ".join(re.sub("[{}]", "", _COMMAND.sub(_symbol, cell)).split())
+
+
+def _siunitx_number(written: str) -> str:
+    """To siunitx, spaces mean nothing and a power of ten serves the value and its bar: 2.0+-0.1e3 is (2.0±0.1)e3."""
+    match = _SIUNITX_NUMBER.fullmatch(re.sub(r"[\s{}]|\\,", "", written))
+    if not match or not (match["value"].strip("+-") or (match["power"] and not match["radius"])):
+        return written
+    value = match["value"] if match["value"].strip("+-") else f"{match['value']}1"
+    if not match["power"]:
+        return f"{value} ± {match['radius']}" if match["radius"] else value
+    return f"({value} ± {match['radius']})e{match['power']}" if match["radius"] else f"{value}e{match['power']}"
 
 
 def _symbol(command: re.Match[str]) -> str:
