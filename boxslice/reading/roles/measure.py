@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from ...arithmetic.intervals import ZERO
 from ...measurements.columns import Label
 from ...measurements.noisy_column import SigmaSize
 from ..cells.bar_specs import Around, BarSpec, InCells
 from ..cells.radii import ByFormula, Datasheet, InColumn, Radius
 from ..cells.sigma_specs import ShareOf, SigmaOf, ValueOf
+from ..layout.shapes import is_missing
 from .bars import BarsOf, Found, Given, Surroundings
+from .headings import Heading
 from .measured import Measured, SigmaInCells, SigmaOfValue, SigmaSource
 from .quantities import Quantity
 
@@ -17,6 +21,8 @@ def measure(
     quantity: Quantity, axis: str, surroundings: Surroundings, limit: Given | None = None, noise: Given | None = None
 ) -> Measured:
     """`limit` and `noise` are what the options give for it."""
+    if limit and not noise and surroundings.choice.confidence is not None:
+        quantity = _without_idle_columns(quantity, limit, surroundings.notes)
     bars = BarsOf(quantity, axis, surroundings)
     label = Label(quantity.name or f"col{quantity.place + 1}", bars.unit)
     if surroundings.choice.confidence is None:
@@ -41,6 +47,26 @@ def measure(
     words = describe_bars(hard.words, sigmas.words)
     sigma_of = _noise_of(sigmas.spec, quantity.place)
     return Measured(label._replace(bars=words), hard.spec, True, sigma_of, None, hard.from_sigmas)
+
+
+def _without_idle_columns(quantity: Quantity, limit: Given, notes: list[str]) -> Quantity:
+    """Limits add to the noise that a column gives, but replace a column that gives none.
+
+    That is an empty one or, where --x-err 0 says that x is exact, one with gaps.
+    """
+    if quantity.value is None:
+        return quantity
+    is_exact = limit.option == "--x-err" and limit.radius == Datasheet()
+    stated = [row for row, cell in enumerate(quantity.value.cells) if not is_missing(cell)]
+
+    def is_idle(heading: Heading) -> bool:
+        has_gaps = any(is_missing(heading.cells[row]) for row in stated)
+        if heading.filled and is_exact and has_gaps:
+            notes.append(f'"{heading.text}" has gaps, so --x-err 0 replaces it, and x is exact in every row.')
+        return not heading.filled or (is_exact and has_gaps)
+
+    parts = {role: [part for part in own if not is_idle(part[0])] for role, own in quantity.parts.items()}
+    return replace(quantity, parts={role: own for role, own in parts.items() if own})
 
 
 def describe_bars(limits: str, sigma: str) -> str:

@@ -122,3 +122,16 @@ def test_a_file_with_no_bars_is_read_only_on_request():
 def test_refusals(text, options, message):
     with pytest.raises(InputError, match=message):
         read(text, **options)
+
+
+@pytest.mark.parametrize("name", ["x SD", "dx"])
+@pytest.mark.parametrize("last", ["", "0.5"])
+@pytest.mark.parametrize("noise", [{"y_sd": 0.1}, {"confidence": "95%"}])
+def test_an_exact_x_overrides_a_column_that_gives_it_no_noise(name, last, noise):
+    data = read(f"x,y,{name},sy\n1,2,,0.1\n2,4,,0.1\n3,6,{last},0.1\n", x_err=0, **noise)
+    assert [row.x for row in data] == [(1, 1), (2, 2), (3, 3)]
+    assert any("has gaps" in note for note in data.notes) == bool(last)
+
+
+def test_limits_add_to_a_full_column_of_sigmas():
+    assert "σ = sx" in read("x,y,sx\n1,2,0.1\n2,4,0.1\n", x_err=0, y_sd=0.1).x.label.bars
