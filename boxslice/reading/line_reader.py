@@ -21,6 +21,10 @@ from .roles.measured import Measured
 from .sources.places import Noted
 
 _POWER_ON_RADIUS_ALONE = r"[-+−–]?[0-9.,]+\s*(?:±|\+-|\+/[-−]|\\pm)\s*[0-9.,]+[eE][-+−–]?[0-9]"
+_LACKS_ZEROS = (
+    "the time is read from the left, as strptime does, so that 130 is 13:00. "
+    "If it has lost leading zeros, write them, as in 0130."
+)
 
 
 class MarkSettled(Exception):
@@ -64,6 +68,7 @@ class LineReader:
         wholes = [spec.whole if isinstance(spec, ValueOf) else spec for spec in stating]
         self._with_own_bars = [spec.value.place for spec in wholes if isinstance(spec, InCells)]
         self._number_places = job.number_places
+        self._time = plan.time[1] if plan.time else None
         self._noted, self._notes = Noted(), list[str]()
         self.body = Body(job.table, used, list(plan.labels.values()))
         self.notation = notation
@@ -87,6 +92,8 @@ class LineReader:
             return self._row(number, cells) if selected else ReadLine(cells, {})
         except InputError as error:
             if not self._is_live or isinstance(error, ChangedColumns):
+                if rows := self._job.selection.up_to(self.body.rows_above(number, position)):
+                    error.args = (f"{error} If the table ends above this line, say --rows {rows}.",)
                 raise
             is_row = bool(re.search(r"(?<![^\W_])[0-9]", self._table.text.line(number)))
             return ReadLine((), {}, range(len(self._ys)) if is_row else (), str(error), is_row)
@@ -114,6 +121,8 @@ class LineReader:
             self._settle_mark(number)
         if any(re.match(_POWER_ON_RADIUS_ALONE, cells[place]) for place in self._with_own_bars):
             self._noted.add(number, "the power of ten is taken for the radius alone. For both, write (2.0±0.1)e-6")
+        if self._time and self._time.lacks_zeros(cells):
+            self._noted.add(number, _LACKS_ZEROS)
         row, bars, complaint = RowCells(cells, self.notation), dict[BarSpec, Bar](), None
         self._add_bars(number, row, self._shared.specs, bars)
         for index, needs in enumerate(self._ys):

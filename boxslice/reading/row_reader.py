@@ -16,6 +16,7 @@ from .read_rows import ReadRows, joined
 BULK_BARS = 2000
 # A block of fewer lines than this is never worth it.
 FEWEST_BULK_LINES = 40
+_SET_APART = "read as data, though set apart by a blank line. If the table ends at that gap, say --rows {}."
 
 
 class RowReader:
@@ -49,7 +50,21 @@ class RowReader:
                 if on_progress:
                     on_progress(block.lines.stop / table.stop)
 
-        return joined(blocks(), table.stop - table.layout.first_line)
+        rows = joined(blocks(), table.stop - table.layout.first_line)
+        if rows and rows.positions:
+            self._note_rows_set_apart(rows)
+        return rows
+
+    def _note_rows_set_apart(self, rows: ReadRows) -> None:
+        """Blank lines are usual between groups, but else what follows the last one may be no data."""
+        selection, table = self.job.selection, self.job.table
+        if self.job.plan.by is not None or not (count := min(self.count, selection.stop)):
+            return
+        lines = self.lines.body.set_apart(rows.line_of(count - 1) + 1)
+        first = count - len(lines)
+        if (above := selection.up_to(first)) and any(map(selection.holds, range(first, count))):
+            for line in lines:
+                table.text.noted.add(line, _SET_APART.format(above))
 
     def __iter__(self) -> Iterator[ReadRows]:
         for lines in self.job.table.blocks():

@@ -26,13 +26,18 @@ class Selection:
     def __init__(self, rows: str | Iterable[int] | None, exclude: str | Iterable[int] | None) -> None:
         wanted = [range(_NO_END)] if rows is None else _ranges("--rows", rows)
         unwanted = [] if exclude is None else _ranges("--exclude", exclude)
-        self._spans = _less(wanted, unwanted)
+        self._wanted, self._spans = wanted, _less(wanted, unwanted)
         self._starts = [span.start for span in self._spans]
         self.stop = self._spans[-1].stop if self._spans else 0
         self.last_named = max((span.stop for span in wanted + unwanted if span.stop < _NO_END), default=0)
 
     def holds(self, position: int) -> bool:
         return bool(self._spans) and position in self._spans[bisect_right(self._starts, position) - 1]
+
+    def up_to(self, count: int) -> str:
+        """The value of --rows that chooses as now, but only among so many rows. Empty if that leaves none."""
+        spans = _less(self._wanted, [range(max(count, 0), _NO_END)])
+        return ",".join(f"{span.start + 1}-{span.stop}" if len(span) > 1 else str(span.stop) for span in spans)
 
     def positions(self, read: range, skipped: Sequence[int]) -> Positions:
         holes = [range(read.start), *(range(at, at + 1) for at in skipped), range(read.stop, _NO_END)]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import TYPE_CHECKING
 
 from ...errors import InputError
@@ -74,6 +75,30 @@ class Body:
         self._text.remember_breaks(held.start, cells.breaks)
         return cells
 
+    def rows_above(self, number: int, count: int) -> int:
+        """How many rows the table has, if it may end above this unreadable line. Else 0.
+
+        `count` rows were read before the line, of which the last may be notes or sums.
+        """
+        split, shape = self._layout.splitter.split_loosely, self._layout.row_shape
+        if shape is None:
+            return 0
+        cells, after_gap = split(self._text.line(number)), number - 1 in self._text.held
+        after_gap = after_gap and is_blank(self._text.line(number - 1))
+        has_reading = any(_is_reading(cells[place]) for place in self._used if place < len(cells))
+        is_damaged_row = has_reading and len(cells) >= self._layout.fewest_cells and not after_gap
+        if is_damaged_row and any(map(self._is_stated, [cells, *map(split, islice(self._below(number), 1))])):
+            return 0
+        footer = shape.footer_above(self._text, number).lines
+        return count - sum(self.row_at(line.number, checked=False) is not None for line in footer)
+
+    def set_apart(self, stop: int) -> list[int]:
+        """The last rows before this line, if a blank line parts them from the others and no header repeats."""
+        lines = self._layout.row_shape.set_apart(self._text, stop) if self._layout.row_shape else []
+        if any(trimmed(line.cells) in self._layout.above for line in lines):
+            return []
+        return [line.number for line in lines] if any(self._is_stated(line.cells) for line in lines) else []
+
     @property
     def _special_bytes(self) -> list[bytes]:
         """`row_at` does more with a line that holds one of these than split it."""
@@ -134,7 +159,7 @@ class Body:
     def _second_table(self, number: int, error: type[InputError]) -> InputError:
         return error(
             f'{self._table.where(number)}: a second, different table starts here ("{self._table.shown(number)}"). '
-            f"Read the first with --rows, or this one with --skip {number - 1}."
+            f"Read it with --skip {number - 1}."
         )
 
     def _below(self, number: int) -> Iterator[str]:

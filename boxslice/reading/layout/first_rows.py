@@ -9,7 +9,7 @@ from itertools import islice, takewhile
 from typing import NamedTuple
 
 from .lines import Line, by_column, holds_numbers
-from .names import is_bars, is_units
+from .names import is_bar, is_bars, is_units
 
 SAMPLE_ROWS = 100
 
@@ -66,11 +66,15 @@ def heads_rows(lines: Sequence[Line], at: int) -> bool:
 
 
 def _has_numbers_as_names(lines: Sequence[Line], start: int, numeric: Sequence[int], width: int) -> bool:
-    """As in "t,450,600", or the ",1,2,3" under "Length,Time,,"."""
+    """As in "t,450,600", or the ",1,2,3" or "±0.2,1,2,3" under "Length,Time,,"."""
     line, name = lines[start], lines[start].cell(numeric[0])
-    if not name and start > 0 and lines[start - 1].is_names:
-        counted = line.filled == [str(count + 1) for count in range(len(line.filled))]
-        return counted and not lines[start - 1].cell(line.width - 1)
+    numbers = [cell for cell in line.filled if not is_bar(cell)]
+    if (not name or numbers != line.filled) and start > 0 and lines[start - 1].is_names:
+        counted = numbers == [str(count + 1) for count in range(len(numbers))]
+        above = [lines[start - 1].cell(place) for place in range(line.width)]
+        is_merged = not above[-1] or (numbers != line.filled and (not all(above) or len(set(above)) < len(above)))
+        if not name or (counted and is_merged):
+            return counted and is_merged
     is_name = line.has_text(numeric[0]) and name[0].isalpha() and not re.search(r"[.,][0-9]", name)
     return is_name and not is_under_names(lines, start, width)
 

@@ -60,7 +60,7 @@ def find_layout(text: Text, options: LayoutOptions) -> Layout:
     start, last, width, numeric = opening.rows
     splitter, above, first = opening.splitter, opening.lines[:start], opening.lines[start]
     shape = RowShape(splitter, first, numeric[0], width, opening.worded)
-    footer = shape.footer(text)
+    footer = shape.footer(text).lines
     last = min(last, footer[0].number - 1) if footer else last
     rows = [line for line in opening.lines[start:] if line.number <= last]
     comments = [(number, line) for number, line in opening.comments if number < first.number]
@@ -87,7 +87,7 @@ def find_layout(text: Text, options: LayoutOptions) -> Layout:
         above=frozenset(trimmed(line.cells) for line in above),
         header_lines=header.lines,
         header_in_comment=header.in_comment,
-        next_header=_next_header(opening.lines[start:], above),
+        next_header=_next_header(opening.lines[start:], above) or _other_table(opening, above),
         row_shape=shape,
         on_its_side=on_its_side,
         decimal=grid.decimal,
@@ -113,6 +113,12 @@ def _next_header(lines: Sequence[Line], above: Sequence[Line]) -> int | None:
         if line.is_names and line.cells not in repeats and (heads_rows(lines, at) or heads_rows(lines, at + 1)):
             return line.number
     return None
+
+
+def _other_table(opening: Opening, above: Sequence[Line]) -> int | None:
+    """One whose header the first table's delimiter does not show, unless it is the first one's again."""
+    below = [line for line in opening.lines if opening.next_table and line.number >= opening.next_table]
+    return None if above and any(line.cells == above[-1].cells for line in below) else opening.next_table
 
 
 def _left_out(names: Sequence[str], rows: Sequence[Line], usual_cells: int) -> list[str]:

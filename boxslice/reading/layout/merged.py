@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from .lines import Line, is_bare_bar
 from .names import BRACKETED, LAST_BRACKET, is_bar_word, is_setting, names_both_axes
 from .words import VALUE
 
-_UNIT_OR_BAR = re.compile(r"\([^()]*\)$|\[[^][]*\]$|±.*")
+_UNIT_OR_BAR = re.compile(r"(?:\([^()]*\)|\[[^][]*\])(?: \((?:±|\+/?-)[^()]*\))?$|±.*")
 
 
 class RowPattern(NamedTuple):
@@ -37,12 +37,18 @@ def under_merged(upper: Line, lower: Line, names: Sequence[str], columns: RowPat
     tells_apart = bool(repeated) and len(upper.filled) >= 2
     if not tells_apart and not (touches and _completes(tops, names, unnamed, columns)):
         return None
+    joined = in_groups(tops, names, repeated)
+    renamed = [new for new, name in zip(joined, names, strict=True) if name in repeated]
+    return joined if len(set(renamed)) == len(renamed) else None
+
+
+def in_groups(tops: Sequence[str], names: Sequence[str], repeated: Collection[str]) -> list[str]:
+    """Each name, completed by the merged cell that starts above it or to its left."""
     joined, group = [], ""
     for top, name in zip(tops, names, strict=True):
         group = top or group
         joined.append(_in_group(group, name, name in repeated) if name else top)
-    renamed = [new for new, name in zip(joined, names, strict=True) if name in repeated]
-    return joined if len(set(renamed)) == len(renamed) else None
+    return joined
 
 
 def _completes(tops: Sequence[str], names: Sequence[str], unnamed: Sequence[int], columns: RowPattern) -> bool:

@@ -23,12 +23,18 @@ def is_units(line: Line) -> bool:
     return any(map(is_text, line.filled)) and all(map(is_unit, line.filled))
 
 
+def is_bar(cell: str) -> bool:
+    """As in "±5 g", or "g ± 5"."""
+    return is_bare_bar(re.sub(rf"^{_UNIT} ?(?=±)", "", cell))
+
+
 def is_bars(line: Line) -> bool:
     """As in "±5 g, ±0.1 cm", perhaps after a label such as "uncertainty"."""
-    bars = [cell for cell in line.filled if is_bare_bar(re.sub(rf"^{_UNIT} ?(?=±)", "", cell))]
+    bars = list(filter(is_bar, line.filled))
     if line.values or not bars or any(len(c) > 2 and is_missing(c) for c in line.cells):
         return False
-    return all(cell in bars or is_unit(cell) or is_bar_word(cell) for cell in line.filled)
+    units = [cell for cell in line.filled if is_unit(cell) and not re.fullmatch("[A-Za-z]+1", cell)]  # T1 is a trial
+    return all(cell in bars or cell in units or is_bar_word(cell) for cell in line.filled)
 
 
 def is_setting(line: Line) -> bool:

@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
+from itertools import pairwise, takewhile
 from typing import NamedTuple
 
+from ...errors import InputError
 from ..sources.text import Text
 from .dialect import Splitter, choose_splitter, given_splitter, is_blank, is_comment
-from .first_rows import SAMPLE_ROWS, FirstRows, find_first_rows
+from .first_rows import SAMPLE_ROWS, FirstRows, find_first_rows, is_under_names
 from .lines import Line, split_lines
 from .options import LayoutOptions
 
 _LONGEST_PREAMBLE = 3000
 # Lines that start with a word may be settings, so with no header above it takes this many to show a table.
 _WORDED_ROWS = 10
+_LIKE_A_ROW = re.compile(r"[0-9][^0-9]+[0-9]")
 
 
 class Opening(NamedTuple):
@@ -22,16 +26,21 @@ class Opening(NamedTuple):
     comments: list[tuple[int, str]]
     worded: frozenset[int]  # the columns whose cells are times or carry a unit
     rows: FirstRows | None
+    next_table: int | None  # the line where one may start, in whatever form
 
 
 def read_opening(text: Text, options: LayoutOptions) -> Opening:
     """A live text is asked for more only until it shows two rows."""
     while True:
         numbered, is_full = _opening_lines(text, options.skip)
-        splitter = splitter_for(text, [line for _, line in numbered], options)
-        lines, worded = split_lines(splitter, numbered)
+        stop = _end_of_first_table(text, numbered, options)
+        splitter = splitter_for(text, [line for _, line in numbered[:stop]], options)
+        lines, worded = split_lines(splitter, numbered[:stop])
+        rows = find_first_rows(lines, options.columns is None)
+        below = [Line.of(splitter, *each, worded) for each in numbered[stop:] if not is_comment(each[1])]
+        next_table = below[0].number if sum(bool(_LIKE_A_ROW.search(line.text)) for line in below) > 2 else None
         comments = [(number, line) for number, line in numbered if is_comment(line)]
-        opening = Opening(splitter, lines, comments, worded, find_first_rows(lines, options.columns is None))
+        opening = Opening(splitter, lines + below, comments, worded, rows, next_table)
         if is_full or _shows_two_rows(opening) or not text.read_more():
             return opening
 
@@ -43,6 +52,29 @@ def splitter_for(text: Text, lines: list[str], options: LayoutOptions) -> Splitt
     return given or choose_splitter(lines, options.decimal, text.places.title)
 
 
+def _end_of_first_table(text: Text, numbered: Sequence[tuple[int, str]], options: LayoutOptions) -> int:
+    """How many of the lines tell the layout.
+
+    Names over three rows or more are a table. What follows a blank line and more words has no say, however long it is.
+    """
+    kept = [(at, number, line) for at, (number, line) in enumerate(numbered) if not is_comment(line)]
+    gaps = [at for at in range(1, len(kept)) if kept[at][1] - kept[at - 1][1] > kept[at][0] - kept[at - 1][0]]
+    for start, stop in pairwise([0, *gaps]):
+        block = [(number, line) for _, number, line in kept[start:stop]]
+        if len(block) < 4 or not all(_LIKE_A_ROW.search(line) for _, line in block[-3:]):
+            continue
+        try:
+            splitter = splitter_for(text, [line for _, line in block], options)
+        except InputError:
+            continue
+        lines, worded = split_lines(splitter, block)
+        rows = list(takewhile(lambda line: line.values >= 2 and not line.starts_with_text, reversed(lines)))
+        is_table = len(rows) >= 3 and is_under_names(lines, len(lines) - len(rows), rows[-1].width)
+        if is_table and not Line.of(splitter, *kept[stop][1:], worded).values:
+            return kept[stop][0]
+    return len(numbered)
+
+
 def _opening_lines(text: Text, skip: int) -> tuple[list[tuple[int, str]], bool]:
     """The lines that are not blank, up to a good run of those that look like rows; and whether that was reached."""
     lines: list[tuple[int, str]] = []
@@ -52,7 +84,7 @@ def _opening_lines(text: Text, skip: int) -> tuple[list[tuple[int, str]], bool]:
             return lines, False
         if not is_blank(line := text.line(number)):
             lines.append((number, line))
-            run = run + 1 if re.search(r"[0-9][^0-9]+[0-9]", line) and not is_comment(line) else max(run - 1, 0)
+            run = run + 1 if _LIKE_A_ROW.search(line) and not is_comment(line) else max(run - 1, 0)
             if run > SAMPLE_ROWS or len(lines) > _LONGEST_PREAMBLE:
                 break
     return lines, True

@@ -11,11 +11,13 @@ from ..sources.places import Places
 from ..sources.text import Grid, Text
 from .dialect import Splitter
 from .first_rows import SAMPLE_ROWS
-from .footer import LONGEST_FOOTER
+from .footer import LONGEST_FOOTER, Footer
 from .layout import Layout, find_layout
 from .lines import Line
 from .options import LayoutOptions
 from .transpose import SUGGESTION, transposed
+
+_STATISTICS = 'skipped as the sums or means of the rows above ("{}"). If these are data, close the gap above them.'
 
 
 class Table:
@@ -24,15 +26,18 @@ class Table:
     def __init__(self, text: Text, layout: Layout) -> None:
         self.text, self.layout = text, layout
         self.name = text.places.title
-        self._footer: list[Line] | None = None
+        self._footer: Sequence[Line] | None = None
 
     @property
     def stop(self) -> int:
         """The line after the body, as far as the text has been read."""
         if self._footer is None and self.text.ended:
-            self._footer = self.layout.row_shape.footer(self.text) if self.layout.row_shape else []
-            for line in self._footer:
-                self.text.noted.add(line.number, f'skipped as a footer ("{self.shown(self._footer[0].number)}").')
+            self._footer, statistics = self.layout.row_shape.footer(self.text) if self.layout.row_shape else Footer()
+            worded = [line for line in self._footer if line not in statistics]
+            for line in statistics:
+                self.text.noted.add(line.number, _STATISTICS.format(self.shown(statistics[0].number)))
+            for line in worded:
+                self.text.noted.add(line.number, f'skipped as a footer ("{self.shown(worded[0].number)}").')
         return self._footer[0].number if self._footer else self.text.held.stop
 
     @property

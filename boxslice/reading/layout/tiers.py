@@ -8,8 +8,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from .lines import Line, is_bare_bar
-from .merged import RowPattern, under_merged
-from .names import BRACKETED, is_bar_word, is_bars, is_setting, is_unit, is_units, names_a_bar, names_both_axes
+from .merged import RowPattern, in_groups, under_merged
+from .names import BRACKETED, is_bar, is_bar_word, is_bars, is_setting, is_unit, is_units, names_a_bar, names_both_axes
 
 
 class Tiers(NamedTuple):
@@ -21,6 +21,8 @@ def join_tiers(lines: Sequence[Line], columns: RowPattern) -> Tiers:
     """Takes as many of the last lines as belong together."""
     bars = [line for upper, line in pairwise(lines[-3:]) if _gives_bars_of(upper, line)]
     lines = [line for line in lines if line not in bars]
+    if len(lines) > 1 and (tiers := _beside_trials(lines[-2], lines[-1], bars)):
+        return tiers
     tiers = _over_units(lines, columns) or Tiers(lines[-1].cells, [lines[-1]])
     above = [line for line in lines if line.number < tiers.lines[0].number]
     if above and (merged := under_merged(above[-1], tiers.lines[0], tiers.names, columns)):
@@ -28,6 +30,42 @@ def join_tiers(lines: Sequence[Line], columns: RowPattern) -> Tiers:
     for line in bars:
         tiers = Tiers(_with_brackets(tiers.names, line), [*tiers.lines, line])
     return tiers
+
+
+def _beside_trials(upper: Line, lower: Line, bars: Sequence[Line]) -> Tiers | None:
+    """As in "±0.2 cm,Trial 1,Trial 2" under "Length,Time (s),": a bar or a unit belongs to the name above it."""
+    places = range(max(upper.width, lower.width))
+    tops = [upper.cell(at) if not at or upper.cell(at) != upper.cell(at - 1) else "" for at in places]
+    is_series = _is_series([lower.cell(at) for at in places if not tops[at] or (at + 1 in places and not tops[at + 1])])
+    # A single letter is a symbol as often as a unit.
+    raised = [
+        at
+        for at, cell in enumerate(lower.cells[: len(tops)])
+        if tops[at] and (is_bar(cell) or (is_series and len(cell) > 1 and is_unit(cell) and not cell[-1].isdigit()))
+    ]
+    names = ["" if at in raised else lower.cell(at) for at in places]
+    between = [line for line in bars if line.number < lower.number]
+    if not (raised or between) or is_setting(upper) or upper.values or sum(map(bool, tops)) < 2:
+        return None
+    if not is_series and (between or all(is_unit(name) or is_bar_word(name) for name in names if name)):
+        return None
+    for line in (*between, lower._replace(cells=[lower.cell(at) if at in raised else "" for at in places])):
+        tops = [top and joined for top, joined in zip(tops, _with_brackets(tops, line), strict=True)]
+    names = in_groups(tops, names, repeated={name for name in names if names.count(name) > 1})
+    for line in bars:
+        # A bar under a merged name has gone with that name to all its columns.
+        own = ["" if line in between and tops[at] else line.cell(at) for at in places]
+        names = [
+            name if "±" in name else joined
+            for name, joined in zip(names, _with_brackets(names, line._replace(cells=own)), strict=True)
+        ]
+    return Tiers(names, sorted([upper, lower, *bars], key=lambda line: line.number))
+
+
+def _is_series(names: Sequence[str]) -> bool:
+    """Names that differ only in a number, such as T1 and T2."""
+    numbered = [re.sub("[0-9]+", "0", name) for name in set(names) if re.search("[0-9]", name) and not is_bar(name)]
+    return len(set(numbered)) < len(numbered)
 
 
 def _gives_bars_of(upper: Line, lower: Line) -> bool:
@@ -70,7 +108,10 @@ def _gives_units_of(upper: Line, lower: Line) -> bool:
 
 def _with_brackets(names: Sequence[str], line: Line) -> list[str]:
     extras = (_unit_or_bar(line, at) for at in range(len(names)))
-    return [f"{name} ({extra})" if extra.strip("-") else name for name, extra in zip(names, extras, strict=True)]
+    return [
+        f"{name} ({extra})" if extra.strip("-") and not name.endswith(f" ({extra})") else name
+        for name, extra in zip(names, extras, strict=True)
+    ]
 
 
 def _unit_or_bar(line: Line, place: int) -> str:

@@ -11,6 +11,7 @@ from boxslice.reading.sources.source import open_source
 
 ROWS = "1,2\n2,4\n3,6\n"
 SPACED = ROWS.replace(",", " ")
+TRIALS = ["Trial 1 (s)", "Trial 2 (s)", "Trial 3 (s)"]
 CELLS = [["1", "2"], ["2", "4"], ["3", "6"]]
 
 
@@ -58,6 +59,12 @@ def test_the_header_over_cells_parted_by_spaces(above, names):
         ("Mass,Mass,Length,Length\nmean,sd,mean,sd\n", ["Mass mean", "sd", "Length mean", "sd"]),
         ("Length (m),Time (±0.2 s),,\n,T1,T2,T3\n", ["Length (m)", "T1 (±0.2 s)", "T2 (±0.2 s)", "T3 (±0.2 s)"]),
         ("Length,Time,,\n,1,2,3\n", ["Length", "Time 1", "Time 2", "Time 3"]),
+        ("Length,Time (s),,\n±0.2 cm,Trial 1,Trial 2,Trial 3\n", ["Length (±0.2 cm)", *TRIALS]),
+        ("Length,Time (s)\ncm,Trial 1,Trial 2,Trial 3\n", ["Length (cm)", *TRIALS]),
+        ("Time (s),,,Length\nTrial 1,Trial 2,Trial 3,cm ± 0.2\n", [*TRIALS, "Length (± 0.2 cm)"]),
+        ("Length,Time (s),Time (s)\n+/-0.2,T1,T2\n", ["Length (+/-0.2)", "T1 (s)", "T2 (s)"]),
+        ("Length,Time,\n±0.2,1,2\n", ["Length (±0.2)", "Time 1", "Time 2"]),
+        ("Length,Time (s),\n±0.2,±0.1,\n,T1,T2\n", ["Length (±0.2)", "T1 (s) (±0.1)", "T2 (s) (±0.1)"]),
         ("Spring,Lab,,\nmass,±,length,±\n", ["mass", "±", "length", "±"]),
         ("Mass,Length\ng ± 5,/ cm\n", ["Mass (± 5 g)", "Length (cm)"]),
         ("Trial,Mass\nUncertainty,±5 g\n", ["Trial", "Mass (±5 g)"]),
