@@ -100,6 +100,8 @@ class RowShape(NamedTuple):
         first = self.first_row.number
         if not starts or self.width < 2 or first not in text.held or stop - first > _MOST_SUMMED:
             return []
+        if starts == numbers and not self.set_apart(text, stop):
+            return []  # every row has a gap above it
         rows: list[list[str]] = []
         for done, start in pairwise([first, *starts]):
             raws = (raw for _, raw in text.lines(range(done, start)) if not is_blank(raw) and not is_comment(raw))
@@ -170,14 +172,16 @@ class _Column(NamedTuple):
         # A spreadsheet writes 7 for 7.0, and adds up digits that it does not show.
         place = _last_place(numeral) if "." in numeral else min(_last_place(numeral), self.place)
         hidden = self.place / 2 if self.place < 1 else 0.0
+        # Rounded as coarsely as the rows differ, any of them could pass for their mean.
+        ordered = sorted(values)
+        place = min(place, (ordered[-1] - ordered[0]) / 10)
 
         def shows(exact: float, slack: float = 0.0) -> bool:
             return abs(float(numeral) - exact) <= place / 2 + slack + 1e-11 * abs(exact)
 
         if shows(total := sum(values), hidden * math.sqrt(count)) and any(values):
             return "sum"
-        ordered, mean = sorted(values), total / count
-        if shows(mean) and ordered[0] < ordered[-1]:  # any row holds the mean of a constant column
+        if shows(mean := total / count) and ordered[0] < ordered[-1]:  # any row holds the mean of a constant column
             return "mean"
         squares = sum((value - mean) * (value - mean) for value in values)
         variances = (squares / (count - 1), squares / count, squares / (count - 1) / count)
@@ -187,9 +191,8 @@ class _Column(NamedTuple):
 
 
 def _are_statistics(lines: Sequence[Line], rows: Sequence[Sequence[str]], mark: str) -> bool:
-    """Whether one of the lines holds sums or means of the rows, and the rest such as their counts or deviations."""
+    """Whether the first line holds sums or means of the rows, and the others too, or such as their deviations."""
     columns: dict[int, _Column] = {}
-    has_sums = False
     for line in lines:
         kinds = []
         for place, cell in enumerate(line.cells):
@@ -202,8 +205,9 @@ def _are_statistics(lines: Sequence[Line], rows: Sequence[Sequence[str]], mark: 
         # Two sums are no chance, whatever else the line holds, such as bars added in quadrature.
         if not kinds or ("" in kinds and kinds.count("sum") < 2):
             return False
-        has_sums |= kinds.count("sum") + kinds.count("mean") >= min(2, len(kinds))
-    return has_sums
+        if line is lines[0] and kinds.count("sum") + kinds.count("mean") < min(2, len(kinds)):
+            return False
+    return bool(lines)
 
 
 def _marks(lines: Sequence[Line], rows: Sequence[Sequence[str]]) -> str:

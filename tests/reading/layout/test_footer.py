@@ -67,6 +67,10 @@ def test_gaps_that_set_nothing_apart(text):
     assert not read(text, y_err=1).notes
 
 
+def test_a_repeated_run_is_not_taken_for_its_own_statistics():
+    assert len(read("x,y\n" + "2,3\n1,2\n3,4\n4,4\n\n" * 5, y_err=1)) == 20
+
+
 def test_a_third_row_may_be_the_sum_of_two():
     assert len(read("x,y\n1,2\n2,4\n\n3,6\n", y_err=1)) == 3
 
