@@ -183,7 +183,16 @@ def test_it_is_one_short_page_of_the_standard_library_with_no_floats():
         ('"bounded"', '"empty"', 1),
         ('"format": 1', '"format": 2', 2),
         ('"data"', "", 2),
-        ("a*x + b", "a*x + exp(b)", 3),
+        ('"a*x + b"', '"a*x + exp(b)", "variables": ["x"]', 3),
+        ("a*x + b", "a*x + exp(b)", 2),  # with no variables, it would be applied as a line
+        ("a*x + b", "a*x^2 + b", 2),
+        ('["a", "b"]', '["a", "b", "a"]', 2),
+        ('["a", "b"]', '["b", "a"]', 2),
+        ("1.0227272727272727", "1e-999999999", 2),
+        ('"5/38"', '"1e999999999"', 2),
+        ("a*x + b", "a*x + b + 1e-999999999", 2),
+        ("a*x + b", "a*x + b + ((((9^64)^64)^64)^64)^64", 2),
+        ("a*x + b", "a*x + b # + 1", 2),
     ],
 )
 def test_it_runs_alone(old, new, code, tmp_path):
@@ -206,3 +215,9 @@ def test_a_row_cannot_give_x_another_value():
         row["variables"] = {saved["columns"]["x"]: ["1", "1"]}
     with pytest.raises(ValueError, match="two meanings"):
         checker.check(saved)
+
+
+@pytest.mark.parametrize("model", ["a*(x - 0) + b", "q + 2·`x`×p/2", "a*x + b + 0"])
+def test_a_line_is_one_however_it_is_written(model, saved):
+    document = saved(boxslice.read_csv(PAPER), model=model)
+    assert checker.Meaning(document).is_line and outcomes(document) == {True}

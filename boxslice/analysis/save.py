@@ -9,11 +9,9 @@ from .. import __version__
 from ..arithmetic.error_state import with_own_error_state
 from ..arithmetic.rounding import fraction_text
 from ..errors import InputError
-from ..measurements.columns import Column
-from ..measurements.formula_column import FormulaColumn
 from ..results.fit import Fit
-from ..results.json_form import Record, present
-from ..results.stored_rows import measured_ranges, pooled_records, row_records, stored_range
+from ..results.json_form import Record
+from ..results.stored_rows import column_units, measured_ranges, pooled_records, row_records, stored_range
 from ..results.writing import FilePath, is_same_file, written_whole
 from ..solvers.certificate import Certificate, Vector, certificate, exact_findings, needed_rows
 
@@ -43,8 +41,7 @@ def _document(result: Fit) -> Record:
         "sha256": data.text and data.text.sha256(),
         "parameters": list(result.parameters),
         "options": _options(result),
-        "formulas": present(x=_inputs(data.x), y=_inputs(data.y)),
-        "variable_units": {name: column.label.unit or None for name, column in problem.model.variables.items()},
+        **column_units(problem),
         "measured": measured_ranges(problem),
         "data": rows + pooled_records(problem),
         "proof": proof and _proof(proof, places),
@@ -64,13 +61,6 @@ def _options(result: Fit) -> Record:
         "start": problem.start,
         "time_limit": None if seconds == float("inf") else seconds,
     }
-
-
-def _inputs(column: Column) -> Record | None:
-    """For a formula: the unit of each column in it."""
-    if not isinstance(column, FormulaColumn):
-        return None
-    return {name: each.label.unit or None for name, each in column.inputs.items()}
 
 
 def _proof(proof: Certificate, places: Mapping[int, int]) -> Record:

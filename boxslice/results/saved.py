@@ -4,24 +4,32 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import BinaryIO
 
-from ..arithmetic.intervals import Interval
-from ..checker import UNREADABLE
+from ..arithmetic.intervals import ZERO, Interval, is_finite
+from ..checker import EVERY, UNREADABLE, Meaning, need, number
 from ..errors import InputError
 from ..formulas.formula import parse
+from ..formulas.requirement import parse_requirements
 from ..measurements.columns import Bar, Column, Label
 from ..measurements.model import Model, with_one_name_for
 from ..measurements.rows import Measurements
 from ..measurements.stored import StoredColumn
+from ..measurements.times import parse_instant
 from .json_form import FORMAT, Record
 from .problem import Hull, Problem
-from .stored_rows import StoredRange, exact_range
+from .stored_rows import exact_range, interval_of
 from .writing import FilePath
+
+# The ranges of its variables or, if it is a pooled row of a model, of the coefficients; and that of y.
+_Row = tuple[Mapping[str, Interval], Interval]
+
+_ORIGIN = Interval(ZERO, ZERO)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -46,22 +54,27 @@ class SavedFit:
 
 def load(source: FilePath | BinaryIO) -> SavedFit:
     """Read what `save` or `fit --save` wrote."""
-    name, document = read_document(source)
+    return saved_fit(*read_document(source))
+
+
+def saved_fit(name: str, document: Record) -> SavedFit:
+    """The checker's `Meaning` says what the model and the rows are. The rest serves only to convert readings."""
     with reported_as_damage(name):
-        measured, hull = document["measured"], document["hull"]
+        meaning, measured, options = Meaning(document), document["measured"], document["options"]
+        _check_options(document, meaning)
+        confidence = None if document.get("confidence") is None else number(document["confidence"])
+        need(confidence is None or 0 <= confidence < 1, "its confidence is no probability")
         return SavedFit(
             name=name,
             document=document,
-            problem=_problem(name, document),
+            problem=_problem(name, document, meaning),
             status=document["status"],
-            hull=hull and {key: exact_range(ends) for key, ends in hull.items()},
-            confidence=document.get("confidence") and Fraction(document["confidence"]),
+            hull={key: exact_range(ends) for key, ends in (document["hull"] or {}).items()} or None,
+            confidence=confidence,
             measured={axis: exact_range(measured[axis]) for axis in "xy"},
-            measured_variables={key: exact_range(ends) for key, ends in measured.get("variables", {}).items()},
-            formulas={
-                axis: {key: unit or "" for key, unit in units.items()} for axis, units in document["formulas"].items()
-            },
-            reading=dict(document["options"]["reading"]),
+            measured_variables={key: exact_range(measured["variables"][key]) for key in meaning.others},
+            formulas={axis: _formula_units(document, axis) for axis in document["formulas"]},
+            reading=options["reading"],
         )
 
 
@@ -74,7 +87,7 @@ def read_document(source: FilePath | BinaryIO) -> tuple[str, Record]:
                 content = file.read()
         else:
             content = source.read()
-        document = json.loads(content, parse_float=Fraction, parse_constant=Fraction)
+        document = json.loads(content, parse_float=number, parse_constant=number, object_pairs_hook=_without_repeats)
     except OSError as error:
         raise InputError(f"cannot read {name}: {error.strerror or error}.") from None
     except (ValueError, RecursionError) as error:
@@ -94,63 +107,106 @@ def reported_as_damage(name: str) -> Iterator[None]:
     try:
         yield
     except UNREADABLE as error:
-        fault = f"it lacks {error}" if isinstance(error, KeyError) else str(error).rstrip(".")
+        faults = {
+            KeyError: f"it lacks {error}",
+            NotImplementedError: "it lacks variables",  # and so its model should be a line
+            ZeroDivisionError: "a fraction divides by zero",
+        }
+        fault = faults.get(type(error), str(error).partition("\n")[0].rstrip("."))
         raise InputError(f"{name} is damaged: {fault}. Save the fit again.") from None
 
 
-def _problem(name: str, document: Record) -> Problem:
-    options, names, is_line = document["options"], tuple(document["parameters"]), "variables" not in document
-    single = [row for row in document["data"] if "terms" not in row]
+def _without_repeats(pairs: Sequence[tuple[str, object]]) -> Record:
+    """Of a key that stands twice, a person might read the first value, and a program takes the last."""
+    if len(record := dict(pairs)) < len(pairs):
+        [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
+        raise ValueError(f'the key "{key}" stands twice')
+    return record
+
+
+def _check_options(document: Record, meaning: Meaning) -> None:
+    options = document["options"]
+    need(isinstance(meaning.names, list) and meaning.names, "its parameters are no list of names")
+    need("x" not in meaning.names, "x is no parameter")
+    need(document["status"] in ("bounded", "unbounded", "empty", "undecided"), "its status is unknown")
+    need(meaning.kind in EVERY, "its kind is unknown")
+    need(isinstance(meaning.misses, int) and meaning.misses >= 0, "its max_outliers is no count")
+    need(options["params"].keys() <= set(meaning.names), "it has limits on what is no parameter")
+    need(number(options["scale"]) >= 0, "its scale is negative")
+    need(isinstance(options["require"], list), "its requirements are no list")
+    need(not (meaning.is_line and options["require"]), "it lacks variables")
+    parse_requirements(options["require"], meaning.names)
+    _text(options["reading"].get("time_format"))
+    if document.get("x_origin") is not None:
+        parse_instant(document["x_origin"])
+
+
+def _text(stored: object) -> str:
+    """A name or a unit, or "" for none."""
+    if not isinstance(stored, str | None):
+        raise TypeError(f"{stored!s:.40} is no text")
+    return stored or ""
+
+
+def _formula_units(document: Record, axis: str) -> dict[str, str]:
+    units = {key: _text(unit) for key, unit in document["formulas"][axis].items()}
+    need(units.keys() == set(parse(document["columns"][axis]).names), f"the formula for {axis} has other columns")
+    return units
+
+
+def _problem(name: str, document: Record, meaning: Meaning) -> Problem:
+    rows = [({key: interval_of(ends) for key, ends in ranges.items()}, interval_of(y)) for ranges, y in meaning.rows]
+    need(all(each.bounded for ranges, _ in rows for each in ranges.values()), "a row's x has an infinite end")
+    need(all(is_finite(y.lo) or is_finite(y.hi) for _, y in rows), "a row's y has no finite end")
+    single = [row for row in rows if meaning.names[0] not in row[0]]
+    pooled = [row for row in rows if meaning.names[0] in row[0]]
     # Pooled rows of a model are joined to single ones. If there are none, one stands in, and is not solved.
-    stand_in = document["measured"] | {"y": ["0", "0"]}
-    data = _measurements(name, document, single or [stand_in])
+    measured = {key: exact_range(document["measured"]["x"]) for key in meaning.xs}
+    measured |= {key: exact_range(document["measured"]["variables"][key]) for key in meaning.others}
+    need(all(each.bounded for each in measured.values()), "a measured range has an infinite end")
+    data = _measurements(name, document, meaning, single or [(measured, _ORIGIN)])
     formula = parse(document["model"])
-    variables = {key: data.variables.get(key, data.x) for key in formula.names if key not in names}
+    need(set(formula.names) == {*meaning.names, *meaning.xs, *meaning.others}, "its model is unclear")
+    variables = {key: data.variables.get(key, data.x) for key in formula.names if key not in meaning.names}
     formula, variables = with_one_name_for(data.x, formula, variables)
     problem = Problem(
         data,
-        Model(document["model"], formula, names, variables, is_line),
-        {key: exact_range(limit) for key, limit in options["params"].items()},
-        kind=document["kind"],
-        max_outliers=int(document["max_outliers"]) if document["kind"] == "crude" else None,
-        require=tuple(options["require"]),
+        Model(document["model"], formula, tuple(meaning.names), variables, meaning.is_line),
+        {key: interval_of(meaning.limits[meaning.names.index(key)]) for key in document["options"]["params"]},
+        kind=meaning.kind,
+        max_outliers=meaning.misses if meaning.kind == "crude" else None,
+        require=tuple(document["options"]["require"]),
     )
-    if pooled := [row for row in document["data"] if "terms" in row]:
+    if pooled:
         return _with_pooled(problem, pooled, keep=bool(single))
-    if not single:
-        raise ValueError("it holds no rows")
-    return problem
+    need(single or meaning.is_line, "it holds no rows")
+    return problem if single else problem.take([])  # where its limits alone bind a line
 
 
-def _measurements(name: str, document: Record, rows: Sequence[Record]) -> Measurements:
-    def column(label: Label, ranges: Sequence[StoredRange], finite: bool = True) -> Column:
-        intervals = list(map(exact_range, ranges))
-        if finite and not all(interval.bounded for interval in intervals):
-            raise ValueError(f"{label.name} has an infinite end")
-        return StoredColumn.of_bars(label, [Bar.between(*interval) for interval in intervals])
+def _measurements(name: str, document: Record, meaning: Meaning, rows: Sequence[_Row]) -> Measurements:
+    def column(title: object, unit: object, intervals: Iterable[Interval]) -> Column:
+        return StoredColumn.of_bars(Label(_text(title), _text(unit)), [Bar.between(*each) for each in intervals])
 
-    x, y = (Label(str(document["columns"][axis]), document["units"][axis] or "") for axis in "xy")
-    variables = {
-        key: column(Label(key, document["variable_units"][key] or ""), [row["variables"][key] for row in rows])
-        for key in rows[0].get("variables", ())
-    }
+    titles, units = document["columns"], document["units"]
+    xs = (next((ranges[key] for key in meaning.xs), _ORIGIN) for ranges, _ in rows)
     return Measurements(
-        column(x, [row["x"] for row in rows]),
-        column(y, [row["y"] for row in rows], finite=False),
+        column(titles["x"], units["x"], xs),
+        column(titles["y"], units["y"], (y for _, y in rows)),
         range(len(rows)),
-        variables=variables,
+        variables={
+            key: column(key, document["variable_units"][key], (ranges[key] for ranges, _ in rows))
+            for key in sorted(meaning.others)
+        },
         source=name,
         x_origin=document.get("x_origin"),
     )
 
 
-def _with_pooled(problem: Problem, rows: Sequence[Record], keep: bool) -> Problem:
+def _with_pooled(problem: Problem, rows: Sequence[_Row], keep: bool) -> Problem:
     from ..measurements.noise.joining import joined, ready_to_join
     from ..measurements.noise.pooled_rows import PooledRow
 
-    def terms(row: Record) -> tuple[Interval, ...]:
-        return tuple(exact_range(row["terms"][name]) for name in problem.model.parameters)
-
-    pooled = [PooledRow(terms(row), exact_range(row["y"])) for row in rows]
+    need(all(y.bounded for _, y in rows), "a pooled row has an infinite end")
+    pooled = [PooledRow(tuple(terms[name] for name in problem.model.parameters), y) for terms, y in rows]
     data, model = joined(ready_to_join(problem.data), problem.model, pooled, keep)
     return replace(problem, data=data, model=model, unpooled=problem)

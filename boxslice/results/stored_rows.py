@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from decimal import Decimal
 from fractions import Fraction
 
 from ..arithmetic.intervals import INF, Interval, is_finite
 from ..arithmetic.rounding import fraction_text
+from ..checker import exact
 from ..measurements.columns import Column
+from ..measurements.formula_column import FormulaColumn
 from ..measurements.ordering import extent
 from .json_form import Record, present
 from .problem import Problem
@@ -21,17 +22,16 @@ def stored_range(interval: Interval) -> list[str | None]:
 
 
 def exact_range(stored: StoredRange) -> Interval:
-    lo, hi = stored
-    interval = Interval(-INF if lo is None else exact_value(lo), INF if hi is None else exact_value(hi))
+    return interval_of(exact(stored))
+
+
+def interval_of(ends: Sequence[Fraction | None]) -> Interval:
+    """From a range as the checker holds it."""
+    lo, hi = ends
+    interval = Interval(-INF if lo is None else lo, INF if hi is None else hi)
     if interval.lo > interval.hi:
-        raise ValueError(f"the ends of {stored} are out of order")
+        raise ValueError(f"the ends of {stored_range(interval)} are out of order")
     return interval
-
-
-def exact_value(text: str) -> Fraction:
-    """As `Fraction`, which refuses integers of over 4,300 digits."""
-    top, _, bottom = str(text).partition("/")
-    return Fraction(Decimal(top)) / Fraction(Decimal(bottom or 1))
 
 
 def other_variables(problem: Problem) -> Mapping[str, Column]:
@@ -59,6 +59,17 @@ def pooled_records(problem: Problem) -> list[Record]:
             coefficients = {name: stored_range(term) for name, term in problem.named(terms).items()}
             records.append({"row": None, "terms": coefficients, "y": stored_range(y)})
     return records
+
+
+def column_units(problem: Problem) -> Record:
+    """The units that readings must have: of each column in a formula, and of each of the model's variables."""
+
+    def units(columns: Mapping[str, Column]) -> Record:
+        return {name: column.label.unit or None for name, column in columns.items()}
+
+    axes = {"x": problem.data.x, "y": problem.data.y}
+    formulas = {axis: units(column.inputs) for axis, column in axes.items() if isinstance(column, FormulaColumn)}
+    return {"formulas": formulas, "variable_units": units(problem.model.variables)}
 
 
 def measured_ranges(problem: Problem) -> Record:

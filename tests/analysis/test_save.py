@@ -72,6 +72,11 @@ def test_it_never_overwrites_its_input(cli, tmp_path):
         ('"x": ["4/5"', '"x": ["four"', "damaged"),
         ('"x": ["4/5"', '"x": ["4/0"', "damaged"),
         ('"x": ["4/5"', '"x": ["400"', "out of order"),
+        ('"x": ["4/5"', '"x": ["1e-999999999"', "no number"),
+        ("1.0227272727272727", "1e-999999999", "no number"),
+        ('"hull": {', '"hull": {"a": [1.1, 1.1], ', '"a" stands twice'),
+        ("a*x + b", "a*x^2 + b", "lacks variables"),
+        ('["a", "b"]', '["b", "a"]', "lacks variables"),
     ],
 )
 def test_a_bad_file_is_refused_with_its_fault(old, new, message, tmp_path):
@@ -85,3 +90,10 @@ def test_the_library_does_not_save_over_its_input(tmp_path):
     with pytest.raises(boxslice.InputError, match="overwrite"):
         boxslice.save(boxslice.fit(boxslice.read_csv(rows, y_err=1)), rows)
     assert rows.read_text() == "x,y\n1,2\n2,4\n"
+
+
+def test_a_line_that_only_its_limits_bind_is_stored_without_rows_and_still_loads(tmp_path):
+    data = Measurements.from_values([1, 2], [2, 4], y_radius=5)
+    boxslice.save(boxslice.fit(data, params={"a": (1, 2), "b": (0, 1)}), tmp_path / "fit.json")
+    saved = boxslice.load(tmp_path / "fit.json")
+    assert not saved.document["data"] and boxslice.apply(saved, x=[3])[0] == (3, 7)

@@ -90,3 +90,95 @@ def test_what_the_numbers_mean_is_held_against_the_file(spoil, cli, tmp_path):
     assert honest.code == 0 and "--exclude 4" in honest.words
     saved.write_text(json.dumps(json.loads(saved.read_text()) | spoil))
     assert cli("verify", saved, rows).code == 1
+
+
+def saved_with(tmp_path, result, **changes):
+    boxslice.save(result, path := tmp_path / "fit.json")
+    path.write_text(json.dumps(json.loads(path.read_text()) | changes))
+    return path
+
+
+@pytest.mark.parametrize(
+    ("options", "factor", "words"),
+    [
+        ({}, "0.9", "by 0.9,"),
+        ({"scale": 2}, 1, "by 2,"),
+        ({"scale": 2}, "0.45", "by 0.9,"),
+        ({"scale": 2}, 0.5, "by 1,"),
+    ],
+)
+def test_the_whole_factor_on_the_bars_is_named(options, factor, words, tmp_path):
+    path = saved_with(tmp_path, boxslice.fit(boxslice.read_csv(PAPER, **options).scaled(factor)))
+    for found in (boxslice.verify(path), boxslice.verify(path, PAPER)):
+        [sentence] = [each for each in found.assumed if "--scale" in each]
+        assert found.status == "verified" and words in sentence
+
+
+def test_every_choice_of_rows_is_named(tmp_path):
+    (rows := tmp_path / "rows.csv").write_text(
+        "g,t,y\n" + "".join(f"{g},2024-01-0{n},{n}\n" for g in "AB" for n in "123")
+    )
+    _, data = boxslice.read_groups(rows, by="g", y_err=1, exclude=[1, 4])
+    found = boxslice.verify(saved_with(tmp_path, boxslice.fit(data)), rows)
+    assert found.status == "verified"
+    assert all(
+        words in " ".join(found.assumed) for words in ("--exclude 1,4", "--by g", 'group "B"', "since 2024-01-01")
+    )
+
+
+@pytest.mark.parametrize("model", [None, "a*x^2 + b"])
+def test_a_ray_that_the_files_rows_forbid_is_noticed(model, tmp_path):
+    (rows := tmp_path / "rows.csv").write_text("x,y\n0,1\n1,2\n2,4\n")
+    data = boxslice.read_csv(rows, y_err=1)
+    honest = json.loads(saved_with(tmp_path, boxslice.fit(data, model=model)).read_text())
+    proof = {"split": [], "sums": [], "solution": honest["proof"]["solution"], "ray": ["1", "0"]}
+    hull, first = {"a": [None, None], "b": [None, None]}, [{"row": 1, "x": ["0", "0"], "y": ["0", "2"]}]
+    path = saved_with(tmp_path, boxslice.fit(data, model=model), status="unbounded", hull=hull, data=first, proof=proof)
+    assert boxslice.verify(path).status == "verified"  # of that one row, it is true
+    assert boxslice.verify(path, rows).false == ("witnesses on all rows",)
+
+
+@pytest.mark.parametrize("model", [None, "a*x^2 + b"])
+@pytest.mark.parametrize("text", ["1,1\n1,2\n1,1.5\n", "1,<1\n2,<2\n3,<9\n"])
+def test_a_true_ray_is_verified(text, model, tmp_path):
+    (rows := tmp_path / "rows.csv").write_text("x,y\n" + text)
+    result = boxslice.fit(boxslice.read_csv(rows, y_err=1), model=model)
+    assert result.status == "unbounded" and boxslice.verify(saved_with(tmp_path, result), rows).status == "verified"
+
+
+@pytest.mark.parametrize("formulas", [{}, {"y": {"y": "mV"}}, {"y": {"y": None}}])
+def test_the_formulas_that_readings_go_through_are_held_against_the_file(formulas, tmp_path):
+    (rows := tmp_path / "rows.csv").write_text("x,y (V)\n0,1\n1,2\n")
+    result = boxslice.fit(boxslice.read_csv(rows, y="2*y", y_err=1))
+    assert boxslice.verify(saved_with(tmp_path, result), rows).status == "verified"
+    assert boxslice.verify(saved_with(tmp_path, result, formulas=formulas), rows).false == ("stored rows",)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"parameters": ["a", "a"]},
+        {"parameters": ["a", "b", "b"]},
+        {"parameters": ["a"]},
+        {"parameters": ["a", "b", "x"]},
+        {"parameters": [["2", "1"], "b"]},
+        {"parameters": "ab"},
+        {"parameters": None},
+        {"model": "a*x^2 + b*z"},
+        {"model": "a*x^2) + (b"},
+        {"kind": "crude", "max_outliers": 0.5},
+        {"confidence": "1e-999999999"},
+        {"confidence": 2},
+        {"units": {"x": 1, "y": None}},
+        {"x_origin": "soon"},
+        {"formulas": {"y": {"z": None}}},
+        {"measured": {"x": ["0", "1"], "y": ["0", "1"], "variables": {"x": ["0", "1"]}}},
+    ],
+    ids=str,
+)
+def test_a_damaged_file_is_refused_by_load_and_verify_alike(changes, tmp_path):
+    data = boxslice.Measurements.from_values([0, 1, 2], [0, 1, 4], y_radius=0.1)
+    path = saved_with(tmp_path, boxslice.fit(data, model="a*x^2 + b"), **changes)
+    for read in (boxslice.load, boxslice.verify):
+        with pytest.raises(boxslice.InputError, match="damaged"):
+            read(path)
