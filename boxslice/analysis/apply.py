@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -11,9 +12,7 @@ import numpy as np
 from ..arithmetic.error_state import with_own_error_state
 from ..arithmetic.floats import Mask
 from ..arithmetic.values import Number, Numbers, Value
-from ..errors import InputError
-from ..formulas.formula import parse
-from ..measurements.columns import Column
+from ..errors import InputError, ReadingWarning
 from ..measurements.formula_column import FormulaColumn, check_domain
 from ..measurements.rows import Measurements
 from ..results.converted import Converted
@@ -54,6 +53,7 @@ def apply(
     calibration = Calibration(saved, "x" if y is None else "y", search_x, time_limit)
     names = [*calibration.inputs, *calibration.others]
     arrays = {name: _as_array(values) for name, values in _by_name(x if y is None else y, names).items()}
+    _check_bars(names, radius, sd, may_be_exact=y is None)
     if len({len(values) for values in arrays.values()}) > 1:
         raise InputError(f"the lengths of {' and '.join(names)} differ.")
     missing = np.logical_or.reduce([_is_missing(values) for values in arrays.values()])
@@ -78,6 +78,18 @@ def _by_name(readings: Any, names: Sequence[str]) -> Mapping[str, Any]:
     if set(given) != set(names):
         raise InputError(f"the fit needs readings of {' and '.join(names)}. Give them as a dictionary by those names.")
     return given
+
+
+def _check_bars(names: Sequence[str], radius: Bars | None, sd: Bars | None, may_be_exact: bool) -> None:
+    """Bars by name may miss a column, or misspell it."""
+    given = [bars if isinstance(bars, Mapping) else dict.fromkeys(names, bars) for bars in (radius, sd)]
+    if stranger := next((name for bars in given for name in bars if name not in names), None):
+        raise InputError(f'there is a bar for "{stranger}", but the readings are of {" and ".join(names)}.')
+    for name in names if radius is not None or sd is not None else ():
+        if all(bars.get(name) is None for bars in given):
+            if not may_be_exact:
+                raise InputError(f'the readings of "{name}" need a bar. A radius of 0 says that they are exact.')
+            warnings.warn(f'"{name}" has no bar, and is taken as exact.', ReadingWarning, stacklevel=4)
 
 
 def _as_array(values: Any) -> Any:
@@ -106,10 +118,7 @@ def _filled(values: Any, missing: Mask) -> Any:
 
 
 def _as_one(calibration: Calibration, parts: Mapping[str, Measurements]) -> Measurements:
-    inputs = {name: parts[name].y for name in calibration.inputs}
-    column: Column = next(iter(inputs.values()))
-    if calibration.given in calibration.saved.formulas:
-        column = FormulaColumn(calibration.label, parse(calibration.label.name), inputs)
+    column = calibration.column_of({name: part.y for name, part in parts.items()})
     noisy = next((part for part in parts.values() if part.confidence), next(iter(parts.values())))
     variables = {name: parts[name].y for name in calibration.others}
     return replace(noisy, x=column, y=column, variables=variables, source="the readings")

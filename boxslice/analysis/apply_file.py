@@ -8,11 +8,15 @@ from fractions import Fraction
 
 from ..arithmetic.floats import as_array
 from ..errors import InputError
+from ..formulas.formula import parse
 from ..measurements.columns import leaves
+from ..measurements.formula_column import check_domain
 from ..measurements.noisy_column import DEFAULT_CONFIDENCE, exact_confidence
 from ..measurements.ordering import extent
 from ..measurements.rows import Measurements
 from ..measurements.times import check_day_is_clear
+from ..reading.cells.fields import TimeField
+from ..reading.cells.time_formats import ELAPSED
 from ..reading.options import ReadOptions
 from ..reading.sources.source import Source
 from ..reading.stream import RowBlock, Stream
@@ -27,23 +31,70 @@ class ConvertedFile:
         self._calibration, self._confidence = calibration, _confidence_of(options)
         # A formula of one column is applied later, so that the readings may stand under another name.
         default = calibration.label.name if len(calibration.inputs) > 1 else next(iter(calibration.inputs))
-        self._expected = default if options.x is None and not options.y else None
         self.stream = Stream(source, _as_in_fit(calibration, options), name, only=calibration.given, default=default)
+        plan = self.stream.plan
+        self._axis = plan.x or plan.ys[0]
+        # --x may name any variable of a model. The fit's own x is then read by its name, as the others are.
+        named = [] if self._axis.formula else self._axis.measured
+        self._x_is_by_name = any(plan.variables.get(other) in named for other in calibration.others)
+        self._by_name = [*(calibration.inputs if self._x_is_by_name else ()), *calibration.others]
+        if self._by_name:
+            self._check_variables()
+        if plan.x and plan.time is None and options.time_format not in (None, ELAPSED):
+            raise InputError(
+                f"{self.stream.name}: the cells of \"{plan.x.text}\" do not fit --time-format '{options.time_format}'. "
+                "Correct the pattern, or choose the times with --x."
+            )
+        notes = self._doubts(is_chosen=options.x is not None or bool(options.y))
+        self.notes = (*self.stream.notes, *(f"{self.stream.name}: {note}" for note in notes))
 
     def __iter__(self) -> Iterator[tuple[RowBlock, Converted]]:
+        calibration = self._calibration
         for block in self.stream:
             count = len(block.positions)
             if not block.groups:
-                yield block, self._calibration.nothing(count, self._confidence)
+                yield block, calibration.nothing(count, self._confidence)
                 continue
             [data] = block.groups
             self._check(data)
-            if self._expected and len(self._calibration.inputs) == 1 and data.y.label.name != self._expected:
-                other = (
-                    f'{data.source}: "{data.y.label.name}" is taken for the fit\'s "{self._expected}". Check its unit.'
+            if self._x_is_by_name:
+                column = calibration.column_of(data.variables)
+                data = replace(data, x=column, y=column)
+                check_domain(data, column, finite=True)
+            yield block, calibration.convert(data).spread(as_array(data.positions) - block.positions.start, count)
+
+    def _check_variables(self) -> None:
+        variables, source = self.stream.plan.variables, self.stream.name
+        model = self._calibration.saved.problem.curve.text
+        if missing := [f'"{name}"' for name in self._by_name if name not in variables]:
+            raise InputError(
+                f"{source} has no column of numbers named {' or '.join(missing)}, which the model {model} needs. "
+                "Add it, or name the columns with --columns."
+            )
+        is_variable = not self._axis.formula and self._axis.measured[0] in variables.values()
+        if not is_variable and "x" not in parse(model).names:
+            names = " or ".join(f'"{name}"' for name in [*self._calibration.inputs, *self._calibration.others])
+            raise InputError(f'the model {model} does not use --x "{self._axis.text}". Name one of its own: {names}.')
+        for name in self._by_name:
+            field = variables[name].spec.stating[0]
+            if isinstance(field, TimeField) and (field.origin.dated or name not in self._calibration.others):
+                raise InputError(
+                    f'{source}: "{name}" holds times, and only the fit\'s own x is counted from a saved origin. '
+                    "If it is that, name it with --x. Otherwise give it in seconds."
                 )
-                block = block._replace(notes=(*block.notes, other))
-            yield block, self._calibration.convert(data).spread(as_array(data.positions) - block.positions.start, count)
+
+    def _doubts(self, is_chosen: bool) -> Iterator[str]:
+        """`is_chosen` says that an option names the column of readings."""
+        plan, axis, (own, *more) = self.stream.plan, self._axis, self._calibration.inputs
+        is_sure = more or axis.formula or self._x_is_by_name or (is_chosen and own not in plan.variables)
+        if not is_sure and (taken := axis.measured[0].label.name) != own:
+            yield f'"{taken}" is taken for the fit\'s "{own}". Check its unit.'
+        used = {each.label.name: each for each in (*axis.measured, *(plan.variables[name] for name in self._by_name))}
+        if any(each.has_bars for each in used.values()):
+            for name in (name for name, each in used.items() if not each.has_bars):
+                yield f'"{name}" has no error bar, and is taken as exact. If it is not, give it an error column.'
+        if plan.confidence_place is not None:
+            yield "the readings are confidence bounds, so each row's own risk adds to that of its result."
 
     def _check(self, data: Measurements) -> None:
         fitted = self._calibration.saved.problem.data
@@ -71,9 +122,16 @@ def _as_in_fit(calibration: Calibration, options: ReadOptions) -> ReadOptions:
     if calibration.given == "y":
         return options
     saved = calibration.saved
+    # The reader is told only the model's columns, since a file may have others that are named like its parameters.
     return replace(
         options,
         x_origin=saved.problem.data.x_origin,
         time_format=options.time_format or saved.reading.get("time_format"),
-        model=saved.problem.model.text if calibration.others else None,
+        model=" + ".join(map(_quoted, [*calibration.inputs, *calibration.others])) if calibration.others else None,
     )
+
+
+def _quoted(name: str) -> str:
+    """As a formula names a column."""
+    quote = next((mark for mark in "`\"'" if mark not in name), "`")
+    return f"{quote}{name}{quote}"

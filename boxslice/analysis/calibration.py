@@ -18,6 +18,7 @@ from ..formulas.formula import parse
 from ..measurements.columns import Column, Label
 from ..measurements.formula_column import FormulaColumn, check_domain
 from ..measurements.rows import Measurements
+from ..reading.roles.field_finder import same_unit
 from ..reading.roles.request import AxisName
 from ..results.converted import Converted
 from ..results.saved import SavedFit
@@ -54,6 +55,13 @@ class Calibration:
     def inputs(self) -> Mapping[str, str]:
         """The unit of each column that the readings need: those of the fit's formula, or its one plain column."""
         return self.saved.formulas.get(self.given) or {self.label.name: self.label.unit}
+
+    def column_of(self, columns: Mapping[str, Column]) -> Column:
+        """The readings as the fit has them, from the columns that `inputs` names."""
+        inputs = {name: columns[name] for name in self.inputs}
+        if self.given in self.saved.formulas:
+            return FormulaColumn(self.label, parse(self.label.name), inputs)
+        return inputs[self.label.name]
 
     def confidence(self, of_readings: Fraction | None) -> Fraction | None:
         """The two risks add."""
@@ -126,12 +134,16 @@ class Calibration:
         if formula and column.label.name == self.label.name:
             return column  # a column of the formula's own values
         if len(self.inputs) > 1:
-            raise InputError(f"the fit's {self.given} is {self.label.name}, so the readings need all of its columns.")
+            names = " and ".join(f'"{name}"' for name in self.inputs)
+            raise InputError(
+                f"{data.source}: the fit's {self.given} is {self.label.name}, so the readings need all of its columns: "
+                f"{names}."
+            )
         [(name, unit)] = self.inputs.items()
         _check_unit(data, column.label, unit)
         if not formula:
             return column
-        computed = FormulaColumn(self.label, parse(self.label.name), {name: column})
+        computed = self.column_of({name: column})
         check_domain(data, computed, finite=self.given == "x")
         return computed
 
@@ -151,7 +163,7 @@ def _check(saved: SavedFit, given: str, has_others: bool, has_search: bool) -> N
 
 
 def _check_unit(data: Measurements, label: Label, unit: str) -> None:
-    if label.unit and unit and label.unit != unit:
+    if label.unit and unit and not same_unit(label.unit, unit):
         raise InputError(
             f'{data.source}, column "{label.name}": the readings are in {label.unit}, but the fit is in {unit}. '
             "Convert them first."

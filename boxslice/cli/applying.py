@@ -51,7 +51,7 @@ class _Run:
         counts: Counter[str] = Counter()
         try:
             rows = ConvertedFile(self._calibration, file.source, self._options.reading, file.name)
-            self._tell("Warning", *rows.stream.notes)
+            self._tell("Warning", *rows.notes)
             for block, converted in rows:
                 self._tell("Warning", *block.notes)
                 if not len(converted):

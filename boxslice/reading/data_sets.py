@@ -77,7 +77,8 @@ class DataSets:
         if axis and plan.x and choice.confidence and not is_noisy and not (choice.noise and axis.has_bars):
             y, is_noisy = columns.with_scatter(axis), True
         if skipped := [position for position in skipped if position not in self._rows.damaged]:
-            names = " or ".join(f'"{column.label.name}"' for column in read)
+            lacking = self._lacking(axis, skipped) or [column.label.name for column in read]
+            names = " or ".join(f'"{each}"' for each in lacking)
             fate = "skipped, with no value" if len(axes) == 2 else "no value"
             notes = [f"{self.text.name_lines(skipped)}: {fate} for {names}.", *notes]
         data = Measurements(
@@ -103,6 +104,13 @@ class DataSets:
             if self._job.table.text.pace != "live":
                 raise
         return self._job.narrowing.applied_to(data.take(self._in_domain(data, range(len(data)))))
+
+    def _lacking(self, y: Axis | None, skipped: Sequence[int]) -> list[str]:
+        """Where a row needs more columns than x and y: those that have no value in some of these rows."""
+        needed = {each.label.name: each.spec for each in (*self._plan.shared, *(y.measured if y else ()))}
+        if self._plan.mean or len(needed) <= bool(self._plan.x) + bool(y):
+            return []
+        return [name for name in needed if any(needed[name].is_missing(self.text.row(at).cells) for at in skipped)]
 
     def _in_domain(self, data: Measurements, indices: range) -> list[int]:
         """To a live stream, a row on which a formula has no value is one more unreadable line."""

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain
@@ -13,9 +15,12 @@ from ..formulas.formula import check_plus_minus
 from ..measurements.noisy_column import DEFAULT_CONFIDENCE, exact_confidence
 from .cells.fields import NumberField
 from .cells.notation import choose_notation, given_notation
+from .cells.time_formats import ELAPSED, given_as
 from .cells.values import Notation
 from .layout.options import LayoutOptions
+from .layout.shapes import tidy
 from .layout.table import Table, find_table
+from .layout.time_shapes import is_time
 from .options import ColumnName, ReadOptions
 from .roles.notes import three_sigmas
 from .roles.plan import Plan
@@ -57,11 +62,23 @@ class Job:
         return _number_places(self.plan)
 
 
-def open_table(source: Source, name: str, options: ReadOptions, pace: Pace) -> Table:
+def open_table(
+    source: Source,
+    name: str,
+    options: ReadOptions,
+    pace: Pace,
+    only: AxisName | None = None,
+    default: str | None = None,
+) -> Table:
     text = open_source(source, name, encoding=options.encoding, sheet=options.sheet, pace=pace)
-    return find_table(
-        text, LayoutOptions(options.skip, options.delimiter, options.decimal, options.columns, options.transpose)
-    )
+    layout = LayoutOptions(options.skip, options.delimiter, options.decimal, options.columns, options.transpose)
+    if only:
+        named = [each.lower() for each in _texts(options.x if only == "x" else options.y) or _texts(default)]
+        layout = layout._replace(
+            wanted={*named, *re.findall(r"[^\W\d]\w*", " ".join(named))},  # a formula's columns too
+            is_time=partial(_is_time, options.time_format) if only == "x" else None,
+        )
+    return find_table(text, layout)
 
 
 def make_job(table: Table, options: ReadOptions, only: AxisName | None = None, default: str | None = None) -> Job:
@@ -110,6 +127,14 @@ def _request(options: ReadOptions, only: AxisName | None, default: str | None) -
     )
     bars = BarChoice(limits, noise, confidence, _text(options.sigmas), options.scale is not None, options.bars_optional)
     return Request(columns, bars, TimeChoice() if only == "y" else TimeChoice(options.x_origin, options.time_format))
+
+
+def _is_time(pattern: str | None, text: str) -> bool:
+    if pattern is not None and pattern != ELAPSED:
+        with suppress(InputError):
+            given_as(pattern).instant(tidy(text))
+            return True
+    return is_time(tidy(text))
 
 
 def _text(value: object) -> str | None:

@@ -49,17 +49,18 @@ class Stream:
         default: str | None = None,
     ) -> None:
         """A `live` stream never waits for more lines than it needs, and goes on after one that is unreadable.
+        Any other looks ahead as far as it can without waiting for a silent pipe.
 
         `only` reads one axis, which then stands as both x and y. If the options do not name it, it is the column or
         formula `default` where the file has that, and else the one column of numbers.
         """
         if options.trials:
             raise InputError("--trials needs the whole table at once, so it cannot serve rows as they arrive.")
-        table = open_table(source, name or name_of(source), options, "live" if live else "stream")
+        table = open_table(source, name or name_of(source), options, "live" if live else "stream", only, default)
         job = make_job(table, options, only, default)
         self._reader = RowReader(job, job.notation)
         self._told: set[str] = set()
-        self.name = table.name
+        self.name, self.plan = table.name, job.plan
         self.header = table.layout.header if table.layout.named else []
         self.notes = self._new_notes(job.sigma_notes(1 if only else _TYPICAL_ROWS))
 
@@ -69,6 +70,8 @@ class Stream:
         end = range(reader.count, reader.count)
         text = TableText(reader.job, reader.lines.notation, ReadRows(range(0), end, []))
         yield RowBlock(end, [], text, self._new_notes(reader.closing_notes()), ())
+        if reader.job.table.text.interrupted:
+            raise KeyboardInterrupt
 
     @with_own_error_state
     def _block(self, rows: ReadRows) -> RowBlock:

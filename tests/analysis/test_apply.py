@@ -1,5 +1,6 @@
 import csv
 import io
+import json
 import math
 import random
 from fractions import Fraction
@@ -211,3 +212,116 @@ def test_a_reading_beside_a_pole_is_as_narrow_as_a_prediction(loaded):
     data = Measurements.from_values(xs, [round(2 / (x - 2.3), 2) for x in xs], y_radius="0.02")
     found = boxslice.apply(loaded(data, model="a/(x - b)", params={"a": (1, 3), "b": (2, "2.8")}), y=[2], radius="0.02")
     assert 3.27 < found.lo[0] <= 3.3 <= found.hi[0] < 3.33
+
+
+TWO_INPUTS = "u,v,z\n1,0,1\n0,1,10\n1,1,11\n"
+RATIO = "x,V,dV,I,dI\n1,1,0.1,1,0.1\n2,2,0.1,1,0.1\n"
+
+
+@pytest.mark.parametrize("named", ["u", "v", "V", "2"])
+@pytest.mark.parametrize(
+    ("options", "truth"),
+    [
+        (("--model", "p*u + q*v"), 12),
+        (("--x", "u", "--model", "p*x + q*v"), 12),
+        (("--x", "u^2", "--model", "p*x + q*v"), 14),
+    ],
+)
+def test_each_variable_is_read_from_its_own_column_whichever_is_named(named, options, truth, run):
+    ran = run(TWO_INPUTS, (*options, "--y", "z", "--y-err", "0.01"), "u,v,p\n2,1,\n", "--x", named, "--format", "json")
+    lo, hi = ran.records[0]["hull"]["y"]
+    assert truth - 0.1 < lo < truth < hi < truth + 0.1 and not ran.err
+
+
+@pytest.mark.parametrize(
+    ("readings", "named", "message"),
+    [
+        ("u,w\n2,1\n", "u", 'named "v"'),
+        ("w,v\n2,1\n", "v", 'named "u"'),
+        ("u,v\n2,high\n", "u", 'named "v"'),
+        ("u,v,w\n2,1,3\n", "w", 'does not use --x "w"'),
+        ("u,v\n2,2024-01-01\n", "u", '"v" holds times'),
+        ("u,v\n2024-01-01,2\n", "v", '"u" holds times'),
+    ],
+)
+def test_a_variable_that_cannot_be_read_is_named(readings, named, message, run):
+    ran = run(TWO_INPUTS, ("--model", "p*u + q*v", "--y", "z", "--y-err", "0.01"), readings, "--x", named)
+    assert (ran.code, ran.out) == (2, "") and message in ran.err
+
+
+def test_warnings_name_the_column_that_lacks_a_bar_or_a_value(run):
+    plane = (TWO_INPUTS, ("--model", "p*u + q*v", "--y", "z", "--y-err", "0.01"))
+    assert '"v" has no error bar' in run(*plane, "u,v\n2,1\n", "--x", "u", "--x-err", "0.1").err
+    assert '"u" has no error bar' in run(*plane, "u,v\n2,1\n", "--x", "v", "--x-err", "0.1").err
+    assert 'line 2: no value for "v".' in run(*plane, "u,v\n2,\n1,1\n", "--x", "u").err
+    warnings = run(RATIO, ("--x", "x", "--y", "V/I"), "V,dV,I\n2,0.1,1\n2,0.1,\n").err
+    assert '"I" has no error bar' in warnings and 'line 3: no value for "I".' in warnings
+
+
+def test_the_library_takes_no_column_as_exact_in_silence(loaded):
+    ratio = loaded(boxslice.read_csv(io.StringIO(RATIO), x="x", y="V/I"))
+    for radius, message in (({"V": 0.1}, '"I" need a bar'), ({"V": 0.1, "i": 0.1}, 'a bar for "i"')):
+        with pytest.raises(InputError, match=message):
+            boxslice.apply(ratio, y={"V": [2], "I": [1]}, radius=radius)
+    plane = loaded(boxslice.read_csv(io.StringIO(TWO_INPUTS), model="p*u + q*v", y_err=0.01), model="p*u + q*v")
+    with pytest.warns(boxslice.ReadingWarning, match='"v" has no bar'):
+        boxslice.apply(plane, x={"u": [2], "v": [1]}, radius={"u": 0.1})
+
+
+@pytest.mark.parametrize("formula", [(), ("--y", "2*V")])
+@pytest.mark.parametrize(
+    ("header", "readings", "options"),
+    [
+        ("V (mV),dV (mV)", "V,dV (V)\n0.01,0.0001\n", ()),
+        ("V (mV),dV (mV)", "V,dV\n0.01,0.0001 V\n", ()),
+        ("V (mV),dV (mV)", "V,spread (V)\n0.01,0.0001\n", ("--y-err", "spread")),
+        ("V (mV),dV (mV)", "V,V_sd (V)\n0.01,0.0001\n", ("--confidence", "95%")),
+        ("V (mV),dV (mV)", "V,V_lo (V),V_hi (V)\n0.01,0,0.02\n", ()),
+        ("V,dV (mV)", "V (V)\n0.01\n", ("--y-err", "0")),
+        ("V,V_sd (mV)", "V,dV (V)\n0.01,0.0001\n", ()),
+    ],
+)
+def test_a_unit_that_only_an_error_column_names_is_saved_and_compared(header, readings, options, formula, run):
+    ran = run(f"m,{header}\n0,0,0.1\n10,20,0.1\n", ("--x", "m", *formula), readings, *options)
+    assert (ran.code, ran.out) == (2, "") and "in V, but the fit is in mV" in ran.err
+
+
+def test_two_spellings_of_a_unit_agree_and_two_sides_of_a_bar_must(run):
+    fitted = "m,V,dV (µV)\n0,0,0.1\n10,20,0.1\n"
+    assert run(fitted, (), "V (uV)\n5\n", "--y-err", "0").code == 0
+    assert run(fitted, (), "V,V_lo (V),V_hi (µV)\n5,4,6\n").code == 2
+
+
+def test_a_fit_that_was_saved_without_the_unit_of_its_error_column_still_verifies(cli, tmp_path):
+    (rows := tmp_path / "rows.csv").write_text("m,V,dV (mV)\n0,0,0.1\n10,20,0.1\n")
+    cli("fit", rows, "--save", saved := tmp_path / "fit.json")
+    for unit, code in ((None, 0), ("mV", 0), ("V", 1)):
+        saved.write_text(json.dumps(json.loads(saved.read_text()) | {"units": {"x": None, "y": unit}}))
+        assert cli("verify", saved, rows).code == code
+
+
+@pytest.mark.parametrize("header", ["time", "sample time", "time (UTC)", "date time", None])
+@pytest.mark.parametrize(
+    ("cell", "options"),
+    [
+        ("2024-03-13 13:00:00", ()),
+        ("13/03/2024 13:00", ()),
+        ("3/13/2024 1:00 PM", ()),
+        ("13 Mar 2024 13:00", ()),
+        ("Mar 13, 2024 13:00", ()),
+        ("20240313 1300", ("--time-format", "%Y%m%d %H%M")),
+    ],
+)
+def test_one_column_of_times_stays_one(header, cell, options, run):
+    log = "time,hours\n2024-03-13T00:00:00,0\n2024-03-14T00:00:00,24\n"
+    readings = "".join(f"{line}\n" for line in (header, cell, cell) if line)
+    ran = run(log, ("--y-err", "0"), readings, "--x", "time" if header else "1", *options)
+    titles, *rows = csv.reader(io.StringIO(ran.out))
+    assert titles[:2] == [header or "column 1", "y_lo"] and not ran.err
+    assert [(row[0], float(row[1]), float(row[2])) for row in rows] == [(cell, 13, 13)] * 2
+
+
+def test_readings_that_miss_a_given_time_format_are_not_taken_as_seconds(run):
+    log = "time,hours\n2024-03-13T00:00:00,0\n2024-03-14T00:00:00,24\n"
+    ran = run(log, ("--y-err", "0"), "time\n20241340\n", "--x", "time", "--time-format", "%Y%m%d")
+    assert ran.code == 2 and "--time-format" in ran.err

@@ -9,7 +9,7 @@ from reading.random_files import random_file
 from boxslice import InputError
 from boxslice.reading import row_reader
 from boxslice.reading.options import ReadOptions
-from boxslice.reading.sources import source
+from boxslice.reading.sources import pipes, source
 from boxslice.reading.stream import Stream
 
 
@@ -114,3 +114,76 @@ def test_memory_does_not_grow(monkeypatch):
 
     peak(3000)
     assert peak(60_000) < 1.3 * peak(6000)
+
+
+class Trickle(io.BufferedReader):
+    """A real pipe that is given its next part only when the reader waits. As on Windows, it claims to be seekable."""
+
+    def __init__(self, parts):
+        reading, self._writing = os.pipe()
+        super().__init__(io.FileIO(reading))
+        self.parts = list(parts)
+
+    def seekable(self):
+        return True
+
+    def read(self, size=-1):
+        raise AssertionError("this would wait for a full chunk")
+
+    def read1(self, size=-1):
+        if not self.parts:
+            return b""
+        if (part := self.parts.pop(0)) is KeyboardInterrupt:
+            raise part
+        os.write(self._writing, part.encode())
+        return super().read1(size)
+
+    def close(self):
+        if not self.closed:
+            os.close(self._writing)
+        super().close()
+
+
+@pytest.fixture
+def impatient(monkeypatch):
+    monkeypatch.setattr(pipes, "_PATIENCE_SECONDS", 0)
+
+
+@pytest.mark.parametrize("live", [False, True])
+def test_a_pipe_that_claims_to_be_seekable_is_not_waited_for(live, impatient):
+    with Trickle(["x,y\n1,2\n2,4\n", "3,6\n"]) as pipe:
+        assert next(iter(Stream(pipe, ReadOptions(y_err=1), live=live))).positions == range(2) and pipe.parts
+
+
+@pytest.mark.parametrize(("header", "row"), [("v\n", "5.0"), ("sample,v (V)\n", "first,5"), ("Gain,4\nt,v\n", "1,5")])
+def test_the_first_reading_of_a_slow_pipe_is_handed_on_alone(header, row, impatient):
+    with Trickle([header, f"{row}\n", f"{row}\n"]) as pipe:
+        block = next(iter(Stream(pipe, ReadOptions(y_err=1), only="y", default="v")))
+        assert block.csv_lines() == [row] and len(pipe.parts) == 1
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Device,ABC\nGain,5\nRate,10\nt,v\n1,5\n2,\n3,7\n\nTotal,12\nEnd of log\n",
+        "v\n5.0\n\n7\n# remark\n8\n\n\n",
+        "t,v\n1,2\n2,4\n3,5\n4,9\n\n10,20\n",
+        "t,v\n1,2\n2,4\nSecond run\nt,v\n3,5\n",
+    ],
+)
+def test_a_slow_pipe_gives_the_rows_that_a_file_does(text, impatient):
+    def lines(file):
+        return [
+            line for block in Stream(file, ReadOptions(y_err=1), only="y", default="v") for line in block.csv_lines()
+        ]
+
+    with Trickle(text.splitlines(keepends=True)) as pipe:
+        assert lines(pipe) == lines(io.BytesIO(text.encode()))
+
+
+def test_ctrl_c_hands_on_the_whole_lines_that_have_arrived(impatient):
+    lines = []
+    with Trickle(["name,w\na,5\nb,6\nc,7", KeyboardInterrupt]) as pipe, pytest.raises(KeyboardInterrupt):
+        for block in Stream(pipe, ReadOptions(y_err=1), only="y", default="v"):
+            lines += block.csv_lines()
+    assert lines == ["a,5", "b,6"]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import csv
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from ...arithmetic.values import NUMBER, PLUS_MINUS, shorten
@@ -95,6 +95,16 @@ def choose_splitter(lines: Sequence[str], decimal: str | None, source: str) -> S
     if clean[0].delimiter == SPACES:
         return next((each for each in present if _parts_header_and_rows(each, lines)), clean[0])
     return clean[0]
+
+
+def is_column_of_times(lines: Sequence[str], is_time: Callable[[str], bool]) -> bool:
+    """At most one name, over lines of which most are one time each, whatever spaces or commas that holds."""
+    lines = [line.strip() for line in lines if not is_comment(line) and not is_blank(line)]
+    first = next((at for at, line in enumerate(lines) if is_time(line)), None)
+    if first is None or (first and re.search("[,;|\t]", lines[first - 1])):
+        return False
+    rows = [line for line in lines[first:] if re.search("[0-9]", line)]
+    return 2 * sum(map(is_time, rows)) > len(rows)
 
 
 def _is_one_column(lines: Sequence[str], decimal: str | None) -> bool:

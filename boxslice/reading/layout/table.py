@@ -9,7 +9,7 @@ from ...errors import InputError
 from ..sources.grid import blocks_of
 from ..sources.places import Places
 from ..sources.text import Grid, Text
-from .dialect import Splitter
+from .dialect import Splitter, is_blank, is_comment
 from .first_rows import SAMPLE_ROWS
 from .footer import LONGEST_FOOTER, Footer
 from .layout import Layout, find_layout
@@ -46,18 +46,29 @@ class Table:
         return self.text.notes
 
     def blocks(self) -> Iterator[range]:
-        """The numbers of the body's lines. Unless the text is read whole, asking for a block forgets the last."""
+        """The numbers of the body's lines. Unless the text is read whole, asking for a block may forget the last."""
         text, number = self.text, self.layout.first_line
         while text.reach(number):
             stop = text.block_around(number)[0].stop
-            if text.pace == "stream":
-                text.reach(stop + 2 * LONGEST_FOOTER)
+            if text.pace == "stream" and not text.look_ahead(stop + 2 * LONGEST_FOOTER) and not text.ended:
+                stop = min(stop, self._sure_stop())
+                if stop <= number:
+                    text.read_more()
+                    continue
             if (stop := min(stop, self.stop)) <= number:
                 return
             yield range(number, stop)
             if text.pace != "whole":
-                text.forget_before(stop - 1)
+                # A footer is told by the rows above it too, though a slow pipe gives them one by one.
+                text.forget_before(min(stop - 1, text.held.stop - (2 * LONGEST_FOOTER if text.pace == "stream" else 0)))
             number = stop
+
+    def _sure_stop(self) -> int:
+        """While a pipe is silent: the line after those that are no footer or trailing gap, whatever follows."""
+        text, shape = self.text, self.layout.row_shape
+        footer = shape.footer_above(text, text.held.stop).lines if shape else ()
+        above = text.lines(reversed(range(text.held.start, footer[0].number if footer else text.held.stop)))
+        return next((number + 1 for number, line in above if not is_blank(line) and not is_comment(line)), 0)
 
     def raw(self, block: range) -> bytes:
         """The block's lines in UTF-8, each with its line break."""

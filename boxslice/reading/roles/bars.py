@@ -11,6 +11,7 @@ from typing import NamedTuple
 from ...arithmetic.intervals import ONE
 from ...arithmetic.values import exact_number
 from ...errors import InputError
+from ...measurements.columns import Label
 from ..cells.bar_specs import Around, BarSpec, Between, InCells
 from ..cells.fields import Field, TimeField
 from ..cells.radii import ByFormula, Datasheet, Radius
@@ -64,6 +65,10 @@ class BarsOf:
         # A plain number is all digits after its first character.
         odd = [cell for cell in self._heading.filled if not cell[1:].replace(".", "").isdigit()]
         self._forms = {bar_form(split_unit(cell)[0]) for cell in odd} if quantity.value else set()
+
+    def label(self, name: str, words: str) -> Label:
+        """Once the bar is found, since an error column may be the only one to name the unit."""
+        return Label(name, self.unit or self._columns.lent_unit, words)
 
     def exact(self) -> Found:
         if "limit" in self._forms and all(bar_form(split_unit(cell)[0]) for cell in self._heading.filled):

@@ -26,6 +26,7 @@ class ErrorColumns:
     ) -> None:
         """`option` is the one that settles a doubt."""
         self._source, self._quantity, self._unit, self._option = source, quantity, unit, option
+        self.lent_unit = ""  # that of an error column, if the quantity names none
         self._fields, self._notes = fields, notes
 
     def of_form(self, forms: Sequence[tuple[str, ...]]) -> list[Part]:
@@ -68,7 +69,7 @@ class ErrorColumns:
         return InColumn(field, multiple / claim.sigmas if claim else multiple, percent, signed)
 
     def check_unit(self, heading: Heading, unit: str) -> None:
-        name = self._quantity.name
+        name, unit = self._quantity.name, unit or self.lent_unit
         if not heading.unit or heading.qualifier or same_unit(heading.unit, unit):
             return
         if unit or re.search(r"%|‰|^pp[mb]$|^[×x*]?[0-9]", heading.unit):
@@ -78,6 +79,7 @@ class ErrorColumns:
                 f"Convert it, with the right number in {self._option} 'FACTOR*`{heading.name}`'."
             )
         self._notes.append(f'"{name}" names no unit, so it is taken to be in that of "{heading.text}".')
+        self.lent_unit = heading.unit
 
     def _is_percent(self, heading: Heading, relative: str) -> bool:
         name, unit = self._quantity.name, self._unit

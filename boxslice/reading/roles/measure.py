@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ...arithmetic.intervals import ZERO
-from ...measurements.columns import Label
 from ...measurements.noisy_column import SigmaSize
 from ..cells.bar_specs import Around, BarSpec, InCells
 from ..cells.radii import ByFormula, Datasheet, InColumn, Radius
@@ -24,18 +23,19 @@ def measure(
     if limit and not noise and surroundings.choice.confidence is not None:
         quantity = _without_idle_columns(quantity, limit, surroundings.notes)
     bars = BarsOf(quantity, axis, surroundings)
-    label = Label(quantity.name or f"col{quantity.place + 1}", bars.unit)
+    name = quantity.name or f"col{quantity.place + 1}"
     if surroundings.choice.confidence is None:
         found = (
             bars.by_option(limit) if limit else bars.limits_in_file() or bars.bounds_from_sigmas() or bars.in_header()
         )
         spec, words, from_sigmas = found or bars.exact()
+        label = bars.label(name, words)
         sigma = bars.for_least_squares(limit) if quantity.value else None
-        return Measured(label._replace(bars=words), spec, words != "exact", None, sigma, from_sigmas)
+        return Measured(label, spec, words != "exact", None, sigma, from_sigmas)
 
     if noise and isinstance(noise.radius, Datasheet) and not any(noise.radius):
         hard = bars.by_option(limit) if limit else bars.limits_in_file() or bars.in_header() or bars.by_option(noise)
-        return Measured(label._replace(bars=hard.words), hard.spec, True, None, None, hard.from_sigmas)
+        return Measured(bars.label(name, hard.words), hard.spec, True, None, None, hard.from_sigmas)
     sigmas = bars.by_option(noise, as_sigma=True) if noise else bars.sigmas_in_file()
     if not sigmas and surroundings.choice.file_gives_noise and (own := bars.limits_in_file() or bars.in_header()):
         sigmas = own._replace(words=own.words.removeprefix("± ").removeprefix("with "))
@@ -43,10 +43,10 @@ def measure(
     else:
         hard = bars.by_option(limit) if limit else bars.limits_in_file() or bars.in_header() or bars.exact()
     if not sigmas:
-        return Measured(label._replace(bars=hard.words), hard.spec, hard.words != "exact", None, None, hard.from_sigmas)
+        return Measured(bars.label(name, hard.words), hard.spec, hard.words != "exact", None, None, hard.from_sigmas)
     words = describe_bars(hard.words, sigmas.words)
     sigma_of = _noise_of(sigmas.spec, quantity.place)
-    return Measured(label._replace(bars=words), hard.spec, True, sigma_of, None, hard.from_sigmas)
+    return Measured(bars.label(name, words), hard.spec, True, sigma_of, None, hard.from_sigmas)
 
 
 def _without_idle_columns(quantity: Quantity, limit: Given, notes: list[str]) -> Quantity:

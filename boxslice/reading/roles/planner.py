@@ -148,7 +148,7 @@ class _Planner:
         if x is None and variables and ("x" not in names or "x" in variables):
             first = "x" if "x" in variables else next(iter(variables))
             x = Expression(first, {first: variables[first]})
-        elif x and variables and not _model_uses(x, names, variables):
+        elif x and variables and not self._choice.only and not _model_uses(x, names, variables):
             raise InputError(f"--model '{model}' does not use --x \"{x.text}\". Write x for it, or drop --x.")
         return x, variables
 

@@ -66,7 +66,6 @@ def mean_of(
     noise: Given | None,
 ) -> Mean:
     bars = [BarsOf(Quantity(heading.name, unit, heading), "y", surroundings) for heading in headings]
-    unit = bars[0].unit
     trials = [Measured(Label(heading.name), Trial(each.field)) for heading, each in zip(headings, bars, strict=True)]
     is_noisy = surroundings.choice.confidence is not None
     if not (spread or limit or is_noisy):
@@ -88,4 +87,4 @@ def mean_of(
     elif is_noisy:
         sigma, words = "trials", describe_bars(words, "the trials")
     names = ", ".join(heading.name or heading.called for heading in headings)
-    return Mean(Label(MEAN, unit, f"of {names} {words}"), trials, spread, radius, sigma)
+    return Mean(bars[0].label(MEAN, f"of {names} {words}"), trials, spread, radius, sigma)

@@ -10,7 +10,7 @@ from typing import IO, Any
 from ...errors import InputError
 from .decoding import GZIP_SIGNATURE, expanded, text_chunks
 from .digest import Digest
-from .pipes import arrivals
+from .pipes import Pipe, may_fall_silent
 from .places import Places
 from .records import Records
 from .text import Pace, Text
@@ -36,8 +36,8 @@ def open_source(
 ) -> Text:
     """The form is told by the content, never by the name."""
     digest = Digest() if pace == "whole" else None
-    chunks = _raw_chunks(source, name, live=pace == "live")
-    start, chunks = _peek(digest.tapped(chunks) if digest else chunks)
+    raw = _RawChunks(source, name, pace)
+    start, chunks = _peek(digest.tapped(iter(raw)) if digest else iter(raw))
     if start.startswith(GZIP_SIGNATURE):
         start, chunks = _peek(expanded(chunks, name, CHUNK_BYTES))
     if start.startswith(_WORKBOOK_SIGNATURES):
@@ -47,7 +47,8 @@ def open_source(
     if sheet is not None:
         raise InputError(f"{name} is no workbook, and so has no sheets. Drop --sheet.")
     records = Records(name, live=pace == "live")
-    text = Text(records.blocks(text_chunks(start, chunks, name, encoding)), Places(name), pace, digest, records.noted)
+    blocks = records.blocks(text_chunks(start, chunks, name, encoding))
+    text = Text(blocks, Places(name), pace, digest, records.noted, pipe=raw.pipe)
     first_lines = text.block_around(1)[1] if text.reach(1) else b""
     if b"&" in first_lines and b"\\" in first_lines:
         from .latex import is_latex, read_latex
@@ -65,23 +66,27 @@ def _peek(chunks: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
     return start, chain([start], chunks)
 
 
-def _raw_chunks(source: Source, name: str, live: bool) -> Iterator[bytes]:
-    try:
-        if isinstance(source, str | os.PathLike):
-            with open(source, "rb") as file:
-                yield from _drained(file, live)
-        else:
-            yield from _drained(source, live)
-    except OSError as error:
-        raise InputError(f"cannot read {name}: {error.strerror or error}. Check the path.") from None
-    except UnicodeError:
-        raise InputError(f"cannot decode {name}. Pass its path, or a binary stream.") from None
+class _RawChunks:
+    def __init__(self, source: Source, name: str, pace: Pace) -> None:
+        self._source, self._name, self._pace = source, name, pace
+        self.pipe: Pipe | None = None  # from the first chunk on, if the source is one and is not read whole
 
+    def __iter__(self) -> Iterator[bytes]:
+        try:
+            if isinstance(self._source, str | os.PathLike):
+                with open(self._source, "rb") as file:
+                    yield from self._drained(file)
+            else:
+                yield from self._drained(self._source)
+        except OSError as error:
+            raise InputError(f"cannot read {self._name}: {error.strerror or error}. Check the path.") from None
+        except UnicodeError:
+            raise InputError(f"cannot decode {self._name}. Pass its path, or a binary stream.") from None
 
-def _drained(file: IO[Any], live: bool) -> Iterator[bytes]:
-    may_fall_silent = live and (file.isatty() or not file.seekable())
-    for chunk in arrivals(file, CHUNK_BYTES) if may_fall_silent else _full_chunks(file):
-        yield chunk.encode(errors="replace") if isinstance(chunk, str) else chunk
+    def _drained(self, file: IO[Any]) -> Iterator[bytes]:
+        self.pipe = Pipe(file) if self._pace != "whole" and may_fall_silent(file) else None
+        for chunk in self.pipe.arrivals(CHUNK_BYTES) if self.pipe else _full_chunks(file):
+            yield chunk.encode(errors="replace") if isinstance(chunk, str) else chunk
 
 
 def _full_chunks(file: IO[Any]) -> Iterator[Any]:

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Literal, NamedTuple
 
 from .digest import Digest
+from .pipes import Pipe
 from .places import Noted, Places
 
-# "whole" reads all and keeps it. "stream" reads ahead, and forgets. "live" forgets, and waits for no line ahead.
+# "whole" reads all and keeps it. "stream" reads ahead unless a pipe falls silent, and forgets. "live" forgets, and
+# waits for no line ahead.
 Pace = Literal["whole", "stream", "live"]
 
 
@@ -40,9 +43,12 @@ class Text:
         digest: Digest | None = None,
         noted: Noted | None = None,
         grid: Grid | None = None,
+        pipe: Pipe | None = None,
     ) -> None:
         self.places, self.pace, self.digest, self.grid = places, pace, digest, grid
         self.noted = noted or Noted()
+        self.interrupted = False  # Ctrl-C has ended it early. Whoever reads it stops after the lines that are held.
+        self._pipe = pipe if pace == "stream" else None
         self._coming: Iterator[Block] | None = iter(blocks)
         self._blocks: list[bytes] = []
         self._firsts = [1]
@@ -66,7 +72,10 @@ class Text:
 
     def read_more(self) -> bool:
         """Waits for one more block. False at the end."""
-        if self._coming is None or (block := next(self._coming, None)) is None:
+        block = None
+        with self._ended_by_ctrl_c():
+            block = next(self._coming, None) if self._coming else None
+        if block is None:
             self._coming = None
             return False
         self._blocks.append(block.content)
@@ -79,6 +88,13 @@ class Text:
         """Waits for this line. False if the text ends before it."""
         while number >= self._firsts[-1] and self.read_more():
             pass
+        return number < self._firsts[-1]
+
+    def look_ahead(self, number: int) -> bool:
+        """Like `reach`, but also False if a live text or a silent pipe would have to be waited for."""
+        with self._ended_by_ctrl_c():
+            while number >= self._firsts[-1] and self._is_flowing():
+                self.read_more()
         return number < self._firsts[-1]
 
     def forget_before(self, number: int) -> None:
@@ -109,6 +125,19 @@ class Text:
         """With the offsets of a block's line breaks, one line can be had without splitting them all."""
         self._breaks[first] = breaks
         self._split.pop(first, None)
+
+    def _is_flowing(self) -> bool:
+        return not self.ended and self.pace != "live" and (self._pipe is None or self._pipe.is_flowing())
+
+    @contextmanager
+    def _ended_by_ctrl_c(self) -> Iterator[None]:
+        """Or the lines that were read ahead from a pipe would be lost. Half a line is dropped."""
+        try:
+            yield
+        except KeyboardInterrupt:
+            if self._pipe is None:
+                raise
+            self._coming, self.interrupted = None, True
 
     def _index(self, number: int) -> int:
         if not self._firsts[0] <= number < self._firsts[-1]:
