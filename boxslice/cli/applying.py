@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 from collections import Counter
 from collections.abc import Iterator
 
@@ -20,7 +19,7 @@ from ..results.saved import load
 from .exits import ANSWERED, BAD_INPUT, PROVED_NO, UNDECIDED
 from .files import Input, inputs
 from .options import Options
-from .streams import data_stream, tell
+from .streams import Signals, data_stream, tell, until_pipe_closes
 
 
 def convert_files(options: Options, saved: str, given: AxisName, search_x: str | None) -> int:
@@ -34,7 +33,7 @@ def convert_files(options: Options, saved: str, given: AxisName, search_x: str |
         tell("Error", str(proof))
         return PROVED_NO
     conversion = _Run(calibration, options)
-    with contextlib.suppress(BrokenPipeError):
+    with Signals(), until_pipe_closes():
         for file in files:
             conversion.convert(file)
     return conversion.code
@@ -95,6 +94,8 @@ class _Run:
                 f"each row's bounds hold with {show_exactly(100 * converted.confidence)}% confidence, "
                 "if the noise is independent and normal. The risks of the fit and of the reading add."
             )
+        elif "trials" in calibration.saved.reading and "range" in str(calibration.saved.reading.get("y_err", "range")):
+            yield "the fit's bars are the spread of its trials. That is a convention and no limit, so bounds may miss."
         if sought in calibration.saved.formulas:
             yield f"the bounds are on {(data.x if sought == 'x' else data.y).label.name}, which is the fit's {sought}."
         if sought == "x" and data.x_origin:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from importlib import import_module
 from typing import Any
 
@@ -15,7 +14,7 @@ from ..errors import InputError
 from . import commands
 from .exits import ANSWERED, BAD_INPUT, INTERNAL_ERROR
 from .help import Overview
-from .streams import check_standard_output, guarded_streams, tell
+from .streams import check_standard_output, guarded_streams, tell, until_pipe_closes
 
 
 class _Commands(Mapping[str, click.Command]):
@@ -44,12 +43,12 @@ class _Program(Overview):
     """A closed pipe ends it quietly. Left to click, it would give exit 1."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        with suppress(BrokenPipeError):
+        with until_pipe_closes():
             return super().parse_args(ctx, args)
         raise click.exceptions.Exit(ANSWERED)
 
     def invoke(self, ctx: click.Context) -> Any:
-        with suppress(BrokenPipeError):
+        with until_pipe_closes():
             return super().invoke(ctx)
         return ANSWERED
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import shlex
 import sys
 from collections.abc import Callable, Sequence
@@ -20,7 +19,7 @@ from .files import Input, inputs, stray_word_hint
 from .options import Options
 from .progress import Update, progress
 from .refusals import with_commands
-from .streams import data_stream, tell
+from .streams import data_stream, tell, until_pipe_closes
 from .suggest import Suggester, as_words
 
 if TYPE_CHECKING:
@@ -103,7 +102,7 @@ class Runner(Generic[R]):
                 "Warning",
                 f"with under 5% to spare on the bars, {name} is fragile: it is narrow because it is nearly empty.",
             )
-        with contextlib.suppress(BrokenPipeError):
+        with until_pipe_closes():
             self._print()
         if self._options.plot is not None:
             from ..report.plot.saving import plot

@@ -1,16 +1,27 @@
-"""The standard streams. Whatever becomes of standard error, the result and the exit code stay the same."""
+"""The standard streams, and the signals that end a run.
+
+Whatever becomes of standard error, the result and the exit code stay the same.
+"""
 
 from __future__ import annotations
 
 import contextlib
+import errno
 import io
 import os
+import signal
 import sys
+import threading
+import time
 from collections.abc import Iterator
 from typing import Any, TextIO
 
 from ..errors import InputError
 from ..report.safety import SPELL_OUT, printable
+
+_ENDINGS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
+# One request to stop may arrive twice, as `timeout` sends it. A later one means that the caller will wait no longer.
+_REPEAT_SECONDS = 1
 
 
 def tell(title: str, message: str) -> None:
@@ -29,6 +40,51 @@ def data_stream() -> TextIO:
 def check_standard_output() -> None:
     if sys.stdout is None:
         raise InputError("standard output is closed, so there is nowhere to write the result.")
+
+
+@contextlib.contextmanager
+def until_pipe_closes() -> Iterator[None]:
+    """The block ends quietly when nobody reads its output any more. Windows tells that by EINVAL."""
+    try:
+        yield
+    except OSError as error:
+        if not isinstance(error, BrokenPipeError) and error.errno != errno.EINVAL:
+            raise
+
+
+class Signals:
+    """Within `with`, a request to stop acts as Ctrl-C does, so that what has been found can still be printed.
+
+    On leaving, the signal takes its usual course, so the caller sees what ended the run.
+    """
+
+    def __init__(self) -> None:
+        self._usual: dict[int, Any] = {}
+        self._first: tuple[int, float] | None = None  # the signal, and when it came
+        self._interrupts = True
+
+    def __enter__(self) -> Signals:
+        for number in _ENDINGS if threading.current_thread() is threading.main_thread() else ():
+            if signal.getsignal(number) in (signal.SIG_DFL, signal.default_int_handler):
+                self._usual[number] = signal.signal(number, self._receive)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.hold()
+        for number, handler in self._usual.items():
+            signal.signal(number, handler)
+        if self._first:
+            signal.raise_signal(self._first[0])
+
+    def hold(self) -> None:
+        """From now on, a signal waits for the end of the block."""
+        self._interrupts = False
+
+    def _receive(self, number: int, _: object) -> None:
+        self._first = self._first or (number, time.monotonic())
+        if self._interrupts or time.monotonic() > self._first[1] + _REPEAT_SECONDS:
+            self.hold()
+            raise KeyboardInterrupt
 
 
 @contextlib.contextmanager

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import sys
 from collections import deque
 from collections.abc import Iterable
@@ -20,7 +19,7 @@ from .exits import ANSWERED, INTERRUPTED, PROVED_NO
 from .files import Input
 from .live import Redraw, live_lines
 from .options import Options
-from .streams import data_stream, tell
+from .streams import Signals, data_stream, tell, until_pipe_closes
 
 
 class Watcher:
@@ -35,19 +34,22 @@ class Watcher:
 
     def watch(self, file: Input) -> int:
         """Returns the exit code. However the watch ends, what it has found is printed."""
-        try:
-            with contextlib.suppress(BrokenPipeError), live_lines() as self._redraw:
-                self._follow(Stream(file.source, self._options.reading, file.name, live=True))
-        except KeyboardInterrupt:
-            self._end()
-            return INTERRUPTED
-        except InputError:
-            if self._started:
+        with Signals() as signals:
+            try:
+                with until_pipe_closes(), live_lines() as self._redraw:
+                    self._follow(Stream(file.source, self._options.reading, file.name, live=True))
+                signals.hold()  # the signal that has ended the writer may be about to arrive here too
+            except KeyboardInterrupt:
                 self._end()
-            raise
-        if not self._started:
-            raise InputError(f"{file.name} ended with no row to watch.")
-        self._end()
+                return INTERRUPTED
+            except InputError:
+                signals.hold()
+                if self._started:
+                    self._end()
+                raise
+            if not self._started:
+                raise InputError(f"{file.name} ended with no row to watch.")
+            self._end()
         return PROVED_NO if any(monitor.breaks for monitor in self._sensors.monitors) else ANSWERED
 
     def _follow(self, stream: Stream) -> None:
@@ -91,7 +93,7 @@ class Watcher:
 
     def _end(self) -> None:
         self._redraw = lambda lines: None
-        with contextlib.suppress(BrokenPipeError):
+        with until_pipe_closes():
             for monitor in self._sensors.monitors:
                 self._print(monitor.end())
 

@@ -162,3 +162,19 @@ def test_a_terminal_gets_a_live_line_and_ctrl_c_the_end(watching):
     [end] = map(json.loads, child.stdout)
     assert (end["event"], end["hull"]["a"], child.wait()) == ("end", [0.5, 1.5], 130)
     os.close(ours)
+
+
+@posix
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP"])
+@pytest.mark.parametrize("writer_ends_too", [False, True])
+def test_a_request_to_stop_prints_the_end_first(name, writer_ends_too, watching):
+    number = getattr(signal, name)
+    child = watching("--format", "json", "--every", "2", preexec_fn=lambda: signal.signal(number, signal.SIG_DFL))
+    child.stdin.write(b"x,y,dy\n0,0,0.5\n2,2,0.5\n")
+    assert json.loads(child.stdout.readline())["event"] == "status"
+    child.send_signal(number)
+    child.send_signal(number)  # as `timeout` does
+    if writer_ends_too:
+        child.stdin.close()
+    [end] = map(json.loads, child.stdout)
+    assert (end["event"], end["hull"]["a"], child.wait()) == ("end", [0.5, 1.5], -number)

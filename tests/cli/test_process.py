@@ -1,17 +1,23 @@
 """What only a real process shows: terminals, pipes, signals and encodings."""
 
+import errno
+import io
 import os
 import signal
 import struct
 import subprocess
 import sys
+import threading
 
 import pytest
-from samples import PAPER
+from samples import PAPER, ROOT
+
+from boxslice.cli.main import run
 
 pty = pytest.importorskip("pty")
 fcntl, termios = pytest.importorskip("fcntl"), pytest.importorskip("termios")
 COMMAND = [sys.executable, "-m", "boxslice"]
+SPECIMEN = ROOT / "tests" / "specimens" / "format_1.json"
 
 
 def on_terminal(*arguments, columns=80, stdout=None, **environment):
@@ -118,6 +124,46 @@ def test_ctrl_c_gives_130_and_no_traceback():
         assert b"missing.csv" in child.stderr.readline()
         child.send_signal(signal.SIGINT)
         assert b"Traceback" not in child.communicate()[1] and child.returncode == 130
+
+
+def test_apply_answers_each_row_of_a_pipe_that_stays_open():
+    with subprocess.Popen(
+        [*COMMAND, "apply", SPECIMEN, "--y-err", "0.1", "--digits", "3"],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        bufsize=0,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as child:
+        (timer := threading.Timer(60, child.kill)).start()
+        child.stdin.write(b"sample,y\nA,5\n")
+        lines = [child.stdout.readline(), child.stdout.readline()]
+        child.stdin.write(b"B,5\n")
+        lines.append(child.stdout.readline())
+        child.send_signal(signal.SIGINT)
+        code = child.wait()
+        timer.cancel()
+    assert (lines[1:], code) == ([b"A,5,1.88,2.71,false\n", b"B,5,1.88,2.71,false\n"], 130)
+
+
+class ClosedOnWindows(io.StringIO):
+    def write(self, text):
+        raise OSError(errno.EINVAL, "Invalid argument")
+
+
+@pytest.mark.parametrize(
+    ("words", "code"),
+    [
+        (["fit", PAPER], 0),
+        (["fit", ROOT / "sample_data" / "no_line.csv", "--format", "json"], 1),
+        (["monitor", PAPER, "--every", "1"], 0),
+        (["apply", SPECIMEN, PAPER, "--y", "y"], 0),
+        (["verify", SPECIMEN], 0),
+        (["--help"], 0),
+    ],
+)
+def test_a_closed_pipe_as_windows_tells_it_is_quiet_too(words, code, capsys, monkeypatch):
+    monkeypatch.setattr(sys, "stdout", ClosedOnWindows())
+    assert run(list(map(str, words))) == code and "Error" not in capsys.readouterr().err
 
 
 def test_shell_completion():

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import sys
 
 import click
@@ -12,7 +11,7 @@ from ..define import MODEL_OPTIONS, PICTURE_OPTIONS, define
 from ..exits import ANSWERED, PROVED_NO, UNDECIDED
 from ..files import inputs
 from ..options import Options
-from ..streams import data_stream
+from ..streams import data_stream, until_pipe_closes
 from ..values import INPUT_FILE
 
 _CODES = {"verified": ANSWERED, "false": PROVED_NO, "unchecked": UNDECIDED}
@@ -57,7 +56,7 @@ def command(options: Options, saved: str | None, print_checker: bool, format: st
     from ...report.verification import show_verification
 
     found = verify(*(file.source for file in inputs([saved, *options.files])))
-    with contextlib.suppress(BrokenPipeError):
+    with until_pipe_closes():
         if options.format == "json":
             write_json(found.to_dict(), data_stream())
         else:
@@ -68,6 +67,6 @@ def command(options: Options, saved: str | None, print_checker: bool, format: st
 def _print_checker() -> int:
     from importlib.resources import files
 
-    with contextlib.suppress(BrokenPipeError):
+    with until_pipe_closes():
         sys.stdout.buffer.write(files("boxslice").joinpath("checker.py").read_bytes())
     return ANSWERED
