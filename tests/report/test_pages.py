@@ -1,5 +1,7 @@
 import io
 import re
+import shutil
+import subprocess
 from html.parser import HTMLParser
 
 import pytest
@@ -27,10 +29,30 @@ def written(form, cell):
         ("run1e5 2026-01-02 --param", "run1e5 2026-01-02 -{}-param"),
         ("µm/s² °C χ² Ω", r"$\mu$m/s$^{2}$ $^\circ$C $\chi{}^{2}$ $\Omega$"),
         ("a_b & 5% #1 $ ~ ^ \\x{y}", r"a\_b \& 5\% \#1 \$ \textasciitilde{} \textasciicircum{} \textbackslash{}x\{y\}"),
+        ("5\u2009kg 1\u202f000\u00a0m\u200b", r"5\,kg 1\,000~m"),
+        ("ΑΒΓ Τ Ω", r"{A}{B}$\Gamma$ {T} $\Omega$"),
+        ("x\u0304 ＄5 Länge Длина", r"$\bar{x}$ \$5 Länge Длина"),
     ],
 )
 def test_latex_cells(text, latex):
     assert f"    {latex} \\\\\n" in written("latex", text)
+
+
+def test_latex_escapes_each_number_of_a_very_long_cell():
+    """If each number looked back over the whole cell, this would take hours."""
+    assert written("latex", "1.5e-7 " * 100_000).count(r"1.5$\times 10^{-7}$") == 100_000
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+def test_pdflatex_takes_the_signs_of_a_laboratory_with_no_package(tmp_path):
+    greek = [chr(code) for code in range(0x391, 0x3CA) if chr(code).isalpha() and code != 0x3B0]
+    spaces = [f"1{chr(code)}m" for code in (0xA0, *range(0x2000, 0x2010), 0x202F, 0x205F, 0x2060, 0x3000, 0xFEFF)]
+    signs = "±∓≤≥≈≠≡∼≪≫×·⋅÷−∞∝∂∇∑∫√∆°℃℉µ\u2126\u212a\u212b‰′″→↔⇌ℓħℏϵϕϑϒϰ∅⩽½…–—‘’“”€£²⁻¹₂ₐᵢⁿ（％）éüñß"
+    cells = [*greek, *spaces, *signs, signs, "x\u0304 V\u0307 σ\u0302", "".join(map(chr, range(32, 127)))]
+    body = "\n".join(written("latex", cell) + r"\clearpage" for cell in [" ".join(cells), "".join(cells)])
+    (tmp_path / "all.tex").write_text(rf"\documentclass{{article}}\begin{{document}}{body}\end{{document}}", "utf-8")
+    ran = subprocess.run(["pdflatex", "-draftmode", "-halt-on-error", "all.tex"], cwd=tmp_path, capture_output=True)
+    assert ran.returncode == 0, ran.stdout.decode(errors="replace")[-800:]
 
 
 def test_markdown_cells():
