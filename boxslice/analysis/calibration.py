@@ -154,6 +154,8 @@ def _check(saved: SavedFit, given: str, has_others: bool, has_search: bool) -> N
         raise InputError(
             f"{saved.name} is a {problem.kind} fit, which need not hold the true line. Save a united one to apply."
         )
+    if saved.confidence == 0:
+        raise InputError(f"{saved.name} has no confidence left. Fit rows that were made with a higher --confidence.")
     if given == "y" and (has_others or not problem.curve.variables):
         raise InputError(f"x can be sought only in a model of one variable, not in {problem.model.text}. Give --x.")
     if has_search and (given == "x" or problem.model.is_line):

@@ -49,8 +49,12 @@ def verify(saved: FilePath | BinaryIO, file: FilePath | BinaryIO | None = None) 
     name, document = read_document(saved)
     with reported_as_damage(name):
         claims: dict[str, Outcome] = checker.check(document)
-    if False not in claims.values():
-        saved_fit(name, document)  # what cannot be loaded is not verified either
+    try:
+        saved_fit(name, document)
+    except InputError:  # what cannot be loaded is not verified either
+        if False not in claims.values():
+            raise
+        file = None  # a claim is false already, and the rest is too damaged to compare
     if file is not None:
         claims |= _against_file(name, document, file)
     used = checker.USED | ({"sha256", "measured", *_MEANING, *_UNITS} if claims.get(_ROWS) is True else set())

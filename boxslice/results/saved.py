@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 import os
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -69,7 +70,7 @@ def saved_fit(name: str, document: Record) -> SavedFit:
             document=document,
             problem=_problem(name, document, meaning),
             status=document["status"],
-            hull={key: exact_range(ends) for key, ends in (document["hull"] or {}).items()} or None,
+            hull={key: exact_range(ends, math.inf) for key, ends in (document["hull"] or {}).items()} or None,
             confidence=confidence,
             measured={axis: exact_range(measured[axis]) for axis in "xy"},
             measured_variables={key: exact_range(measured["variables"][key]) for key in meaning.others},

@@ -16,21 +16,26 @@ from .problem import Problem
 
 StoredRange = Sequence[str | None]
 
+# Far beyond any row that the reader takes, and within floats.
+_LARGEST_END = 1e300
+
 
 def stored_range(interval: Interval) -> list[str | None]:
     return [fraction_text(end) if is_finite(end) else None for end in interval]
 
 
-def exact_range(stored: StoredRange) -> Interval:
-    return interval_of(exact(stored))
+def exact_range(stored: StoredRange, largest: float = _LARGEST_END) -> Interval:
+    return interval_of(exact(stored), largest)
 
 
-def interval_of(ends: Sequence[Fraction | None]) -> Interval:
+def interval_of(ends: Sequence[Fraction | None], largest: float = _LARGEST_END) -> Interval:
     """From a range as the checker holds it."""
     lo, hi = ends
     interval = Interval(-INF if lo is None else lo, INF if hi is None else hi)
     if interval.lo > interval.hi:
         raise ValueError(f"the ends of {stored_range(interval)} are out of order")
+    if any(end is not None and abs(end) > largest for end in ends):
+        raise ValueError(f"it holds a number beyond {largest:g}")
     return interval
 
 

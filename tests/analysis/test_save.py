@@ -73,6 +73,7 @@ def test_it_never_overwrites_its_input(cli, tmp_path):
         ('"x": ["4/5"', '"x": ["4/0"', "damaged"),
         ('"x": ["4/5"', '"x": ["400"', "out of order"),
         ('"x": ["4/5"', '"x": ["1e-999999999"', "no number"),
+        ('"x": ["4/5"', '"x": ["-1e999"', "beyond 1e"),
         ("1.0227272727272727", "1e-999999999", "no number"),
         ('"hull": {', '"hull": {"a": [1.1, 1.1], ', '"a" stands twice'),
         ("a*x + b", "a*x^2 + b", "lacks variables"),
