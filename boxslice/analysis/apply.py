@@ -11,7 +11,7 @@ import numpy as np
 
 from ..arithmetic.error_state import with_own_error_state
 from ..arithmetic.floats import Mask
-from ..arithmetic.values import Number, Numbers, Value
+from ..arithmetic.values import Number, Numbers, Value, check_is_column, typed_array
 from ..errors import InputError, ReadingWarning
 from ..measurements.formula_column import FormulaColumn, check_domain
 from ..measurements.rows import Measurements
@@ -94,9 +94,8 @@ def _check_bars(names: Sequence[str], radius: Bars | None, sd: Bars | None, may_
 
 def _as_array(values: Any) -> Any:
     """A list keeps its objects, since a common type could round some of them."""
-    if isinstance(values, str) or not isinstance(values, Iterable):
-        raise InputError("the readings must be a list or an array of numbers.")
-    array = np.asanyarray(values) if hasattr(values, "dtype") else np.array(list(values), dtype=object)
+    check_is_column("the readings", values)
+    array = np.array(list(values), dtype=object) if (typed := typed_array(values)) is None else typed
     if array.ndim != 1:
         raise InputError(f"the readings must have one dimension, not {array.ndim}.")
     return array

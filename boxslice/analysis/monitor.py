@@ -154,6 +154,9 @@ class Monitor:
         block = pose(data, None, None, None).data
         if not state.seen:
             self._problem, self._solved = replace(self._problem, data=kept_rows([], block)), None
+        elif block.bar_risk:
+            kept = replace(self._problem.data, bar_risk=self._problem.data.bar_risk + block.bar_risk)
+            self._problem, self._solved = replace(self._problem, data=kept), None
         if not self._oversized and block.oversized:
             self._oversized, self._solved = True, None
         return Feed(block, self._problem.limits, state.seen, state.row)

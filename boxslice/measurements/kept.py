@@ -47,5 +47,12 @@ def kept_rows(rows: Sequence[Row], like: Measurements, oversized: bool = False) 
 
     x, y = column(like.x, [row.x for row in rows]), column(like.y, [row.y for row in rows])
     return Measurements(
-        x, y, list(places), source=like.source, group=like.group, x_origin=like.x_origin, unused=like.unused
+        x,
+        y,
+        list(places),
+        source=like.source,
+        group=like.group,
+        x_origin=like.x_origin,
+        unused=like.unused,
+        bar_risk=like.bar_risk,
     )

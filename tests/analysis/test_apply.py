@@ -325,3 +325,9 @@ def test_readings_that_miss_a_given_time_format_are_not_taken_as_seconds(run):
     log = "time,hours\n2024-03-13T00:00:00,0\n2024-03-14T00:00:00,24\n"
     ran = run(log, ("--y-err", "0"), "time\n20241340\n", "--x", "time", "--time-format", "%Y%m%d")
     assert ran.code == 2 and "--time-format" in ran.err
+
+
+def test_readings_in_a_set_are_refused(tmp_path):
+    save(fit(Measurements.from_values([0, 1], [0, 1], y_radius=0.1)), tmp_path / "c.json")
+    with pytest.raises(InputError, match="list of values"):
+        apply(load(tmp_path / "c.json"), y={0.2, 0.5}, radius=0)

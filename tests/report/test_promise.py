@@ -21,3 +21,8 @@ def test_the_risks_of_rows_that_are_confidence_bounds_add(cli, confidences, more
     assert "Guaranteed" not in ran.out and "error bar" not in ran.err
     assert (f"With {100 * left:g}% confidence" if left else "No confidence is left") in ran.words
     assert cli(*arguments, "--format", "json", stdin=bounds(confidences)).records[0]["confidence"] == left
+
+
+def test_a_stream_of_confidence_bounds_is_not_guaranteed(cli):
+    end = cli("monitor", "--x", "x", "--y", "a", "--format", "json", stdin=bounds([0.95] * 3)).records[-1]
+    assert end["confidence"] == 0.85
