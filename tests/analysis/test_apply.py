@@ -328,6 +328,6 @@ def test_readings_that_miss_a_given_time_format_are_not_taken_as_seconds(run):
 
 
 def test_readings_in_a_set_are_refused(tmp_path):
-    save(fit(Measurements.from_values([0, 1], [0, 1], y_radius=0.1)), tmp_path / "c.json")
+    boxslice.save(boxslice.fit(Measurements.from_values([0, 1], [0, 1], y_radius=0.1)), tmp_path / "c.json")
     with pytest.raises(InputError, match="list of values"):
-        apply(load(tmp_path / "c.json"), y={0.2, 0.5}, radius=0)
+        boxslice.apply(boxslice.load(tmp_path / "c.json"), y={0.2, 0.5}, radius=0)

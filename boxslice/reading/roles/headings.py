@@ -105,7 +105,8 @@ def _without_tex(text: str) -> str:
         return text
     from ..sources.latex import plain_cell
 
-    return plain_cell(text)
+    plain = plain_cell(text)
+    return text if "\\" in plain else plain  # a command that we do not know leaves the heading as typed
 
 
 def is_duration(header: str) -> bool:

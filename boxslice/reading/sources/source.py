@@ -41,7 +41,7 @@ def open_source(
     if start.startswith(GZIP_SIGNATURE):
         start, chunks = _peek(expanded(chunks, name, CHUNK_BYTES))
     if start.startswith(_WORKBOOK_SIGNATURES):
-        from .workbooks.workbook import read_workbook
+        from .workbook import read_workbook
 
         return read_workbook(chunks, name, sheet, digest)
     if sheet is not None:

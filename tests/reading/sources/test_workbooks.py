@@ -1,18 +1,22 @@
 import io
 import random
 import struct
+import zipfile
 from datetime import date, datetime, time, timedelta
 from fractions import Fraction
 
 import pytest
-from made_workbooks import Percent, compound_file, edited, ods, xls, xlsx, zipped
+import xlwt
+from made_workbooks import Percent, compound_file, edited, ods, record, xls, xlsx, zipped
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
 from samples import ends_of
 
 from boxslice import InputError, ReadingWarning, read_csv
 from boxslice.reading.layout.options import LayoutOptions
 from boxslice.reading.layout.table import find_table
+from boxslice.reading.sources import workbook
 from boxslice.reading.sources.source import open_source
-from boxslice.reading.sources.workbooks import archive
 
 HEADER = ["x", "y", "dy"]
 ROWS = [HEADER, [1, 2.0, 0.1], [2, 4.0, 0.1], [3, 6.0, 0.1]]
@@ -167,7 +171,7 @@ def test_texts_with_tabs_quotes_and_breaks_in_a_long_sheet(force_large):
 
 
 def test_the_limit_on_the_unpacked_size(monkeypatch):
-    monkeypatch.setattr(archive, "FREE_EXPANSION", 10**6)
+    monkeypatch.setattr(workbook, "FREE_EXPANSION", 10**6)
     bomb = bytearray(edited(xlsx({"Data": ROWS}), (b"</sheetData>", b" " * 3 * 10**6 + b"</sheetData>")))
     with pytest.raises(InputError, match="unpacks to more than 1 MB"):
         read(bytes(bomb))
@@ -207,9 +211,112 @@ def test_a_damaged_workbook_gets_rows_or_a_message(make):
     rng, whole, refused = random.Random(0), make({"Data": ROWS}), 0
     for _ in range(40):
         content = bytearray(whole)
-        content[rng.randrange(min(len(content), 2000))] ^= 0xFF
+        content[rng.randrange(len(whole.rstrip(b"\0")))] ^= 0xFF
         try:
             assert len(read(bytes(content)))
         except InputError:
             refused += 1
     assert refused
+
+
+def saved(book):
+    stream = io.BytesIO()
+    book.save(stream)
+    return stream.getvalue()
+
+
+def powers_of_ten(form):
+    if form == "xlsx":
+        raised = InlineFont(vertAlign="superscript")
+        return xlsx({"Data": [["n", "y"], *([CellRichText("10", TextBlock(raised, str(k))), k] for k in (2, 3))]})
+    if form == "ods":
+        space = 'xmlns:style="urn:oasis:names:tc:opendocument:xmlns:style:1.0"'
+        style = f'<style:style {space} style:name="T"><style:text-properties style:text-position="super 58%"/>'
+        return edited(
+            ods({"Data": [["n", "y"], ["10^2$", 2], ["10^3$", 3]]}),
+            (b"<office:body>", f"{style}</style:style><office:body>".encode()),
+            (b"^", b'<text:span text:style-name="T">'),
+            (b"$", b"</text:span>"),
+        )
+    sheet = (book := xlwt.Workbook()).add_sheet("Data")
+    for row, y in enumerate(["y", 2, 3]):
+        sheet.write_rich_text(row, 0, ["10", (str(y), xlwt.easyfont("escapement superscript"))] if row else ["n"])
+        sheet.write(row, 1, y)
+    return saved(book)
+
+
+@pytest.mark.parametrize("form", ["xlsx", "ods", "xls"])
+def test_a_superscript_is_no_further_digit(form):
+    with pytest.raises(InputError, match=r"A2.*10²"):
+        read(powers_of_ten(form), y_err=0.1)
+
+
+def test_percentages_whatever_the_order_of_attributes():
+    book = edited(xlsx(with_cell(1, 2, Percent(0.02))), (b'r="C2" s="1" t="n"', b't="n" s="1" r="C2"'))
+    with pytest.warns(ReadingWarning, match="column C"):
+        read(book)
+
+
+DAYS = [-1 / 480, 0.5, 1 - 1e-15, 70, *[90.25] * 300]
+CLOCKS = ["-0:03:00", "12:00:00", "24:00:00", "1680:00:00", *["2166:00:00"] * 300]
+
+
+def clocks(form):
+    if form == "xlsx":
+
+        def show_as_clock(book):
+            for cell in book["Data"]["A"]:
+                cell.number_format = "h:mm"
+
+        return xlsx({"Data": [[days, 1] for days in DAYS]}, show_as_clock)
+    if form == "ods":
+        written = {-1 / 480: "-PT00H03M00S", 0.5: "PT12H", 1 - 1e-15: "PT24H00M00S", 70: "P70D", 90.25: "PT2166H"}
+        changes = [(f'"float" office:value="{days}"', f'"time" office:time-value="{t}"') for days, t in written.items()]
+        return edited(ods({"Data": [[days, 1] for days in DAYS]}), *((a.encode(), b.encode()) for a, b in changes))
+    sheet, style = (book := xlwt.Workbook()).add_sheet("Data"), xlwt.easyxf(num_format_str="h:mm")
+    for row, days in enumerate(DAYS):
+        sheet.write(row, 0, days, style)
+        sheet.write(row, 1, 1)
+    return saved(book)
+
+
+@pytest.mark.parametrize("form", ["xlsx", "ods", "xls"])
+def test_a_cell_that_shows_the_clock_keeps_its_days_and_its_sign(form):
+    text = table(clocks(form)).text
+    assert [text.line(number).split("\t")[0] for number in text.held] == CLOCKS
+
+
+def test_whole_numbers_merged_down_in_xls_and_ods():
+    sheet = (book := xlwt.Workbook()).add_sheet("Data")
+    for row, values in enumerate(ROWS):
+        for column, value in enumerate(values if row == 0 else values[:2]):
+            sheet.write(row, column, value)
+    sheet.write_merge(1, 3, 2, 2, 1)
+    one = b'office:value-type="float" office:value="1.0"'
+    rows = [HEADER, [1, 2, 1.0], [2, 4], [3, 6]]
+    for content in (
+        saved(book),
+        edited(ods({"Data": rows}), (one, b'table:number-rows-spanned="3" ' + one)),
+    ):
+        assert ends_of(read(content)) == [(x, x, 2 * x - 1, 2 * x + 1) for x in (1, 2, 3)]
+
+
+def test_a_main_part_with_another_name():
+    with zipfile.ZipFile(io.BytesIO(xlsx({"Data": ROWS}))) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    renamed = {name.replace("workbook", "w2"): part.replace(b"workbook.xml", b"w2.xml") for name, part in parts.items()}
+    assert ends_of(read(zipped(renamed))) == ENDS
+
+
+def test_timestamps_that_differ_within_the_zip():
+    content = bytearray(xlsx({"Data": ROWS}))
+    content[content.index(b"xl/workbook.xml", 200) - 20] ^= 1
+    assert ends_of(read(bytes(content))) == ENDS
+
+
+def test_a_password_is_named_in_every_format():
+    locked_xls = compound_file(record(0x0809, struct.pack("<HH12x", 0x0600, 5)) + record(0x002F, bytes(6)))
+    locked_ods = edited(ods({"Data": ROWS}), (b"<manifest/>", b"<manifest><encryption-data/></manifest>"))
+    for content in (locked_xls, locked_ods):
+        with pytest.raises(InputError, match="password"):
+            read(content)

@@ -1,1 +1,0 @@
-"""Workbooks: python-calamine reads the values, and a survey of the file finds what it would hide."""
