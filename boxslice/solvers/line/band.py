@@ -10,18 +10,24 @@ of the minimum, and replace one of them by the tangent at the slope where they c
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from ...arithmetic.intervals import INF, ZERO, End, Interval, approximately, hull_of, is_finite
+from ...arithmetic.intervals import EVERYTHING, INF, ONE, ZERO, End, Interval, approximately, hull_of, is_finite
+from ...arithmetic.matrices import dot
 from ...arithmetic.piece import Point
 from ...errors import InternalError
 from ...measurements.columns import Positions
 from ...measurements.rows import Measurements
+from ...slicing.box import Box, Side
+from ...slicing.combination import Combination, Inequality
 from ...slicing.deadline import Deadline
+from ..linear.simplex import maximise
 from .conflict import first_detection_limit
 from .integers import IntegerRows, Whole, integer_rows
 from .kinds import FALLING, RISING, SIGNS, Kind, Limits
+from .sharp import inequalities_of
 
 
 class NarrowestBand(NamedTuple):
@@ -60,11 +66,12 @@ def narrowest_band(data: Measurements, kind: Kind, limits: Limits, deadline: Dea
 
         kept = screen(data, kind, limits, deadline)
     rows = integer_rows(data.take(kept), deadline)
-    minima = [
-        _HalfWidth(rows, kind, sign, limits.b).minimum(slopes, deadline)
-        for sign in SIGNS
-        if (slopes := limits.slopes(sign))
-    ]
+    minima = []
+    for sign in SIGNS:
+        if slopes := limits.slopes(sign):
+            minima.append(minimum := _HalfWidth(rows, kind, sign, limits.b).minimum(slopes, deadline))
+            proving = [data.row(int(kept[row])) for row in minimum.rows]
+            _check_none_is_narrower(inequalities_of(proving, kind, sign, (slopes, limits.b)), minimum.half_width)
     least = min(minimum.half_width for minimum in minima)
     best = [minimum for minimum in minima if minimum.half_width == least]
     # The united corners may admit steep lines of both signs, and none between them.
@@ -148,6 +155,23 @@ def _as_ratio(slope: End) -> tuple[int, int]:
 
 def _sign(slope: End) -> int:
     return RISING if slope >= 0 else FALLING
+
+
+def _check_none_is_narrower(inequalities: Iterable[Inequality], half_width: Fraction) -> None:
+    """The slicer must reject every (a, b, d) with d below the half width, given the rows that are said to prove it."""
+    if not half_width:
+        return
+    widened = [
+        each._replace(coefficients=(*each.coefficients, ZERO if each.row is None else -ONE)) for each in inequalities
+    ]
+
+    def violated(point: Sequence[Fraction]) -> Inequality | None:
+        return next((each for each in widened if dot(each.coefficients, point) > each.bound), None)
+
+    terms = maximise((ZERO, ZERO, -ONE), violated).terms
+    narrower = Box((EVERYTHING, EVERYTHING, Interval(-INF, half_width)), open_side=Side(2, upper=True))
+    if not terms or not Combination(terms).rejects(narrower):
+        raise InternalError("the slicer cannot prove that no band is narrower.")
 
 
 def _check_every_row(data: Measurements, kind: Kind, line: Point, half_width: Fraction, deadline: Deadline) -> None:

@@ -28,7 +28,7 @@ _Multiples = list[tuple[int, int]]
 
 def strongest_combinations(rows: Sequence[Row], kind: Kind, sign: int, ranges: Sequence[Interval]) -> Combinations:
     """Of all that bound the same side, only the strongest can ever be needed. They reach the rows' exact hull."""
-    inequalities = list(_inequalities(rows, kind, sign, ranges))
+    inequalities = list(inequalities_of(rows, kind, sign, ranges))
     values = [(*inequality.coefficients, inequality.bound) for inequality in inequalities]
     # Integers are far quicker than fractions.
     scale = math.lcm(*(value.denominator for own in values for value in own))
@@ -61,7 +61,7 @@ def contradiction(strongest: Combinations) -> Terms | None:
     return None
 
 
-def _inequalities(rows: Sequence[Row], kind: Kind, sign: int, limits: Sequence[Interval]) -> Iterator[Inequality]:
+def inequalities_of(rows: Sequence[Row], kind: Kind, sign: int, limits: Sequence[Interval]) -> Iterator[Inequality]:
     for row in rows:
         for direction, (x, y) in zip((ONE, -ONE), kind.corners(sign, *row.x, *row.y), strict=True):
             if is_finite(x) and is_finite(y):

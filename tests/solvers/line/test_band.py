@@ -8,7 +8,7 @@ from samples import measurements, random_limits, random_rows
 from boxslice import InternalError
 from boxslice.arithmetic.intervals import Interval
 from boxslice.slicing.deadline import NEVER
-from boxslice.solvers.line import screen
+from boxslice.solvers.line import band, screen
 from boxslice.solvers.line.band import narrowest_band
 from boxslice.solvers.line.kinds import NO_LIMITS, STRICT, UNITED, Limits
 
@@ -82,3 +82,17 @@ def test_a_row_that_the_screen_loses_is_noticed(force_large, monkeypatch):
     bump = [(x, x, x + (x == 20), x + (x == 20)) for x in range(40)]
     with pytest.raises(InternalError):
         narrowest_band(measurements(bump), STRICT, NO_LIMITS, NEVER)
+
+
+def test_the_slicer_catches_a_band_that_is_said_to_be_wider_than_it_is(monkeypatch):
+    data = measurements([(0, 0, 0, 0), (1, 1, 2, 2), (2, 2, 2, 2)])
+    assert narrowest_band(data, UNITED, NO_LIMITS, NEVER).half_width == Fraction(1, 2)
+    honest = band._HalfWidth.minimum
+
+    def too_wide(*arguments):
+        found = honest(*arguments)
+        return found._replace(half_width=found.half_width + Fraction(1, 10**30))
+
+    monkeypatch.setattr(band._HalfWidth, "minimum", too_wide)
+    with pytest.raises(InternalError, match="narrower"):
+        narrowest_band(data, UNITED, NO_LIMITS, NEVER)
