@@ -41,15 +41,15 @@ def fit(
     `params` holds what is known, such as {"b": 0}. `derive` names formulas of the parameters to
     bound as well. With `diagnose`, an empty united fit also looks for what would mend it.
     """
+    derived = parse_derived(derive)
     problem = replace(
-        pose(data, model, params, time_limit, epsilon, require, pool=kind != "crude"),
+        pose(data, model, params, time_limit, epsilon, require, kind != "crude", derived),
         kind=kind,
         max_outliers=None if max_outliers is None else checked_count(max_outliers),
         method=method,
         start=start,
     )
     _check_options(problem, bool(derive))
-    derived = parse_derived(derive, problem.model.parameters)
     solutions = solve(problem)
     result = with_derived(Fit(problem=problem, method=method, **solutions.findings()), solutions, derived)
     if lsq:
@@ -62,7 +62,9 @@ def fit(
         diagnosis, causes = diagnose_empty_fit(problem, result.scale, data.confidence is not None)
         if problem.noise and diagnosis.outliers:
             # Fewer rows are widened and pooled anew, so they may still admit nothing.
-            fewer = pose(data.without(diagnosis.outliers), model, params, time_limit, epsilon, require, pool=True)
+            fewer = pose(
+                data.without(diagnosis.outliers), model, problem.params, time_limit, epsilon, require, pool=True
+            )
             if not ((others := solve(replace(fewer, deadline=problem.deadline))).bounds and others.finished):
                 diagnosis = diagnosis._replace(outliers=(), tied=False)
         result = replace(result, diagnosis=diagnosis, causes=causes)

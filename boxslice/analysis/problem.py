@@ -16,6 +16,7 @@ from ..measurements.rows import LARGEST_FACTOR, Measurements
 from ..measurements.times import check_day_is_clear, seconds_since
 from ..results.problem import Problem
 from ..slicing.deadline import Deadline
+from .derive import Derived, check_derived
 
 
 def pose(
@@ -26,6 +27,7 @@ def pose(
     epsilon: Number | None = None,
     require: str | Sequence[str] | None = None,
     pool: bool = False,
+    derived: Sequence[Derived] = (),
 ) -> Problem:
     """Noisy rows may be pooled only if the question is about all of them at once."""
     if not isinstance(data, Measurements):
@@ -49,11 +51,16 @@ def pose(
         # They may cut a line's polygon along a curve, which only the solvers for models can follow.
         parsed = parsed._replace(is_line=False, variables=parsed.variables or {"x": data.x})
     known = {name: exact_interval(value) for name, value in (params or {}).items()}
+    used = {name for quantity in derived for name in quantity.formula.names}
+    constants = {name: known.pop(name) for name in list(known) if name in used and name not in parsed.parameters}
+    check_derived(derived, parsed.parameters, constants)
     for name in known:
         if name not in parsed.parameters:
             raise InputError(f'--param names "{name}", but the parameters are {", ".join(parsed.parameters)}.')
     deadline = Deadline() if time_limit is None else Deadline(time_limit)
-    problem = Problem(data, parsed, known, deadline, share, require=inequalities, warnings=tuple(warnings))
+    problem = Problem(
+        data, parsed, known, deadline, share, require=inequalities, constants=constants, warnings=tuple(warnings)
+    )
     if data.lacks_bars:
         from .no_bars import refusal_of_no_bars
 

@@ -10,7 +10,7 @@ from ..arithmetic.error_state import with_own_error_state
 from ..arithmetic.rounding import fraction_text
 from ..errors import InputError
 from ..results.fit import Fit
-from ..results.json_form import Record
+from ..results.json_form import Record, present
 from ..results.stored_rows import column_units, measured_ranges, pooled_records, row_records, stored_range
 from ..results.writing import FilePath, is_same_file, written_whole
 from ..solvers.certificate import Certificate, Vector, certificate, exact_findings, needed_rows
@@ -57,6 +57,7 @@ def _options(result: Fit) -> Record:
         "params": {name: stored_range(limit) for name, limit in problem.params.items()},
         "require": list(problem.require),
         "derive": dict(result.derived),
+        **present(constants={name: stored_range(limit) for name, limit in problem.constants.items()} or None),
         "epsilon": problem.epsilon and fraction_text(problem.epsilon),
         "start": problem.start,
         "time_limit": None if seconds == float("inf") else seconds,

@@ -38,10 +38,10 @@ def segments(
     If the truth is that many straight pieces, each hull holds its piece's line. At the time limit,
     the list ends with an undecided segment.
     """
-    problem = replace(pose(data, model, params, time_limit), start="outermost")
+    derived, notes = parse_derived(derive), []
+    problem = replace(pose(data, model, params, time_limit, derived=derived), start="outermost")
     if not problem.model.is_line:
         raise problem.refusal("segments")
-    derived, notes = parse_derived(derive, problem.model.parameters), []
     if sort_x:
         problem = replace(problem, data=sorted_by_x(problem.data))
     elif not is_monotonic(problem.data):

@@ -102,7 +102,8 @@ def check_plus_minus(option: str, text: str) -> list[str]:
     bare = _QUOTED.sub("v", text)
     if value := _VALUE_WITH_BAR.search(bare):
         name = "its column" if option.startswith(("--x", "--y")) else "a name"
-        remedy = "give that an error column" if name == "its column" else f"give its range with --param NAME={value[1]}"
+        typed = "".join(value[1].split())
+        remedy = "give that an error column" if name == "its column" else f"give its range with --param NAME={typed}"
         raise InputError(
             f"{option} '{text}': a formula cannot hold a value with a bar, such as {value[1]}. "
             f"Put {name} in its place, and {remedy}. For a difference, write a minus sign alone."

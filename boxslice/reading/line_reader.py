@@ -70,7 +70,8 @@ class LineReader:
         self._number_places = job.number_places
         self._time = plan.time[1] if plan.time else None
         self._noted, self._notes = Noted(), list[str]()
-        self.body = Body(job.table, used, list(plan.labels.values()))
+        # In our own CSV, y_column may be "mean", and labels no sum.
+        self.body = Body(job.table, used, [place for name, place in plan.labels.items() if name != "y_column"])
         self.notation = notation
         self.failed: dict[int, str] = {}  # the ys that a bad cell has cost their result, and why
 

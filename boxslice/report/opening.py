@@ -82,8 +82,8 @@ def other_details(result: Result) -> list[str]:
         )
     if data.factor != 1:
         details.append(f"every bar scaled by {show_bar(Interval.point(data.factor))}")
-    if result.params:
-        details.append(f"known: {', '.join(limit_named(result, name) for name in result.params)}")
+    if known := [*result.params, *result.problem.constants]:
+        details.append(f"known: {', '.join(limit_named(result, name) for name in known)}")
     if result.problem.require:
         details.append(f"required: {', '.join(result.problem.require)}")
     return details

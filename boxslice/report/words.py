@@ -61,7 +61,7 @@ def with_role(result: Result, name: str) -> str:
 
 
 def limit_named(result: Result, name: str) -> str:
-    limit = result.params[name]
+    limit = {**result.params, **result.problem.constants}[name]
     return f"{name} {'=' if limit.lo == limit.hi else 'in'} {show_bar(limit)}"
 
 

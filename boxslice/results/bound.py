@@ -94,3 +94,9 @@ def largest_excess(bounds: Bounds) -> End:
     """Over the finite ends."""
     ends = (ends for lo, hi in pairs_of(bounds) for ends in ((lo, hi), (hi, lo)))
     return max((own.excess(opposite) for own, opposite in ends if is_finite(own.outer)), default=ZERO)
+
+
+def outermost(several: Sequence[Bounds]) -> Bounds:
+    """The bounds on a union of sets, from those on each."""
+    alike = zip(*several, strict=True)
+    return tuple((max if ends[0].upper else min)(ends, key=lambda bound: bound.outer) for ends in alike)

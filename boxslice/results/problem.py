@@ -37,6 +37,7 @@ class Problem:
     method: str = "sharp"
     start: str = "pairs"
     require: tuple[str, ...] = ()  # inequalities between formulas of the parameters
+    constants: Hull = field(default_factory=dict)  # the limits on names that only derived quantities use
     warnings: tuple[str, ...] = ()  # about how it was posed
     noise: Assumptions | None = None  # if the data had noise. Their bars now include it.
     pooled: tuple[PooledRow, ...] = ()  # these hold beside the rows, and go when a row does

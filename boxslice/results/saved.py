@@ -111,6 +111,7 @@ def reported_as_damage(name: str) -> Iterator[None]:
         faults = {
             KeyError: f"it lacks {error}",
             NotImplementedError: "it lacks variables",  # and so its model should be a line
+            **dict.fromkeys((TypeError, AttributeError), "a key holds the wrong kind of value"),
             ZeroDivisionError: "a fraction divides by zero",
         }
         fault = faults.get(type(error), str(error).partition("\n")[0].rstrip("."))
@@ -145,7 +146,7 @@ def _check_options(document: Record, meaning: Meaning) -> None:
 def _text(stored: object) -> str:
     """A name or a unit, or "" for none."""
     if not isinstance(stored, str | None):
-        raise TypeError(f"{stored!s:.40} is no text")
+        raise ValueError(f"{stored!s:.40} is no text")
     return stored or ""
 
 

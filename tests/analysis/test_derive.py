@@ -5,7 +5,7 @@ import oracle
 import pytest
 from samples import PAPER, ends_of
 
-from boxslice import InputError, Measurements, fit, read_csv
+from boxslice import InputError, Interval, Measurements, fit, read_csv
 
 
 @pytest.mark.parametrize("spared", [0, 1])
@@ -77,3 +77,13 @@ def test_elsewhere_plus_minus_adds_a_negative_with_a_warning(cli, option):
     rows, spaced = "x,y\n1,2\n2,4\n3,6\n", [word.replace("+-", "+ -") for word in option]
     ran, plain = (cli("fit", "--y-err", "1", "--format", "json", *each, stdin=rows) for each in (option, spaced))
     assert ran.records[0]["hull"] == plain.records[0]["hull"] and "+-" in ran.err and not plain.err
+
+
+def test_a_constant_enters_with_its_bar():
+    data = Measurements.from_values([0, 1], [0, 2], y_radius="0.1")  # the slope is 1.8 to 2.2
+    result = fit(data, derive={"q": "a*k", "r": "a/k", "s": "(k - 100)^2 + a"}, params={"k": "100+-10"})
+    assert (result.hull["q"], result.params) == ((162, 242), {})
+    assert result.hull["r"] == (Fraction(18, 1100), Fraction(22, 900))
+    assert result.hull["s"].covers(Interval(Fraction(9, 5), Fraction(511, 5)))
+    with pytest.raises(InputError, match='names "j"'):
+        fit(data, derive={"q": "a*k"}, params={"k": 1, "j": 2})

@@ -107,3 +107,8 @@ def test_slips_with_a_table(table, options, cause):
 def test_to_siunitx_a_power_of_ten_serves_value_and_bar(columns, cell):
     data = read(f"\\begin{{tabular}}{{{columns}}}\nx & y \\\\\n\\num{{e3}} & {cell} \\\\\n\\end{{tabular}}\n")
     assert (data.row(0).x, data.row(0).y) == ((1000, 1000), (1900, 2100)) and "radius alone" not in str(data.notes)
+
+
+def test_a_power_of_ten_in_a_header_is_not_cut_short(cli):
+    ran = cli("fit", stdin="x,y (±10⁻²)\n1,1\n2,2\n3,3\n")
+    assert ran.code == 2 and "--y-err" in ran.err

@@ -31,8 +31,8 @@ def without_bar(text: str) -> tuple[str, HeaderBar | None]:
     unit = (match["unit"] or "").strip()
     if pattern(rf"(?:{WORDS['sigma']})\b").match(unit) or (match["size"] and unit.startswith(("×", "x ", "*"))):
         return text, None
-    if match["size"] and re.match(r"[ /]?[0-9]", tidied[match.end("size") :]):
-        return text, None  # such as 1/2 or 1 000, of which only a part was matched
+    if match["size"] and re.match(r"[ /]?[0-9]|[⁻⁺^⁰¹²³⁴-⁹]", tidied[match.end("size") :]):
+        return text, None  # such as 1/2, 1 000 or 10⁻², of which only a part was matched
     before, after = tidied[: match.start()].rstrip(" ,;"), tidied[match.end() :].lstrip(" ,;")
     if before.endswith(("(", "[")) and after.startswith((")", "]")):
         before, after = before[:-1].rstrip(), after[1:].strip()

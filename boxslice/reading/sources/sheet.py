@@ -25,10 +25,11 @@ Cell = tuple[int, int]  # its row and column, from 0
 _FIRST_ROWS, _PART_ROWS = 200, 1 << 13
 _ROWS_SEARCHED = 3000
 _NUMERIC_TEXT = re.compile(r"\s*[-+−<>(\[]?\s*[.,]?[0-9]")
-_POWER = re.compile(r"[-+−0-9.,\s]+[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+\s*")
+_POWER = re.compile(r"[-+−±0-9.,\s]+[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+\s*")
 _SUPERSCRIPTS = str.maketrans("0123456789+-−", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻")
 # What a number format only shows: text in quotes, an escaped sign, a colour or a locale.
 _SHOWN_ONLY = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|am/pm|a/p')
+_MINUTES = re.compile(r"(?<=h)\W*m+|m+(?=\W*s)|\[m+")
 _BUILT_IN_FORMATS = {9: "0%", 10: "0.00%", **dict.fromkeys([18, 19, 20, 21, 45, 46, 47], "h:mm:ss")}
 # A cell that shows only the clock may still hold a date, which is a count of days since 1900.
 _LONGEST_ELAPSED_DAYS = 10_000
@@ -48,28 +49,29 @@ class Survey:
 
 class NumberFormat(NamedTuple):
     is_percent: bool = False
-    is_clock: bool = False  # it shows hours, minutes or seconds, and no date
+    is_clock: bool = False  # it shows hours, minutes or seconds, perhaps after days, and no month or year
     is_elapsed: bool = False  # as in [h]:mm
 
     @classmethod
     def parse(cls, number: int, code: str | None) -> NumberFormat:
         signs = _SHOWN_ONLY.sub("", (code or _BUILT_IN_FORMATS.get(number, "")).lower())
-        is_clock = bool(re.search(r"[hs]|\[m", signs)) and not re.search("[dy]", signs)
+        has_date = re.search("[my]", _MINUTES.sub("", signs))
+        is_clock = bool(re.search(r"[hs]|\[m", signs)) and not has_date
         return cls("%" in signs, is_clock, is_clock and ("[" in signs or number == 46))
 
     def elapsed(self, days: float) -> timedelta | None:
         """The time that a cell of this format holds, to the millisecond. None for a date or a plain number."""
-        if self.is_elapsed or (self.is_clock and days < _LONGEST_ELAPSED_DAYS):
+        if self.is_clock and abs(days) < (timedelta.max.days if self.is_elapsed else _LONGEST_ELAPSED_DAYS):
             return timedelta(milliseconds=round(days * 86_400_000))
         return None
 
 
 def with_superscripts(runs: Iterable[tuple[str, bool]]) -> str:
-    """The text of a cell from its runs, each raised or not, so that 10² is not 102. A heading keeps its plain text."""
-    plain, raised = "", ""
+    """The text of a cell from its runs, each raised or not, so that 10² is not 102. The name R2 stays plain."""
+    whole = ""
     for text, is_raised in runs:
-        plain, raised = plain + text, raised + (text.translate(_SUPERSCRIPTS) if is_raised else text)
-    return raised if _NUMERIC_TEXT.match(plain) else plain
+        whole += text.translate(_SUPERSCRIPTS) if is_raised and re.search("[0-9⁺⁻][)]?$", whole) else text
+    return whole
 
 
 class Sheet:
@@ -117,7 +119,7 @@ class Sheet:
         """A cell that is merged down over rows of numbers holds for each of them."""
         for (top, left), (bottom, right) in self._survey.merged:
             rows = self._rows[top : bottom + 1]
-            if left == right and all(left < len(row) and {float, int} & set(map(type, row)) for row in rows):
+            if left == right and all(left < len(row) and any(map(_is_numeric, row)) for row in rows):
                 for row in rows:
                     row[left] = rows[0][left]
 

@@ -13,6 +13,7 @@ from .sheet import UNCOMPUTED, NumberFormat, Sheet, Survey, Tab, locked, with_su
 
 _FORMULA_RECORD, _EMPTY_RESULT = 0x0006, b"\x03\xff\xff"
 _RAISED_FONT = 1
+_DAYS_OF_CALENDAR = 2_957_000  # beyond the year 9999, a cell in the format of a date stays a number
 
 
 def xls_tabs(content: bytes, source: str) -> list[Tab]:
@@ -46,7 +47,7 @@ def _load(sheet: Any, is_computed: bool | None) -> Sheet:
                     survey.percent_columns.add(column)
                 if (elapsed := shown.elapsed(value)) is not None:
                     values[column] = elapsed
-                elif kind == xlrd.XL_CELL_DATE:
+                elif kind == xlrd.XL_CELL_DATE and 0 <= value < _DAYS_OF_CALENDAR:
                     moment = xlrd.xldate_as_datetime(value, book.datemode)
                     values[column] = moment if value % 1 else moment.date()
             elif kind == xlrd.XL_CELL_BOOLEAN:

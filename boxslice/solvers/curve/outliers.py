@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...formulas.requirement import parse_requirements
-from ...results.bound import Bound, outer_bounds
+from ...results.bound import outer_bounds, outermost
 from ...results.findings import Findings
 from ...results.problem import Problem
 from ...slicing.deadline import OutOfTime
@@ -70,9 +70,5 @@ def _choices_by_counting(problem: Problem, count: int) -> Iterable[frozenset[int
 def _union(fits: Sequence[Curves]) -> Findings:
     if len(fits) == 1:
         return fits[0].findings()
-
-    def outermost(ends: Sequence[Bound]) -> Bound:
-        farthest = max if ends[0].upper else min
-        return farthest(ends, key=lambda bound: bound.outer)._replace(proofs=())
-
-    return Findings(bounds=tuple(map(outermost, zip(*(fit.bounds or () for fit in fits), strict=True))))
+    bounds = outermost([fit.bounds or () for fit in fits])
+    return Findings(bounds=tuple(bound._replace(proofs=()) for bound in bounds))

@@ -320,3 +320,22 @@ def test_a_password_is_named_in_every_format():
     for content in (locked_xls, locked_ods):
         with pytest.raises(InputError, match="password"):
             read(content)
+
+
+def test_a_superscript_in_a_bar_is_no_further_digit():
+    bar = CellRichText("5±10", TextBlock(InlineFont(vertAlign="superscript"), "2"))
+    with pytest.raises(InputError, match="10²"):
+        read(xlsx({"Data": [["x", "y"], [1, "4±1"], [2, bar], [3, "6±1"]]}))
+
+
+def test_days_beside_a_clock_and_a_date_beyond_the_calendar():
+    sheet = (book := xlwt.Workbook()).add_sheet("Data")
+    for row, days in enumerate([0.5, 70.5]):
+        sheet.write(row, 0, days, xlwt.easyxf(num_format_str="d h:mm"))
+        sheet.write(row, 1, 20240131, xlwt.easyxf(num_format_str="yyyy-mm-dd"))
+    assert table(saved(book)).layout.sample == [["12:00:00", "1692:00:00"], ["20240131", "20240131"]]
+
+
+def test_a_cell_merged_down_beside_values_with_bars():
+    book = xlsx({"Data": [["x", "y"], [1, "2±1"], [None, "3±1"]]}, lambda book: book["Data"].merge_cells("A2:A3"))
+    assert ends_of(read(book)) == [(1, 1, 1, 3), (1, 1, 2, 4)]
