@@ -1,12 +1,15 @@
+import math
 from fractions import Fraction
 
 import numpy as np
 import pytest
+from exactly import exact
 
 import boxslice
 from boxslice import Interval, Measurements
+from boxslice.formulas.outward import Ranges
 from boxslice.solvers.solve import solve
-from boxslice.solvers.table.cells import CellMaker
+from boxslice.solvers.table.cells import CellMaker, _above, _level
 
 
 @pytest.mark.parametrize("radius", ["1/3", "1e-7"])
@@ -21,3 +24,30 @@ def test_an_unsplit_cell_holds_the_exact_corridor(radius):
         at = np.array([x])
         assert hi <= top.highest(at, at)[0] <= hi + 20 * radius
         assert -lo <= bottom.highest(at, at)[0] <= -lo + 20 * radius
+
+
+@pytest.mark.seeds(2)
+def test_segments_lie_above_a_straight_corridor_at_both_their_ends(seed):
+    rng = np.random.default_rng(seed)
+    xs, (first, last) = np.sort(rng.normal(size=50)), exact(rng.normal(size=2)) / 3
+    top = _above(xs, first, last, Ranges(np.zeros(50), np.zeros(50)), np.zeros(49), 0.0)
+    places = exact(xs)
+    true = first + (last - first) * (places - places[0]) / (places[-1] - places[0])
+    assert (exact(top.start) >= true[:-1]).all() and (exact(top.end) >= true[1:]).all()
+
+
+@pytest.mark.parametrize("height", [Fraction(1, 3), Fraction(-1, 10), Fraction(1, 10**400)])
+def test_a_level_lies_above_a_height_that_is_no_float(height):
+    assert Fraction(_level(np.array([0.0, 1.0]), height).start[0]) >= height
+
+
+@pytest.mark.parametrize("model", ["3*ln(x) + c", "c - 3*ln(x)"])
+def test_segments_lie_outside_a_bent_corridor_between_their_ends(model):
+    xs, sign = [1, 2, 4, 8], 1 if model.startswith("3") else -1
+    data = Measurements.from_values(xs, [round(sign * 3 * math.log(x), 2) for x in xs], y_radius="0.1")
+    solutions = solve(boxslice.fit(data, model=model).problem)
+    top, bottom = CellMaker(solutions).cell(1.0, 8.0, 0).outer
+    for x in (top.left + top.right)[:3] / 2:
+        lo, hi = (bound.outer for bound in solutions.y_at({"x": Interval.point(Fraction(x))}).bounds)
+        at = np.array([x])
+        assert hi <= top.highest(at, at)[0] and -lo <= bottom.highest(at, at)[0]
