@@ -331,3 +331,16 @@ def test_readings_in_a_set_are_refused(tmp_path):
     boxslice.save(boxslice.fit(Measurements.from_values([0, 1], [0, 1], y_radius=0.1)), tmp_path / "c.json")
     with pytest.raises(InputError, match="list of values"):
         boxslice.apply(boxslice.load(tmp_path / "c.json"), y={0.2, 0.5}, radius=0)
+
+
+def test_readings_on_a_bent_curve_hold_the_true_bounds_and_agree_with_predict(loaded, force_large):
+    """The bounds of predict are outer ones too, so only the closed form can show that these hold."""
+    rows, model = {1: 0.0, 2: 2.08, 4: 4.16, 8: 6.24}, "3*ln(x) + c"
+    data = Measurements.from_values(list(rows), list(rows.values()), y_radius=0.1)
+    saved, readings = loaded(data, model=model), np.linspace(0.5, 6, 200)
+    [expected] = boxslice.predict(data, model=model, at_y=readings[0])
+    force_large()
+    converted, offsets = boxslice.apply(saved, y=readings, radius=0), [y - 3 * math.log(x) for x, y in rows.items()]
+    assert (converted.lo <= np.exp((readings - min(offsets) - 0.1) / 3)).all()
+    assert (converted.hi >= np.exp((readings - max(offsets) + 0.1) / 3)).all()
+    assert np.allclose(np.array(converted[0], dtype=float), np.array(expected.hull["x"], dtype=float), rtol=1e-3)

@@ -9,10 +9,11 @@ from random_formulas import MP, random_formula
 
 from boxslice import Interval
 from boxslice.errors import DomainError
-from boxslice.formulas.affine import Affine, AffineAlgebra
+from boxslice.formulas.affine import Affine, AffineAlgebra, _exp_chord, _ln_chord
 from boxslice.formulas.exact import enclose
 from boxslice.formulas.formula import FUNCTIONS, evaluate, parse
 from boxslice.formulas.magnitudes import log_sizes
+from boxslice.formulas.nearest import FLOAT_FUNCTIONS
 from boxslice.formulas.outward import Outward, Ranges
 
 BOXES = 8
@@ -100,3 +101,21 @@ def test_a_negative_base_keeps_its_powers_at_whole_exponents(lo, hi, values):
     with np.errstate(all="ignore"):
         found = Outward().apply("power", Ranges(*np.array([-2.0, -2.0])), Ranges(*np.array([lo, hi], dtype=float)))
     assert found.lo <= min(values) and max(values) <= found.hi and (found.lo < 0) == (min(values) < 0)
+
+
+def test_the_bend_of_exp_and_of_ln_is_rounded_up():
+    for width in np.linspace(2, 30, 40):
+        slope = -MP.expm1(-float(width)) / float(width)
+        assert float(_exp_chord(Ranges(-width, 0.0)).sag) >= 1 - slope + slope * MP.ln(slope)
+        end = MP.mpf(float(1 + width))
+        slope = MP.ln(end) / (end - 1)
+        assert float(_ln_chord(Ranges(1.0, 1 + width)).bulge) >= slope - 1 - MP.ln(slope)
+
+
+@pytest.mark.parametrize(("name", "lo"), [("sin", 0.0), ("atan", 1.0)])
+def test_a_chord_allows_for_a_function_that_is_off_by_a_hundred_ulps_of_one(name, lo, monkeypatch):
+    function = FLOAT_FUNCTIONS[name]
+    monkeypatch.setitem(FLOAT_FUNCTIONS, name, lambda argument: function(argument) + 2.0**-45)
+    argument = Affine.of_name("p", Ranges(np.float64(lo), np.float64(lo + 2.0**-30)))
+    form = AffineAlgebra().apply(name, argument)
+    assert abs(getattr(MP, name)(float(argument.centre)) - float(form.centre)) <= float(form.remainder)

@@ -119,3 +119,17 @@ def test_each_form_of_cell_goes_in_bulk_and_agrees(form, options, force_large, m
     assert outcome(data, **options) == plain
     if not options:
         assert len(plain[0][1]) == count - 1 and (len(odd_lines) <= 1 or form == "spaced bars")
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("x,y\n1,0.1\n2,1000000.1\n3,1000000.3", {"y_err": "1000000*abs(y - 1000000)"}),
+        ("x,y_lo,y_hi\n1,0,1\n2,1000.1,1000.1000001\n3,2000.3,2000.3000001", {"confidence": "90%"}),
+        ("t,y\n00:00:00.1,1\n12:00:00.1,2\n23:00:00.1,3\n00:00:00.3,4", {"y_err": "1"}),
+    ],
+)
+def test_the_error_covers_rounding_that_the_size_of_a_result_does_not_show(text, options, force_large):
+    force_large()
+    [(_, rows, *_)] = outcome(text.encode(), **options)
+    assert len(rows) == text.count("\n")

@@ -1,0 +1,19 @@
+import numpy as np
+import pytest
+from exactly import exact
+
+from boxslice.formulas.formula import parse
+from boxslice.formulas.outward import Ranges
+from boxslice.solvers.curve.bars import Bars
+from boxslice.solvers.curve.conditions import Condition, Shape
+from boxslice.solvers.curve.planes import Planes
+
+
+@pytest.mark.seeds(1)
+def test_the_inequality_of_a_bar_follows_from_that_of_each_piece(seed):
+    rng, rows = np.random.default_rng(seed), Ranges(np.zeros(20), np.ones(20))
+    bars = Bars(Condition(Shape(parse("a*x + b"), "ab"), rows, {"x": rows}, ["x"]), np.zeros((1, 2)), np.ones((1, 2)))
+    owner, pieces = np.arange(120) % 40, Planes(rng.normal(size=(120, 2)), rng.normal(size=120), np.zeros((120, 2)))
+    joined = bars._any_of(owner, pieces, np.zeros(120, dtype=bool))
+    drift = abs(exact(joined.matrix[owner]) - exact(pieces.matrix)).sum(axis=1)
+    assert (exact(joined.bounds[owner]) >= exact(pieces.bounds) + drift).all()
