@@ -124,7 +124,7 @@ def test_each_form_of_cell_goes_in_bulk_and_agrees(form, options, force_large, m
 @pytest.mark.parametrize(
     ("text", "options"),
     [
-        ("x,y\n1,0.1\n2,1000000.1\n3,1000000.3", {"y_err": "1000000*abs(y - 1000000)"}),
+        ("x,y,p,q\n1,1,1000.3,1000.1\n2,2,2000.7,2000.1", {"x": "x", "y": "y", "y_err": "p - q"}),
         ("x,y_lo,y_hi\n1,0,1\n2,1000.1,1000.1000001\n3,2000.3,2000.3000001", {"confidence": "90%"}),
         ("t,y\n00:00:00.1,1\n12:00:00.1,2\n23:00:00.1,3\n00:00:00.3,4", {"y_err": "1"}),
     ],

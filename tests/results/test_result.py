@@ -79,3 +79,8 @@ def test_a_repr_leads_with_what_may_be_quoted():
     assert "initial slope in [-3.0, -2.19" in repr(tangent(read_csv(ROOT / "sample_data" / "decay.csv")))
     assert "outliers: rows [4, 9]" in repr(outliers(read_csv(ROOT / "sample_data" / "outliers.csv")))
     assert "at 0.95 confidence" in repr(fit(Measurements.from_values([1, 2, 3], [1, 2, 3], y_sd=1)))
+
+
+def test_a_confidence_is_never_rounded_to_certainty():
+    data = read_csv(io.BytesIO(b"x,y\n1,2\n2,4\n3,6"), y_sd="0.1", confidence="99.9999999999999999%")
+    assert fit(data).to_dict()["confidence"] < 1

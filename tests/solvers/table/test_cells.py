@@ -46,7 +46,7 @@ def test_segments_lie_outside_a_bent_corridor_between_their_ends(model):
     xs, sign = [1, 2, 4, 8], 1 if model.startswith("3") else -1
     data = Measurements.from_values(xs, [round(sign * 3 * math.log(x), 2) for x in xs], y_radius="0.1")
     solutions = solve(boxslice.fit(data, model=model).problem)
-    top, bottom = CellMaker(solutions).cell(1.0, 8.0, 0).outer
+    top, bottom = CellMaker(solutions).cell(1.0, 2.0, 0).outer
     for x in (top.left + top.right)[:3] / 2:
         lo, hi = (bound.outer for bound in solutions.y_at({"x": Interval.point(Fraction(x))}).bounds)
         at = np.array([x])
