@@ -20,21 +20,12 @@ if TYPE_CHECKING:
     from .arithmetic.intervals import Interval
     from .errors import BoxsliceError, InputError, InternalError, ReadingWarning
     from .measurements.rows import Measurements, Row
-    from .reading.read import from_table, read_csv, read_groups
-    from .results.bound import Witness
-    from .results.conflict import Conflict
+    from .reading.data_sets import from_table, read_csv, read_groups
+    from .results.bounds import Conflict, Witness
+    from .results.commands import Core, Cutoff, Event, Linearity, Outliers, Prediction, Segment, Tangent, Verification
     from .results.converted import Converted
-    from .results.event import Event
-    from .results.fit import Fit
-    from .results.least_squares import LeastSquares
-    from .results.linearity import Linearity
-    from .results.outliers import Outliers
-    from .results.prediction import Prediction
-    from .results.result import Result
+    from .results.result import Fit, LeastSquares, Result
     from .results.saved import SavedFit, load
-    from .results.segment import Core, Segment
-    from .results.tangent import Cutoff, Tangent
-    from .results.verification import Verification
 
 __version__ = "0.2.0"
 
@@ -93,21 +84,22 @@ _HOMES = {
     "arithmetic.intervals": ("Interval",),
     "errors": ("BoxsliceError", "InputError", "InternalError", "ReadingWarning"),
     "measurements.rows": ("Measurements", "Row"),
-    "reading.read": ("from_table", "read_csv", "read_groups"),
-    "results.bound": ("Witness",),
-    "results.conflict": ("Conflict",),
+    "reading.data_sets": ("from_table", "read_csv", "read_groups"),
+    "results.bounds": ("Conflict", "Witness"),
+    "results.commands": (
+        "Core",
+        "Cutoff",
+        "Event",
+        "Linearity",
+        "Outliers",
+        "Prediction",
+        "Segment",
+        "Tangent",
+        "Verification",
+    ),
     "results.converted": ("Converted",),
-    "results.event": ("Event",),
-    "results.fit": ("Fit",),
-    "results.least_squares": ("LeastSquares",),
-    "results.linearity": ("Linearity",),
-    "results.outliers": ("Outliers",),
-    "results.prediction": ("Prediction",),
-    "results.result": ("Result",),
+    "results.result": ("Fit", "LeastSquares", "Result"),
     "results.saved": ("SavedFit", "load"),
-    "results.segment": ("Core", "Segment"),
-    "results.tangent": ("Cutoff", "Tangent"),
-    "results.verification": ("Verification",),
 }
 
 

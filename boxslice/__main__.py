@@ -4,7 +4,7 @@ import gc
 import os
 import sys
 
-from .cli.exits import INTERNAL_ERROR, INTERRUPTED
+from .errors import INTERNAL_ERROR, INTERRUPTED
 
 
 def main() -> None:

@@ -1,4 +1,4 @@
-"""What can go wrong, sorted by who can mend it."""
+"""What can go wrong, sorted by who can mend it, and the exit codes."""
 
 from collections.abc import Mapping
 
@@ -33,3 +33,11 @@ class InternalError(BoxsliceError):
 
 class ReadingWarning(UserWarning):
     """The reader skipped a line, or made a choice that the caller should know of."""
+
+
+ANSWERED = 0
+PROVED_NO = 1  # and nothing else may give it
+BAD_INPUT = 2
+UNDECIDED = 3
+INTERNAL_ERROR = 4
+INTERRUPTED = 130

@@ -8,7 +8,7 @@ import pytest
 
 from boxslice.cli.main import run
 from boxslice.measurements import rows
-from boxslice.reading import row_reader
+from boxslice.reading import blocks as row_reader
 from boxslice.reading.sources import source
 from boxslice.solvers.line import screen
 

@@ -27,7 +27,7 @@ LAYERS = [
 ]
 STAGES = ["roles", "cells", "layout", "sources"]  # a plan is made of the bar specs that read cells
 # A result loads its picture and its HTML when they are asked for.
-UPWARD = {("results.result", "report.document"), ("results.result", "report.plot.saving")}
+UPWARD = {("results.result", "report.document"), ("results.result", "report.plot.figure")}
 
 
 def module_of(path):
@@ -69,7 +69,7 @@ def test_imports_point_only_downward():
 def test_the_readers_stages_import_only_earlier_ones():
     def stage(module):
         folder = module.split(".")[1]
-        return STAGES.index(folder) if folder in STAGES else -1
+        return STAGES.index(folder) if folder in STAGES else len(STAGES) if folder == "options" else -1
 
     inside = [edge for edge in EDGES if layer(edge[0]) == layer(edge[1]) == "reading"]
     assert [edge for edge in inside if stage(edge[1]) < stage(edge[0])] == []
@@ -82,7 +82,10 @@ def test_nothing_imports_in_a_circle():
 
 def test_no_question_knows_a_solver():
     into_solvers = [edge for edge in EDGES if layer(edge[1]) == "solvers" != layer(edge[0])]
-    assert [edge for edge in into_solvers if layer(edge[0]) != "analysis" or edge[1].count(".") > 1] == []
+    # Runs and bands exist only for lines, so the questions about them go to that solver.
+    of_lines = {f"solvers.line.{name}" for name in ("runs", "longest", "band")} | {"solvers.linear.parabola"}
+    deep = {edge for edge in into_solvers if edge[1].count(".") > 1 and edge[1] not in of_lines}
+    assert [edge for edge in into_solvers if layer(edge[0]) != "analysis" or edge in deep] == []
 
 
 def test_no_package_shadows_a_public_name():
@@ -104,3 +107,4 @@ def test_a_small_job_loads_only_what_it_needs(words, needed):
     program = f"import sys; from boxslice.cli.main import run; run({words!r}); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout.split()
     assert {"mpmath", "numpy", "matplotlib", "highspy", "python_calamine"} & set(loaded) == needed
+    assert len([name for name in loaded if layer(name) == "boxslice"]) <= 80

@@ -9,19 +9,17 @@ from fractions import Fraction
 from ..arithmetic.floats import as_array
 from ..errors import InputError
 from ..formulas.formula import parse
-from ..measurements.columns import leaves
-from ..measurements.formula_column import check_domain
-from ..measurements.noisy_column import DEFAULT_CONFIDENCE, exact_confidence
-from ..measurements.ordering import extent
-from ..measurements.rows import Measurements
+from ..measurements.columns import DEFAULT_CONFIDENCE, exact_confidence, leaves
+from ..measurements.computed import check_domain
+from ..measurements.rows import Measurements, extent
 from ..measurements.times import check_day_is_clear
-from ..reading.cells.fields import TimeField
-from ..reading.cells.time_formats import ELAPSED
+from ..reading.cells.bar_specs import TimeField
+from ..reading.cells.values import ELAPSED
 from ..reading.options import ReadOptions
 from ..reading.sources.source import Source
 from ..reading.stream import RowBlock, Stream
 from ..results.converted import Converted
-from .calibration import Calibration
+from .apply import Calibration
 
 
 class ConvertedFile:

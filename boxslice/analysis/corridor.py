@@ -8,8 +8,8 @@ from fractions import Fraction
 
 from ..arithmetic.intervals import Interval, hull_of
 from ..arithmetic.piece import Piece, box_pieces
-from ..formulas.curve import Curve
-from ..results.bound import hull_of_bounds
+from ..formulas.mean_value import Differentiable
+from ..results.bounds import hull_of_bounds
 from ..results.result import Result
 from ..slicing.deadline import Deadline
 from ..solvers.solution_set import SolutionSet
@@ -37,7 +37,7 @@ def curve_corridor(result: Result, xs: Sequence[Fraction], seconds: float) -> li
 def witness_band(result: Result, xs: Sequence[Fraction]) -> list[Interval | None]:
     """From the lowest witness to the highest, at each x. It is quick, and lies inside the corridor."""
     model = result.problem.model
-    curve = Curve(model.formula, model.parameters)
+    curve = Differentiable(model.formula, model.parameters)
     points = {tuple(witness.point.values()) for witness in result.witnesses}
 
     def band(x: Fraction) -> Interval | None:

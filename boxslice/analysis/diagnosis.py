@@ -12,10 +12,10 @@ import numpy as np
 
 from ..arithmetic.floats import FloatIntervals, Floats, Mask, evenly_spaced
 from ..arithmetic.intervals import Interval
-from ..formulas.floats import enclose_in_floats
+from ..formulas.running_error import enclose_in_floats
 from ..measurements.rows import Measurements
-from ..results.fit import Cause, Diagnosis
 from ..results.problem import Problem
+from ..results.result import Cause, Diagnosis
 from ..solvers.solve import few_outliers, solve
 
 _SAMPLE_ROWS = 1000

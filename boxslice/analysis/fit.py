@@ -9,12 +9,11 @@ from ..arithmetic.error_state import with_own_error_state
 from ..arithmetic.values import Number, Value
 from ..errors import InputError
 from ..measurements.rows import Measurements
-from ..results.fit import Fit
 from ..results.problem import Problem
+from ..results.result import Fit
 from ..slicing.deadline import DEFAULT_TIME_LIMIT
 from ..solvers.solve import solve
-from .derive import parse_derived, with_derived
-from .problem import checked_count, pose
+from .pose import checked_count, parse_derived, pose, with_derived
 
 KINDS = ("united", "tolerable", "controllable", "strict")
 

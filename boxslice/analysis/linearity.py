@@ -9,13 +9,12 @@ from ..arithmetic.error_state import with_own_error_state
 from ..arithmetic.intervals import Interval, is_finite
 from ..arithmetic.values import Number, Value, exact_number
 from ..errors import InputError
-from ..measurements.rows import Measurements
-from ..measurements.stated_span import stated_span
-from ..results.bound import outer_bounds
-from ..results.linearity import Limit, Linearity
+from ..measurements.rows import Measurements, stated_span
+from ..results.bounds import outer_bounds
+from ..results.commands import Limit, Linearity
 from ..slicing.deadline import DEFAULT_TIME_LIMIT
-from ..solvers.straightness import deviation
-from .problem import pose
+from ..solvers.line.band import deviation
+from .pose import pose
 
 
 @with_own_error_state

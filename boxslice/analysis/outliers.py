@@ -8,10 +8,10 @@ from dataclasses import replace
 from ..arithmetic.error_state import with_own_error_state
 from ..arithmetic.values import Number, Value
 from ..measurements.rows import Measurements
-from ..results.outliers import Outliers
+from ..results.commands import Outliers
 from ..slicing.deadline import DEFAULT_TIME_LIMIT
 from ..solvers.solve import fewest_outliers, solve
-from .problem import checked_count, pose
+from .pose import checked_count, pose
 
 
 @with_own_error_state

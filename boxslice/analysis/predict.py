@@ -8,16 +8,15 @@ from ..arithmetic.error_state import with_own_error_state
 from ..arithmetic.values import Number, Value, exact_interval
 from ..errors import InputError
 from ..measurements.columns import Column
-from ..measurements.ordering import extent
-from ..measurements.rows import Measurements
-from ..results.findings import Findings
-from ..results.prediction import Prediction
+from ..measurements.rows import Measurements, extent
+from ..results.bounds import Findings
+from ..results.commands import Prediction
 from ..results.problem import Hull, Problem
 from ..results.result import Result
 from ..slicing.deadline import DEFAULT_TIME_LIMIT
 from ..solvers.solution_set import Answer
 from ..solvers.solve import solve
-from .problem import checked_count, pose, x_value
+from .pose import checked_count, pose, x_value
 
 Query = Value | Mapping[str, Value]
 

@@ -7,13 +7,12 @@ from collections.abc import Mapping, Sequence
 
 from .. import __version__
 from ..arithmetic.error_state import with_own_error_state
-from ..arithmetic.rounding import fraction_text
+from ..arithmetic.intervals import fraction_text
 from ..errors import InputError
-from ..results.fit import Fit
-from ..results.json_form import Record, present
-from ..results.stored_rows import column_units, measured_ranges, pooled_records, row_records, stored_range
+from ..results.result import Fit, Record, present
+from ..results.saved import column_units, measured_ranges, pooled_records, row_records, stored_range
 from ..results.writing import FilePath, is_same_file, written_whole
-from ..solvers.certificate import Certificate, Vector, certificate, exact_findings, needed_rows
+from ..solvers.certificate import Certificate, Point, certificate, exact_findings, needed_rows
 
 
 @with_own_error_state
@@ -65,7 +64,7 @@ def _options(result: Fit) -> Record:
 
 
 def _proof(proof: Certificate, places: Mapping[int, int]) -> Record:
-    def texts(point: Vector | None) -> list[str] | None:
+    def texts(point: Point | None) -> list[str] | None:
         return point and list(map(fraction_text, point))  # type: ignore[return-value]
 
     sums = [

@@ -9,18 +9,16 @@ from dataclasses import replace
 from ..arithmetic.error_state import with_own_error_state
 from ..arithmetic.values import Value
 from ..errors import InputError
-from ..measurements.ordering import extent, is_monotonic, sorted_by_x
-from ..measurements.rows import Measurements
-from ..results.bound import outer_bounds
+from ..measurements.rows import Measurements, extent, is_monotonic, sorted_by_x
+from ..results.bounds import outer_bounds
+from ..results.commands import Core, Segment
 from ..results.problem import Problem
 from ..results.result import FRAGILE_SCALE
-from ..results.segment import Core, Segment
 from ..slicing.deadline import DEFAULT_TIME_LIMIT, NEVER, OutOfTime
+from ..solvers.line.runs import Cutter, Extent, crossing_of
 from ..solvers.solution_set import SolutionSet
 from ..solvers.solve import solve
-from ..solvers.straight_segments import Cutter, Extent, crossing_of
-from .derive import Derived, parse_derived, with_derived
-from .problem import pose
+from .pose import Derived, parse_derived, pose, with_derived
 
 
 @with_own_error_state

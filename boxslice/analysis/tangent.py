@@ -10,17 +10,15 @@ from ..arithmetic.error_state import with_own_error_state
 from ..arithmetic.intervals import Interval
 from ..arithmetic.values import Number, Value, exact_interval
 from ..errors import InputError
-from ..measurements.ordering import is_monotonic, sorted_by_x
-from ..measurements.rows import Measurements
-from ..results.bound import outer_bounds
-from ..results.findings import Findings
+from ..measurements.rows import Measurements, is_monotonic, sorted_by_x
+from ..results.bounds import Findings, outer_bounds
+from ..results.commands import Cutoff, Tangent
 from ..results.problem import Problem
-from ..results.tangent import Cutoff, Tangent
 from ..slicing.deadline import DEFAULT_TIME_LIMIT, NEVER
-from ..solvers.parabola import initial_slope
+from ..solvers.line.runs import first_run, narrowing
+from ..solvers.linear.parabola import initial_slope
 from ..solvers.solve import solve
-from ..solvers.straight_runs import first_run, longest_run, narrowing
-from .problem import pose, x_value
+from .pose import pose, x_value
 
 
 @with_own_error_state
@@ -57,11 +55,13 @@ def tangent(
     problem = moved = replace(problem, data=data)
     bend = point = None
     if curvature is not None:
-        from ..measurements.remainder import TangentColumn
+        from ..measurements.computed import TangentColumn
 
         bend, point = _bend(curvature), _touching(data, at)
         moved = replace(problem, data=replace(data, y=TangentColumn(data.x, data.y, bend, point)))
 
+    if longest:
+        from ..solvers.line.longest import longest_run
     rows, finished = longest_run(moved) if longest else first_run(moved)
     broken = finished and rows.stop < len(data)
     if bend and finished and len(rows) < len(data):

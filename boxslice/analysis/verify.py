@@ -13,23 +13,29 @@ from typing import BinaryIO
 
 from .. import checker
 from ..arithmetic.error_state import with_own_error_state
-from ..arithmetic.intervals import INF
-from ..arithmetic.rounding import NEAREST, fraction_text, to_digits
+from ..arithmetic.intervals import INF, NEAREST, fraction_text, to_digits
 from ..arithmetic.values import MOST_DIGITS
 from ..errors import InputError
+from ..reading.data_sets import read
 from ..reading.options import ReadOptions
-from ..reading.read import read
-from ..results.fit import Fit
-from ..results.json_form import Record
+from ..results.commands import Verification
 from ..results.problem import Problem
-from ..results.saved import read_document, reported_as_damage, saved_fit
-from ..results.stored_rows import column_units, exact_range, measured_ranges, pooled_records, row_records
-from ..results.verification import Verification
+from ..results.result import Fit, Record
+from ..results.saved import (
+    column_units,
+    exact_range,
+    measured_ranges,
+    pooled_records,
+    read_document,
+    reported_as_damage,
+    row_records,
+    saved_fit,
+)
 from ..results.writing import FilePath
-from ..slicing.renewable import RenewableDeadline
+from ..slicing.deadline import RenewableDeadline
 from ..solvers.certificate import exact_findings, needed_rows
 from ..solvers.solve import solve
-from .problem import pose
+from .pose import pose
 
 # True if it is proved, False if it is false, and else why it is unchecked.
 Outcome = bool | str

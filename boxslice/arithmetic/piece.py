@@ -1,18 +1,19 @@
-"""A convex set of lines y = ax + b, bounded or not, in exact arithmetic."""
+"""Convex sets of lines y = ax + b, bounded or not, and what can be read off them in exact arithmetic."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
+from itertools import product
+from typing import NamedTuple, Protocol
 
-from .intervals import INF, ONE, ZERO, End, Interval, is_finite
+from .intervals import INF, ONE, ZERO, End, Interval, hull_of, is_finite
 
 
-class Point(NamedTuple):
+class Line(NamedTuple):
     """The line (a, b) if weight is 1. If weight is 0, a direction in which a piece has no end."""
 
     a: Fraction
@@ -20,41 +21,41 @@ class Point(NamedTuple):
     weight: Fraction = ONE
 
     @classmethod
-    def normalised(cls, a: Fraction, b: Fraction, weight: Fraction) -> Point:
+    def normalised(cls, a: Fraction, b: Fraction, weight: Fraction) -> Line:
         return cls(a / weight, b / weight) if weight else cls(a, b, ZERO)
 
 
-UP = Point(ZERO, ONE, ZERO)
-DOWN = Point(ZERO, -ONE, ZERO)
+UP = Line(ZERO, ONE, ZERO)
+DOWN = Line(ZERO, -ONE, ZERO)
 
 # A function of a point that is linear in (a, b, weight).
-Form = Callable[[Point], Fraction]
+Form = Callable[[Line], Fraction]
 
 
 @dataclass(frozen=True)
 class Piece:
     """Its vertices and directions, in order around it. All its slopes have one sign."""
 
-    points: tuple[Point, ...]
+    points: tuple[Line, ...]
 
     @property
-    def vertices(self) -> Iterator[Point]:
+    def vertices(self) -> Iterator[Line]:
         return (point for point in self.points if point.weight)
 
     @property
-    def inner_point(self) -> Point:
+    def inner_point(self) -> Line:
         a, b, weight = (sum(parts, ZERO) for parts in zip(*self.points, strict=True))
-        return Point.normalised(a, b, weight)
+        return Line.normalised(a, b, weight)
 
     def highest(self, form: Form) -> End:
         if any(form(point) > 0 for point in self.points if not point.weight):
             return INF
         return max(map(form, self.vertices))
 
-    def highest_at(self, x: Fraction, direction: int) -> tuple[End, list[Point]]:
+    def highest_at(self, x: Fraction, direction: int) -> tuple[End, list[Line]]:
         """The highest direction·(ax + b), and the vertices that have it. In integers, since a corridor asks often."""
         top = bottom = 0
-        best: list[Point] = []
+        best: list[Line] = []
         for point, a, b, scale in self._integer_points:
             height = direction * (a * x.numerator + b * x.denominator)
             if not point.weight:
@@ -67,7 +68,7 @@ class Piece:
         return Fraction(top, bottom * x.denominator), best
 
     @cached_property
-    def _integer_points(self) -> list[tuple[Point, int, int, int]]:
+    def _integer_points(self) -> list[tuple[Line, int, int, int]]:
         scales = (math.lcm(point.a.denominator, point.b.denominator) for point in self.points)
         return [
             (point, int(point.a * scale), int(point.b * scale), scale)
@@ -93,7 +94,7 @@ class Piece:
         )
         return slopes, intercepts
 
-    def holds(self, line: Point) -> bool:
+    def holds(self, line: Line) -> bool:
         at_slope = self.within(lambda point: point.a, Interval.point(line.a))
         return bool(at_slope and at_slope.hull[1].holds(line.b))
 
@@ -112,7 +113,7 @@ class Piece:
             previous, before = self.points[index - 1], values[index - 1]
             if before < 0 < value or value < 0 < before:
                 crossing = (abs(value) * p + abs(before) * q for p, q in zip(previous, point, strict=True))
-                kept.append(Point.normalised(*crossing))
+                kept.append(Line.normalised(*crossing))
             if value <= 0:
                 kept.append(point)
         return Piece(tuple(kept)) if any(point.weight for point in kept) else None
@@ -137,6 +138,141 @@ class Piece:
 
 def box_pieces(slopes: Interval, intercepts: Interval) -> list[Piece]:
     """All lines in a box, parted by the sign of the slope."""
-    halves = (Piece((Point(ZERO, ZERO), DOWN, Point(direction, ZERO, ZERO), UP)) for direction in (ONE, -ONE))
+    halves = (Piece((Line(ZERO, ZERO), DOWN, Line(direction, ZERO, ZERO), UP)) for direction in (ONE, -ONE))
     strips = (half.within(lambda point: point.a, slopes) for half in halves)
     return [box for strip in strips if strip and (box := strip.within(lambda point: point.b, intercepts))]
+
+
+class Lines(Protocol):
+    def highest(self, objective: Callable[[Piece], End | None], /) -> tuple[End, list[Piece]] | None:
+        """The highest value over its pieces, and the pieces that have it; None if none has a value."""
+
+    def ranked(self, bound: Callable[[Piece], End | None], least: Callable[[], End], /) -> Iterator[Piece]:
+        """Its pieces. It may leave out those whose bound is below least(), which may rise meanwhile."""
+
+
+class Pieces(NamedTuple):
+    pieces: Sequence[Piece]
+
+    def highest(self, objective: Callable[[Piece], End | None], /) -> tuple[End, list[Piece]] | None:
+        values = [(value, piece) for piece in self.pieces if (value := objective(piece)) is not None]
+        best = max((value for value, _ in values), default=None)
+        return None if best is None else (best, [piece for value, piece in values if value == best])
+
+    def ranked(self, bound: Callable[[Piece], End | None], least: Callable[[], End], /) -> Iterator[Piece]:
+        return iter(self.pieces)
+
+
+def extreme(lines: Lines, form: Form) -> tuple[End, Line | None] | None:
+    """The highest value of the form, and the most level line that has it, if it is finite."""
+    if (found := lines.highest(lambda piece: piece.highest(form))) is None:
+        return None
+    value, pieces = found
+    return value, most_level([point for piece in pieces for point in piece.vertices if form(point) == value])
+
+
+def most_level(points: Sequence[Line]) -> Line | None:
+    return min(points, key=lambda point: (abs(point.a), -point.a, point.b), default=None)
+
+
+class PredictedRange(NamedTuple):
+    """A range read off a set of lines, and a line that reaches each end, where one does."""
+
+    range: Interval
+    lines: tuple[Line | None, Line | None]
+
+
+def read_y(lines: Lines, x: Interval) -> PredictedRange | None:
+    """Every y that some line takes at some x in the range."""
+    return _read(lines, lambda piece, direction: _farthest_y(piece, x, direction))
+
+
+def read_x(lines: Lines, y: Interval) -> PredictedRange | None:
+    """Every x at which some line takes some y in the range; None if no line does."""
+    return _read(lines, lambda piece, direction: _farthest_x(piece, y, direction))
+
+
+def level_line_reaches(piece: Piece, y: Interval) -> bool:
+    level = piece.within(lambda point: point.a, Interval(ZERO, ZERO))
+    return bool(level and level.hull[1].intersect(y))
+
+
+def _read(lines: Lines, farthest: Callable[[Piece, int], tuple[End, list[Line]] | None]) -> PredictedRange | None:
+    """`farthest` gives a piece's highest value, with a sign, and the vertices that have it."""
+
+    def end(direction: int) -> tuple[End, Line | None] | None:
+        if (found := lines.highest(lambda piece: own[0] if (own := farthest(piece, direction)) else None)) is None:
+            return None
+        value, pieces = found
+        return direction * value, most_level(
+            [point for piece in pieces if (own := farthest(piece, direction)) for point in own[1]]
+        )
+
+    lowest = end(-1)
+    highest = lowest and end(1)
+    return PredictedRange(Interval(lowest[0], highest[0]), (lowest[1], highest[1])) if lowest and highest else None
+
+
+def _farthest_y(piece: Piece, x: Interval, direction: int) -> tuple[End, list[Line]]:
+    """The highest direction·(ax + b). It is linear in x, so an end of the range has it."""
+    for end in x:
+        if not is_finite(end) and any((direction * point.a > 0) == (end > 0) for point in piece.points if point.a):
+            return INF, []
+    found = [piece.highest_at(at, direction) for at in {end for end in x if is_finite(end)} or {ZERO}]
+    best = max(value for value, _ in found)
+    return best, [point for value, points in found if value == best for point in points]
+
+
+def _farthest_x(piece: Piece, y: Interval, direction: int) -> tuple[End, list[Line]] | None:
+    """The highest direction·(y − b)/a. A ratio of linear forms is highest at a vertex or along a direction."""
+    if level_line_reaches(piece, y):
+        return INF, []
+    sloping = [point for point in piece.points if point.a]
+    if not sloping:
+        return None
+    towards = direction if sloping[0].a > 0 else -direction
+    target = y.hi if towards > 0 else y.lo
+    if not is_finite(target):
+        return INF, []
+    if any(towards * (target * point.weight - point.b) > 0 for point in piece.points if not point.a):
+        return INF, []
+    values = [direction * (target * point.weight - point.b) / point.a for point in sloping]
+    best = max(values)
+    return best, [point for point, value in zip(sloping, values, strict=True) if value == best and point.weight]
+
+
+def crossing(first: Sequence[Piece], second: Sequence[Piece]) -> Interval | None:
+    """The exact hull of the x at which they meet. None if two of the lines may be parallel."""
+    spans = []
+    for pair in product(first, second):
+        gentle, steep = sorted(pair, key=lambda piece: piece.hull[0])
+        if gentle.hull[0].intersect(steep.hull[0]):
+            return None
+        spans.append(Interval(_farthest(steep, gentle, -1), _farthest(steep, gentle, 1)))
+    return hull_of(spans)
+
+
+def _farthest(steep: Piece, gentle: Piece, direction: int) -> End:
+    """The crossing farthest to the right (1) or to the left (−1), by Dinkelbach's iteration.
+
+    x = (b₂ − b₁)/(a₁ − a₂) is a ratio of linear forms, so two vertices have it, or a direction nears it.
+    Lines cross to the right of x just if the steep one is the lower there.
+    """
+    candidates = [_meeting(next(steep.vertices), next(gentle.vertices))]
+    for piece, outward in ((steep, -direction), (gentle, direction)):
+        for point in piece.points:
+            if not point.weight and point.a:
+                candidates.append(-point.b / point.a)
+            elif not point.weight and outward * point.b > 0:
+                return direction * INF
+    x = max(candidates) if direction > 0 else min(candidates)
+    while True:
+        steep_height, steep_lines = steep.highest_at(x, -direction)
+        gentle_height, gentle_lines = gentle.highest_at(x, direction)
+        if steep_height + gentle_height <= 0:
+            return x
+        x = _meeting(steep_lines[0], gentle_lines[0])
+
+
+def _meeting(first: Line, second: Line) -> Fraction:
+    return (second.b - first.b) / (first.a - second.a)

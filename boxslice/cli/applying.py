@@ -7,16 +7,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..analysis.apply import Calibration, NothingFits
 from ..analysis.apply_file import ConvertedFile
-from ..analysis.calibration import Calibration, NothingFits
-from ..errors import InputError
-from ..reading.roles.request import AxisName
-from ..report.converted import CsvRows, write_json_rows
+from ..errors import ANSWERED, BAD_INPUT, PROVED_NO, UNDECIDED, InputError
+from ..reading.options import AxisName
+from ..report.commands.apply import CsvRows, write_json_rows
 from ..report.numbers import show_bar, show_exactly
-from ..report.words import counted
+from ..report.opening import counted
 from ..results.converted import Converted
 from ..results.saved import load
-from .exits import ANSWERED, BAD_INPUT, PROVED_NO, UNDECIDED
 from .files import Input, inputs
 from .options import Options
 from .streams import Signals, data_stream, tell, until_pipe_closes

@@ -11,7 +11,6 @@ from typing import BinaryIO, NamedTuple, TextIO
 
 from ..errors import InputError
 from ..reading.sources.source import STANDARD_INPUT
-from ..results.writing import check_writable, is_same_file
 
 
 class Input(NamedTuple):
@@ -58,6 +57,8 @@ def guard_outputs(outputs: Mapping[str, str], read: Sequence[str]) -> None:
     taken += _descriptor("the file that standard output goes to", sys.stdout)
     taken += _descriptor("the file that standard error goes to", sys.stderr)
     for option, path in outputs.items():
+        from ..results.writing import check_writable, is_same_file
+
         if path == "-":
             raise InputError(f"{option} writes a file, and standard output is for the result. Give a file's name.")
         check_writable(path, option)

@@ -1,20 +1,105 @@
-"""The boxslice command, and how each way of ending maps to an exit code."""
+"""The boxslice command: how a subcommand is defined, and how each way of ending maps to an exit code."""
 
 from __future__ import annotations
 
+import copy
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from importlib import import_module
-from typing import Any
+from typing import Any, cast
 
 import click
+from click.core import ParameterSource
 
 from .. import __version__
-from ..errors import InputError
+from ..errors import ANSWERED, BAD_INPUT, INTERNAL_ERROR, InputError
+from ..report.opening import listed
 from . import commands
-from .exits import ANSWERED, BAD_INPUT, INTERNAL_ERROR
-from .help import Overview
+from .files import guard_outputs
+from .options import INPUT_FILE, OUTPUT_FILE, SHARED, Options, Overview, Sectioned, Typed
 from .streams import check_standard_output, guarded_streams, tell, until_pipe_closes
+
+PICTURE_OPTIONS = "--plot --title --x-label --y-label"
+MODEL_OPTIONS = "--model --param --lsq"
+
+
+class Command(Sectioned):
+    """Calls its function with `Options`, and with its own options by name. The function returns the exit code."""
+
+    def __init__(self, *arguments: Any, refuses: Mapping[str, str], **settings: Any) -> None:
+        super().__init__(*arguments, **settings)
+        self._own = [parameter.name for parameter in self.params if parameter.name]
+        self.refused = {flag: reason for flags, reason in refuses.items() for flag in flags.split()}
+        own = {parameter.opts[0]: parameter for parameter in self.params}
+        shared = [copy.copy(option) for option in SHARED if option.opts[0] not in own]
+        for option in shared:
+            option.hidden = option.opts[0] in self.refused
+        files = click.Argument(["files"], nargs=-1, metavar="[FILE]...", type=INPUT_FILE)
+        self.params = [*shared, *self.params, *([] if "files" in own else [files])]
+
+    def takes(self, flag: str) -> bool:
+        return flag not in self.refused and any(flag in parameter.opts for parameter in self.params)
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        try:
+            return super().parse_args(ctx, args)
+        except click.NoSuchOption as error:
+            flag = error.option_name
+            if self.takes(f"-{flag}"):
+                ctx.fail(f"{flag} needs two dashes: -{flag}.")
+            if flag in ("-o", "--out", "--output"):
+                ctx.fail(f"there is no {flag}. Send the result to a file with > FILE, and a picture with --plot FILE.")
+            if others := [name for name, command in all_commands(ctx).items() if command.takes(flag)]:
+                ctx.fail(f"{self.name} does not take {flag}. It is an option of {listed(others)}.")
+            raise
+
+    def invoke(self, ctx: click.Context) -> int:
+        typed = self._typed(ctx)
+        for flag in typed:
+            if flag in self.refused:
+                raise InputError(f"{self.name} does not take {flag}: {self.refused[flag]}.")
+        values = ctx.params | {"files": _as_tuple(ctx.params["files"])}
+        options = Options.parsed(str(self.name), values, typed)
+        read = [path for paths in self._paths(ctx, INPUT_FILE).values() for path in paths]
+        written = {flag: paths[0] for flag, paths in self._paths(ctx, OUTPUT_FILE).items() if paths}
+        guard_outputs(written, [*read, *options.files])
+        if options.digits and options.format == "json":
+            tell("Warning", "--digits has no effect on JSON, which always has full precision.")
+        assert self.callback
+        return int(self.callback(options, **{name: ctx.params[name] for name in self._own if name != "files"}))
+
+    def _typed(self, ctx: click.Context) -> Typed:
+        return {
+            option.opts[0]: () if option.is_flag else tuple(map(_as_typed, _as_tuple(ctx.params[option.name])))
+            for option in self.params
+            if isinstance(option, click.Option) and option.name in ctx.params
+            if ctx.get_parameter_source(option.name) is ParameterSource.COMMANDLINE
+        }
+
+    def _paths(self, ctx: click.Context, kind: click.Path) -> dict[str, tuple[str, ...]]:
+        return {each.opts[0]: _as_tuple(ctx.params[str(each.name)]) for each in self.params if each.type is kind}
+
+
+def define(name: str, question: str, refuses: Mapping[str, str] | None = None) -> Callable[[Any], Command]:
+    """`question` is the command's line in `boxslice --help`.
+
+    `refuses` maps shared options, parted by spaces, to the reason why the command does not take them.
+    An own option with the name of a shared one replaces it, and an own argument `files` replaces [FILE]...
+    """
+    return click.command(name, cls=Command, short_help=question, refuses=refuses or {})
+
+
+def all_commands(ctx: click.Context) -> Mapping[str, Command]:
+    group = cast(click.Group, ctx.find_root().command)
+    return cast(Mapping[str, Command], group.commands)
+
+
+def _as_tuple(value: Any) -> tuple[Any, ...]:
+    return value if isinstance(value, tuple) else () if value is None else (value,)
+
+
+def _as_typed(value: object) -> str:
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
 class _Commands(Mapping[str, click.Command]):

@@ -4,26 +4,82 @@ from __future__ import annotations
 
 import shlex
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Generic, TextIO, TypeVar
+from typing import TYPE_CHECKING, Generic, NamedTuple, TextIO, TypeVar
 
-from ..errors import InputError, NoBarsError
+import click
+
+from ..errors import ANSWERED, BAD_INPUT, PROVED_NO, UNDECIDED, InputError, LimitsNeeded, NoBarsError
 from ..measurements.rows import Measurements
-from ..report.records import write_csv, write_json
-from ..report.words import listed
+from ..reading.sources.source import STANDARD_INPUT
+from ..report.opening import listed
 from ..results.result import Result
-from .exits import ANSWERED, BAD_INPUT, PROVED_NO, UNDECIDED
 from .files import Input, inputs, stray_word_hint
-from .options import Options
-from .progress import Update, progress
-from .refusals import with_commands
-from .streams import data_stream, tell, until_pipe_closes
-from .suggest import Suggester, as_words
+from .main import all_commands
+from .options import Options, Typed
+from .streams import Update, data_stream, progress, tell, until_pipe_closes
 
 if TYPE_CHECKING:
-    from ..report.pages.page import Page
+    from ..report.page import Page
+
+# These mean something else in each command that has them.
+_NOT_CARRIED = ("--emit", "--max-outliers")
+
+
+class Suggester(NamedTuple):
+    files: tuple[str, ...]
+    options: Options
+
+    def __call__(self, command: str, *more: str, without: Collection[str] = (), exclude: Sequence[int] = ()) -> str:
+        """It keeps every option that the command takes, but for those in `without` or `more`."""
+        kept = {flag: values for flag, values in self.options.typed.items() if flag not in (*without, *more)}
+        if command != self.options.command:
+            takes = all_commands(click.get_current_context())[command].takes
+            kept = {flag: values for flag, values in kept.items() if flag not in _NOT_CARRIED and takes(flag)}
+        if exclude:
+            kept["--exclude"] = (",".join([*kept.get("--exclude", ()), *map(str, exclude)]),)
+        files = ["-" if name == STANDARD_INPUT else f"./{name}" if name[:1] == "-" else name for name in self.files]
+        return shlex.join(["boxslice", command, *([] if files == ["-"] else files), *as_words(kept), *more])
+
+    def given(self, flag: str) -> tuple[str, ...]:
+        return self.options.typed.get(flag, ())
+
+
+def as_words(typed: Typed) -> list[str]:
+    words = []
+    for flag, values in typed.items():
+        words += [word for value in values for word in (flag, value)] or [flag]
+    return words
+
+
+def with_commands(error: InputError, suggest: Suggester) -> str:
+    if isinstance(error, NoBarsError):
+        advice = _for_no_bars(error, suggest)
+    elif isinstance(error, LimitsNeeded):
+        advice = _for_limits(error, suggest)
+    else:
+        return str(error)
+    return "\n".join([str(error), *(f"{sentence}\n    {command}" for sentence, command in advice)])
+
+
+def _for_no_bars(error: NoBarsError, suggest: Suggester) -> list[tuple[str, str]]:
+    """Only the user knows a tolerance or a σ, so no command holds one."""
+    command, advice = suggest.options.command, []
+    if error.scatter_tells_sigma:
+        noisy = suggest(command, "--confidence", "95%", without=["--emit", "--kind", "--sigmas"])
+        advice.append(("If the errors are random noise, this estimates their size:", noisy))
+    if command == "fit" and not suggest.given("--model"):
+        advice.append(("To measure how far the rows are from straight, which needs no bars:", suggest("linearity")))
+    return advice
+
+
+def _for_limits(error: LimitsNeeded, suggest: Suggester) -> list[tuple[str, str]]:
+    limits = {**suggest.options.params, **error.params}
+    more = [word for name, limit in limits.items() for word in ("--param", f"{name}={limit}")]
+    return [("Narrow them to what you know:", suggest(suggest.options.command, *more))]
+
 
 R = TypeVar("R", bound=Result)
 Messages = list[tuple[str, str]]
@@ -79,7 +135,7 @@ class Runner(Generic[R]):
             tell("Warning", "--epsilon has no effect, as a line's hull is exact. It serves --method paper and models.")
 
     def trace_page(self) -> Page:
-        from ..report.pages.terminal import TerminalPage
+        from ..report.page import TerminalPage
 
         return TerminalPage(sys.stderr, self._options.digits)
 
@@ -105,7 +161,7 @@ class Runner(Generic[R]):
         with until_pipe_closes():
             self._print()
         if self._options.plot is not None:
-            from ..report.plot.saving import plot
+            from ..report.plot.figure import plot
 
             with progress() as update:
                 update("Drawing", None)
@@ -113,7 +169,7 @@ class Runner(Generic[R]):
         return self.code
 
     def _read(self, file: Input, update: Update, messages: Messages) -> list[Measurements]:
-        from ..reading.read import read  # not above, as --help loads this file too
+        from ..reading.data_sets import read
 
         stage = f"Reading {file.name}"
         options = replace(self._options.reading, bars_optional=True, on_progress=lambda share: update(stage, share))
@@ -159,9 +215,13 @@ class Runner(Generic[R]):
     def _report(self, stream: TextIO) -> None:
         options = self._options
         if options.format == "json":
+            from ..report.records import write_json
+
             for result in self.results:
                 write_json(result.to_dict(), stream)
         elif options.format == "csv":
+            from ..report.records import write_csv
+
             write_csv(self.results, stream, options.digits)
         else:
             from ..report.document import open_page, show_results

@@ -1,7 +1,4 @@
-"""The standard streams, and the signals that end a run.
-
-Whatever becomes of standard error, the result and the exit code stay the same.
-"""
+"""The standard streams: messages, lines that are redrawn on a terminal, and the signals that end a run."""
 
 from __future__ import annotations
 
@@ -13,11 +10,19 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Iterator
-from typing import Any, TextIO
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from itertools import islice
+from typing import TYPE_CHECKING, Any, TextIO
 
 from ..errors import InputError
-from ..report.safety import SPELL_OUT, printable
+from ..report.page import SPELL_OUT, printable
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
+
+# The standard streams, and the signals that end a run.
+# Whatever becomes of standard error, the result and the exit code stay the same.
 
 _ENDINGS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
 # One request to stop may arrive twice, as `timeout` sends it. A later one means that the caller will wait no longer.
@@ -128,3 +133,87 @@ class _Forgiving:
         """Or Python would meet the failure again on its way out, and exit with a code of its own."""
         with contextlib.suppress(OSError), open(os.devnull, "wb") as nowhere:
             os.dup2(nowhere.fileno(), self._stream.fileno())
+
+
+# Takes the lines, which are not worked out unless they are shown. No lines make way for other output.
+Redraw = Callable[[Iterable[str]], None]
+
+_MOST_LINES = 8
+
+
+@contextmanager
+def live_lines() -> Iterator[Redraw]:
+    if not sys.stderr.isatty():
+        yield lambda lines: None
+        return
+    from rich.console import Console
+    from rich.live import Live
+    from rich.text import Text
+
+    # The cursor stays, since Ctrl-Z or a kill would leave it hidden.
+    console = Console(stderr=True)
+    with Live(
+        console=console, transient=True, auto_refresh=False, redirect_stdout=False, redirect_stderr=False
+    ) as live:
+        console.show_cursor()
+        yield lambda lines: live.update(Text("\n".join(islice(lines, _MOST_LINES))), refresh=True)
+
+
+Update = Callable[[str, float | None], None]
+
+_PATIENCE = 1.0
+
+
+class _Stage:
+    description, share = "", -1.0
+
+
+@contextmanager
+def progress() -> Iterator[Update]:
+    """Yields a function that takes what is being done, and how much of it is done if that is known."""
+    stage, done = _Stage(), threading.Event()
+
+    def update(description: str, share: float | None) -> None:
+        stage.description, stage.share = description, -1.0 if share is None else share
+
+    if not sys.stderr.isatty():
+        yield update
+        return
+    # Built here, since a thread that imports beside a busy search waits a second or more for its turns.
+    thread = threading.Thread(target=_draw, args=(_new_bar(), stage, done), daemon=True)
+    thread.start()
+    try:
+        yield update
+    finally:
+        done.set()
+        thread.join()
+
+
+def _new_bar() -> Progress:
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+    bar = Progress(
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        TimeElapsedColumn(),
+        console=Console(stderr=True),
+        transient=True,
+        auto_refresh=False,
+        redirect_stdout=False,
+        redirect_stderr=False,
+    )
+    bar.add_task("", total=None)
+    return bar
+
+
+def _draw(bar: Progress, stage: _Stage, done: threading.Event) -> None:
+    [task], pause = bar.tasks, _PATIENCE
+    while not done.wait(pause):
+        task.description, task.completed = printable(stage.description), max(stage.share, 0)
+        task.total = None if stage.share < 0 else 1
+        bar.start()
+        bar.refresh()
+        pause = 0.1
+    if bar.live.is_started:
+        bar.stop()

@@ -8,18 +8,16 @@ from collections.abc import Iterable
 from dataclasses import replace
 from math import inf
 
-from ..analysis.sensors import Sensors
-from ..errors import InputError
+from ..analysis.monitor import Sensors
+from ..errors import ANSWERED, INTERRUPTED, PROVED_NO, InputError
 from ..reading.stream import RowBlock, Stream
 from ..report.commands.monitor import event_line, live_line, show_start
 from ..report.document import open_page
 from ..report.records import CsvWriter, csv_row, write_json
-from ..results.event import Event
-from .exits import ANSWERED, INTERRUPTED, PROVED_NO
+from ..results.commands import Event
 from .files import Input
-from .live import Redraw, live_lines
 from .options import Options
-from .streams import Signals, data_stream, tell, until_pipe_closes
+from .streams import Redraw, Signals, data_stream, live_lines, tell, until_pipe_closes
 
 
 class Watcher:

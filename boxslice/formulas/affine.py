@@ -16,8 +16,8 @@ import numpy as np
 
 from ..arithmetic.floats import TINY, Array, rounding
 from ..arithmetic.intervals import Interval
+from .estimate import FLOAT_FUNCTIONS, FUNCTION_ERROR
 from .formula import Node, apply, evaluate, named
-from .nearest import FLOAT_FUNCTIONS, FUNCTION_ERROR
 from .outward import DOMAINS, Outward, Ranges, around
 from .symbolic import derivative
 

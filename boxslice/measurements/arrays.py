@@ -14,10 +14,8 @@ from ..arithmetic.floats import Floats, Mask
 from ..arithmetic.intervals import INF, ZERO, End, is_finite
 from ..arithmetic.values import Numbers, check_is_column, exact_end, exact_number, typed_array
 from ..errors import InputError
-from .columns import Bar, Column, Label
+from .columns import Bar, Column, Label, NoisyColumn, SigmaColumn, SigmaSize, StoredColumn, exact_share
 from .float_bars import FloatBars
-from .noisy_column import NoisyColumn, SigmaColumn, SigmaSize, exact_share
-from .stored import StoredColumn
 
 
 def common_length(**lengths: int) -> int:

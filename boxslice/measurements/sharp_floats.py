@@ -12,17 +12,17 @@ import numpy as np
 
 from ..arithmetic.floats import FloatIntervals, Floats, Indices, Mask, rounding
 from ..arithmetic.intervals import INF
-from ..formulas.floats import enclose_in_floats
 from ..formulas.formula import Node
-from .sharp_range import Objective, objectives
+from ..formulas.running_error import enclose_in_floats
+from .computed import Objective, objectives
 
 _MOST_ROUNDS = 80
 _MOST_PARTS = 8
 
-Boxes = Mapping[str, FloatIntervals]
+_FloatBars = Mapping[str, FloatIntervals]
 
 
-def sharp_floats(formula: Node, values: Boxes) -> tuple[FloatIntervals, Mask | bool]:
+def sharp_floats(formula: Node, values: _FloatBars) -> tuple[FloatIntervals, Mask | bool]:
     """Also, the rows where it did not close. Their error spans all that the exact search may give."""
     plain = enclose_in_floats(formula, values)
     goals = objectives(formula)
@@ -36,7 +36,7 @@ def sharp_floats(formula: Node, values: Boxes) -> tuple[FloatIntervals, Mask | b
     return FloatIntervals(lo, hi, error), (least == INF) | (most == INF)
 
 
-def _highest(objective: Objective, boxes: Boxes) -> tuple[Floats, Floats]:
+def _highest(objective: Objective, boxes: _FloatBars) -> tuple[Floats, Floats]:
     """Bounds on each row's highest value. The upper one is infinite where they did not close."""
     count = len(next(iter(boxes.values())).lo)
     rows: Indices = np.arange(count)
@@ -62,7 +62,7 @@ def _highest(objective: Objective, boxes: Boxes) -> tuple[Floats, Floats]:
     return lower, upper
 
 
-def _at_monotonic_ends(objective: Objective, boxes: Boxes) -> tuple[Boxes, Floats]:
+def _at_monotonic_ends(objective: Objective, boxes: _FloatBars) -> tuple[_FloatBars, Floats]:
     """Also, for each repeated name, the most by which it can still move the value from the centre."""
     defined = np.isfinite(enclose_in_floats(objective.formula, boxes).error)
     boxes, changes = dict(boxes), []
@@ -82,7 +82,7 @@ def _middle(bar: FloatIntervals) -> FloatIntervals:
     return FloatIntervals(middle, middle, bar.error + rounding(bar.size))
 
 
-def _halves(objective: Objective, boxes: Boxes, kept: Indices, steepest: Indices) -> Boxes:
+def _halves(objective: Objective, boxes: _FloatBars, kept: Indices, steepest: Indices) -> _FloatBars:
     """The lower halves of the kept boxes, and then their upper halves."""
     halves = {name: bar.take(np.tile(kept, 2)) for name, bar in boxes.items()}
     for axis, name in enumerate(objective.slopes):

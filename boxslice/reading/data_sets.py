@@ -1,20 +1,345 @@
-"""Rows that were read → one data set for each y and each group."""
+"""Blocks of rows → one data set for each y and each group. `read_csv` and `from_table` start here."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import replace
+import math
+import warnings
+from bisect import bisect_right
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ..arithmetic.intervals import ONE, ZERO
-from ..errors import DomainError, InputError
-from ..measurements.columns import Positions
-from ..measurements.noisy_column import exact_share
+from ..arithmetic.error_state import with_own_error_state
+from ..arithmetic.intervals import ONE, ZERO, Interval, hull_of
+from ..errors import DomainError, InputError, ReadingWarning
+from ..measurements.columns import (
+    Bar,
+    Column,
+    Label,
+    NoisyColumn,
+    Positions,
+    Sigma,
+    SigmaColumn,
+    SigmaFormula,
+    SigmaFromScatter,
+    SigmaFromTrials,
+    SigmaSize,
+    StoredColumn,
+    Trials,
+    exact_share,
+)
+from ..measurements.computed import FormulaColumn
 from ..measurements.rows import Measurements
-from .columns import Columns, Variables
-from .read_rows import ReadRows
+from ..measurements.times import DAY
+from .blocks import ExactBars, RowReader, TableText
+from .cells.bar_specs import BarSpec, CellError, Datasheet, InColumn, Radius, ShareOf, SigmaOf, Stated
+from .cells.values import checked_radius
+from .exact_rows import ReadRows
+from .job import Job, make_job, open_table
+from .layout.table import Table
+from .options import ReadOptions
+from .roles.bars import Mean, Measured, SigmaInCells, SigmaOfValue, describe_bars, one_size
 from .roles.plan import Axis
-from .row_reader import RowReader
+from .sources.source import Source, name_of
+
+if TYPE_CHECKING:
+    from ..arithmetic.floats import FloatIntervals
+    from ..measurements.float_bars import FloatBars
+
+
+@dataclass(frozen=True, eq=False)
+class _Shifted:
+    column: Column
+    widened = False
+
+    @property
+    def label(self) -> Label:
+        return self.column.label
+
+
+@dataclass(frozen=True, eq=False)
+class FromPosition(_Shifted):
+    """The rows of one block, at their positions in the file."""
+
+    first: int
+
+    def interval(self, position: int, factor: Fraction) -> Interval:
+        return self.column.interval(position - self.first, factor)
+
+    def floats(self, positions: Positions, factor: Fraction) -> FloatIntervals:
+        from ..arithmetic.floats import as_array
+
+        if isinstance(positions, range) and positions.step == 1:
+            return self.column.floats(range(positions.start - self.first, positions.stop - self.first), factor)
+        return self.column.floats(as_array(positions) - self.first, factor)
+
+
+@dataclass(frozen=True, eq=False)
+class PastMidnight(_Shifted):
+    """Clock times, with a day added for each midnight that has passed."""
+
+    midnights: tuple[int, ...]  # the position of the first row of each new day
+
+    def interval(self, position: int, factor: Fraction) -> Interval:
+        lo, hi = self.column.interval(position, factor)
+        seconds = DAY * bisect_right(self.midnights, position)
+        return Interval(lo + seconds, hi + seconds)
+
+    def floats(self, positions: Positions, factor: Fraction) -> FloatIntervals:
+        from ..arithmetic.floats import as_array, rounding
+
+        times = self.column.floats(positions, factor)
+        seconds = float(DAY) * as_array(self.midnights).searchsorted(as_array(positions), side="right")
+        return times._replace(lo=times.lo + seconds, hi=times.hi + seconds, error=times.error + rounding(seconds))
+
+
+class Columns:
+    """Each measured quantity is one object, however many formulas use it."""
+
+    def __init__(self, reader: RowReader, rows: ReadRows) -> None:
+        self.job, self._notation, self._rows = reader.job, reader.lines.notation, rows
+        self._midnights = tuple(reader.clock.midnights) if reader.clock else ()
+        self.text = TableText(self.job, self._notation, rows)
+        self.merged: dict[BarSpec, Column] = {}  # where --trials has changed a column
+        self.mean: Column | None = None
+        self._measured: dict[int, Column] = {}
+
+    def axis(self, axis: Axis) -> Column:
+        return _formula_of(axis, {name: self.measured(each) for name, each in axis.inputs.items()})
+
+    def with_scatter(self, axis: Axis) -> Column:
+        """Its noise is unknown. The scatter can tell it only as it is after any formula."""
+        plain = self.axis(axis)
+        label = plain.label._replace(bars=describe_bars(plain.label.bars, "the scatter"))
+        hard = (
+            plain._replace(label=label)
+            if isinstance(plain, FormulaColumn)
+            else self.stored(axis.measured[0].spec, label)
+        )
+        return NoisyColumn(hard, SigmaFromScatter())
+
+    def measured(self, measured: Measured | Mean) -> Column:
+        if isinstance(measured, Mean):
+            assert self.mean
+            return self.mean
+        if (place := measured.spec.places[0]) not in self._measured:
+            hard = self.stored(measured.spec, measured.label)
+            noise = measured.noise
+            self._measured[place] = hard if noise is None else NoisyColumn(hard, self._sigma(noise, measured.label))
+        return self._measured[place]
+
+    def with_one_sigma(self, axes: Mapping[str, Axis]) -> dict[str, Column]:
+        """The axes whose every bar is known as a σ, with bars of 1σ."""
+        known = {}
+        for name, axis in axes.items():
+            uncertain = [each for each in axis.measured if each.has_bars or each.sigma]
+            if uncertain and all(each.sigma for each in uncertain) and len(axis.measured) == len(axis.inputs):
+                specs = zip(axis.inputs, axis.measured, strict=True)
+                known[name] = _formula_of(
+                    axis, {key: self.stored(each.sigma or each.spec, each.label) for key, each in specs}
+                )
+        return known
+
+    def stored(self, spec: BarSpec, label: Label) -> Column:
+        if spec in self.merged:
+            return self.merged[spec]
+        if spec not in self._rows.bars:
+            again = RowReader(self.job, self._notation._replace(settled=True), [spec]).read_all()
+            assert again
+            self._rows.bars[spec] = again.bars[spec]
+        bars, first = self._rows.bars[spec], self._rows.positions.start
+        column: Column
+        if isinstance(bars, list):
+            column = StoredColumn.of_bars(label, bars)
+        else:
+            column = StoredColumn(label, ExactBars(self.text, spec, first), bars)
+        return self._shifted(column, spec) if first or self._midnights else column
+
+    def _shifted(self, column: Column, spec: BarSpec) -> Column:
+
+        first, time = self._rows.positions.start, self.job.plan.time
+        if first:
+            column = FromPosition(column, first)
+        if self._midnights and time and spec.places[0] == time[1].place and not isinstance(spec, SigmaOf):
+            column = PastMidnight(column, self._midnights)
+        return column
+
+    def _sigma(self, noise: SigmaSize | SigmaInCells | SigmaOfValue, label: Label) -> Sigma:
+        if isinstance(noise, SigmaInCells):
+            bars = self.stored(noise.spec, label)
+            if isinstance(noise.share, Fraction):
+                return SigmaColumn(bars, share=noise.share)
+            self.stored(noise.share, label)
+            return SigmaColumn(bars, *_shares(self._rows.bars[noise.share]))
+        if isinstance(noise, SigmaOfValue):
+            others = {name: self.stored(spec, Label(name)) for name, spec in noise.others.items()}
+            return SigmaFormula(noise.formula, noise.own_name, others)
+        return noise
+
+
+class Variables(Mapping[str, Column]):
+    """The file's columns of numbers. Those that the reader was not told of are read when a model asks."""
+
+    def __init__(self, columns: Columns, may_read_again: bool) -> None:
+        self._columns, self._plan = columns, columns.job.plan
+        self._names = dict.fromkeys([*(self._plan.others if may_read_again else ()), *self._plan.variables])
+
+    def __getitem__(self, name: str) -> Column:
+        if name not in self._names:
+            raise KeyError(name)
+        return self._columns.measured(self._plan.variables.get(name) or self._plan.other(name))
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._names
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
+
+
+def _shares(shares: Sequence[Bar | None] | FloatBars) -> tuple[bool, Fraction]:
+    """Whether every σ is a share of its value, or else the largest share among them."""
+    if isinstance(shares, Sequence):
+        smallest = min((bar.lo for bar in shares if bar), default=ZERO)
+        largest = Fraction(max((bar.hi for bar in shares if bar), default=ZERO))
+    else:
+        from ..arithmetic.floats import raised
+
+        smallest, rough = shares.centre.min(initial=1), (shares.centre + shares.above).max(initial=0)
+        largest = Fraction(raised(rough)) if rough else ZERO
+    return (True, ZERO) if smallest else (False, largest)
+
+
+def _formula_of(axis: Axis, inputs: Mapping[str, Column]) -> Column:
+    if axis.formula is None:
+        return next(iter(inputs.values()))
+    bars = ", ".join(f"{column.label} {column.label.bars}" for column in inputs.values())
+    return FormulaColumn(Label(axis.text, bars=f"from {bars}"), axis.formula, inputs)
+
+
+class Merged(NamedTuple):
+    positions: list[int]  # of the first row of each x
+    skipped: list[int]  # the rows with no trial at all
+    notes: list[str]
+
+
+class _Trial(NamedTuple):
+    position: int
+    stated: Stated
+
+
+def merge_trials(mean: Mean, columns: Columns, rows: ReadRows, present: Sequence[Positions]) -> Merged:
+    """`present` are the positions at which each column has a trial. It sets the mean among the columns."""
+    plan, text = columns.job.plan, columns.text
+    trials = [
+        _Trial(position, measured.spec.stating[0].read(text.row(position)))
+        for measured, positions in zip(mean.trials, present, strict=True)
+        for position in map(int, positions)
+    ]
+    assert plan.x
+    keys = [columns.stored(each.spec, each.label) for each in (*plan.x.measured, *plan.variables.values())]
+    by_x: dict[object, list[_Trial]] = {}
+    for trial in sorted(trials, key=lambda trial: trial.position):
+        group = None if plan.by is None else int(rows.groups[trial.position])
+        by_x.setdefault((group, *(key.interval(trial.position, ZERO) for key in keys)), []).append(trial)
+    merged = {own[0].position: own for own in by_x.values()}
+
+    for spec, measured in {spec: each for each in plan.shared for spec in each.specs}.items():
+        if not isinstance(spec, ShareOf):
+            _merge_bars(columns, measured, spec, merged, len(rows.positions))
+    bars = {position: _bar_of(mean, own, columns) for position, own in merged.items()}
+    columns.mean = _with_noise(
+        mean, _column(mean.label, bars, len(rows.positions)), merged, columns, len(rows.positions)
+    )
+    notes = []
+    if mean.noise is None and (exact := [position for position, bar in bars.items() if bar.lo == bar.hi]):
+        notes.append(
+            f"{text.name_lines(exact)}: the trials do not differ, so the bar is zero. "
+            "Add the resolution of the instrument, as in --y-err half-range+0.05"
+        )
+    if columns.job.selection.last_named and any(own[0].position != own[-1].position for own in merged.values()):
+        notes.append("--rows and --exclude choose rows before they merge. To leave out an x, name all its rows.")
+    return Merged(list(merged), sorted(set.intersection(*map(set, rows.skipped))), notes)
+
+
+def _mean(trials: Sequence[_Trial]) -> Fraction:
+    return sum((trial.stated.value for trial in trials), ZERO) / len(trials)
+
+
+def _bar_of(mean: Mean, trials: Sequence[_Trial], columns: Columns) -> Bar:
+    values, centre = [trial.stated.value for trial in trials], _mean(trials)
+    lo, hi = (min(values), max(values)) if mean.spread else (centre, centre)
+    if mean.spread == "half-range":
+        lo, hi = centre - (hi - lo) / 2, centre + (hi - lo) / 2
+    radius = ZERO if mean.radius is None else _largest(mean.radius, trials, columns)
+    return Bar(centre, lo - radius, hi + radius)
+
+
+def _largest(radius: Radius, trials: Sequence[_Trial], columns: Columns) -> Fraction:
+    """Each trial's row, and the places typed in it, may give the mean another radius."""
+    centre, sizes = _mean(trials), []
+    for position, stated in trials:
+        try:
+            sizes.append(checked_radius(radius.exact(stated._replace(value=centre), columns.text.row(position))))
+        except InputError as error:
+            place = error.place if isinstance(error, CellError) else None
+            raise InputError(f"{columns.text.where(position, place)}: {error}.") from None
+    return max(sizes)
+
+
+def _with_noise(mean: Mean, hard: Column, merged: dict[int, list[_Trial]], columns: Columns, count: int) -> Column:
+    if mean.noise is None:
+        return hard
+    if isinstance(mean.noise, str):
+        spreads: list[Trials | None] = [None] * count
+        for position, own in merged.items():
+            centre = _mean(own)
+            spreads[position] = Trials(len(own), sum(((trial.stated.value - centre) ** 2 for trial in own), ZERO))
+        return NoisyColumn(hard, SigmaFromTrials(spreads))
+    return NoisyColumn(hard, _sigma_of_means(mean.noise, merged, columns, count))
+
+
+def _sigma_of_means(of_one: Radius, merged: dict[int, list[_Trial]], columns: Columns, count: int) -> Sigma:
+    """That of m trials is the σ of one, over √m."""
+    factors = {position: _over_root(len(own)) for position, own in merged.items()}
+    if (size := one_size(of_one)) is not None and len(set(factors.values())) == 1:
+        return SigmaSize(*(part * max(factors.values()) for part in size))
+    sigmas = {at: Bar.around(ZERO, _largest(of_one, own, columns) * factors[at]) for at, own in merged.items()}
+    bars = _column(Label("σ"), sigmas, count)
+    if isinstance(of_one, InColumn):
+        shares = [of_one.share(columns.text.row(trial.position)) for own in merged.values() for trial in own]
+        return SigmaColumn(bars, True) if all(shares) else SigmaColumn(bars, share=max(shares))
+    return SigmaColumn(bars, share=of_one.share if isinstance(of_one, Datasheet) else ZERO)
+
+
+def _over_root(count: int) -> Fraction:
+    """1/√count, rounded up."""
+    return Fraction(10**9, math.isqrt(count * 10**18))
+
+
+def _merge_bars(
+    columns: Columns, measured: Measured, spec: BarSpec, merged: dict[int, list[_Trial]], count: int
+) -> None:
+    """Where the rows of one x give it different bars, it gets one that holds them all."""
+    column, bars = columns.stored(spec, measured.label), {}
+    for first, own in merged.items():
+        positions = {trial.position for trial in own}
+        centre = column.interval(first, ZERO).middle
+        if other := next((at for at in sorted(positions) if column.interval(at, ZERO).middle != centre), None):
+            raise InputError(
+                f'{columns.text.where(other, spec.places[0])}: "{measured.label.name}" changes between the trials of '
+                "one x. Part them with --by, or work the formula out for each trial in the file."
+            )
+        bars[first] = Bar(centre, *hull_of(column.interval(position, ONE) for position in positions))
+    columns.merged[spec] = _column(measured.label, bars, count)
+
+
+def _column(label: Label, bars: dict[int, Bar], count: int) -> Column:
+    return StoredColumn.of_bars(label, [bars.get(position) for position in range(count)])
 
 
 class DataSets:
@@ -30,8 +355,6 @@ class DataSets:
         plan, rows = self._plan, self._rows
         present = [self._job.selection.positions(rows.positions, skipped) for skipped in rows.skipped]
         if plan.mean:
-            from .trials import merge_trials
-
             merged = merge_trials(plan.mean, self._columns, rows, present)
             return [self._data_set(y, merged.positions, merged.skipped, merged.notes) for y in plan.ys]
         ys: Sequence[Axis | None] = plan.ys or [None]
@@ -124,3 +447,86 @@ class DataSets:
             self._rows.unreadable = sorted({*self._rows.unreadable, line})
             return []
         return list(indices)
+
+
+def read_csv(source: Source, **options: Any) -> Measurements:
+    """Read a path or an open file. The options are the command line's, as in y_err="2%".
+
+    What the reader skips or assumes, it tells in a ReadingWarning, and in the result's `notes`.
+    """
+    if _is_frame(source):
+        raise InputError("read_csv reads files. For a data frame or a dictionary, use from_table.")
+    return _only(_warned(read(source, ReadOptions.of(options))))
+
+
+def from_table(table: Any, **options: Any) -> Measurements:
+    """As read_csv, from a pandas or Polars frame, or a dictionary of columns.
+
+    A float counts as the decimal that it prints as. None, NaN and NaT are gaps.
+    """
+    return _only(_warned(_read_frame(table, ReadOptions.of(options))))
+
+
+def read_groups(source: Any, **options: Any) -> list[Measurements]:
+    """As read_csv or from_table, with one data set for each value of `by` and each column in `y`."""
+    return _warned((_read_frame if _is_frame(source) else read)(source, ReadOptions.of(options)))
+
+
+def read(source: Source, options: ReadOptions, name: str | None = None) -> list[Measurements]:
+    return _read_table(open_table(source, name or name_of(source), options, "whole"), options)
+
+
+@with_own_error_state
+def _read_table(table: Table, options: ReadOptions) -> list[Measurements]:
+    job = make_job(table, options)
+    reader = RowReader(job, job.notation)
+    if (rows := reader.read_all(options.on_progress)) is None:
+        raise _no_rows(job)
+    sets = DataSets(reader, rows)
+    by_y, errors = sets.by_y(), tuple(reader.lines.failed.values())
+    groups = sets.groups(by_y)
+    if not groups:
+        raise InputError(errors[0]) if errors else _no_rows(job)
+    common = [*reader.notes, *job.sigma_notes(max(map(len, groups))), *reader.closing_notes()]
+    notes = tuple(f"{table.name}: {note}" for note in dict.fromkeys(common))
+    if notes:
+        groups = [replace(data, notes=notes + data.notes) for data in groups]
+    # An empty well does not lose the others.
+    empty = [data.y.label.name for data in by_y if not len(data)]
+    lost = tuple(f'{table.name}: "{name}" has no rows, and so no result.' for name in empty)
+    return [replace(groups[0], notes=groups[0].notes + lost, errors=errors), *groups[1:]]
+
+
+def _is_frame(source: object) -> bool:
+    """A record array of NumPy counts too."""
+    fields = getattr(getattr(source, "dtype", None), "names", None)
+    return isinstance(source, Mapping) or hasattr(source, "columns") or bool(fields)
+
+
+def _read_frame(frame: Any, options: ReadOptions) -> list[Measurements]:
+    from .frames import table_of_frame
+
+    if type(frame).__name__ == "LazyFrame":
+        raise InputError("a lazy frame has no rows yet. Call its collect() first.")
+    if not _is_frame(frame):
+        raise InputError(f"a table is a data frame or a dictionary of columns, not a {type(frame).__name__}.")
+    return _read_table(table_of_frame(frame, options), options)
+
+
+def _only(groups: list[Measurements]) -> Measurements:
+    if len(groups) > 1 or groups[0].errors:
+        raise InputError("several y columns, or `by`, give several data sets. Use read_groups.")
+    return groups[0]
+
+
+def _warned(groups: list[Measurements]) -> list[Measurements]:
+    """For the library's entry points: the warnings point at their caller."""
+    for note in dict.fromkeys(note for data in groups for note in (*data.notes, *data.errors)):
+        warnings.warn(note, ReadingWarning, stacklevel=3)
+    return groups
+
+
+def _no_rows(job: Job) -> InputError:
+    if job.narrowing.x_range is not None:
+        return InputError(f"{job.table.name} has no row with y whose x is in --x-range. Widen it, or leave it out.")
+    return InputError(f"{job.table.name} has no row left with both x and y. Check the columns, and any choice of rows.")

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
-from typing import Any
+from fractions import Fraction
+from typing import Any, Literal, NamedTuple
 
 from ..arithmetic.values import Number, Value
 from ..errors import InputError
@@ -69,3 +70,52 @@ def _plain(value: object) -> object:
     if isinstance(value, str | int | None):
         return value
     return [_plain(each) for each in value] if isinstance(value, Iterable) else str(value)
+
+
+class LayoutOptions(NamedTuple):
+    skip: int = 0
+    delimiter: str | None = None
+    decimal: str | None = None  # helps to tell whether a comma parts the cells
+    columns: str | Sequence[str] | None = None
+    transpose: bool = False
+    wanted: Collection[str] = ()  # in lower case: names that show a line to be the header, even over a single row
+    is_time: Callable[[str], bool] | None = None  # given if one column of times would do for a table
+
+
+AxisName = Literal["x", "y"]
+
+
+class ColumnChoice(NamedTuple):
+    x: str | None = None
+    ys: tuple[str, ...] = ()
+    by: str | None = None
+    trials: tuple[str, ...] = ()
+    model: str | None = None
+    only: AxisName | None = None  # to read one axis alone
+    default: str | None = None  # for that axis, if the file has it
+    named_by_option: bool = False  # the names are those of --columns, so a column with none is not wanted
+
+
+class BarChoice(NamedTuple):
+    limits: Mapping[str, str]  # --x-err and --y-err, by axis
+    noise: Mapping[str, str]  # --x-sd and --y-sd, by axis
+    confidence: Fraction | None = None  # given or implied
+    sigmas: str | None = None
+    scaled: bool = False
+    optional: bool = False  # y may have no bar
+
+    @property
+    def file_gives_noise(self) -> bool:
+        """Whether every bar in the file is a standard deviation, whatever its name."""
+        return self.confidence is not None and not self.noise
+
+
+class TimeChoice(NamedTuple):
+    origin: str | None = None
+    format: str | None = None
+
+
+class Request(NamedTuple):
+    columns: ColumnChoice
+    bars: BarChoice
+    times: TimeChoice

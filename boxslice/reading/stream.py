@@ -8,13 +8,11 @@ from typing import NamedTuple
 from ..arithmetic.error_state import with_own_error_state
 from ..errors import InputError
 from ..measurements.rows import Measurements
+from .blocks import RowReader, TableText
 from .data_sets import DataSets
+from .exact_rows import ReadRows
 from .job import make_job, open_table
-from .options import ReadOptions
-from .read_rows import ReadRows
-from .roles.request import AxisName
-from .row_reader import RowReader
-from .row_text import TableText
+from .options import AxisName, ReadOptions
 from .sources.source import Source, name_of
 
 # A stream has no length for a warning to go by.

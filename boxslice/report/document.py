@@ -7,22 +7,65 @@ from collections.abc import Collection, Sequence
 from typing import TextIO
 
 from ..results.result import Result
-from .pages.page import Page
-from .remedies import advise_on_spread
-from .report import Suggest, report_for
+from .emptiness import advise_on_spread
+from .hulls import sigma_remarks
+from .opening import counted, listed, other_details, with_bars, x_details, y_details
+from .page import Page
+from .report import Suggest, report_for, shared_promise
+
+_LAST_COLUMNS = ("scale", "note")
+
+
+def show_summary(page: Page, results: Sequence[Result]) -> None:
+    first, report = results[0], report_for(results[0])
+    sources = list(dict.fromkeys(result.data.source for result in results))
+    same_x = len({(result.data.x.label, result.data.x_origin) for result in results}) == 1
+    same_y = len({result.data.y.label for result in results}) == 1
+    same_y_bars = len({(result.data.y.label.unit, result.data.y.label.bars) for result in results}) == 1
+    details = x_details(first) if same_x else []
+    if same_y:
+        details.append(y_details(first))
+    elif same_y_bars:
+        details.append(f"y: {with_bars(first.data.y.label._replace(name='each column'))}")
+    details += dict.fromkeys(detail for result in results for detail in other_details(result))
+    page.opening(
+        [],
+        shared_promise(results),
+        f"{listed(sources, 3)}: {counted(len(results), 'result')}, y = {first.model}",
+        details,
+    )
+
+    with_kind, rows = any(result.kind != "united" for result in results), []
+    for result in results:
+        data = result.data
+        since = f", since {data.x_origin}" if data.x_origin else ""
+        is_column = data.group == data.y.label.name and not same_y
+        row = {
+            "source": data.source if len(sources) > 1 else "",
+            "group": "" if data.group is None or is_column else data.group or '""',
+            "x": "" if same_x else f"{with_bars(data.x.label)}{since}",
+            "y": "" if same_y else data.y.label.name if same_y_bars else with_bars(data.y.label),
+            "kind": result.kind if with_kind else "",
+            "rows": str(result.rows),
+        }
+        rows.append(row | report.summary_cells(result, page.digits))
+    headers = sorted(dict.fromkeys(name for row in rows for name in row), key=_LAST_COLUMNS.__contains__)
+    page.table(headers, [[row.get(name, "") for name in headers] for row in rows])
+    for remark in (*report.summary_remarks(results), *sigma_remarks(results)):
+        page.say(remark)
 
 
 def open_page(form: str, stream: TextIO, digits: int | None = None) -> Page:
     """`form` is table, markdown or latex."""
     if form == "markdown":
-        from .pages.markdown import MarkdownPage
+        from .markup import MarkdownPage
 
         return MarkdownPage(stream, digits)
     if form == "latex":
-        from .pages.latex import LatexPage
+        from .markup import LatexPage
 
         return LatexPage(stream, digits)
-    from .pages.terminal import TerminalPage
+    from .page import TerminalPage
 
     return TerminalPage(stream, digits)
 
@@ -32,8 +75,6 @@ def show_results(page: Page, sets: Sequence[Sequence[Result]], suggest: Suggest)
     if len(sets) == 1:
         report_for(sets[0][0]).show(page, sets[0], suggest)
     else:
-        from .summary import show_summary
-
         show_summary(page, [result for results in sets for result in results])
     advise_on_spread(page, sets[0][0], suggest)
     for note in dict.fromkeys(note for results in sets for result in results for note in result.notes):
@@ -42,7 +83,7 @@ def show_results(page: Page, sets: Sequence[Sequence[Result]], suggest: Suggest)
 
 
 def as_html(result: Result) -> str:
-    from .pages.html import HtmlPage
+    from .markup import HtmlPage
 
     stream = io.StringIO()
     show_results(HtmlPage(stream), [[result]], _NoCommandLine())

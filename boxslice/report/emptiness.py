@@ -1,14 +1,104 @@
-"""An empty set: the verdict and its proof."""
+"""An empty set: the verdict, a proof that a person can check by hand, and what would mend the fit."""
 
 from __future__ import annotations
 
-from ..results.result import Result
+import math
+from collections.abc import Mapping
+
+from ..arithmetic.intervals import EVERYTHING, HIGHER, LOWER, Interval, is_finite
+from ..measurements.rows import extent
+from ..reading.sources.source import STANDARD_INPUT
+from ..results.bounds import Clash, Conflict, Cut
+from ..results.result import Fit, Result
 from .hulls import show_factor
-from .opening import show_opening
-from .pages.page import Page
-from .promise import emptiness_promise
-from .proof import culprits, show_proof
-from .words import counted, has_scale, meaning, shape
+from .numbers import digits_for, is_time, show, show_bar, show_exactly, show_x_bar
+from .opening import (
+    confidence,
+    conflict_named,
+    counted,
+    emptiness_promise,
+    has_scale,
+    limit_named,
+    listed,
+    meaning,
+    rows_named,
+    shape,
+    show_opening,
+)
+from .page import Page
+from .report import Suggest
+
+
+def culprits(result: Result, conflict: Conflict) -> str:
+    known = [f"--param {limit_named(result, name)}" for name in conflict.params]
+    return conflict_named(conflict) + (f", with {listed(known)}," if known else "")
+
+
+def show_proof(page: Page, result: Result, conflict: Conflict) -> None:
+    data = result.data
+    pooled = [row.number for row in conflict.values if data.is_pooled(row.number)]
+    # A pooled row has no number, so it gets a letter for the length of the proof.
+    letters = {number: chr(ord("A") + place % 26) for place, number in enumerate(pooled)}
+    rows = [
+        [f"pooled {letters[row.number]}", _pooled_x(result, row.x), show_bar(row.y)]
+        if row.number in letters
+        else [str(row.number), show_x_bar(data, row.x), show_bar(row.y)]
+        for row in conflict.values
+    ]
+    page.table(["row", "x", "y"], rows)
+    if letters:
+        page.say("A pooled row is a weighted mean of the rows, with a bar that holds at this confidence.")
+    if not result.is_line:
+        page.say("A sum of the ceilings and floors, with positive multipliers, gives 0 < 0.")
+    elif not conflict.clashes:
+        page.say("Its y range is infinite, and no line takes all of it.")
+    slope = result.parameters[0]
+    for clash in conflict.clashes:
+        if clash.slopes != EVERYTHING:
+            page.say(f"For {_range(slope, clash.slopes)}:")
+        digits = _digits_that_clash(clash, page.digits)
+        for cut in clash.cuts:
+            page.say(_demand(result, cut, digits, letters), indent=2)
+
+
+def _pooled_x(result: Result, x: Interval) -> str:
+    """A model's pooled row is a sum over several x, and has none of its own."""
+    if not result.is_line:
+        return ""
+    return show_x_bar(result.data, x) if x.width or is_time(result.data) else show_exactly(x.lo)
+
+
+def _range(name: str, slopes: Interval) -> str:
+    lo, hi = map(show_exactly, slopes)
+    if slopes.bounded:
+        return f"{lo} ≤ {name} ≤ {hi}" if slopes.width else f"{name} = {lo}"
+    return f"{name} ≥ {lo}" if is_finite(slopes.lo) else f"{name} ≤ {hi}"
+
+
+def _digits_that_clash(clash: Clash, fewest: int | None) -> int:
+    """Each demand is rounded to a weaker one, and they must still contradict each other."""
+    floor = max([clash.slopes.lo, *(cut.rise / cut.run for cut in clash.cuts if cut.run < 0)])
+    ceiling = min([clash.slopes.hi, *(cut.rise / cut.run for cut in clash.cuts if cut.run > 0)])
+    return max(digits_for(Interval(ceiling, floor)) if ceiling < floor else 1, fewest or 1)
+
+
+def _demand(result: Result, cut: Cut, digits: int, letters: Mapping[int, str]) -> str:
+    slope, intercept = result.parameters
+    left, right = sorted(cut, key=lambda corner: corner.x)
+    numbers = sorted({corner.row for corner in cut if corner.row})
+    names = [letters.get(number, number) for number in numbers]
+    who = rows_named(names) + (f" and the limit on {intercept}" if not all(corner.row for corner in cut) else "")
+    verb = "needs" if len({corner.row for corner in cut}) == 1 else "need"
+    if not cut.run:
+        x, top, bottom = map(show_exactly, (cut.ceiling.x, cut.ceiling.y, cut.floor.y))
+        return f"{who} {verb}, at x = {x}, both y ≤ {top} and y ≥ {bottom}"
+    bound = show(cut.rise / cut.run, digits, HIGHER if cut.run > 0 else LOWER)
+    y2, y1, x2, x1 = (show_exactly(value) for value in (right.y, left.y, right.x, left.x))
+    rise, run = (
+        f"({first} − {f'({second})' if '-' in second[:2] else second})" for first, second in ((y2, y1), (x2, x1))
+    )
+    sign = "≤" if cut.run > 0 else "≥"
+    return f"{who} {verb} {slope} {sign} {rise}/{run}, so {slope} {sign} {bound}"
 
 
 def show_verdict(page: Page, result: Result) -> None:
@@ -37,3 +127,138 @@ def show_why_empty(page: Page, result: Result) -> None:
         page.paragraph(f"The bars would have to be {show_factor(result, result.scale)} times as large.")
     elif result.is_line and result.data.factor and not result.scale_timed_out:
         page.paragraph("No factor on the bars would admit a line.")
+
+
+_EXCESS = 1.5  # scatter, in σ, that speaks for a σ that is too small
+
+
+def show_remedies(page: Page, result: Fit, suggest: Suggest) -> None:
+    """Only those that the way in which the rows miss speaks for, the likeliest first."""
+    remedies = {
+        "noise": _advise_on_noise,
+        "outliers": _advise_on_outliers,
+        "curve": _advise_on_curve,
+        "requirement": _advise_on_requirement,
+    }
+    if result.kind == "united" and result.conflict and result.conflict.params:
+        page.advise(f"The proof rests on --param, so check what it says of {listed(result.conflict.params)}.")
+    for cause in result.causes:
+        remedies[cause](page, result, suggest)
+    if result.kind == "crude" and result.hull is None:
+        page.advise("To find how many rows would have to go:", suggest("outliers"))
+    if result.causes and result.data.source == STANDARD_INPUT:
+        page.advise("Pipe the same data in again.")
+
+
+def advise_on_fragile(page: Page, result: Result, suggest: Suggest) -> None:
+    if result.fragile and result.confidence is None and not result.data.bar_is_spread:
+        page.advise("If the bars are standard deviations, this gives bounds to trust:", as_noise(result, suggest))
+
+
+def advise_on_spread(page: Page, result: Result, suggest: Suggest) -> None:
+    if result.data.bar_is_spread:
+        page.advise("For bounds that hold with a stated probability, let the trials tell σ:", as_noise(result, suggest))
+
+
+def advise_on_twins(page: Page, result: Result, suggest: Suggest) -> None:
+    if result.twins:
+        more = [word for text in (*suggest.given("--require"), *result.twins) for word in ("--require", text)]
+        page.advise(
+            "To tell apart the terms that can swap places:",
+            suggest(result.command, *more),
+        )
+
+
+def noise_may_explain(result: Result) -> bool:
+    """Whether the rows would fit if their bars were standard deviations, to judge by the scale."""
+    return result.confidence is None and result.scale is not None and result.scale <= _largest_error(result) + 1
+
+
+def as_noise(result: Result, suggest: Suggest) -> str:
+    """The same command, with its bars taken as standard deviations. Trials tell their own."""
+    more, without = [], _not_with_noise(result)
+    for axis in "xy":
+        for bar in suggest.given(f"--{axis}-err"):
+            if axis == "y" and suggest.given("--trials"):
+                without += ["--y-err"] if "range" in bar.lower() else []
+            elif bar != "0":
+                more += [f"--{axis}-sd", bar]
+                without.append(f"--{axis}-err")
+    return suggest(result.command, *more, "--confidence", "95%", without=without)
+
+
+def _advise_on_noise(page: Page, result: Fit, suggest: Suggest) -> None:
+    if result.data.bar_is_spread:
+        return  # `advise_on_spread` offers the remedy
+    if noise_may_explain(result):
+        sentence = "Many rows miss by a little, as with random noise. If the bars are standard deviations:"
+        page.advise(sentence, as_noise(result, suggest))
+        return
+    without = [*_not_with_noise(result), "--y-err", "--scale"]
+    finding = "Many rows miss, as if by noise far larger than the bars."
+    if suggest.given("--y-err") and _scatter_tells_sigma(result):
+        page.advise(
+            f"{finding} To estimate its σ from the rows:", suggest("fit", "--confidence", "95%", without=without)
+        )
+    else:
+        page.advise(f"{finding} Give its standard deviation with --y-sd, or see --confidence.")
+
+
+def _largest_error(result: Result) -> float:
+    """The largest of n normal errors is near √(2 ln n) standard deviations."""
+    return math.sqrt(2 * math.log(max(result.rows, 2)))
+
+
+def _scatter_tells_sigma(result: Result) -> bool:
+    data = result.data
+    is_plain = result.is_line and not data.y.widened and not data.has_bars(data.x)
+    return is_plain and result.rows > len(result.parameters) and extent(data, data.y).bounded
+
+
+def _not_with_noise(result: Result) -> list[str]:
+    """The options that ask for what only hard limits give."""
+    return ["--sigmas", *["--emit"] * (result.command == "fit"), *["--kind"] * (result.kind != "crude")]
+
+
+def _advise_on_excess_scatter(page: Page, result: Fit, suggest: Suggest) -> None:
+    noise = result.problem.noise
+    if not (noise and noise.chi_square and noise.z) or noise.chi_square.value < _EXCESS**2 * noise.chi_square.freedom:
+        return
+    ratio = math.sqrt(noise.chi_square.value / noise.chi_square.freedom)
+    finding = f"The rows scatter {ratio:.2g} times as far as σ explains."
+    if suggest.given("--y-sd") and _scatter_tells_sigma(result):
+        command = suggest("fit", "--confidence", confidence(result), without=["--y-sd", "--scale"])
+        page.advise(f"{finding} To estimate σ from them:", command)
+    else:
+        page.advise(f"{finding} Check σ, which --y-sd gives, and the model.")
+
+
+def _advise_on_outliers(page: Page, result: Fit, suggest: Suggest) -> None:
+    if not (result.diagnosis and result.diagnosis.outliers):
+        _advise_on_excess_scatter(page, result, suggest)
+    page.advise("A few rows may be wrong. To find the fewest to drop:", suggest("outliers"))
+    if (diagnosis := result.diagnosis) and diagnosis.outliers:
+        others = ", though other choices are as small" if diagnosis.tied else ""
+        finding = f"A {shape(result)} fits without {rows_named(diagnosis.outliers)}{others}"
+        if suggest.given("--trials"):  # --exclude counts the file's rows, before they merge
+            page.advise(f"{finding}, which is to say without every trial at that x.")
+        else:
+            page.advise(f"{finding}:", suggest("fit", exclude=diagnosis.outliers))
+
+
+def _advise_on_curve(page: Page, result: Fit, suggest: Suggest) -> None:
+    if not result.is_line:
+        known = " or ".join(["--param"] * bool(result.params) + ["--require"] * bool(result.problem.require))
+        page.advise(
+            f"The misses follow a pattern, so the model lacks a term{f', or {known} is too narrow' * bool(known)}."
+        )
+        return
+    page.advise(
+        "The misses follow a curve. Give its formula with --model, or find its straight parts, or its initial slope:",
+        suggest("segments", "--sort-x"),
+        suggest("tangent", "--sort-x"),
+    )
+
+
+def _advise_on_requirement(page: Page, result: Fit, suggest: Suggest) -> None:
+    page.advise("The rows fit without --require, so check what it says:", suggest("fit", without=["--require"]))

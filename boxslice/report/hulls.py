@@ -1,19 +1,18 @@
-"""The parts that every report on a hull has: the bounds, and how far to trust them."""
+"""The parts that every report on a hull has: the bounds, the extreme lines, and least squares beside them."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
 
-from ..arithmetic.intervals import is_finite
-from ..arithmetic.rounding import HIGHER
-from ..measurements.ordering import extent
-from ..measurements.rows import Measurements
+from ..arithmetic.intervals import HIGHER, LOWER, is_finite
+from ..measurements.rows import Measurements, extent
+from ..results.bounds import Witness
 from ..results.problem import Hull
 from ..results.result import Result, is_fragile
-from .numbers import SCALE_DIGITS, show, show_centred, show_inner, show_interval
-from .pages.page import ASIDE, Page
-from .words import has_scale, listed, shape, unit_of, with_role
+from .numbers import SCALE_DIGITS, digits_for, show, show_centred, show_inner, show_interval
+from .opening import has_scale, listed, shape, unit_of, with_role
+from .page import ASIDE, Page
 
 NONE_PROVED = "These bounds hold, but no solution is proved: the formulas make rectangles that may be too large."
 FEW_REMAIN = "some choice of rows that remain has no two bounded rows with x ranges apart"
@@ -130,3 +129,90 @@ def hull_cells(result: Result, digits: int | None, notes: Sequence[str] = ()) ->
     notes += [f"terms can swap: --require '{text}'" for text in result.twins]
     scale = "" if result.scale is None or not has_scale(result) else show(result.scale, digits or 4, HIGHER)
     return cells | {"scale": scale, "note": "; ".join(notes)}
+
+
+_LONGEST_EXACT = 36
+
+
+def extreme_lines(result: Result) -> dict[str, Witness]:
+    """By their titles. None for a model, or where one slope alone fits."""
+    if not result.is_line or not result.hull or not (slopes := result.hull[result.parameters[0]]).width:
+        return {}
+    ends = {witness.end: witness for witness in result.witnesses if witness.parameter == result.parameters[0]}
+    if slopes.lo < 0 < slopes.hi:
+        titles = {"hi": "steepest rising", "lo": "steepest falling"}
+    else:
+        titles = {"hi": "steepest", "lo": "shallowest"} if slopes.lo >= 0 else {"lo": "steepest", "hi": "shallowest"}
+    return {title: witness for end, title in titles.items() for each, witness in ends.items() if each == end}
+
+
+def show_extreme_lines(page: Page, result: Result) -> None:
+    if not (lines := extreme_lines(result)):
+        return
+    rows = [
+        [title, *rounded_line(result, witness, page.digits), _exactly(witness), _fixed_by(result, witness)]
+        for title, witness in lines.items()
+    ]
+    page.table(
+        ["line", *result.parameters, "exactly", "fixed by rows"], rows, "The steepest and the shallowest line that fit."
+    )
+    if "steepest rising" in lines and not result.slope_gap:
+        page.say("The shallowest line is level, so the data do not tell the sign of the slope.")
+
+
+def rounded_line(result: Result, witness: Witness, digits: int | None = None) -> list[str]:
+    """Its slope and intercept, each rounded towards the nearer end of the hull, so that they match its table."""
+    cells = []
+    for name, value in witness.point.items():
+        interval = (result.hull or {})[name]
+        upward = value == interval.hi or (value != interval.lo and value > interval.middle)
+        cells.append(show(value, digits or digits_for(interval), HIGHER if upward else LOWER))
+    return cells
+
+
+def _exactly(witness: Witness) -> str:
+    if any(max(abs(value.numerator), value.denominator) > 10**_LONGEST_EXACT for value in witness.point.values()):
+        return ""
+    text = ", ".join(f"{name} = {value}" for name, value in witness.point.items())
+    return text if len(text) <= _LONGEST_EXACT else ""
+
+
+def _fixed_by(result: Result, witness: Witness) -> str:
+    at_limit = any(witness.point[name] in (limit.lo, limit.hi) for name, limit in result.params.items())
+    return listed([*witness.rows, *["pooled rows"] * witness.pooled, *["--param"] * at_limit], 6)
+
+
+_WHERE = {None: "", True: " It lies inside the hull.", False: " It lies outside the hull."}
+
+
+def show_least_squares(page: Page, result: Result) -> None:
+    if isinstance(result.lsq, str):
+        page.paragraph(f"Least squares is undefined here: {result.lsq}.")
+    elif result.lsq:
+        title = f"Least squares{' (York)' if result.is_line else ''}, with no guarantee."
+        page.paragraph(f"{title}{_WHERE[result.lsq.inside]}{_ignored(result)}")
+        for remark in sigma_remarks([result]):
+            page.say(remark)
+        digits = page.digits or 7
+        rows = [
+            [name, f"{value:.{digits}g}", f"{sigma:.{min(digits, 5)}g}"]
+            for name, (value, sigma) in result.lsq.estimates(result.parameters).items()
+        ]
+        page.table(["", "estimate", "σ"], rows, title)
+
+
+def sigma_remarks(results: Sequence[Result]) -> list[str]:
+    fits = [result.lsq for result in results if result.lsq and not isinstance(result.lsq, str)]
+    if not (names := list(dict.fromkeys(name for fit in fits for name in fit.from_radii))):
+        return []
+    return [
+        f"Least squares takes σ of {listed(names, 4)} as a third of the radius. If the bars are 1σ, "
+        "its σ is three times too small: say --confidence 95%, or give them with --y-sd and --x-sd."
+    ]
+
+
+def _ignored(result: Result) -> str:
+    if result.is_line:
+        return " It takes no account of --param." if result.params else ""
+    has_limits = result.problem.require or any(limit.width for limit in result.params.values())
+    return " It does not keep to limits, and may be only a local minimum." if has_limits else ""

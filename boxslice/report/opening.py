@@ -4,13 +4,134 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..arithmetic.intervals import Interval, is_finite
+from ..arithmetic.intervals import LOWER, ONE, Interval, is_finite
+from ..measurements.columns import Label
+from ..results.bounds import Conflict
 from ..results.result import Result
-from .numbers import show_bar, show_centred, show_ends
-from .pages.page import Page
-from .promise import promise
-from .times import is_time
-from .words import counted, limit_named, listed, shape, unit_of, with_bars, with_role
+from .numbers import is_time, show, show_bar, show_centred, show_ends
+from .page import Page
+
+MEANINGS = {
+    "united": "touches every rectangle",
+    "tolerable": "stays within each row's y range across its whole x range",
+    "controllable": "reaches every y of each row from some x of that row",
+    "strict": "holds for every x and every y of each row",
+}
+
+
+def counted(count: int, noun: str = "row") -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(items: Sequence[object], most: int = 20) -> str:
+    names = list(map(str, items[:most])) + ([f"{len(items) - most} more"] if len(items) > most else [])
+    return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else "".join(names)
+
+
+def rows_named(numbers: Sequence[int | str], most: int = 20) -> str:
+    return f"{'row' if len(numbers) == 1 else 'rows'} {listed(numbers, most)}"
+
+
+def conflict_named(conflict: Conflict) -> str:
+    parts = [rows_named(conflict.rows)] if conflict.rows or not conflict.pooled else []
+    if conflict.pooled:
+        parts.append(counted(len(conflict.values) - len(conflict.rows), "pooled row"))
+    return " and ".join(parts)
+
+
+def shape(result: Result) -> str:
+    return "line" if result.is_line else "curve"
+
+
+def has_scale(result: Result) -> bool:
+    """Bars that are estimated from the scatter fit by construction, so their scale says nothing."""
+    noise = result.problem.noise
+    return not (noise and noise.z is None and noise.pooled)
+
+
+def meaning(result: Result) -> str:
+    if result.kind == "crude":
+        return f"touches all rectangles but at most {result.max_outliers}"
+    if (noise := result.problem.noise) and noise.pooled:
+        return f"agrees with the {'' if noise.z is None else 'rows and the '}pooled rows"
+    return MEANINGS[result.kind]
+
+
+def with_role(result: Result, name: str) -> str:
+    roles = dict(zip(result.parameters, ("slope", "intercept"), strict=False)) if result.is_line else {}
+    return f"{roles[name]} {name}" if name in roles else name
+
+
+def limit_named(result: Result, name: str) -> str:
+    limit = {**result.params, **result.problem.constants}[name]
+    return f"{name} {'=' if limit.lo == limit.hi else 'in'} {show_bar(limit)}"
+
+
+def _has_formula(result: Result) -> bool:
+    return result.data.x.widened or result.data.y.widened
+
+
+def unit_of(result: Result, name: str) -> str:
+    if name in result.units:
+        return result.units[name]
+    x, y = result.data.x.label.unit, result.data.y.label.unit
+    if not result.is_line or name not in result.parameters or _has_formula(result):
+        return ""
+    if name == result.parameters[1] or not x:
+        return y
+    return "" if x == y else f"{y or 1}/{x if x.isalnum() or x.lstrip('°').isalnum() else f'({x})'}"
+
+
+def with_bars(label: Label) -> str:
+    return f"{label}{' ' if label.bars.startswith('±') else ', '}{label.bars}".rstrip(", ")
+
+
+def promise(result: Result, premise: str | None = None, further: str = "") -> str:
+    """`premise` is what must be so of the true relation: by default the model, and "" for nothing.
+
+    `further` is one more condition.
+    """
+    if premise is None:
+        premise = "the true relation is a straight line" if result.is_line else "the model is right"
+    conditions = _all_of(list(filter(None, [premise, *_on_errors(result), further])))
+    if result.kind == "crude":
+        conditions += f", in all rows but at most {result.max_outliers}"
+    if result.data.bar_is_spread:
+        return f"No guarantee: the spread of the trials is a convention and no limit. The bounds hold if {conditions}."
+    if result.confidence is None:
+        return f"Guaranteed if {conditions}."
+    if not result.confidence:
+        return f"No confidence is left, as the risks of the rows' own bounds add up. The bounds hold if {conditions}."
+    left = ", after the risks of the rows' own bounds" if result.data.bar_risk else ""
+    return f"With {confidence(result)} confidence for all bounds at once{left}, if {conditions}."
+
+
+def emptiness_promise(result: Result) -> str:
+    conditions = _all_of(_on_errors(result))
+    if result.data.bar_is_spread:
+        return f"This assumes that {conditions}, but the spread of the trials is a convention and no limit."
+    if not result.confidence:
+        return f"This assumes that {conditions}."
+    return f"With {confidence(result)} confidence, if {conditions}."
+
+
+def confidence(result: Result) -> str:
+    return f"{show(100 * (result.confidence or ONE), 15, LOWER)}%"
+
+
+def _all_of(conditions: list[str]) -> str:
+    *others, last = conditions
+    comma = "," if " and " in "".join(others) else ""
+    return f"{', '.join(others)}{comma} and {last}" if others else last
+
+
+def _on_errors(result: Result) -> list[str]:
+    if not (noise := result.problem.noise):
+        if result.data.bar_is_spread or result.confidence == 0:
+            return ["every bar holds its true value"]
+        return ["each row's confidence is as stated" if result.confidence else "every error bar is a hard limit"]
+    sigma = "all rows have one σ" if noise.estimate else "σ is as stated"
+    return ["the noise is independent and normal", sigma, "any tolerance is a hard limit"]
 
 
 def show_opening(page: Page, result: Result, answers: Sequence[str], assumption: str | None = None) -> None:

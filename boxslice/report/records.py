@@ -1,19 +1,24 @@
-"""Results as JSON, one line each, and as CSV, one row each under one header."""
+"""Results for programs: JSON lines, CSV rows, and the input's own rows written again."""
 
 from __future__ import annotations
 
 import csv
 import json
-from collections.abc import Iterable, Mapping, Sequence
-from typing import TextIO
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import groupby
+from typing import TYPE_CHECKING, TextIO
 
-from ..arithmetic.rounding import HIGHER
-from ..results.least_squares import LSQ_KEYS
+from ..arithmetic.intervals import HIGHER
+from ..errors import InputError
 from ..results.problem import Hull
-from ..results.result import Result
+from ..results.result import LSQ_KEYS, Result
 from .numbers import SCALE_DIGITS, show, show_ends, show_inner
-from .report import report_for
-from .safety import inert
+from .page import inert
+from .report import R, report_for
+
+if TYPE_CHECKING:
+    from ..results.commands import Outliers
 
 _FIRST_COLUMNS = ("source", "group", "kind", "status", "rows", "a_lo", "a_hi", "b_lo", "b_hi")
 
@@ -73,3 +78,56 @@ def csv_row(result: Result, digits: int | None) -> dict[str, object]:
     if result.confidence is not None:
         row["confidence"] = float(result.confidence)
     return row
+
+
+Choice = tuple[int] | tuple[int, str]  # a row's number, and perhaps a flag for it
+
+
+_ONLY_NUMBERS = re.compile(r"-?[0-9][0-9.]*(?:,-?[0-9][0-9.]*)*(?:,[a-z]+)?")
+
+
+def write_binding(results: Sequence[Result], stream: TextIO) -> None:
+    _write_rows(results, lambda result: ((number,) for number in result.binding), stream)
+
+
+def write_chosen(which: str, results: Sequence[Outliers], stream: TextIO) -> None:
+    """`which` is inliers, outliers or flagged."""
+
+    def chosen(result: Outliers) -> Iterator[Choice]:
+        dropped, certain, possible = set(result.outliers), set(result.certain), set(result.possible)
+        for number in result.data.numbers(range(result.rows)):
+            if which == "flagged":
+                yield number, "certain" if number in certain else "possible" if number in possible else "inlier"
+            elif (number in dropped) == (which == "outliers"):
+                yield (number,)
+
+    _write_rows(results, chosen, stream, "outlier" if which == "flagged" else "")
+
+
+def _write_rows(
+    results: Sequence[R], chosen: Callable[[R], Iterable[Choice]], stream: TextIO, flag_name: str = ""
+) -> None:
+    """The groups of one file come out in file order."""
+    files = [(text, list(own)) for text, own in groupby(results, key=lambda result: result.data.text) if text]
+    headers = {tuple(text.header) for text, _ in files}
+    if len(headers) > 1:
+        raise InputError("--emit writes one table, but these files have different columns. Take them one at a time.")
+    for header in filter(None, headers):
+        while flag_name and flag_name in header:
+            flag_name += "_"
+        _write(stream, [[*header, flag_name] if flag_name else header])
+    for text, own in files:
+        choices = sorted({choice for result in own for choice in chosen(result)})
+        _write(stream, ([*text.exported(number - 1), *flag] for number, *flag in choices))
+
+
+def _write(stream: TextIO, rows: Iterable[Sequence[str]]) -> None:
+    plain, quoting = (
+        csv.writer(stream, lineterminator="\n", quoting=direction) for direction in (csv.QUOTE_MINIMAL, csv.QUOTE_ALL)
+    )
+    for row in rows:
+        if _ONLY_NUMBERS.fullmatch(line := ",".join(row)) and line.count(",") == len(row) - 1:
+            stream.write(line + "\n")
+            continue
+        # Without quotes, a row that starts with # would be read back as a comment.
+        (quoting if row[0].startswith("#") else plain).writerow(map(inert, row))

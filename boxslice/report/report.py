@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import os
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Sequence
 from functools import cache
 from importlib import import_module
-from typing import Any, Generic, Protocol, TypeVar
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
+from ..errors import InputError
 from ..results.problem import Hull
 from ..results.result import Result
-from .pages.page import Page
-from .promise import promise
+from ..results.writing import FilePath
+from .opening import promise
+from .page import Page
 
 R = TypeVar("R", bound=Result)
 
@@ -73,3 +76,22 @@ def shared_promise(results: Sequence[Result]) -> str:
     sets = {(result.data.source, result.data.group, result.data.y.label) for result in results}
     has_risk = len(sets) > 1 and results[0].confidence is not None
     return " ".join(promises + ["That confidence is for each data set on its own."] * has_risk)
+
+
+_FORMATS = ("png", "svg", "pdf")
+
+
+class Labels(NamedTuple):
+    """The user's own words, in place of the picture's."""
+
+    title: str | None = None
+    x_label: str | None = None
+    y_label: str | None = None
+
+
+def check_suffix(path: FilePath) -> str:
+    """Returns the format."""
+    suffix = os.path.splitext(path)[1][1:].lower()
+    if suffix not in _FORMATS:
+        raise InputError(f'--plot "{path}" must end in .png, .svg or .pdf.')
+    return suffix

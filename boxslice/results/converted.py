@@ -9,9 +9,8 @@ from fractions import Fraction
 import numpy as np
 
 from ..arithmetic.floats import Floats, Indices, Mask
-from ..arithmetic.intervals import Interval
+from ..arithmetic.intervals import HIGHER, LOWER, Interval
 from ..arithmetic.ratios import Ratios
-from ..arithmetic.rounding import HIGHER, LOWER
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)

@@ -6,35 +6,136 @@ Every `hull` holds every solution: its ends are exact fractions, or infinite. Ro
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from decimal import Decimal
 from fractions import Fraction
 from os import PathLike
-from typing import TYPE_CHECKING, ClassVar, Literal
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple
 
 from ..arithmetic.error_state import with_own_error_state
-from ..arithmetic.intervals import ONE, ZERO, End, Interval, is_finite
-from ..arithmetic.piece import Piece
+from ..arithmetic.intervals import HIGHER, LOWER, ONE, ZERO, End, Interval, fraction_text, is_finite, outer_float
+from ..arithmetic.piece import Line, Piece
 from ..measurements.rows import Measurements
-from .bound import Bounds, PooledWitness, Proof, Witness, hull_of_bounds, largest_excess
-from .conflict import Conflict
-from .findings import Gap, Round
-from .json_form import (
-    FORMAT,
-    Record,
-    at_most,
-    inner_range,
-    noise_record,
-    outer_ranges,
-    present,
-    rows_record,
-    witness_record,
-)
-from .least_squares import CurveLeastSquares, LeastSquares
+from .bounds import Bounds, Conflict, Gap, PooledWitness, Proof, Round, Witness, hull_of_bounds, largest_excess
 from .problem import Hull, Problem
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from ..measurements.noise.assumptions import Assumptions
+
+FORMAT = 1
+
+Record = dict[str, Any]
+Range = list[float | None]
+
+
+def outer_range(interval: Interval) -> Range:
+    return [outer_float(interval.lo, LOWER), outer_float(interval.hi, HIGHER)]
+
+
+def outer_ranges(hull: Hull | None) -> dict[str, Range] | None:
+    return None if hull is None else {name: outer_range(interval) for name, interval in hull.items()}
+
+
+def inner_range(gap: Interval) -> Range:
+    """For a range that holds no solution, outward for the solutions is inward for it."""
+    return [outer_float(gap.lo, HIGHER), outer_float(gap.hi, LOWER)]
+
+
+def typed_range(interval: Interval) -> Range:
+    """What the caller gave: as it was typed, where a float prints so."""
+    return [_as_typed(interval.lo, LOWER), _as_typed(interval.hi, HIGHER)]
+
+
+def _as_typed(end: End, direction: int) -> float | None:
+    if is_finite(end) and Decimal(repr(float(end))).as_integer_ratio() == end.as_integer_ratio():
+        return float(end)
+    return outer_float(end, direction)
+
+
+def at_most(value: End | None) -> float | None:
+    return None if value is None else outer_float(value, HIGHER)
+
+
+def present(**values: object) -> Record:
+    """The keys that have a value."""
+    return {key: value for key, value in values.items() if value is not None}
+
+
+def witness_record(witness: Witness) -> Record:
+    point = {name: fraction_text(value) for name, value in witness.point.items()}
+    return {"parameter": witness.parameter, "end": witness.end, "point": point, **rows_record(witness)}
+
+
+def rows_record(claim: Witness | Conflict) -> Record:
+    return {"rows": list(claim.rows)} | present(pooled=claim.pooled or None)
+
+
+def noise_record(noise: Assumptions) -> Record:
+    estimate, chi_square = (part and part._asdict() for part in (noise.estimate, noise.chi_square))
+    details: Record = {"z": noise.z and float(noise.z), "pooled_rows": noise.pooled_rows}
+    return details | {"sigma": estimate, "chi_square": chi_square}
+
+
+LSQ_KEYS = ("a", "b", "sigma_a", "sigma_b", "covariance")
+
+
+class _Line(NamedTuple):
+    a: float
+    b: float
+    sigma_a: float
+    sigma_b: float
+    covariance: float
+    # Where the line is best known: x, y, and the σ of y. Far from x = 0 these keep the digits that b loses.
+    pivot: tuple[Fraction, Fraction, float]
+    inside: bool | None = None  # whether it lies in the hull
+
+
+class LeastSquares(_Line):
+    """Programs unpack its seven fields, so these two are plain attributes."""
+
+    chi_square: float = 0.0
+    from_radii: tuple[str, ...] = ()  # the columns whose σ is not known, and is taken as a third of the radius
+
+    def estimates(self, parameters: Sequence[str]) -> dict[str, tuple[float, float]]:
+        """Each parameter's value and σ."""
+        return dict(zip(parameters, ((self.a, self.sigma_a), (self.b, self.sigma_b)), strict=True))
+
+    def record(self) -> dict[str, float]:
+        return {key: getattr(self, key) for key in LSQ_KEYS}
+
+    @property
+    def exactly(self) -> Line:
+        """The line through the pivot, with the digits that `b` loses."""
+        x, y, _ = self.pivot
+        return Line(Fraction(self.a), y - Fraction(self.a) * x)
+
+
+class CurveLeastSquares(NamedTuple):
+    """Of a model. It may be only a local minimum, and its covariance comes from the tangent plane there."""
+
+    values: Mapping[str, float]
+    covariance: tuple[tuple[float, ...], ...]  # in the order of the values
+    inside: bool | None = None
+    chi_square: float = 0.0
+    from_radii: tuple[str, ...] = ()
+
+    def estimates(self, parameters: Sequence[str]) -> dict[str, tuple[float, float]]:
+        sigmas = {name: self.covariance[axis][axis] ** 0.5 for axis, name in enumerate(self.values)}
+        return {name: (self.values[name], sigmas[name]) for name in parameters}
+
+    def record(self) -> dict[str, float]:
+        sigmas = {f"sigma_{name}": sigma for name, (_, sigma) in self.estimates(list(self.values)).items()}
+        return {**self.values, **sigmas}
+
+
+class Band(NamedTuple):
+    """A least-squares prediction, ±3σ."""
+
+    lo: float
+    hi: float
 
 
 Status = Literal["bounded", "unbounded", "empty", "undecided"]
@@ -243,7 +344,7 @@ class Result:
         y_label: str | None = None,
     ) -> Figure:
         """The picture that `--plot` draws. With a path, it is saved there too."""
-        from ..report.plot.saving import plot_result
+        from ..report.plot.figure import plot_result
 
         return plot_result(self, path, title=title, x_label=x_label, y_label=y_label)
 
@@ -266,3 +367,24 @@ def _file_rows(numbers: tuple[int, ...], data: Measurements) -> tuple[int, ...]:
 def _with_file_rows(witness: Witness, data: Measurements) -> Witness:
     rows = _file_rows(witness.rows, data)
     return witness if rows == witness.rows else PooledWitness(*witness._replace(rows=rows))
+
+
+Cause = Literal["noise", "outliers", "curve", "requirement"]
+
+
+class Diagnosis(NamedTuple):
+    """What might mend an empty fit."""
+
+    outliers: tuple[int, ...] = ()  # a few rows whose removal admits a solution, if any were found
+    tied: bool = False
+    curved: bool = False
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Fit(Result):
+    method: str = "sharp"
+    diagnosis: Diagnosis | None = None
+    causes: tuple[Cause, ...] = ()  # with a diagnosis: those whose remedy is worth offering, the likeliest first
+
+    def own_keys(self) -> Record:
+        return {"method": self.method}

@@ -1,4 +1,4 @@
-"""A saved fit, read back from its file."""
+"""A saved fit: its rows as the file holds them, and the fit as it is read back."""
 
 from __future__ import annotations
 
@@ -12,20 +12,89 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import BinaryIO
 
-from ..arithmetic.intervals import ZERO, Interval, is_finite
-from ..checker import EVERY, UNREADABLE, Meaning, need, number
+from ..arithmetic.intervals import INF, ZERO, Interval, fraction_text, is_finite
+from ..checker import EVERY, UNREADABLE, Meaning, exact, need, number
 from ..errors import InputError
-from ..formulas.formula import parse
-from ..formulas.requirement import parse_requirements
-from ..measurements.columns import Bar, Column, Label
+from ..formulas.formula import parse, parse_requirements
+from ..measurements.columns import Bar, Column, Label, StoredColumn
+from ..measurements.computed import FormulaColumn
 from ..measurements.model import Model, with_one_name_for
-from ..measurements.rows import Measurements
-from ..measurements.stored import StoredColumn
+from ..measurements.rows import Measurements, extent
 from ..measurements.times import parse_instant
-from .json_form import FORMAT, Record
 from .problem import Hull, Problem
-from .stored_rows import exact_range, interval_of
+from .result import FORMAT, Record, present
 from .writing import FilePath
+
+StoredRange = Sequence[str | None]
+
+# Far beyond any row that the reader takes, and within floats.
+_LARGEST_END = 1e300
+
+
+def stored_range(interval: Interval) -> list[str | None]:
+    return [fraction_text(end) if is_finite(end) else None for end in interval]
+
+
+def exact_range(stored: StoredRange, largest: float = _LARGEST_END) -> Interval:
+    return interval_of(exact(stored), largest)
+
+
+def interval_of(ends: Sequence[Fraction | None], largest: float = _LARGEST_END) -> Interval:
+    """From a range as the checker holds it."""
+    lo, hi = ends
+    interval = Interval(-INF if lo is None else lo, INF if hi is None else hi)
+    if interval.lo > interval.hi:
+        raise ValueError(f"the ends of {stored_range(interval)} are out of order")
+    if any(end is not None and abs(end) > largest for end in ends):
+        raise ValueError(f"it holds a number beyond {largest:g}")
+    return interval
+
+
+def other_variables(problem: Problem) -> Mapping[str, Column]:
+    return {name: column for name, column in problem.model.variables.items() if column is not problem.data.x}
+
+
+def row_records(problem: Problem, indices: Sequence[int]) -> list[Record]:
+    data, others, records = problem.data, other_variables(problem), []
+    for index in indices:
+        number, x, y = data.row(index)
+        variables = {name: stored_range(data.interval(column, index)) for name, column in others.items()}
+        records.append(
+            {"row": number, "x": stored_range(x), "y": stored_range(y)} | present(variables=variables or None)
+        )
+    return records
+
+
+def pooled_records(problem: Problem) -> list[Record]:
+    """A pooled row of a model has no x. It states each parameter's coefficient."""
+    records: list[Record] = []
+    for terms, y in problem.pooled:
+        if problem.model.is_line:
+            records.append({"row": None, "x": stored_range(terms[0]), "y": stored_range(y)})
+        else:
+            coefficients = {name: stored_range(term) for name, term in problem.named(terms).items()}
+            records.append({"row": None, "terms": coefficients, "y": stored_range(y)})
+    return records
+
+
+def column_units(problem: Problem) -> Record:
+    """The units that readings must have: of each column in a formula, and of each of the model's variables."""
+
+    def units(columns: Mapping[str, Column]) -> Record:
+        return {name: column.label.unit or None for name, column in columns.items()}
+
+    axes = {"x": problem.data.x, "y": problem.data.y}
+    formulas = {axis: units(column.inputs) for axis, column in axes.items() if isinstance(column, FormulaColumn)}
+    return {"formulas": formulas, "variable_units": units(problem.model.variables)}
+
+
+def measured_ranges(problem: Problem) -> Record:
+    """Of all the rows, stored or not. Beyond them, a reading is extrapolated."""
+    data, others = problem.data, other_variables(problem)
+    variables = {name: stored_range(extent(data, column)) for name, column in others.items()}
+    ranges = {"x": stored_range(extent(data, data.x)), "y": stored_range(extent(data, data.y))}
+    return ranges | present(variables=variables or None)
+
 
 # The ranges of its variables or, if it is a pooled row of a model, of the coefficients; and that of y.
 _Row = tuple[Mapping[str, Interval], Interval]

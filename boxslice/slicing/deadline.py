@@ -30,3 +30,9 @@ class Deadline:
 
 
 NEVER = Deadline()
+
+
+class RenewableDeadline(Deadline):
+    def renew(self, seconds: float) -> None:
+        """Whoever holds it has this long from now."""
+        super().__init__(seconds)

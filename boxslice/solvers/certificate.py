@@ -10,9 +10,8 @@ from typing import NamedTuple
 
 from ..arithmetic.intervals import INF, ONE, ZERO, End, Interval, is_finite
 from ..formulas.formula import apply, constant
-from ..measurements.columns import Bar
-from ..measurements.stored import StoredColumn
-from ..results.bound import Bound, Bounds, Proof
+from ..measurements.columns import Bar, StoredColumn
+from ..results.bounds import Bound, Bounds, Proof
 from ..results.problem import Problem
 from ..results.result import Result
 from ..slicing.deadline import NEVER, Deadline, OutOfTime
@@ -20,7 +19,7 @@ from .line.clipping import clip
 from .line.kinds import KINDS, UNITED, Limits
 from .solve import solve
 
-Vector = tuple[Fraction, ...]
+Point = tuple[Fraction, ...]
 
 
 class Term(NamedTuple):
@@ -32,8 +31,8 @@ class Term(NamedTuple):
 class Certificate(NamedTuple):
     split: tuple[str, ...]  # the parameters whose two signs need a proof each
     sums: tuple[tuple[Term, ...], ...]  # limits need no terms, since the checker knows them
-    solution: Vector | None
-    ray: Vector | None  # a direction in which the solutions go on for ever from that one
+    solution: Point | None
+    ray: Point | None  # a direction in which the solutions go on for ever from that one
 
 
 def exact_findings(result: Result) -> Result:
@@ -113,7 +112,7 @@ def _split(problem: Problem, proofs: Sequence[Proof]) -> tuple[str, ...]:
     return tuple(name for name in limits if any(problem.named(each.ranges)[name] != limits[name] for each in proofs))
 
 
-def _solution_and_ray(result: Result) -> tuple[Vector | None, Vector | None]:
+def _solution_and_ray(result: Result) -> tuple[Point | None, Point | None]:
     if result.is_line:
         ways = ((piece, point[:2]) for piece in result.pieces for point in piece.points if not point.weight)
         piece, ray = next(ways, (result.pieces[0], None))
@@ -132,7 +131,7 @@ def _solution_and_ray(result: Result) -> tuple[Vector | None, Vector | None]:
     return solution, next(filter(any, _points(solve(_homogeneous(problem)).bounds, result.parameters)), None)
 
 
-def _points(bounds: Bounds | None, names: Sequence[str]) -> Iterator[Vector]:
+def _points(bounds: Bounds | None, names: Sequence[str]) -> Iterator[Point]:
     return (tuple(bound.point[name] for name in names) for bound in bounds or () if bound.point)
 
 

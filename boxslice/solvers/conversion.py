@@ -15,11 +15,11 @@ from ..arithmetic.ratios import Ratios
 from ..measurements.columns import Column
 from ..measurements.rows import Measurements
 from ..slicing.deadline import OutOfTime
-from .line.conversion import LineConversion
+from .corridor.readout import CorridorTable
+from .corridor.sections import fits_floats
+from .line.envelopes import LineConversion
 from .line.line_set import LineSet
 from .solution_set import SolutionSet
-from .table.cells import fits_floats
-from .table.table import CorridorTable
 
 # For a model's searches: well within what the table allows an end.
 SEARCH_TOLERANCE = Fraction(1, 200)

@@ -1,16 +1,46 @@
-"""The state of a search for some quantities: proved outer ends, and the solutions that come nearest."""
+"""The state of a branch and bound: its queue, the proved outer ends, and the solutions that come nearest to them."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Mapping
 from fractions import Fraction
-from typing import NamedTuple
+from heapq import heappop, heappush
+from typing import Generic, NamedTuple, TypeVar
 
 from ..arithmetic.intervals import INF, End, Interval, is_finite, to_bits
-from ..formulas.curve import Curve
-from ..results.bound import Bound, Bounds, Proof
+from ..formulas.mean_value import Differentiable
+from ..results.bounds import Bound, Bounds, Proof
 from ..results.problem import Problem
+
+T = TypeVar("T")
+
+
+class BestFirst(Generic[T]):
+    """The highest bound comes first. Among equals: the deepest, and then the newest."""
+
+    def __init__(self) -> None:
+        self._heap: list[tuple[End, int, int, T]] = []
+        self._pushed = 0
+
+    def __bool__(self) -> bool:
+        return bool(self._heap)
+
+    @property
+    def bound(self) -> End:
+        return -self._heap[0][0] if self._heap else -INF
+
+    @property
+    def top(self) -> T:
+        return self._heap[0][-1]
+
+    def push(self, bound: End, item: T, depth: int = 0) -> None:
+        self._pushed += 1
+        heappush(self._heap, (-bound, -depth, -self._pushed, item))
+
+    def pop(self) -> T:
+        return heappop(self._heap)[-1]
+
 
 # An exact number of more bits than this is of no use to a reader, and Python refuses to print far longer ones.
 _LONGEST_BITS = 3000
@@ -34,7 +64,7 @@ class Reached(NamedTuple):
 
 
 class Incumbents:
-    def __init__(self, curves: Mapping[str, Curve]) -> None:
+    def __init__(self, curves: Mapping[str, Differentiable]) -> None:
         self.curves = curves
         self.outer: dict[Goal, End] = {Goal(name, direction): INF for name in curves for direction in (-1, 1)}
         self.inner: dict[Goal, Reached] = {}

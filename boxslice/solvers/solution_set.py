@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from fractions import Fraction
+from itertools import combinations
 from typing import NamedTuple
 
-from ..arithmetic.intervals import Interval
+from ..arithmetic.intervals import EVERYTHING, Interval
 from ..arithmetic.piece import Piece
 from ..formulas.formula import Node
-from ..results.bound import Bounds, Proof, hull_of_bounds
-from ..results.conflict import Conflict
-from ..results.findings import Findings, Gap, Reason, Round
+from ..results.bounds import Bounds, Conflict, Findings, Gap, Proof, Reason, Round, hull_of_bounds
 from ..results.problem import Hull, Problem
 from ..slicing.deadline import OutOfTime
 
@@ -100,3 +99,37 @@ class SolutionSet(ABC):
             with suppress(OutOfTime):
                 found["scale"], found["scale_timed_out"] = self._smallest_scale(), False
         return found
+
+
+class Choice(NamedTuple):
+    findings: Findings  # the hull over all choices that are equally small; its scale is that of the inliers
+    at_least: int  # the proved lower bound on the count
+    outliers: tuple[int, ...] | None = None  # the best choice found
+    certain: tuple[int, ...] = ()
+    possible: tuple[int, ...] = ()
+    inlier_pieces: tuple[Piece, ...] = ()
+
+
+_Limits = tuple[Interval, ...]
+
+# Among so few rows every subset is tried, which finds the shortest proof. A line never needs more.
+_FEW_SUSPECTS = 6
+
+
+def minimal_conflict(
+    problem: Problem, suspects: Sequence[int], clashes: Callable[[Sequence[int], _Limits], bool]
+) -> tuple[Conflict, list[int], _Limits]:
+    """From the indices of rows that have no solution. Also gives the indices and the limits that remain."""
+    rows, limits = sorted(suspects, key=problem.data.number), problem.limits
+    if len(rows) <= _FEW_SUSPECTS:
+        subsets = (subset for size in range(1, len(rows)) for subset in combinations(rows, size))
+        rows = list(next((subset for subset in subsets if clashes(subset, limits)), rows))
+    else:
+        for row in list(rows):
+            if (fewer := [other for other in rows if other != row]) and clashes(fewer, limits):
+                rows = fewer
+    for axis in reversed(range(len(limits))):
+        if limits[axis] != EVERYTHING and clashes(rows, freer := (*limits[:axis], EVERYTHING, *limits[axis + 1 :])):
+            limits = freer
+    names = tuple(name for name, limit in problem.named(limits).items() if limit != EVERYTHING)
+    return Conflict(problem.data.numbers(rows), names, tuple(problem.data.take(rows))), rows, limits

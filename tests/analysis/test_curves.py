@@ -12,7 +12,7 @@ from samples import PAPER, PAPER_HULL
 from boxslice import InputError, Measurements, fit, outliers, predict, read_csv
 from boxslice.errors import InternalError, LimitsNeeded
 from boxslice.slicing.deadline import Deadline
-from boxslice.solvers.curve import rows as curve_rows
+from boxslice.solvers.curve import conditions as curve_rows
 
 PARABOLA = "a*x^2 + b*x + c"
 MP = mpmath.mp.clone()

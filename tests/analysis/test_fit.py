@@ -9,7 +9,7 @@ from samples import PAPER, PAPER_HULL, ends_of, measurements, params_of, random_
 
 import boxslice
 from boxslice import InputError, InternalError, Measurements, fit, read_csv
-from boxslice.slicing.box import AllBut
+from boxslice.slicing.engine import AllBut
 from boxslice.solvers.line import proof
 
 KINDS = ["united", "tolerable", "controllable", "strict"]

@@ -9,7 +9,7 @@ import pytest
 from samples import measurements, params_of, random_limits, random_rows
 
 from boxslice import InputError, InternalError, Measurements, Monitor, fit, read_csv
-from boxslice.results.event import ON_BREAK
+from boxslice.results.commands import ON_BREAK
 from boxslice.solvers.line import runs, screen
 
 

@@ -10,7 +10,7 @@ import pytest
 from samples import measurements, params_of, random_limits, random_rows
 
 from boxslice import InputError, Measurements, segments
-from boxslice.analysis import problem
+from boxslice.analysis import pose as problem
 from boxslice.slicing.deadline import Deadline
 from boxslice.solvers.line import runs
 

@@ -5,7 +5,7 @@ from samples import PAPER
 
 from boxslice.cli.files import expanded, guard_outputs
 from boxslice.cli.main import boxslice
-from boxslice.cli.values import OUTPUT_FILE
+from boxslice.cli.options import OUTPUT_FILE
 from boxslice.errors import InputError
 
 WRITERS = [

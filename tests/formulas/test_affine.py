@@ -10,11 +10,10 @@ from random_formulas import MP, random_formula
 from boxslice import Interval
 from boxslice.errors import DomainError
 from boxslice.formulas.affine import Affine, AffineAlgebra, _exp_chord, _ln_chord
+from boxslice.formulas.estimate import FLOAT_FUNCTIONS
 from boxslice.formulas.exact import enclose
 from boxslice.formulas.formula import FUNCTIONS, evaluate, parse
-from boxslice.formulas.magnitudes import log_sizes
-from boxslice.formulas.nearest import FLOAT_FUNCTIONS
-from boxslice.formulas.outward import Outward, Ranges
+from boxslice.formulas.outward import Outward, Ranges, log_sizes
 
 BOXES = 8
 STEPS = [f"{name}(p, q)" if name in ("min", "max") else f"{name}(p)" for name in FUNCTIONS]

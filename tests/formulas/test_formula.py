@@ -8,10 +8,10 @@ from random_formulas import MP, random_formula, true_value
 from boxslice import InputError, Interval
 from boxslice.arithmetic.floats import FloatIntervals
 from boxslice.errors import DomainError
-from boxslice.formulas.curve import Curve
 from boxslice.formulas.exact import enclose, enclose_where_defined
-from boxslice.formulas.floats import enclose_in_floats
-from boxslice.formulas.formula import FUNCTIONS, parse
+from boxslice.formulas.formula import FUNCTIONS, parse, parse_requirements
+from boxslice.formulas.mean_value import Differentiable
+from boxslice.formulas.running_error import enclose_in_floats
 from boxslice.formulas.symbolic import derivative
 
 
@@ -32,7 +32,7 @@ def test_enclosures_floats_and_planes_hold_the_true_values(seed):
         )
         if np.isfinite(error):
             assert abs(Fraction(lo) - strict.lo) <= error and abs(Fraction(hi) - strict.hi) <= error, text
-        plane = Curve(formula, "pq").plane_below(1, list(box.values()))
+        plane = Differentiable(formula, "pq").plane_below(1, list(box.values()))
         for _ in range(4):
             point = {name: span.lo + span.width * Fraction(rng.randint(0, 4), 4) for name, span in box.items()}
             if strict and (value := true_value(text, point)) is not None:
@@ -109,3 +109,37 @@ def test_some_names_are_functions_only_before_a_bracket():
     formula = parse("max*erf + max(min, 2, erf(0))")
     assert formula.names == ("max", "erf", "min")
     assert enclose(formula, dict.fromkeys(formula.names, Interval.point(Fraction(3)))) == Interval(12, 12)
+
+
+POINT = {"p": Interval.point(Fraction(2)), "q": Interval.point(Fraction(5)), "a<b": Interval.point(Fraction(1))}
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("p < q", [(-3, True)]),
+        ("p^2>=q", [(1, False)]),
+        ("0 < p ≤ 2*q", [(-2, True), (-8, False)]),
+        ("`a<b` > max(p, q)", [(4, True)]),
+    ],
+)
+def test_each_sign_gives_an_excess_that_must_not_be_positive(text, expected):
+    found = parse_requirements(text, list(POINT))
+    assert [(enclose(each.excess, POINT).lo, each.strict) for each in found] == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("p", "no inequality"),
+        ("p = q", "no inequality"),
+        ("p != q", "no inequality"),
+        ("p <", "each side"),
+        ("p < x", 'names "x"'),
+        ("1 < 2", "no parameter"),
+        ("p < 2q", "operator is missing"),
+    ],
+)
+def test_what_is_no_inequality_of_the_parameters_is_refused(text, message):
+    with pytest.raises(InputError, match=message):
+        parse_requirements([text], ["p", "q"])

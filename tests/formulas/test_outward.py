@@ -9,7 +9,7 @@ from exactly import exact
 from random_formulas import MP
 
 from boxslice import Interval
-from boxslice.formulas.nearest import FLOAT_FUNCTIONS
+from boxslice.formulas.estimate import FLOAT_FUNCTIONS
 from boxslice.formulas.outward import Outward, Ranges, _of_function, around
 
 

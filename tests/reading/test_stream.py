@@ -7,9 +7,10 @@ from reading.helpers import groups
 from reading.random_files import random_file
 
 from boxslice import InputError
-from boxslice.reading import row_reader
+from boxslice.reading import blocks as row_reader
 from boxslice.reading.options import ReadOptions
-from boxslice.reading.sources import pipes, source
+from boxslice.reading.sources import source
+from boxslice.reading.sources import text as pipes
 from boxslice.reading.stream import Stream
 
 

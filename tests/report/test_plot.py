@@ -7,8 +7,8 @@ from matplotlib.text import Text
 from samples import PAPER, PAPER_HULL, ROOT, measurements, random_rows
 
 from boxslice import InputError, Measurements, fit, outliers, predict, read_csv, read_groups, tangent
-from boxslice.report.plot.request import Labels
-from boxslice.report.plot.saving import plot
+from boxslice.report.plot.figure import plot
+from boxslice.report.report import Labels
 
 SAMPLES = ROOT / "sample_data"
 

@@ -10,7 +10,7 @@ import pytest
 from samples import PAPER, ROOT
 
 from boxslice import Measurements, fit, outliers, predict, read_csv, tangent
-from boxslice.arithmetic.rounding import fraction_text
+from boxslice.arithmetic.intervals import fraction_text
 
 QUESTIONS = {
     "fit": lambda data: fit(data, derive={"r": "b/a"}, lsq=True, diagnose=True),

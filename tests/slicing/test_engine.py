@@ -6,12 +6,10 @@ from samples import PAPER, PAPER_HULL
 
 from boxslice import read_csv
 from boxslice.arithmetic.intervals import EVERYTHING, INF, ZERO, Interval
-from boxslice.slicing.box import AllBut, Box, sides
 from boxslice.slicing.deadline import Deadline
-from boxslice.slicing.engine import Slicer
+from boxslice.slicing.engine import AllBut, Box, Slicer, sides
 from boxslice.solvers.line.kinds import RISING, UNITED
-from boxslice.solvers.line.sharp import sharp_rule, strongest_combinations
-from boxslice.solvers.line.start import initial_box
+from boxslice.solvers.line.proof import initial_box, sharp_rule, strongest_combinations
 
 EPSILON = Fraction(1, 10**5)
 RISING_SLOPES = Interval(ZERO, INF)

@@ -5,9 +5,8 @@ from __future__ import annotations
 import click
 
 from ...errors import InputError
-from ..define import MODEL_OPTIONS, PICTURE_OPTIONS, define
-from ..options import Options
-from ..values import INPUT_FILE
+from ..main import MODEL_OPTIONS, PICTURE_OPTIONS, define
+from ..options import INPUT_FILE, Options
 
 
 @define(

@@ -7,13 +7,10 @@ import click
 from ...analysis.fit import KINDS, fit
 from ...errors import InputError
 from ...measurements.rows import Measurements
-from ...report.emit import write_binding
-from ...results.fit import Fit
-from ..define import define
-from ..options import Options
+from ...results.result import Fit
+from ..main import define
+from ..options import OUTPUT_FILE, Options, assignments, derive_option, epsilon_option, require_option
 from ..runner import Runner
-from ..shared import derive_option, epsilon_option, require_option
-from ..values import OUTPUT_FILE, assignments
 
 
 @define("fit", "What are the slope and the intercept, or a model's parameters?")
@@ -112,6 +109,8 @@ def _save(runner: Runner[Fit], path: str) -> None:
 
 
 def _emit_binding(runner: Runner[Fit]) -> None:
+    from ...report.records import write_binding
+
     for result in runner.results:
         if not result.is_line:
             raise result.problem.refusal("--emit binding")

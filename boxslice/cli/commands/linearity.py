@@ -7,13 +7,12 @@ from typing import TYPE_CHECKING
 
 import click
 
-from ..define import define
-from ..exits import ANSWERED, PROVED_NO, UNDECIDED
-from ..options import Options
-from ..values import POSITIVE
+from ...errors import ANSWERED, PROVED_NO, UNDECIDED
+from ..main import define
+from ..options import POSITIVE, Options
 
 if TYPE_CHECKING:
-    from ...results.linearity import Linearity
+    from ...results.commands import Linearity
 
 _CODES = {"pass": ANSWERED, "fail": PROVED_NO, "undecided": UNDECIDED}
 

@@ -7,11 +7,10 @@ from functools import partial
 import click
 
 from ...errors import InputError
-from ...results.event import ON_BREAK
-from ..define import PICTURE_OPTIONS, define
+from ...results.commands import ON_BREAK
 from ..files import inputs
-from ..options import Options
-from ..values import INPUT_FILE, VALUE
+from ..main import PICTURE_OPTIONS, define
+from ..options import INPUT_FILE, VALUE, Options
 
 _KEEPS_NO_ROWS = "it keeps only the rows that bind"
 
@@ -42,8 +41,7 @@ def command(options: Options, on_break: str, every: int | None, at_y: str | None
       tail -n +1 -f log.csv | boxslice monitor --y-err 0.1
       boxslice monitor tanks.csv --by tank --on-break restart --every 100 --at-y 36
     """
-    from ...analysis.monitor import Monitor
-    from ...analysis.sensors import Sensors
+    from ...analysis.monitor import Monitor, Sensors
     from ..watcher import Watcher
 
     if options.format not in ("table", "json", "csv"):

@@ -7,12 +7,11 @@ from functools import partial
 import click
 
 from ...errors import InputError
-from ...report.emit import write_chosen
-from ...results.outliers import Outliers
-from ..define import define
-from ..options import Options
+from ...report.records import write_chosen
+from ...results.commands import Outliers
+from ..main import define
+from ..options import Options, epsilon_option, require_option
 from ..runner import Runner
-from ..shared import epsilon_option, require_option
 
 
 @define("outliers", "Which rows are wrong?")

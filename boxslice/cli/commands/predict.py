@@ -4,12 +4,10 @@ from __future__ import annotations
 
 import click
 
-from ...results.prediction import Prediction
-from ..define import define
-from ..options import Options
+from ...results.commands import Prediction
+from ..main import define
+from ..options import VALUE, Options, assignments, epsilon_option, require_option
 from ..runner import Runner
-from ..shared import epsilon_option, require_option
-from ..values import VALUE, assignments
 
 
 @define("predict", "What is y at this x, or x at this y?")

@@ -5,12 +5,10 @@ from __future__ import annotations
 import click
 
 from ...measurements.rows import Measurements
-from ...results.segment import Segment
-from ..define import define
-from ..options import Options
+from ...results.commands import Segment
+from ..main import define
+from ..options import Options, assignments, derive_option
 from ..runner import Runner
-from ..shared import derive_option
-from ..values import assignments
 
 
 @define(

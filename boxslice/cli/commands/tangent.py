@@ -5,11 +5,10 @@ from __future__ import annotations
 import click
 
 from ...measurements.rows import Measurements
-from ...results.tangent import Tangent
-from ..define import define
-from ..options import Options
+from ...results.commands import Tangent
+from ..main import define
+from ..options import VALUE, Options
 from ..runner import Runner
-from ..values import VALUE
 
 
 @define("tangent", "What is the initial slope, and how far is the curve straight?")

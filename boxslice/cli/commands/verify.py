@@ -6,13 +6,11 @@ import sys
 
 import click
 
-from ...errors import InputError
-from ..define import MODEL_OPTIONS, PICTURE_OPTIONS, define
-from ..exits import ANSWERED, PROVED_NO, UNDECIDED
+from ...errors import ANSWERED, PROVED_NO, UNDECIDED, InputError
 from ..files import inputs
-from ..options import Options
+from ..main import MODEL_OPTIONS, PICTURE_OPTIONS, define
+from ..options import INPUT_FILE, Options
 from ..streams import data_stream, until_pipe_closes
-from ..values import INPUT_FILE
 
 _CODES = {"verified": ANSWERED, "false": PROVED_NO, "unchecked": UNDECIDED}
 _READING_OPTIONS = """--x --y --x-err --y-err --x-sd --y-sd --confidence --trials --sigmas --scale --rows --exclude
@@ -51,9 +49,9 @@ def command(options: Options, saved: str | None, print_checker: bool, format: st
     if saved is None:
         raise InputError("verify needs a saved fit. Make one with boxslice fit --save FILE.")
     from ...analysis.verify import verify
+    from ...report.commands.verify import show_verification
     from ...report.document import open_page
     from ...report.records import write_json
-    from ...report.verification import show_verification
 
     found = verify(*(file.source for file in inputs([saved, *options.files])))
     with until_pipe_closes():

@@ -24,8 +24,7 @@ from ...arithmetic.vectors import (
 )
 from ...errors import InputError
 from ...formulas.exact import enclose_where_defined
-from ..columns import Column
-from ..noisy_column import SigmaFormula
+from ..columns import Column, SigmaFormula
 from ..rows import Measurements
 from .spans import Spans
 
@@ -141,7 +140,7 @@ def _evaluator(stated: Measurements, sigma: SigmaFormula) -> Callable[[Array], A
     import numpy as np
 
     from ...arithmetic.floats import FloatIntervals
-    from ...formulas.floats import enclose_in_floats
+    from ...formulas.running_error import enclose_in_floats
 
     others = {name: column.floats(stated.positions, ZERO).from_zero() for name, column in sigma.others.items()}
 

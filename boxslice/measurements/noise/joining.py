@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from ...arithmetic.intervals import ONE, ZERO, Interval
 from ...formulas.formula import apply, constant, named
 from ..columns import Bar, Column, Label, Positions
-from ..formula_column import FormulaColumn
+from ..computed import FormulaColumn
 from ..model import Model
 from ..rows import Measurements
 from .pooled_rows import PooledRow

@@ -11,10 +11,9 @@ from ...arithmetic.margins import Array, padded, rounding
 from ...arithmetic.vectors import compact, is_uniform, largest
 from ...formulas.formula import Node, constant
 from ..columns import Label
-from ..formula_column import FormulaColumn, check_domain
+from ..computed import FormulaColumn, check_domain
 from ..model import Model
-from ..ordering import extent
-from ..rows import Measurements
+from ..rows import Measurements, extent
 from .checks import follows_residuals
 from .pooled_rows import Noise, PooledRow, row_at_one_x, rows_for_line, rows_for_model
 from .propagation import Reaches, has_normal_noise, sigma_of

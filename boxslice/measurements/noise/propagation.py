@@ -10,9 +10,8 @@ from ...arithmetic.margins import Array, padded
 from ...arithmetic.vectors import compact, largest
 from ...formulas.formula import constant
 from ...formulas.symbolic import derivative, linear_terms
-from ..columns import Column, leaves
-from ..formula_column import FormulaColumn
-from ..noisy_column import NoisyColumn
+from ..columns import Column, NoisyColumn, leaves
+from ..computed import FormulaColumn
 from ..rows import Measurements
 from .reach import Reach
 from .spans import Spans

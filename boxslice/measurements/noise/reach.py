@@ -14,8 +14,7 @@ from ...arithmetic.intervals import ZERO
 from ...arithmetic.margins import Array, padded, rounding
 from ...arithmetic.vectors import Vector, compact, index_of_largest, is_uniform, largest, maximum, where_positive
 from ...errors import InputError
-from ..columns import Column
-from ..noisy_column import NoisyColumn, SigmaColumn, SigmaFormula, SigmaFromTrials, SigmaSize, Trials
+from ..columns import Column, NoisyColumn, SigmaColumn, SigmaFormula, SigmaFromTrials, SigmaSize, Trials
 from ..rows import Measurements
 from .growth import LARGEST_SHARE, Growth, reach_of_formula
 from .spans import Spans

@@ -13,8 +13,8 @@ from ...arithmetic.intervals import ONE, ZERO
 from ...arithmetic.margins import Array
 from ...arithmetic.vectors import largest
 from ...errors import InputError
+from ..columns import NoisyColumn, SigmaFromScatter, SigmaFromTrials
 from ..model import Model
-from ..noisy_column import NoisyColumn, SigmaFromScatter, SigmaFromTrials
 from ..rows import Measurements
 from ..york import york_line
 from .assumptions import Assumptions, ChiSquare, EstimatedSigma

@@ -9,9 +9,8 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
-from ...arithmetic.intervals import ONE, Interval, approximately, is_finite
+from ...arithmetic.intervals import ONE, Interval, approximately, decimal_context, is_finite
 from ...arithmetic.margins import Array, rounding
-from ...arithmetic.rounding import decimal_context
 from ...arithmetic.vectors import is_uniform, value_at
 from ..columns import Column, Label, Positions
 from .reach import Reach

@@ -10,9 +10,8 @@ from typing import NamedTuple
 from ...arithmetic.margins import Array
 from ...arithmetic.vectors import Vector
 from ...errors import DomainError
-from ..columns import Column, leaves
-from ..formula_column import FormulaColumn, check_domain
-from ..noisy_column import NoisyColumn
+from ..columns import Column, NoisyColumn, leaves
+from ..computed import FormulaColumn, check_domain
 from ..rows import Measurements
 from .quantiles import normal_quantile, quantile
 from .reach import Quantile, Reach, reach_of

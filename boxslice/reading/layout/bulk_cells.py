@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...arithmetic.floats import Indices, Mask
-from ..sources.quotes import has_open_quote
-from .dialect import SPACES
+from ..sources.text import has_open_quote
+from .lines import SPACES
 
 Bytes = NDArray[np.uint8]
 

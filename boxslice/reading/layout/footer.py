@@ -9,11 +9,8 @@ from itertools import islice, pairwise
 from typing import NamedTuple
 
 from ..sources.text import Text
-from .dialect import SPACES, Splitter, is_blank, is_comment
-from .lines import Line
-from .shapes import NUMERAL, PLAIN, SPACERS, is_value, split_unit
-from .time_shapes import is_time
-from .words import ROW_COUNT, SUMMARY
+from .lines import SPACES, Line, Splitter, is_blank, is_comment
+from .shapes import NUMERAL, PLAIN, ROW_COUNT, SPACERS, SUMMARY, is_time, is_value, split_unit
 
 LONGEST_FOOTER = 1000
 _MOST_STATISTICS = 10

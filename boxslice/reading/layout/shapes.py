@@ -5,9 +5,77 @@ from __future__ import annotations
 import re
 
 from ...arithmetic.values import NUMBER, PLUS_MINUS
-from ...measurements.times import TIMESTAMP
-from .time_shapes import is_time
-from .words import UNITS
+from ...measurements.times import FRACTION, ISO_FORMS, MONTHS, TIMESTAMP, ZONE, match_time
+
+# The words that tell a header, a row of units or a line of sums from a row.
+# Each is a regular expression, matched in any letter case unless it says otherwise.
+
+ERROR = (
+    "errors?|errs?|error ?bars?|uncertainty|uncertainties|uncert|unc|tolerance|tol|pm|plus ?minus"
+    "|fehler|unsicherheit|messunsicherheit|erreur|incertitude|incertidumbre"
+)
+SIGMA = (
+    "sigma|σ|sd|std|st ?dev|std ?dev|standard deviation|se|sem|std ?err(?:or)?|standard error"
+    "|standard uncertainty|standardabweichung"
+)
+# The first cell of a line under the table.
+SUMMARY = (
+    "(?:grand )?totals?|sums?|summe|gesamt|(?:means?|averages?|avg)(?: values?)?|mittelwert|median|min|max|minimum"
+    f"|maximum|count|variance|all|slope|intercept|±|uncertainty|uncertainties|{SIGMA}"
+)
+ROW_COUNT = r"[0-9]+ +(?:data )?(?:rows|lines|points|records|readings|samples)\b[^0-9]*"
+# Before a colon, and the names of the columns.
+HEADER_LABEL = "data|columns?|cols|fields|variables|names|header|format"
+# A last column that rows often leave out.
+REMARKS = "comments?|notes?|remarks?|kommentar|bemerkung(?:en)?"
+# Under a merged name: the quantity itself, beside its bar.
+VALUE = "values?|val|wert|readings?|measured"
+
+# Matched in their own letter case: for a row of units without brackets, and for names such as "t / s".
+UNITS = (
+    "[pnuµμmcdhkMG]?(?:m|s|g|A|V|W|J|N|K|Pa|Hz|F|H|T|C|S|L|l|M|mol|Ohm|ohm|Ω|eV|bar|rad|Gy|Sv|Bq)"
+    "|%|°[CF]?|[Dd]eg ?[CF]?|min|h|hr|sec|seconds?|d|days?|in|ft|lbf?|psi|rpm|ppm|ppb|dB|counts?|AU|a\\.u\\.|-"
+    "|[Vv]olts?|%RH|mph|kph|(?i:minutes|mins|hours|hrs|met(?:er|re)s|grams|newtons|amps|ohms|celsius|fahrenheit|kelvin|degrees)"
+)
+
+# Labels that earn a warning even among the rows. Plain lower-case text, for the bulk path to search for.
+SUMS = ("mean", "average", "total", "mittelwert", "uncertainty", "tolerance")
+
+
+HALF = r"(?P<half>[AP]\.?M\.?)"
+MONTH_NAME = rf"(?P<month_name>(?:{'|'.join(MONTHS)})(?:uary|ruary|ch|il|e|y|ust|t|tember|ober|ember)?)"
+WEEKDAY = r"(?:mon|tue|wed|thu|fri|sat|sun)[a-z]{0,6}"
+_YEAR = r"(?:(?P<year>\d{4})|(?P<short_year>\d\d))"
+_CLOCK = rf"(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d){FRACTION})? ?{HALF}? ?{ZONE}?"
+_THEN_CLOCK = rf"(?:(?:T|,? +){_CLOCK})?"
+DAY_FIRST = rf"(?P<day>\d\d?)(?P<mark>[-/.])(?P<month>\d\d?)(?P=mark){_YEAR}{_THEN_CLOCK}"
+MONTH_FIRST = rf"(?P<month>\d\d?)(?P<mark>[-/.])(?P<day>\d\d?)(?P=mark){_YEAR}{_THEN_CLOCK}"
+EITHER_FIRST = rf"{DAY_FIRST}(?P<unsure>)"
+MINUTES_FIRST = rf"(?P<sign>[-−])?(?P<minutes>\d{{1,6}}):(?P<second>\d\d){FRACTION}"
+HOURS_FIRST = r"(?P<sign>[-−])?(?P<hour>\d{1,6}):(?P<minute>\d\d)"
+CLEAR_FORMS = (
+    *ISO_FORMS,
+    rf"(?P<year>\d{{4}})(?P<mark>[-/.])(?P<month>\d\d?)(?P=mark)(?P<day>\d\d?){_THEN_CLOCK}",
+    rf"(?:{WEEKDAY},? )?(?P<day>\d\d?)\.?[- /]{MONTH_NAME}\.?[- /]{_YEAR}{_THEN_CLOCK}",
+    rf"(?:{WEEKDAY},? )?{MONTH_NAME}\.? +(?P<day>\d\d?),? (?P<year>\d{{4}}){_THEN_CLOCK}",
+    rf"{WEEKDAY} {MONTH_NAME} +(?P<day>\d\d?) {_CLOCK} (?P<year>\d{{4}})",
+    rf"(?P<days>\d{{1,6}}) days?,? {_CLOCK}",
+    rf"(?=.*[AP]\.?M|.*[-+Z]){_CLOCK}",
+)
+_ANY_FORM = (*CLEAR_FORMS, EITHER_FIRST, MINUTES_FIRST)
+# Spares most text the compiling of every form.
+_LIKE_A_TIME = re.compile(
+    r"\d[-/:T]\d|\d\.\d\d?\.\d|\d-?W\d|\d[- /.]+[A-Za-z]{3,9}[- /.]+\d| \d\d?,? \d{4}|^[-−]?PT?[\d.,]+[DHMS]|^T\d{4}"
+)
+
+
+def is_time(text: str) -> bool:
+    return len(text) < 80 and bool(_LIKE_A_TIME.search(text) and match_time(_ANY_FORM, text))
+
+
+def is_clock(text: str) -> bool:
+    return bool(re.match(r"T?[0-9]{1,2}:[0-9]{2}", text))
+
 
 MISSING = frozenset(
     ["", "nan", "-nan", "n/a", "n.a.", "na", "#n/a", "<na>", "nat", "null", "none", "-", "--", "—", "–"]

@@ -1,30 +1,168 @@
-"""Where one quantity's bar comes from: an option, its error columns, its own cells, or its header."""
+"""Where one quantity's bars come from, and which of them are hard limits and which are noise."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Collection, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
-from ...arithmetic.intervals import ONE
+from ...arithmetic.intervals import ONE, ZERO
 from ...arithmetic.values import exact_number
 from ...errors import InputError
-from ...measurements.columns import Label
-from ..cells.bar_specs import Around, BarSpec, Between, InCells
-from ..cells.fields import Field, TimeField
-from ..cells.radii import ByFormula, Datasheet, Radius
-from ..layout.shapes import bar_form, split_unit
-from .claims import claim_of
-from .datasheet import parse_datasheet
-from .error_columns import LIMIT_FORMS, SIGMA_FORMS, ErrorColumns, Part
-from .field_finder import FieldFinder, same_unit
-from .headings import Heading
-from .lookup import Expression
-from .names import Claim
-from .quantities import Quantity
-from .request import BarChoice
+from ...formulas.formula import Node
+from ...measurements.columns import Label, SigmaSize
+from ..cells.bar_specs import (
+    Around,
+    BarSpec,
+    Between,
+    ByFormula,
+    Datasheet,
+    Field,
+    InCells,
+    InColumn,
+    NumberField,
+    Radius,
+    ShareOf,
+    SigmaOf,
+    TimeField,
+    Trial,
+    ValueOf,
+)
+from ..layout.shapes import bar_form, is_missing, split_unit
+from ..options import BarChoice
+from .headings import Claim, Heading, Quantity, claim_of
+from .lookup import Expression, FieldFinder, Lookup, parse_datasheet, same_unit
+
+
+class SigmaInCells(NamedTuple):
+    spec: BarSpec  # of σ on each side of zero
+    share: Fraction | BarSpec  # of the stated value that is a part of σ, for all rows or for each
+
+
+class SigmaOfValue(NamedTuple):
+    """A formula that names the noisy quantity itself."""
+
+    formula: Node
+    own_name: str
+    others: dict[str, BarSpec]
+
+
+SigmaSource = SigmaSize | SigmaInCells | SigmaOfValue
+
+
+class Measured(NamedTuple):
+    label: Label
+    spec: BarSpec  # of its value and its hard limits
+    has_bars: bool = False  # hard limits or noise
+    noise: SigmaSource | None = None
+    sigma: BarSpec | None = None  # for least squares: the value with a bar of 1σ, if the file has that
+    from_sigmas: str = ""  # the column of standard deviations, if its hard limits are a multiple of one
+
+    @property
+    def specs(self) -> list[BarSpec]:
+        """All that must be read from each row."""
+        if isinstance(self.noise, SigmaInCells):
+            return [self.spec, *(each for each in self.noise if isinstance(each, BarSpec))]
+        return [self.spec, *(self.noise.others.values() if isinstance(self.noise, SigmaOfValue) else ())]
+
+
+Spread = Literal["half-range", "range"]
+
+
+class Mean(NamedTuple):
+    """The mean of repeated trials. Its hard limits are the spread of the trials, plus the radius."""
+
+    label: Label
+    trials: list[Measured]
+    spread: Spread | None
+    radius: Radius | None
+    noise: Radius | Literal["trials"] | None  # the σ of one trial
+
+
+Part = tuple[Heading, Claim]
+
+LIMIT_FORMS = (("radius",), ("minus", "plus"), ("lo", "hi"))
+SIGMA_FORMS = (("sigma",), ("sigma minus", "sigma plus"))
+
+
+class ErrorColumns:
+    def __init__(
+        self, source: str, quantity: Quantity, unit: str, option: str, fields: FieldFinder, notes: list[str]
+    ) -> None:
+        """`option` is the one that settles a doubt."""
+        self._source, self._quantity, self._unit, self._option = source, quantity, unit, option
+        self.lent_unit = ""  # that of an error column, if the quantity names none
+        self._fields, self._notes = fields, notes
+
+    def of_form(self, forms: Sequence[tuple[str, ...]]) -> list[Part]:
+        """The columns of the one form that the file gives."""
+        quantity = self._quantity
+        present = [form for form in forms if any(role in quantity.parts for role in form)]
+        columns = [part for form in present for role in form for part in quantity.parts.get(role, [])]
+        if not columns or (len(present) == 1 and [claim.role for _, claim in columns] == list(present[0])):
+            return columns
+        names = ", ".join(f'"{heading.text}"' for heading, _ in columns)
+        if len(columns) == 1:
+            raise InputError(
+                f'{self._source}: {names} gives one side of the bar of "{quantity.name}". '
+                f"Add a column for the other side, or name a radius with {self._option}."
+            )
+        raise InputError(
+            f'{self._source}: {names} all give error bars of "{quantity.name}". '
+            f"Choose one with {self._option}, or add them up with a formula there."
+        )
+
+    def radii(self, columns: Sequence[Part], multiple: Fraction) -> tuple[InColumn, InColumn]:
+        radii = [self.radius(heading, claim, multiple) for heading, claim in columns]
+        return radii[0], radii[-1]
+
+    def radius(self, heading: Heading, claim: Claim | None, multiple: Fraction) -> InColumn:
+        """`multiple` counts standard deviations, if the column holds them."""
+        name = self._quantity.name
+        if claim and len(claim.target) == len(name) == 1 and claim.target not in (name, *"xyXY"):
+            self._notes.append(f'"{heading.text}" is taken as the bar of "{name}", despite its letter case.')
+        percent = self._is_percent(heading, claim.relative if claim else "")
+        if not percent:
+            self.check_unit(heading, self._unit)
+        # A cell such as 3% is a share, unless the values are typed with that sign too.
+        value = self._quantity.value
+        in_shares = heading.cell_unit in ("", "%") and not (value and value.cell_unit == heading.cell_unit == "%")
+        field = NumberField(heading.place) if in_shares else self._fields.numbers(heading)
+        if field.unit == "%" and not percent:
+            self._notes.append(f'"{heading.text}" is taken in the unit of "{name}", not as a share of it.')
+        signed = bool(claim and claim.role.endswith("minus"))
+        return InColumn(field, multiple / claim.sigmas if claim else multiple, percent, signed)
+
+    def check_unit(self, heading: Heading, unit: str) -> None:
+        name, unit = self._quantity.name, unit or self.lent_unit
+        if not heading.unit or heading.qualifier or same_unit(heading.unit, unit):
+            return
+        if unit or re.search(r"%|‰|^pp[mb]$|^[×x*]?[0-9]", heading.unit):
+            raise InputError(
+                f'{self._source}: "{heading.text}" is in {heading.unit}, but "{name}" is '
+                f"{f'in {unit}' if unit else 'not'}. "
+                f"Convert it, with the right number in {self._option} 'FACTOR*`{heading.name}`'."
+            )
+        self._notes.append(f'"{name}" names no unit, so it is taken to be in that of "{heading.text}".')
+        self.lent_unit = heading.unit
+
+    def _is_percent(self, heading: Heading, relative: str) -> bool:
+        name, unit = self._quantity.name, self._unit
+        if heading.text.endswith(f"/{name}") and heading.unit != unit:
+            relative = "relative"
+        percent = relative == "percent" or (heading.unit == "%" and (unit != "%" or bool(relative)))
+        if relative and not percent and not all(cell.endswith("%") for cell in heading.filled):
+            raise InputError(
+                f'{self._source}: "{heading.text}" is a relative error, but does not say whether in percent. '
+                f"Add (%) to its name, or give {self._option} 'abs(`{name}`)*`{heading.name}`' for fractions."
+            )
+        if heading.unit == unit == "%" and not percent:
+            self._notes.append(f'"{heading.text}" is taken in the unit of "{name}", not as a share of it.')
+        return percent
+
 
 DEFAULT_SIGMAS = Fraction(3)
 
@@ -217,3 +355,150 @@ def _one_sigma(heading: Heading, claim: Claim) -> str:
 
 def _called(heading: Heading) -> str:
     return heading.text if any(map(str.isalpha, heading.name)) else f"column {heading.place + 1}"
+
+
+def measure(
+    quantity: Quantity, axis: str, surroundings: Surroundings, limit: Given | None = None, noise: Given | None = None
+) -> Measured:
+    """`limit` and `noise` are what the options give for it."""
+    if limit and not noise and surroundings.choice.confidence is not None:
+        quantity = _without_idle_columns(quantity, limit, surroundings.notes)
+    bars = BarsOf(quantity, axis, surroundings)
+    name = quantity.name or f"col{quantity.place + 1}"
+    if surroundings.choice.confidence is None:
+        found = (
+            bars.by_option(limit) if limit else bars.limits_in_file() or bars.bounds_from_sigmas() or bars.in_header()
+        )
+        spec, words, from_sigmas = found or bars.exact()
+        label = bars.label(name, words)
+        sigma = bars.for_least_squares(limit) if quantity.value else None
+        return Measured(label, spec, words != "exact", None, sigma, from_sigmas)
+
+    if noise and isinstance(noise.radius, Datasheet) and not any(noise.radius):
+        hard = bars.by_option(limit) if limit else bars.limits_in_file() or bars.in_header() or bars.by_option(noise)
+        return Measured(bars.label(name, hard.words), hard.spec, True, None, None, hard.from_sigmas)
+    sigmas = bars.by_option(noise, as_sigma=True) if noise else bars.sigmas_in_file()
+    if not sigmas and surroundings.choice.file_gives_noise and (own := bars.limits_in_file() or bars.in_header()):
+        sigmas = own._replace(words=own.words.removeprefix("± ").removeprefix("with "))
+        hard = bars.by_option(limit) if limit else Found(ValueOf(own.spec), "")
+    else:
+        hard = bars.by_option(limit) if limit else bars.limits_in_file() or bars.in_header() or bars.exact()
+    if not sigmas:
+        return Measured(bars.label(name, hard.words), hard.spec, hard.words != "exact", None, None, hard.from_sigmas)
+    words = describe_bars(hard.words, sigmas.words)
+    sigma_of = _noise_of(sigmas.spec, quantity.place)
+    return Measured(bars.label(name, words), hard.spec, True, sigma_of, None, hard.from_sigmas)
+
+
+def _without_idle_columns(quantity: Quantity, limit: Given, notes: list[str]) -> Quantity:
+    """Limits add to the noise that a column gives, but replace a column that gives none.
+
+    That is an empty one or, where --x-err 0 says that x is exact, one with gaps.
+    """
+    if quantity.value is None:
+        return quantity
+    is_exact = limit.option == "--x-err" and limit.radius == Datasheet()
+    stated = [row for row, cell in enumerate(quantity.value.cells) if not is_missing(cell)]
+
+    def is_idle(heading: Heading) -> bool:
+        has_gaps = any(is_missing(heading.cells[row]) for row in stated)
+        if heading.filled and is_exact and has_gaps:
+            notes.append(f'"{heading.text}" has gaps, so --x-err 0 replaces it, and x is exact in every row.')
+        return not heading.filled or (is_exact and has_gaps)
+
+    parts = {role: [part for part in own if not is_idle(part[0])] for role, own in quantity.parts.items()}
+    return replace(quantity, parts={role: own for role, own in parts.items() if own})
+
+
+def describe_bars(limits: str, sigma: str) -> str:
+    noise = f"σ from {sigma.removeprefix('between ')}" if sigma.startswith(("the ", "between ")) else f"σ = {sigma}"
+    return f"with {noise}" if limits in ("", "exact") else f"{limits}, and {noise}"
+
+
+def one_size(radius: Radius | None) -> SigmaSize | None:
+    return SigmaSize(radius.size, radius.share) if isinstance(radius, Datasheet) and not radius.digits else None
+
+
+def _noise_of(spec: BarSpec, place: int) -> SigmaSource:
+    radius = spec.radii[0] if isinstance(spec, Around) and spec.radii else None
+    if (size := one_size(radius)) is not None:
+        return size
+    if isinstance(radius, ByFormula) and (own := [name for name, field in radius.inputs if field.place == place]):
+        others = {name: Around(field, None, True, True) for name, field in radius.inputs if field.place != place}
+        return SigmaOfValue(radius.formula, own[0], dict(others))
+    if isinstance(radius, Datasheet):
+        return SigmaInCells(SigmaOf(spec), radius.share)
+    may_hold_shares = isinstance(radius, InColumn) or isinstance(spec, InCells)
+    return SigmaInCells(SigmaOf(spec), ShareOf(spec) if may_hold_shares else ZERO)
+
+
+MEAN = "mean"
+_SPREAD = re.compile(r"(?:^|\+)\s*(half[-_ ]?range|range)\s*(?=\+|$)", re.IGNORECASE)
+
+
+def trial_places(
+    texts: Sequence[str], lookup: Lookup, headings: Sequence[Heading], values: Collection[int]
+) -> list[int]:
+    """From names, numbers and ranges, which commas may part. A range takes only `values`, and no mean of them."""
+    places: list[int] = []
+    for text in texts:
+        for part in [text] if lookup.exactly("--trials", text) is not None else text.split(","):
+            if (span := lookup.span("--trials", part.strip())) is None:
+                places.append(lookup.column("--trials", part.strip()))
+            elif own := [at for at in span if at in values and not headings[at].is_word("average")]:
+                places += own
+            else:
+                raise InputError(f"--trials {part.strip()} holds no column of values.")
+    return list(dict.fromkeys(places))
+
+
+def mean_heading(source: str, trials: Sequence[Heading], place: int) -> Heading:
+    """A column that the file does not have, and so has no cells."""
+    with_units = [trial for trial in trials if trial.value_unit]
+    for trial in with_units:
+        if not same_unit(trial.value_unit, with_units[0].value_unit):
+            raise InputError(
+                f'{source}: the trials "{with_units[0].text}" and "{trial.text}" differ in unit. Convert one.'
+            )
+    return Heading(place, MEAN, MEAN, with_units[0].value_unit if with_units else "", "text", [])
+
+
+def without_spread(text: str) -> tuple[Spread | None, str]:
+    """From "half-range+0.05": the spread, and the rest."""
+    if (match := _SPREAD.search(text)) is None:
+        return None, text
+    rest = (text[: match.start()] + text[match.end() :]).strip().removeprefix("+").strip()
+    return "range" if match[1].lower() == "range" else "half-range", rest
+
+
+def mean_of(
+    headings: Sequence[Heading],
+    unit: str,
+    surroundings: Surroundings,
+    spread: Spread | None,
+    limit: Given | None,
+    noise: Given | None,
+) -> Mean:
+    bars = [BarsOf(Quantity(heading.name, unit, heading), "y", surroundings) for heading in headings]
+    trials = [Measured(Label(heading.name), Trial(each.field)) for heading, each in zip(headings, bars, strict=True)]
+    is_noisy = surroundings.choice.confidence is not None
+    if not (spread or limit or is_noisy):
+        spread = "half-range"
+        for heading in (heading for heading in headings if heading.bar):
+            assert heading.bar
+            surroundings.notes.append(
+                f"the bar in the header of the trials is not used. To add it, say --y-err half-range+{heading.bar.size}"
+            )
+    radius, added = bars[0].radius(limit, as_sigma=False) if limit else (None, "")
+    words = " + ".join(filter(None, [spread, added]))
+    words = words and f"± {words}"
+    sigma: Radius | Literal["trials"] | None = None
+    if noise:
+        sigma, named = bars[0].radius(noise, as_sigma=True)
+        if isinstance(sigma, ByFormula) and len(sigma.inputs) < len(sigma.formula.names):
+            raise InputError(f"--y-sd is the σ of one trial, and cannot use their {MEAN}. Give a share, as in 5%.")
+        words = describe_bars(words, f"{named} a trial")
+    elif is_noisy:
+        sigma, words = "trials", describe_bars(words, "the trials")
+    names = ", ".join(heading.name or heading.called for heading in headings)
+    return Mean(bars[0].label(MEAN, f"of {names} {words}"), trials, spread, radius, sigma)

@@ -2,18 +2,38 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+import math
+import re
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from ...formulas.formula import Node
-from ..cells.bar_specs import BarSpec
-from ..cells.fields import Field, TimeField
-from ..cells.radii import Radius
-from .bars import Surroundings
-from .measure import measure
-from .measured import Mean, Measured
-from .quantities import Quantity
+from ...errors import InputError
+from ...formulas.formula import Node, check_plus_minus, parse
+from ...measurements.times import instant_of, match_time
+from ..cells.bar_specs import BarSpec, Between, Field, Radius, TimeField
+from ..cells.values import ELAPSED, given_as
+from ..layout.header import SAMPLE_ROWS
+from ..layout.shapes import PLAIN
+from ..layout.table import Layout
+from ..options import BarChoice, Request
+from .bars import (
+    MEAN,
+    Given,
+    Mean,
+    Measured,
+    SigmaInCells,
+    Spread,
+    Surroundings,
+    mean_heading,
+    mean_of,
+    measure,
+    trial_places,
+    without_spread,
+)
+from .headings import WORDS, Heading, Quantity, headings_of, hints_at_bar, pattern, quantities_of, spaced, words_of
+from .lookup import AxisChooser, Expression, FieldFinder, Lookup
 
 
 class Axis(NamedTuple):
@@ -95,3 +115,444 @@ class Plan:
         quantity = self.others[name]
         known = (each for each in self.measured if each.spec.places[0] == quantity.place)
         return next(known, None) or measure(quantity, "x", self.surroundings)
+
+
+_COMPACT = (r"(?P<year>19\d\d|20\d\d)(?P<month>\d\d)(?P<day>\d\d)(?:(?P<hour>\d\d)(?P<minute>\d\d)(?P<second>\d\d)?)?",)
+
+
+def unused_headings(headings: Sequence[Heading], used: Collection[int]) -> list[Heading]:
+    """A column that is empty throughout a full sample may have cells further down."""
+    others = [heading for heading in headings if heading.place not in used]
+    return [heading for heading in others if any(heading.cells) or (heading.text and len(heading.cells) >= SAMPLE_ROWS)]
+
+
+def possible_bars(
+    unused: Sequence[Heading], quantities: Mapping[int, Quantity], open_axes: Mapping[str, Sequence[int]], noisy: bool
+) -> Iterator[str]:
+    """Warnings. `open_axes` gives the places of x and of y, unless an option has settled their bars."""
+    owners = {
+        part.place: place for place, each in quantities.items() for parts in each.parts.values() for part, _ in parts
+    }
+    for heading in (
+        heading for heading in unused if (heading.readable and not heading.holds_times) or not heading.filled
+    ):
+        if heading.place in owners:
+            axes = [axis for axis, places in open_axes.items() if owners[heading.place] in places]
+        else:
+            axes = [
+                axis
+                for axis, places in open_axes.items()
+                if any(_may_be_bar_of(heading, axis, quantities[place]) for place in places)
+            ]
+            is_spelled_as_bar = any(pattern(WORDS["like a bar"]).fullmatch(word) for word in words_of(heading.text))
+            axes = axes or list(open_axes) * is_spelled_as_bar
+        if axes:
+            options = " or ".join(f"--{axis}-{'sd' if noisy else 'err'}" for axis in axes)
+            yield f'"{heading.called}" is not used, but could be an error bar. If it is one, name it with {options}.'
+
+
+def dates_as_numbers(heading: Heading) -> Iterator[str]:
+    is_day_number = (re.fullmatch(r"[2-5][0-9]{4}(?:[.,][0-9]+)?", cell) for cell in heading.filled)
+    if heading.is_word("time") and not heading.unit and all(is_day_number):
+        yield f'"{heading.text}" looks like a spreadsheet\'s dates saved as numbers. If so, x counts days, not seconds.'
+    matches = [match_time(_COMPACT, cell) for cell in heading.filled if len(cell) in (8, 12, 14) and cell.isdigit()]
+    if matches and len(matches) == len(heading.filled) and all(match and instant_of(match) for match in matches):
+        first = heading.filled[0]
+        yield (
+            f'x is read as a number, but "{first}" looks like a date. '
+            f"If it is one, say --time-format {'%Y%m%d%H%M%S'[: len(first) - 2]}"
+        )
+
+
+def estimated_sigma(column: Heading, headings: Sequence[Heading]) -> Iterator[str]:
+    """A standard error, or a σ beside a count, comes from a few trials."""
+    is_standard_error = pattern(rf"(?:^|[ 0-9])(?:{WORDS['standard error']})(?: |$)").search(spaced(column.text))
+    if is_standard_error or any(heading.is_word("count") for heading in headings):
+        yield (
+            f'"{column.text}" is taken as a known σ. If it comes from a few trials, the bounds are too narrow: '
+            "give them with --trials, or leave the column out with --columns, so that the scatter tells σ."
+        )
+
+
+def three_sigmas(columns: Sequence[str], bars: int) -> str:
+    percent = math.floor(1000 * math.erf(3 / math.sqrt(2)) ** bars) / 10
+    listed = " and ".join(columns) if len(columns) < 4 else f"{', '.join(columns[:2])} and {len(columns) - 2} more"
+    what = "is a standard deviation, not a bound" if len(columns) == 1 else "are standard deviations, not bounds"
+    return (
+        f"{listed} {what}. Bars are 3σ, and the chance that {'one holds' if bars == 1 else f'all {bars:,} hold'} is "
+        f"{f'{percent:g}%' if percent else 'under 0.1%'}. For bounds at a stated probability, say --confidence 95%. "
+        "--sigmas K chooses another multiple."
+    )
+
+
+def _may_be_bar_of(heading: Heading, axis: str, quantity: Quantity) -> bool:
+    if any(_hints_at_bar(heading, name) for name in (axis, quantity.name)):
+        return True
+    # Whatever else its name says, it shares a word with the quantity and is small beside it.
+    if quantity.value is None or quantity.name not in words_of(heading.name):
+        return False
+    sizes, values = _rough_values(heading), _rough_values(quantity.value)
+    return bool(sizes and values) and min(sizes) >= 0 and 2 * max(sizes) < max(values) - min(values)
+
+
+def _rough_values(heading: Heading) -> list[float]:
+    return [float(cell) for cell in (cell.replace(",", ".") for cell in heading.cells) if PLAIN.fullmatch(cell)]
+
+
+def _hints_at_bar(heading: Heading, name: str) -> bool:
+    """Whether its name is that one, with something before or after it that hints at a bar."""
+    own, other = ("".join(words_of(text)).lower() for text in (heading.name, name))
+    hint = pattern(rf"[0-9]*(?:{WORDS['like a bar']}|[sedurδσ])?[0-9]*")
+    for match in re.finditer(re.escape(other), own) if other else ():
+        before, after = own[: match.start()], own[match.end() :]
+        short = len(after) <= 1 and before in ("s", "σ", "δ")
+        if (short or (hint.fullmatch(before) and hint.fullmatch(after))) and not (before + after or "0").isdigit():
+            return True
+    return False
+
+
+def check_plan(plan: Plan, request: Request, quantities: Mapping[int, Quantity], strays: Sequence[Heading]) -> Plan:
+    """Returns it with its notes and unused columns. `strays` are the error columns that belong to nothing."""
+    source, headings, *_ = plan.surroundings
+    plan = replace(plan, confidence_place=_confidence_place(plan))
+    taken = {*plan.places, *(place for place in (plan.by, plan.confidence_place) if place is not None)}
+    unused = unused_headings(headings, taken)
+    unclaimed = [*strays, *_like_dt(plan.x, unused, quantities)]
+    names = ", ".join(f'"{heading.text}"' for heading in unclaimed)
+    notes = list(plan.surroundings.notes)
+    for y in plan.ys:
+        _check_y(plan, y, request.bars, names)
+    if unclaimed and plan.x and not plan.x.has_bars and not request.columns.only:
+        raise InputError(
+            f"{source}: the names do not tell whose error bars these are: {names}. "
+            "Name the column for x with --x-err, or say --x-err 0 if x is exact."
+        )
+    if unclaimed:
+        notes.append(f"not used: {names}.")
+    axes = {"x": [plan.x] if plan.x else [], "y": plan.ys}
+    open_axes = {
+        name: [place for axis in each for place in _places(axis) if place in quantities]
+        for name, each in axes.items()
+        if each and name not in request.bars.limits and name not in request.bars.noise
+    }
+    is_noisy = request.bars.confidence is not None
+    notes += possible_bars([each for each in unused if each not in unclaimed], quantities, open_axes, is_noisy)
+    notes += _check_formulas(plan, request.bars)
+    notes += _check_noise(plan)
+    notes += _check_header_bars(plan, request.bars)
+    notes += _check_sigmas(plan, request.bars)
+    notes += _check_times(plan, request)
+    return replace(plan, unused=tuple(heading.called for heading in unused), notes=tuple(notes))
+
+
+def _confidence_place(plan: Plan) -> int | None:
+    """Our own CSV gives bounds under noise as NAME_lo and NAME_hi, beside a column named confidence."""
+    if not any(isinstance(each.spec, Between) for each in plan.measured):
+        return None
+    spare = (heading for heading in plan.surroundings.headings if heading.place not in {*plan.places, plan.by})
+    return next((heading.place for heading in spare if heading.text == "confidence" and heading.numeric), None)
+
+
+def _check_formulas(plan: Plan, choice: BarChoice) -> Iterator[str]:
+    names = {heading.text for heading in plan.surroundings.headings}
+    texts = [("--x", plan.x.text)] if plan.x and plan.x.formula else []
+    texts += [("--y", y.text) for y in plan.ys if y.formula]
+    texts += [(f"--{axis}-err", text) for axis, text in choice.limits.items() if text not in names]
+    texts += [(f"--{axis}-sd", text) for axis, text in choice.noise.items() if text not in names]
+    for option, text in texts:
+        yield from check_plus_minus(option, text)
+
+
+def _places(axis: Axis) -> list[int]:
+    return [each.spec.places[0] for each in axis.measured]
+
+
+def _like_dt(x: Axis | None, unused: Sequence[Heading], quantities: Mapping[int, Quantity]) -> list[Heading]:
+    """Such as dt beside an x called time."""
+    initials = {each.label.name[:1] for each in (x.measured if x else ()) if not each.has_bars}
+    initials |= {initial.lower() for initial in initials}
+    spare = [heading for heading in unused if heading.place in quantities and quantities[heading.place].value]
+    return [heading for heading in spare if heading.name[:1] in "dΔδ" and heading.name[1:] in initials]
+
+
+def _check_y(plan: Plan, y: Axis, choice: BarChoice, unclaimed: str) -> None:
+    source, x = plan.surroundings.source, plan.x
+    name = next(iter(y.inputs.values())).label.name
+    if x and plan.mean and {trial.spec.places[0] for trial in plan.mean.trials} & set(_places(x)):
+        raise InputError(f'{source}: "{x.text}" is both x and one of --trials. Leave it out of the trials.')
+    if not y.has_bars and choice.confidence is not None and plan.has_noisy_variable:
+        raise InputError(
+            f'{source} gives no uncertainty for "{name}", and beside noise in x the scatter cannot tell it. '
+            "Give --y-sd or --y-err."
+        )
+    # An error column that belongs to nothing may be the very bar that is missing.
+    if not y.has_bars and not (choice.confidence and x) and (unclaimed or not choice.optional):
+        whose = f" The names do not tell whose bars these are: {unclaimed}." if unclaimed else ""
+        raise InputError(
+            f'{source} gives no uncertainty for "{name}". Name a column (--y-err NAME or col:3), a size '
+            "(--y-err 0.05), a share (--y-err 2%), the last place typed (--y-err digit) or a datasheet's sum "
+            f"(--y-err 1%+2digit). For random noise, say --y-sd or --confidence 95%.{whose}"
+        )
+
+
+def _check_noise(plan: Plan) -> Iterator[str]:
+    headings = plan.surroundings.headings
+    for spec in (each.noise.spec for each in plan.measured if isinstance(each.noise, SigmaInCells)):
+        for field in spec.fields[len(spec.stating) :][:1]:
+            yield from estimated_sigma(headings[field.place], headings)
+
+
+def _check_header_bars(plan: Plan, choice: BarChoice) -> Iterator[str]:
+    for measured in plan.measured if not plan.mean and not choice.limits else ():
+        heading = plan.surroundings.headings[measured.spec.places[0]]
+        if heading.bar and str(heading.bar) not in measured.label.bars:
+            yield f'the bar in "{heading.text}" is not used, since the rows give one: {measured.label.bars}.'
+    for axis, each in (*(("x", x) for x in [plan.x] if x), *(("y", y) for y in plan.ys)):
+        for heading in (plan.surroundings.headings[own.spec.places[0]] for own in each.measured if not own.has_bars):
+            if axis not in choice.limits and not heading.bar and hints_at_bar(heading.text):
+                yield f'"{heading.text}" seems to state a bar, but it is not understood. Give it with --{axis}-err.'
+
+
+def _check_sigmas(plan: Plan, choice: BarChoice) -> Iterator[str]:
+    if choice.sigmas is None:
+        return
+    with_bars = [each for each in plan.measured if each.has_bars]
+    if not any(each.from_sigmas for each in with_bars):
+        if choice.confidence is not None:
+            raise InputError("--sigmas has no meaning beside a confidence, which sets the multiple of σ. Drop it.")
+        yield "--sigmas has no effect, as no bar comes from a σ column. To widen bars, use --scale."
+    elif names := [f'"{each.label.name}"' for each in with_bars if not each.from_sigmas and each.label.bars != "± 0"]:
+        yield f"--sigmas leaves the bar of {', '.join(dict.fromkeys(names))} as it is, since no σ column gives it."
+
+
+def _check_times(plan: Plan, request: Request) -> Iterator[str]:
+    source, headings, *_ = plan.surroundings
+    if plan.time or not plan.x or request.columns.only:  # readings may be plain seconds since the fit's origin
+        return
+    first = headings[_places(plan.x)[0]]
+    if request.times.format:
+        cell = next(iter(first.filled), "")
+        raise InputError(
+            f'{source}: "{cell}" in "{first.called}" does not fit --time-format \'{request.times.format}\'. '
+            "Correct the pattern, or choose the times with --x."
+        )
+    if request.times.origin:
+        raise InputError(f"{source}: --x-origin needs times as x. To shift numbers, use --x 'x - 2000'.")
+    yield from dates_as_numbers(first)
+
+
+def make_plan(source: str, layout: Layout, request: Request, later_cells: Callable[[int], Iterable[str]]) -> Plan:
+    """`later_cells` gives some cells of a column from below the sample, where they can be had."""
+    return _Planner(source, layout, request, later_cells).plan()
+
+
+class _Planner:
+    def __init__(
+        self, source: str, layout: Layout, request: Request, later_cells: Callable[[int], Iterable[str]]
+    ) -> None:
+        self._source, self._layout, self._request, self._choice = source, layout, request, request.columns
+        self._notes: list[str] = []
+        self._in_file = headings_of(layout.header, layout.sample, layout.named)
+        self._by_spelling = quantities_of(self._in_file, ())
+        self._headings, self._lookup = self._in_file, Lookup(source, self._in_file, self._by_spelling)
+        bars = {part.place for each in self._by_spelling[0] for parts in each.parts.values() for part, _ in parts}
+        values = set(range(len(self._in_file))) - bars
+        self._trials = [
+            self._in_file[at] for at in trial_places(self._choice.trials, self._lookup, self._in_file, values)
+        ]
+        if self._trials:
+            self._headings = [*self._in_file, mean_heading(source, self._trials, len(self._in_file))]
+            self._lookup = Lookup(source, self._headings, self._by_spelling)
+        if request.times.format not in (None, ELAPSED):
+            given_as(str(request.times.format))
+        self._fields = FieldFinder(source, self._in_file, request.times, later_cells, self._notes)
+        self._surroundings = Surroundings(
+            source, self._headings, self._fields, request.bars, self._notes, layout.lost_places
+        )
+        self._spread, self._limits, self._noise = self._bar_options()
+        self._measured: dict[int, Measured | Mean] = {}
+
+    def plan(self) -> Plan:
+        choice, lookup = self._choice, self._lookup
+        by = None if choice.by is None else lookup.column("--by", choice.by)
+        x = None if choice.x is None else lookup.expression("--x", choice.x)
+        self._check_mean(by)
+        ys = self._named_ys({by, *(x.places.values() if x else ())})
+        x, ys = self._with_default(x, ys)
+        x, variables = self._with_variables(x)
+        self._check_header(bool(x or variables), bool(ys))
+
+        taken = {place for each in (x, *ys) if each for place in each.places.values()} | set(variables.values())
+        free = self._find_quantities(taken | {trial.place for trial in self._trials}, by)
+        chooser = AxisChooser(self._source, self._in_file, lookup, choice, free, self._notes)
+        timed = [each for each in free if self._fields.fits_time_format(self._in_file[each.place])]
+        if x is None and timed and choice.only != "y":
+            x = chooser.take(max(timed, key=lambda each: len(self._in_file[each.place].filled[0])))
+        if choice.only == "y":
+            x, ys = None, ys or [chooser.one("y")]
+        elif choice.only == "x":
+            x, ys = x or chooser.one("x"), []
+        else:
+            x, ys = chooser.both(x, ys)
+
+        if x and x.column is not None and x.column in [y.column for y in ys]:
+            name = self._headings[x.column].called
+            raise InputError(f'{self._source}: x and y are both "{name}". Choose two columns with --x and --y.')
+        x_axis = x and self._axis(x, "x")
+        y_axes = [self._axis(y, "y") for y in ys]
+        named = {name: self._measure(place, "x") for name, place in variables.items()}
+        return self._finished(x_axis, y_axes, named, by)
+
+    def _bar_options(self) -> tuple[Spread | None, dict[str, Given], dict[str, Given]]:
+        limits, spread = dict(self._request.bars.limits), None
+        if "y" in limits and (self._trials or self._lookup.exactly("--y-err", limits["y"]) is None):
+            spread, rest = without_spread(limits["y"])
+            if spread and self._trials:
+                limits = {axis: text for axis, text in {**limits, "y": rest}.items() if text}
+            elif spread and not any("range" in heading.text.lower() for heading in self._in_file):
+                raise InputError(f"--y-err {spread} is the spread of trials. Name their columns with --trials.")
+
+        def given(option: str, text: str) -> Given:
+            return Given(option, text, self._lookup.radius(option, text))
+
+        noise = {axis: given(f"--{axis}-sd", text) for axis, text in self._request.bars.noise.items()}
+        return spread, {axis: given(f"--{axis}-err", text) for axis, text in limits.items()}, noise
+
+    def _check_mean(self, by: int | None) -> None:
+        """It has no cells, so beside y only a formula for the bar of y can use it."""
+        places = {by}
+        for axis, given in (*self._limits.items(), *self._noise.items()):
+            if isinstance(given.radius, Expression) and (axis == "x" or not given.radius.formula):
+                places.update(given.radius.places.values())
+        if len(self._in_file) in places:
+            raise InputError(f"the {MEAN} of --trials can only be y.")
+
+    def _named_ys(self, taken: set[int | None]) -> list[Expression]:
+        """A range leaves out x, the groups, and the error columns."""
+        values = {quantity.place: quantity.name for quantity in self._by_spelling.found if quantity.place not in taken}
+        for given in (*self._limits.values(), *self._noise.values()):
+            if isinstance(given.radius, Expression) and given.radius.column is not None:
+                values.pop(given.radius.column, None)
+        ys: dict[object, Expression] = {}
+        for text in self._choice.ys or [MEAN] * bool(self._trials):
+            if (span := self._lookup.span("--y", text)) is None:
+                named = [self._lookup.expression("--y", text)]
+            elif not (named := [Expression(values[at], {values[at]: at}) for at in span if at in values]):
+                raise InputError(f"{self._source}: --y {text} holds no column of values.")
+            ys |= {each.text if each.formula else each.column: each for each in named}
+        if self._trials and any(len(self._in_file) not in y.places.values() for y in ys.values()):
+            raise InputError(f"with --trials, --y must be {MEAN} or a formula of it, as in --y '{MEAN}^2'.")
+        return list(ys.values())
+
+    def _with_default(self, x: Expression | None, ys: list[Expression]) -> tuple[Expression | None, list[Expression]]:
+        only, default = self._choice.only, self._choice.default
+        if default is None or (x if only == "x" else ys):
+            return x, ys
+        with suppress(InputError):
+            found = self._lookup.expression(f"--{only}", default)
+            if found.formula or self._lookup.by_name(f"--{only}", default) is not None:
+                return (found, ys) if only == "x" else (x, [found])
+        return x, ys
+
+    def _with_variables(self, x: Expression | None) -> tuple[Expression | None, dict[str, int]]:
+        """The columns that the model names. One of them is x, if no option says otherwise."""
+        model = self._choice.model
+        names = parse(model).names if model and self._choice.only != "y" else ()
+        variables = {name: place for name in names if (place := self._lookup.exactly("--model", name)) is not None}
+        variables = {name: place for name, place in variables.items() if self._headings[place].readable}
+        if len(set(variables.values())) < len(variables):
+            raise InputError(f"--model '{model}' calls one column by two names. Use one of them throughout.")
+        if x is None and variables and ("x" not in names or "x" in variables):
+            first = "x" if "x" in variables else next(iter(variables))
+            x = Expression(first, {first: variables[first]})
+        elif x and variables and not self._choice.only and not _model_uses(x, names, variables):
+            raise InputError(f"--model '{model}' does not use --x \"{x.text}\". Write x for it, or drop --x.")
+        return x, variables
+
+    def _check_header(self, has_x: bool, has_y: bool) -> None:
+        width, only = len(self._in_file), self._choice.only
+        if self._layout.named or (has_x and has_y) or (only and (has_x or has_y or width == 1)):
+            return
+        if sum(any(heading.cells) for heading in self._in_file) == 2 and not only:
+            if not (has_x or has_y):
+                self._notes.append("with no header, the left column is taken as x. If it is y, choose with --x.")
+            return
+        example = {2: "x,y", 3: "x,y,dy"}.get(width, "x,y,dx,dy")
+        raise InputError(
+            f"{self._source} has no header. Name its {width} columns in order, as in --columns {example}, "
+            "or give their numbers, as in --x 1 --y 2 --y-err col:3."
+        )
+
+    def _find_quantities(self, taken: set[int], by: int | None) -> list[Quantity]:
+        """Returns those that are still free. A column that an option names is nobody's bar by its spelling."""
+        radii = [given.radius for given in (*self._limits.values(), *self._noise.values())]
+        named = [radius for radius in radii if isinstance(radius, Expression)]
+        taken = taken | {place for radius in named if not radius.formula for place in radius.places.values()}
+        # A quantity that has only its ends goes by the place of the first, unless an option takes the other for itself.
+        by_ends = {each.place for each in self._by_spelling.found if not each.value and not taken & each.later_places}
+        found, strays = quantities_of(self._in_file, taken - by_ends)
+        in_formulas = {place for radius in named for place in radius.places.values()}
+        self._strays = [stray for stray in strays if stray[0].place not in in_formulas]
+        self._quantities = {quantity.place: quantity for quantity in found}
+        return [each for each in found if each.place not in taken and each.place != by]
+
+    def _axis(self, expression: Expression, axis: str) -> Axis:
+        new = [place for place in expression.places.values() if place not in self._measured]
+        if self._trials and axis == "y":
+            new = [len(self._in_file)]
+        limit, noise = self._limits.get(axis), self._noise.get(axis)
+        if (given := limit or noise) and len(new) != 1:
+            raise InputError(
+                f'{self._source}: {given.option} gives the bar of one column, and --{axis} "{expression.text}" has '
+                f"{len(new)} of its own. Give each column an error column in the file."
+            )
+        if not expression.formula and new and new[0] in self._quantities:
+            self._attach_strays(new[0], expression.text, axis)
+        inputs = {
+            name: self._measure(place, axis, *((limit, noise) if place in new else ()))
+            for name, place in expression.places.items()
+        }
+        return Axis(expression.text, inputs, expression.formula)
+
+    def _attach_strays(self, place: int, name: str, axis: str) -> None:
+        """ "xerr" belongs to whichever column is x, unless that is such as "ln x"."""
+        if axis not in words_of(name.lower())[1:]:
+            for stray in [stray for stray in self._strays if stray[1].target.lower() == axis]:
+                self._quantities[place].attach(*stray)
+                self._strays.remove(stray)
+
+    def _measure(
+        self, place: int, axis: str, limit: Given | None = None, noise: Given | None = None
+    ) -> Measured | Mean:
+        if place in self._measured:
+            return self._measured[place]
+        if place < len(self._in_file):
+            self._measured[place] = measure(self._quantities[place], axis, self._surroundings, limit, noise)
+        elif axis == "y":
+            unit = self._headings[place].unit
+            self._measured[place] = mean_of(self._trials, unit, self._surroundings, self._spread, limit, noise)
+        else:
+            raise InputError(f"the {MEAN} of --trials can only be y.")
+        return self._measured[place]
+
+    def _finished(self, x: Axis | None, ys: list[Axis], variables: dict[str, Measured | Mean], by: int | None) -> Plan:
+        mean = next((each for each in self._measured.values() if isinstance(each, Mean)), None)
+        spare = [self._in_file[place] for place in self._quantities if place not in self._measured]
+        labels = [each for each in spare if not each.numeric or each.is_word("index", "counter")]
+        plan = Plan(
+            x=x,
+            ys=ys,
+            variables={name: each for name, each in variables.items() if isinstance(each, Measured)},
+            mean=mean,
+            by=by,
+            labels={each.text: each.place for each in labels if any(each.cells) and each not in self._trials},
+            others={each.name: each for place, each in self._quantities.items() if self._in_file[place].readable},
+            surroundings=self._surroundings,
+        )
+        return check_plan(plan, self._request, self._quantities, [heading for heading, _ in self._strays])
+
+
+def _model_uses(x: Expression, names: Sequence[str], variables: dict[str, int]) -> bool:
+    if "x" in names and (x.formula or "x" not in variables):
+        return True
+    return not x.formula and not set(x.places.values()).isdisjoint(variables.values())

@@ -8,9 +8,7 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from .grid import blocks_of
-from .places import Noted
-from .text import Grid, Text
+from .text import Grid, Noted, Text, blocks_of
 
 _GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
 _OPTION = r"(?:\[[^]]*\])?"

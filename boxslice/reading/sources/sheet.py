@@ -11,10 +11,7 @@ from itertools import chain, islice, pairwise
 from typing import Any, NamedTuple
 
 from ...errors import InputError
-from .digest import Digest
-from .grid import block_of, quoted
-from .places import Noted, Places, column_letters, listed
-from .text import Block, Grid, Text
+from .text import Block, Digest, Grid, Noted, Places, Text, block_of, column_letters, listed, quoted
 
 # Stands in the cell of a formula with no stored value. Like a spreadsheet's own errors, it is no number.
 UNCOMPUTED = "#UNCOMPUTED!"

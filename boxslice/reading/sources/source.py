@@ -2,18 +2,178 @@
 
 from __future__ import annotations
 
+import codecs
 import os
-from collections.abc import Iterator
+import re
+import zlib
+from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import IO, Any
 
 from ...errors import InputError
-from .decoding import GZIP_SIGNATURE, expanded, text_chunks
-from .digest import Digest
-from .pipes import Pipe, may_fall_silent
-from .places import Places
-from .records import Records
-from .text import Pace, Text
+from .text import Block, Digest, Noted, Pace, Pipe, Places, Text, has_open_quote, join_quoted, may_fall_silent
+
+GZIP_SIGNATURE = b"\x1f\x8b"
+# A .gz may expand to this size, and beyond it to so many times its own.
+FREE_EXPANSION = 50_000_000
+MOST_EXPANSION = 100
+
+_SAVE_AS_CSV = 'Open it in its own program and choose File > Save As > "CSV UTF-8".'
+_SIGNATURES = {
+    b"%PDF": "is a PDF. Save the table as CSV.",
+    b"BZh9": "is compressed with bzip2. Pipe the CSV in from bzcat.",
+    b"\xfd7zXZ": "is compressed with xz. Pipe the CSV in from xzcat.",
+}
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_CONTROL_BYTE = re.compile(rb"[\x01-\x08\x0e-\x1a\x1c-\x1f]")
+# One byte in ten of random data is a control byte. Text from a serial line may have a few.
+_BINARY_SHARE = 0.03
+
+
+def text_chunks(start: bytes, chunks: Iterator[bytes], name: str, encoding: str | None) -> Iterator[bytes]:
+    """In UTF-8 if the encoding is given or wide; otherwise as they are. `start` is the first of the chunks."""
+    for signature, complaint in _SIGNATURES.items():
+        if start.startswith(signature):
+            raise InputError(f"{name} {complaint}")
+    if encoding := encoding or _wide_encoding(start):
+        return _recoded(chunks, name, encoding)
+    if _is_binary(start[:4096]):
+        raise InputError(f"{name} is a binary file, not text. {_SAVE_AS_CSV}")
+    return chunks
+
+
+def expanded(chunks: Iterable[bytes], name: str, size: int) -> Iterator[bytes]:
+    inflater, read, written = zlib.decompressobj(wbits=31), 0, 0
+    try:
+        for chunk in chunks:
+            read += len(chunk)
+            while chunk:
+                if inflater.eof:
+                    inflater = zlib.decompressobj(wbits=31)
+                text = inflater.decompress(chunk, size)
+                written += len(text)
+                if written > max(FREE_EXPANSION, MOST_EXPANSION * read):
+                    raise InputError(f"{name} expands to over {MOST_EXPANSION} times its size. Pipe it in from zcat.")
+                if text:
+                    yield text
+                chunk = inflater.unused_data.lstrip(b"\0") if inflater.eof else inflater.unconsumed_tail
+        yield inflater.flush()
+        if inflater.eof:
+            return
+    except zlib.error:
+        pass
+    raise InputError(f"{name} is a damaged or incomplete .gz file. Fetch or compress it again.")
+
+
+def _is_binary(start: bytes) -> bool:
+    return b"\0" in start and len(_CONTROL_BYTE.findall(start)) > _BINARY_SHARE * (len(start) - start.count(0))
+
+
+def _wide_encoding(start: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if start.startswith(mark):
+            return encoding
+    evens, odds = start[:400:2].count(0), start[1:400:2].count(0)
+    if min(evens, odds) == 0 and max(evens, odds) > len(start[:400]) / 4:
+        return "utf-16-le" if odds else "utf-16-be"
+    return None
+
+
+def _recoded(chunks: Iterable[bytes], name: str, encoding: str) -> Iterator[bytes]:
+    try:
+        b"-".decode(encoding, "ignore")  # refuses the codecs that are not for text
+        decoder = codecs.getincrementaldecoder(encoding)()
+        for chunk in chunks:
+            yield decoder.decode(chunk).encode()
+        yield decoder.decode(b"", final=True).encode()
+    except LookupError:
+        raise InputError(f'--encoding "{encoding}" is unknown. Try utf-8, utf-16, cp1252 or cp1250.') from None
+    except UnicodeError:
+        raise InputError(f"{name} is not valid {encoding}. Name its encoding with --encoding.") from None
+
+
+LONGEST_LINE = 1_000_000
+
+_NULS = re.compile(rb"\0+")
+_NUL_AT_EDGE = re.compile(rb'(?<![^\n,;\t|"])( *)\0|\0(?=[ \0]*[\n,;\t|"])')
+_NOT_UTF8 = "it is not UTF-8, so it is read as Windows-1252. If names look wrong, use --encoding."
+
+
+class Records:
+    def __init__(self, name: str, live: bool) -> None:
+        self._name, self._live = name, live
+        self._lines = 0  # handed on so far
+        self._open = b""  # lines that wait for a quote to close
+        self.noted = Noted()
+
+    def blocks(self, chunks: Iterable[bytes]) -> Iterator[Block]:
+        rest = b""
+        for chunk in _with_plain_breaks(chunks):
+            if b"\0" in chunk:
+                chunk = _NULS.sub(b"\0", chunk)
+                rest = rest.removesuffix(b"\0") if chunk.startswith(b"\0") else rest
+            first_break, end = chunk.find(b"\n"), chunk.rfind(b"\n") + 1
+            if len(rest) + (first_break if end else len(chunk)) > LONGEST_LINE:
+                raise InputError(
+                    f"{self._name}, line {self._next_line} is longer than 1 MB. Save the table with one row a line."
+                )
+            if end:
+                yield from self._records(b"".join((rest, memoryview(chunk)[:end])) if rest else chunk[:end], False)
+            rest = chunk[end:] if end else rest + chunk
+        rest = rest.removesuffix(b"\x1a")
+        yield from self._records(rest and rest + b"\n", ended=True)
+
+    @property
+    def _next_line(self) -> int:
+        return self._lines + self._open.count(b"\n") + 1
+
+    def _records(self, lines: bytes, ended: bool) -> Iterator[Block]:
+        if not lines.isascii():
+            lines = self._in_utf8(lines.replace(codecs.BOM_UTF8, b""))
+        if b"\0" in lines:
+            lines = self._without_nuls(lines)
+        if self._open or has_open_quote(lines):
+            lines, self._open, doubtful = join_quoted(self._open + lines, LONGEST_LINE, ended, self._live)
+            for at in doubtful:
+                self.noted.add(
+                    self._lines + at + 1,
+                    "a quoted cell runs on over lines that look like rows. If they are, remove the quotes.",
+                )
+        if lines:
+            block = Block(lines, lines.count(b"\n"))
+            self._lines += block.lines
+            yield block
+
+    def _in_utf8(self, lines: bytes) -> bytes:
+        try:
+            lines.decode()
+        except UnicodeDecodeError:
+            self.noted.remarks[:] = [_NOT_UTF8]
+            if lines.decode(errors="ignore").isascii() or lines.count(b"\n") == 1:
+                return lines.decode("cp1252", "replace").encode()
+            return b"".join(map(self._in_utf8, lines.splitlines(keepends=True)))
+        return lines
+
+    def _without_nuls(self, lines: bytes) -> bytes:
+        """Inside a cell they may stand for lost digits, so there they stay in sight and spoil the number."""
+        first = self._next_line
+        for at, line in enumerate(lines.split(b"\n")):
+            if b"\0" in line:
+                self.noted.add(first + at, "NUL bytes are passed over. Check that no data were lost there.")
+        return _NUL_AT_EDGE.sub(rb"\1", lines).replace(b"\0", "␀".encode())
+
+
+def _with_plain_breaks(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    after_return = False
+    for chunk in filter(None, chunks):
+        chunk, after_return = chunk.removeprefix(b"\n") if after_return else chunk, chunk.endswith(b"\r")
+        yield chunk.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in chunk else chunk
+
 
 Source = str | os.PathLike[str] | IO[bytes] | IO[str]
 

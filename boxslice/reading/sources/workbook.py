@@ -7,10 +7,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from ...errors import InputError
-from .decoding import FREE_EXPANSION, MOST_EXPANSION
-from .digest import Digest
 from .sheet import Sheet, Tab
-from .text import Text
+from .source import FREE_EXPANSION, MOST_EXPANSION
+from .text import Digest, Text
 
 MOST_UNPACKED = 300_000_000
 

@@ -19,8 +19,8 @@ from xml.etree.ElementTree import Element
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from ...errors import InputError
-from .places import column_letters, column_place
 from .sheet import UNCOMPUTED, Cell, NumberFormat, Sheet, Survey, Tab, locked, with_superscripts
+from .text import column_letters, column_place
 
 # python-calamine sets aside memory for every cell up to the farthest, empty or not.
 MOST_CELLS = 10_000_000

@@ -4,19 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ...arithmetic.rounding import HIGHER
-from ...results.fit import Fit
-from ..emptiness import show_verdict, show_why_empty
-from ..extreme_lines import show_extreme_lines
-from ..hulls import hull_cells, show_hull, show_scale, why_unbounded
-from ..least_squares import show_least_squares
+from ...arithmetic.intervals import HIGHER
+from ...results.result import Fit
+from ..emptiness import advise_on_fragile, advise_on_twins, show_remedies, show_verdict, show_why_empty
+from ..hulls import hull_cells, show_extreme_lines, show_hull, show_least_squares, show_scale, why_unbounded
 from ..numbers import SCALE_DIGITS, show, show_inner, show_interval
-from ..opening import quoted_hull, show_opening
-from ..pages.page import ASIDE, Page
-from ..promise import emptiness_promise, promise
-from ..remedies import advise_on_fragile, advise_on_twins, show_remedies
+from ..opening import MEANINGS, conflict_named, emptiness_promise, meaning, promise, quoted_hull, shape, show_opening
+from ..page import ASIDE, Page
 from ..report import Report, Suggest
-from ..words import MEANINGS, conflict_named, meaning, shape
 
 _PAPER_CAVEAT = "The paper's method: {} holds every solution, but is proved neither tight nor to hold a line."
 _ONLY_UNITED = "Only the united set is sure to hold the true line."

@@ -4,16 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ...arithmetic.intervals import Interval, is_finite
-from ...arithmetic.rounding import HIGHER, LOWER, NEAREST, fraction_text
-from ...results.linearity import Linearity
+from ...arithmetic.intervals import HIGHER, LOWER, NEAREST, Interval, fraction_text, is_finite
+from ...results.commands import Linearity
 from ..numbers import digits_for, show, show_bar, show_exactly, show_interval
-from ..opening import show_opening
-from ..pages.page import Page
-from ..promise import promise
+from ..opening import promise, rows_named, show_opening, unit_of, with_role
+from ..page import Page
 from ..records import end_cells, rows_cell
 from ..report import Report, Suggest
-from ..words import rows_named, unit_of, with_role
 
 _HALF_THE_BAND = "The deviation is ±d in y: half the width of the narrowest band that holds the true points."
 _LINE_DIGITS = 10

@@ -4,17 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ...results.event import Event
+from ...results.commands import Event
+from ..emptiness import culprits, show_proof
 from ..hulls import hull_cells
-from ..numbers import show_bar, show_interval
-from ..opening import other_details, show_opening, x_details, y_details
-from ..pages.page import Page, one_line
-from ..promise import promise
-from ..proof import culprits, show_proof
+from ..numbers import is_time, show_bar, show_interval, show_x_bar, show_x_interval
+from ..opening import counted, other_details, promise, show_opening, unit_of, x_details, y_details
+from ..page import Page, one_line
 from ..records import end_cells
 from ..report import Report, Suggest
-from ..times import is_time, show_x_bar, show_x_interval
-from ..words import counted, unit_of
 
 
 class MonitorReport(Report[Event]):

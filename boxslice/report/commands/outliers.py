@@ -4,19 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ...arithmetic.rounding import LOWER
-from ...results.outliers import MOST_LISTED_OUTLIERS, Outliers
-from ..hulls import FEW_REMAIN, hull_cells, show_factor, show_hull, show_scale
-from ..least_squares import show_least_squares
-from ..numbers import show, show_bar
-from ..opening import show_opening
-from ..pages.page import Page
-from ..promise import emptiness_promise, promise
+from ...arithmetic.intervals import LOWER
+from ...results.commands import MOST_LISTED_OUTLIERS, Outliers
+from ..emptiness import advise_on_fragile, advise_on_twins, as_noise, noise_may_explain
+from ..hulls import FEW_REMAIN, hull_cells, show_factor, show_hull, show_least_squares, show_scale
+from ..numbers import show, show_bar, show_x_bar
+from ..opening import counted, emptiness_promise, listed, promise, rows_named, shape, show_opening
+from ..page import Page
 from ..records import rows_cell
-from ..remedies import advise_on_fragile, advise_on_twins, as_noise, noise_may_explain
 from ..report import Report, Suggest
-from ..times import show_x_bar
-from ..words import counted, listed, rows_named, shape
 
 _LIKE_NOISE = "But many rows miss, and all by a little, as with random noise. Do not quote what fits the others."
 

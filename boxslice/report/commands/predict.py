@@ -7,21 +7,25 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from ...arithmetic.intervals import Interval
-from ...results.prediction import Prediction
+from ...results.commands import Prediction
 from ...results.problem import Hull
-from ..emptiness import show_verdict, show_why_empty
-from ..hulls import NONE_PROVED, show_scale
-from ..least_squares import show_least_squares
-from ..numbers import show_bar, show_centred, show_inner, show_interval
-from ..opening import qualified, quoted, show_opening
-from ..pages.page import ASIDE, Page
-from ..promise import emptiness_promise, promise
+from ..emptiness import advise_on_fragile, show_verdict, show_why_empty
+from ..hulls import NONE_PROVED, show_least_squares, show_scale
+from ..numbers import (
+    is_time,
+    show_bar,
+    show_centred,
+    show_inner,
+    show_interval,
+    show_x_bar,
+    show_x_centred,
+    show_x_inner,
+    show_x_interval,
+)
+from ..opening import conflict_named, emptiness_promise, meaning, promise, qualified, quoted, shape, show_opening
+from ..page import ASIDE, Page, inert
 from ..records import end_cells
-from ..remedies import advise_on_fragile
 from ..report import Report, Suggest
-from ..safety import inert
-from ..times import is_time, show_x_bar, show_x_centred, show_x_inner, show_x_interval
-from ..words import conflict_named, meaning, shape
 
 _MOST_QUOTED = 3
 _MOST_LISTED = 1000

@@ -7,17 +7,14 @@ from dataclasses import replace
 from itertools import groupby, pairwise
 
 from ...arithmetic.intervals import hull_of
-from ...results.segment import Core, Segment
+from ...results.commands import Core, Segment
+from ..emptiness import culprits, show_proof
 from ..hulls import hull_cells
-from ..numbers import digits_for, show_interval
-from ..opening import quoted_hull, show_opening
-from ..pages.page import Page
-from ..promise import promise
-from ..proof import culprits, show_proof
+from ..numbers import digits_for, is_time, show_interval, show_x_centred, show_x_interval
+from ..opening import counted, listed, promise, quoted_hull, show_opening
+from ..page import Page
 from ..records import end_cells
 from ..report import Report, Suggest
-from ..times import is_time, show_x_centred, show_x_interval
-from ..words import counted, listed
 
 # A longer list is folded, down to the longest segments and a few at each end.
 _MOST_LISTED = 20

@@ -5,19 +5,15 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ...arithmetic.intervals import Interval
-from ...measurements.ordering import extent
-from ...results.tangent import Tangent
-from ..hulls import hull_cells, show_hull, show_scale, why_rows_leave_open
-from ..least_squares import show_least_squares
-from ..numbers import show_bar, show_centred, show_interval
-from ..opening import quoted, quoted_hull, show_opening
-from ..pages.page import Page
-from ..promise import promise
-from ..proof import culprits, show_proof
+from ...measurements.rows import extent
+from ...results.commands import Tangent
+from ..emptiness import culprits, show_proof
+from ..hulls import hull_cells, show_hull, show_least_squares, show_scale, why_rows_leave_open
+from ..numbers import show_bar, show_centred, show_interval, show_x_bar
+from ..opening import counted, promise, quoted, quoted_hull, show_opening, unit_of
+from ..page import Page
 from ..records import end_cells
 from ..report import Report, Suggest
-from ..times import show_x_bar
-from ..words import counted, unit_of
 
 _INITIAL = "initial_slope"
 _CHORD = "The linear range is a chord, and its hull need not hold the true tangent."

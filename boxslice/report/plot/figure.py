@@ -1,10 +1,14 @@
-"""The figure: its panels, titles and legend."""
+"""The figure: its panels, titles and legend, and its file. Drawing leaves matplotlib's settings as it found them."""
 
 from __future__ import annotations
 
+import contextlib
 import io
 import math
+import os
+import sys
 import textwrap
+import warnings
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,12 +16,13 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
+from ...arithmetic.error_state import with_own_error_state
+from ...errors import InputError
 from ...results.result import Result
-from ..report import shared_promise
-from .picture import picture_of
-from .request import Labels
-from .scene import Scene
-from .style import SETTINGS, plain, typeset
+from ...results.writing import FilePath, is_same_file, written_whole
+from ..report import Labels, check_suffix, shared_promise
+from .pictures import picture_of
+from .scene import SETTINGS, Scene, plain, typeset
 
 MOST_PANELS = 96
 # For the legend and the line above it, in inches.
@@ -120,3 +125,48 @@ def _columns_that_fit(lengths: Sequence[int], width: float) -> int:
 def _name(result: Result, with_source: bool) -> str:
     source = result.data.source.replace("\\", "/").rpartition("/")[2]
     return ", ".join(filter(None, (source * with_source, result.data.group)))
+
+
+LONGEST_SEARCH = 10.0
+
+
+def plot_result(
+    result: Result,
+    path: FilePath | None = None,
+    *,
+    title: str | None = None,
+    x_label: str | None = None,
+    y_label: str | None = None,
+) -> Figure:
+    if path is not None and is_same_file(path, result.data.source):
+        raise InputError(f'the picture "{path}" would overwrite the data. Choose another name.')
+    return plot([[result]], path, Labels(title, x_label, y_label), LONGEST_SEARCH)
+
+
+@with_own_error_state
+def plot(sets: Sequence[Sequence[Result]], path: FilePath | None, labels: Labels, time_limit: float) -> Figure:
+    form = None if path is None else check_suffix(path)
+    _load_matplotlib()
+    import matplotlib
+
+    from .scene import SETTINGS
+
+    with matplotlib.rc_context(SETTINGS), warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # such as a sign that the font lacks
+        figure = draw(sets, labels, min(time_limit, LONGEST_SEARCH))
+        if path is not None:
+            with written_whole(path, "--plot") as stream:
+                figure.savefig(stream, format=form)
+    return figure
+
+
+def _load_matplotlib() -> None:
+    """It will not load if MPLBACKEND names a backend that it lacks, though a file needs none."""
+    if "matplotlib" in sys.modules or not (backend := os.environ.pop("MPLBACKEND", None)):
+        return
+    try:
+        import matplotlib
+    finally:
+        os.environ["MPLBACKEND"] = backend
+    with contextlib.suppress(ValueError):
+        matplotlib.rcParams["backend"] = backend  # for the host's own pictures

@@ -1,21 +1,80 @@
-"""The rows as floats to draw: thinned if they are many, and shifted if they lie far from zero."""
+"""The rows as they are drawn: their colours, their floats, and the panels of values and residuals."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from typing import Any, NamedTuple
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import to_rgba
 
-from ...arithmetic.floats import FloatIntervals, Floats, as_array, evenly_spaced
-from ...arithmetic.intervals import ZERO, End, approximately, is_finite
-from ...arithmetic.piece import Piece, Point
-from ...arithmetic.rounding import NEAREST
+from ...arithmetic.floats import FloatIntervals, Floats, Mask, as_array, evenly_spaced
+from ...arithmetic.intervals import NEAREST, ZERO, End, approximately, is_finite
+from ...arithmetic.piece import Line, Piece
+from ...arithmetic.values import shorten
 from ...measurements.columns import Label
 from ...measurements.rows import Measurements
-from ..numbers import show, show_exactly
-from ..times import is_time
-from .style import plain, typeset
+from ..numbers import is_time, show, show_exactly
+from ..page import printable
+
+BLUE, SKY, ORANGE, VERMILION, GREEN, PURPLE = "#0072B2", "#56B4E9", "#E69F00", "#D55E00", "#009E73", "#CC79A7"
+INK, GREY = "#222222", "#999999"
+
+SETTINGS: dict[Any, Any] = {
+    "font.size": 9,
+    "axes.titlesize": 10,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.use_mathtext": False,
+    "axes.formatter.useoffset": False,
+    "legend.fontsize": 8,
+    "legend.frameon": False,
+    "savefig.dpi": 130,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "boxslice",
+    "text.parse_math": False,
+    "text.usetex": False,
+}
+
+_WHOLE_POWER = re.compile(r"(?:\^|\*\*)(?:(?P<bare>-?\d+)(?![\w.^])|\((?P<bracketed>-?\d+)\))", re.ASCII)
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+class Look(NamedTuple):
+    colour: str
+    marker: str
+    hatch: str | None = None
+
+
+PLAIN = Look(INK, "o")
+FADED = Look(GREY, ".")
+CERTAIN = Look(VERMILION, "X")
+POSSIBLE = Look(ORANGE, "D")
+KIND_LOOKS = {
+    "united": Look(SKY, "o"),
+    "crude": Look(SKY, "o"),
+    "tolerable": Look(GREEN, "s", "////"),
+    "controllable": Look(ORANGE, "^", "\\\\\\\\"),
+    "strict": Look(PURPLE, "D", "xx"),
+}
+
+
+def plain(text: object) -> str:
+    return shorten(" ".join(printable(str(text)).split()), 80)
+
+
+def typeset(text: object) -> str:
+    """T^2 becomes T². It is done with Unicode, so that no text is ever parsed as mathematics."""
+
+    def raised(match: re.Match[str]) -> str:
+        return (match["bare"] or match["bracketed"]).translate(_RAISED)
+
+    return _WHOLE_POWER.sub(raised, " ".join(printable(str(text)).split()))
+
 
 MOST_DRAWN = 2000
 FARTHEST = 1e150  # stands in for infinity, beyond any frame
@@ -68,7 +127,7 @@ class Scene:
     def at_y(self, value: End) -> float:
         return clipped(value - self.y0)
 
-    def line(self, point: Point) -> Floats:
+    def line(self, point: Line) -> Floats:
         """Its heights at `xs`. For a direction, how they change along it."""
         return clipped(point.a) * self.xs + clipped(point.b + point.a * self.x0 - point.weight * self.y0)
 
@@ -83,7 +142,7 @@ class Scene:
         return lo, hi
 
 
-def thinned_outline(piece: Piece) -> tuple[Point, ...]:
+def thinned_outline(piece: Piece) -> tuple[Line, ...]:
     """No eye can tell a thousand vertices from more."""
     step = len(piece.points) // 1000 + 1
     return tuple(point for index, point in enumerate(piece.points) if index % step == 0 or not point.weight)
@@ -119,3 +178,109 @@ def _shifted(label: Label, shift: Fraction) -> str:
 
 def clipped(value: End) -> float:
     return max(min(approximately(value), FARTHEST), -FARTHEST)
+
+
+_MOST_NUMBERED = 30
+
+
+class Panels:
+    """Whatever is drawn here goes on the main axes as it is, and on the residual axes less a reference curve."""
+
+    def __init__(
+        self, scene: Scene, main: Axes, below: Axes | None, reference: Floats, focus: Mask, reach: Sequence[float]
+    ) -> None:
+        """The residual axes frame the rows in `focus`. `reach` are further heights for the main axes to show."""
+        self.scene, self.main, self._below, self._reference = scene, main, below, reference
+        self._views = [(main, np.zeros(len(reference)))] + ([(below, reference)] if below else [])
+        main.set(xlim=scene.x_limits, ylim=framed([scene.y.lo, scene.y.hi, np.array(reach)], 0.1), ylabel=scene.y_label)
+        (below or main).set_xlabel(scene.x_label)
+        if below:
+            main.tick_params(labelbottom=False)
+            corners = self._corners(reference)[focus if focus.any() else ~focus]
+            below.set(ylim=framed([corners[..., 1].ravel(), np.zeros(1)], 0.25), ylabel="residual")
+            below.axhline(0, color=GREY, linewidth=0.5)
+
+    @property
+    def is_alone(self) -> bool:
+        """Whether the legend is this data set's own."""
+        return self._below is not None
+
+    def rows(self, chosen: Mask, look: Look, label: str, numbered: bool = False) -> None:
+        scene = self.scene
+        if not chosen.any():
+            return
+        crowded = len(scene.numbers) > 200
+        size = (1.0 if crowded else 2.5) if look == PLAIN or look.colour == GREY else 3.0 if chosen.sum() > 50 else 6.0
+        for axes, reference in self._views:
+            corners, (bottom, top) = self._corners(reference)[chosen], axes.get_ylim()
+            corners[..., 1] = corners[..., 1].clip(2 * bottom - top, 2 * top - bottom)
+            edge = to_rgba(look.colour, 0.25 if crowded and size < 6 else 1)
+            boxes = PolyCollection(
+                list(corners), facecolor=to_rgba(look.colour, 0.1), edgecolor=edge, linewidth=0.8, zorder=3
+            )
+            boxes.set_gid(label)
+            axes.add_collection(boxes, autolim=False)
+            x = scene.x.middle[chosen]
+            y = scene.y.middle[chosen] - np.interp(x, scene.xs, reference)
+            # A detection limit is an arrowhead, and so is a row beyond the frame.
+            down, up = np.isinf(scene.y.lo[chosen]) | (y < bottom), np.isinf(scene.y.hi[chosen]) | (y > top)
+            y = y.clip(bottom, top)
+            marks: dict[str, Any] = {
+                "linestyle": "none",
+                "color": look.colour,
+                "zorder": 4,
+                "clip_on": False,
+                "in_layout": False,
+            }
+            inside = ~down & ~up
+            axes.plot(
+                x[inside],
+                y[inside],
+                marker=look.marker,
+                markersize=size,
+                label=label if axes is self.main else None,
+                **marks,
+            )
+            for which, marker in ((down, "v"), (up & ~down, "^")):
+                if which.any():
+                    axes.plot(x[which], y[which], marker=marker, markersize=max(size, 5 - 3 * crowded), **marks)
+            if numbered and chosen.sum() <= _MOST_NUMBERED:
+                for number, place in zip(scene.numbers[chosen], zip(x, y, strict=True), strict=True):
+                    axes.annotate(
+                        str(number), place, (6, 3), textcoords="offset points", color=INK, annotation_clip=False
+                    )
+
+    def band(self, lo: Floats, hi: Floats, look: Look, label: str) -> None:
+        for axes, reference in self._views:
+            lower, upper = (self._near(axes, edge - reference) for edge in (lo, hi))
+            face = to_rgba(look.colour, 0.12 if look.hatch else 0.35)
+            axes.fill_between(
+                self.scene.xs,
+                lower,
+                upper,
+                facecolor=face,
+                edgecolor=look.colour,
+                hatch=look.hatch,
+                linewidth=0.6,
+                label=label,
+            )
+
+    def curve(self, heights: Floats, label: str, **style: Any) -> None:
+        for axes, reference in self._views:
+            axes.plot(
+                self.scene.xs, self._near(axes, heights - reference), label=label, linewidth=1.1, zorder=2, **style
+            )
+
+    def _corners(self, reference: Floats) -> Floats:
+        """A rectangle less a sloping line is a parallelogram."""
+        x, y = self.scene.x, self.scene.y
+        xs = np.stack([x.lo, x.hi, x.hi, x.lo], axis=1)
+        return np.stack(
+            [xs, np.stack([y.lo, y.lo, y.hi, y.hi], axis=1) - np.interp(xs, self.scene.xs, reference)], axis=2
+        )
+
+    @staticmethod
+    def _near(axes: Axes, heights: Floats) -> Floats:
+        """Renderers fail on coordinates far beyond the frame."""
+        bottom, top = axes.get_ylim()
+        return heights.clip(bottom - 1000 * (top - bottom), top + 1000 * (top - bottom))

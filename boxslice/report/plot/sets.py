@@ -1,26 +1,179 @@
-"""The picture of a solution set among its rows, which the commands add their own findings to."""
+"""The picture of a solution set among its rows and in the plane of its parameters."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Mapping, Sequence
+from fractions import Fraction
 from functools import cached_property
+from itertools import combinations
+from typing import Generic, TypeVar
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import to_rgba
+from matplotlib.patches import Rectangle
+from matplotlib.ticker import MaxNLocator
 
-from ...analysis.corridor import pieces_of
-from ...arithmetic.floats import Floats, Mask
-from ...arithmetic.intervals import End
-from ...arithmetic.piece import Piece, Point
-from ...results.result import Result
-from ..extreme_lines import extreme_lines, rounded_line
-from ..words import conflict_named, shape
-from .corridors import least_squares_heights, model_corridor, reference
-from .parameters import draw_set
-from .picture import Picture, R
-from .rows import Panels
-from .scene import MOST_DRAWN, Scene
-from .style import BLUE, CERTAIN, KIND_LOOKS, PLAIN, PURPLE
+from ...analysis.corridor import curve_corridor, pieces_of, witness_band
+from ...arithmetic.floats import FloatIntervals, Floats, Mask, evenly_spaced
+from ...arithmetic.intervals import ONE, End, Interval, hull_of, is_finite
+from ...arithmetic.piece import Line, Piece
+from ...formulas.running_error import enclose_in_floats
+from ...results.result import CurveLeastSquares, LeastSquares, Result
+from ..hulls import extreme_lines, rounded_line
+from ..opening import conflict_named, shape, unit_of
+from .scene import (
+    BLUE,
+    CERTAIN,
+    FARTHEST,
+    INK,
+    KIND_LOOKS,
+    MOST_DRAWN,
+    PLAIN,
+    PURPLE,
+    Panels,
+    Scene,
+    clipped,
+    framed,
+    less,
+    plain,
+    round_shift,
+    thinned_outline,
+    typeset,
+)
+
+R = TypeVar("R", bound=Result)
+
+
+class Picture(ABC, Generic[R]):
+    """The results of one data set. The figure adds the titles, and a legend of whatever has a label."""
+
+    def __init__(self, results: Sequence[R], seconds: float) -> None:
+        """Any search that drawing needs must end within `seconds`."""
+        self.results, self.seconds = results, seconds
+
+    @property
+    @abstractmethod
+    def verdict(self) -> str:
+        """A few words for the title."""
+
+    @abstractmethod
+    def draw(self, main: Axes, below: Axes | None) -> Scene:
+        """`below` is for residuals. A panel among several has none."""
+
+    @property
+    def has_residuals(self) -> bool:
+        return True
+
+    @property
+    def has_side(self) -> bool:
+        return False
+
+    def draw_side(self, axes: Axes) -> None:
+        """A panel on the right, if `has_side`."""
+
+
+_CURVE_POINTS = 17
+
+
+def model_corridor(result: Result, scene: Scene, seconds: float) -> tuple[Floats, Floats] | None:
+    """Bounds are found at a few x, even and among the rows. Between those, the witnesses give the shape."""
+
+    def heights(spans: Sequence[Interval | None]) -> Floats:
+        return np.array([list(map(scene.at_y, span)) if span and span.bounded else [np.nan] * 2 for span in spans])
+
+    xs = [Fraction(x) + scene.x0 for x in scene.xs]
+    at_rows = np.searchsorted(scene.xs, np.sort(scene.x.middle)[evenly_spaced(len(scene.numbers), _CURVE_POINTS)])
+    sampled = np.union1d(evenly_spaced(len(xs), _CURVE_POINTS), at_rows)
+    inner = heights(witness_band(result, xs))
+    beyond = heights(curve_corridor(result, [xs[at] for at in sampled], seconds)) - inner[sampled]
+    if not (known := np.isfinite(beyond).all(axis=1)).any():
+        return None
+    lo, hi = (inner[:, end] + np.interp(scene.xs, scene.xs[sampled][known], beyond[known, end]) for end in (0, 1))
+    return lo, hi
+
+
+def least_squares_heights(result: Result, scene: Scene) -> Floats | None:
+    if isinstance(result.lsq, LeastSquares):
+        return scene.line(result.lsq.exactly)
+    if not isinstance(result.lsq, CurveLeastSquares):
+        return None
+    model, xs = result.problem.model, scene.xs + float(scene.x0)
+    values = {name: FloatIntervals(value, value, 0.0) for name, value in result.lsq.values.items()}
+    with np.errstate(all="ignore"):
+        heights = enclose_in_floats(model.formula, values | dict.fromkeys(model.variables, FloatIntervals(xs, xs, 0.0)))
+    return np.asarray(np.broadcast_to(heights.lo, xs.shape) - float(scene.y0))
+
+
+def reference(scene: Scene, result: Result, corridor: tuple[Floats, Floats] | None, fitting: Mask) -> Floats:
+    """What residuals are measured from: the corridor's middle, or else a plain trend."""
+    if corridor is None or (known := np.abs(corridor[1] - corridor[0]) < FARTHEST / 10).mean() < 0.5:
+        return trend(scene, fitting)
+    middle = np.interp(scene.xs, scene.xs[known], (corridor[0][known] + corridor[1][known]) / 2)
+    return np.interp(scene.xs, scene.xs[[0, -1]], middle[[0, -1]]) if result.is_line else middle
+
+
+def trend(scene: Scene, fitting: Mask) -> Floats:
+    """By medians, so that a wild row stands out and does not tilt it."""
+    usable = fitting & np.isfinite(scene.y.middle)
+    x, y = scene.x.middle[usable], scene.y.middle[usable]
+    points = list(zip(x, y, strict=True))[:: len(x) // 40 + 1]
+    slope = np.median([(y2 - y1) / (x2 - x1) for (x1, y1), (x2, y2) in combinations(points, 2) if x1 != x2] or [0])
+    return np.asarray(slope * scene.xs + (np.median(y - slope * x) if len(x) else 0))
+
+
+def draw_set(axes: Axes, result: Result, sets: Mapping[str, Sequence[Piece]]) -> None:
+    """`sets` holds the pieces of each kind. A set with no end runs off the frame."""
+    hull = [(result.hull or {})[name] for name in result.parameters]
+    vertices = [point for pieces in sets.values() for piece in pieces for point in piece.vertices]
+    frames = [_frame(hull[axis], [point[axis] for point in vertices]) for axis in (0, 1)]
+    shifts = [round_shift(frame.middle, frame.width) for frame in frames]
+
+    def place(axis: int, value: End) -> float:
+        return clipped(value - shifts[axis])
+
+    for kind, pieces in sets.items():
+        look, outlines = KIND_LOOKS[kind], []
+        for piece in pieces:
+            strip = Piece(thinned_outline(piece)).within(lambda point: point.a, frames[0])
+            if shown := strip and strip.within(lambda point: point.b, frames[1]):
+                outlines.append([(place(0, point.a), place(1, point.b)) for point in shown.vertices])
+        several = len(outlines) > 2
+        face = to_rgba(look.colour, 1 if several else 0.2 if look.hatch else 0.6)
+        axes.add_collection(PolyCollection(outlines, facecolor=face, edgecolor=look.colour, hatch=look.hatch, gid=kind))
+    (left, right), (bottom, top) = (
+        [place(axis, min(max(end, frame.lo - frame.width), frame.hi + frame.width)) for end in hull[axis]]
+        for axis, frame in enumerate(frames)
+    )
+    axes.add_patch(
+        Rectangle((left, bottom), right - left, top - bottom, fill=False, linestyle="--", color=INK, label="hull")
+    )
+    points = [list(witness.point.values()) for witness in result.witnesses if witness.parameter in result.parameters]
+    if points:
+        a, b = ([place(axis, point[axis]) for point in points] for axis in (0, 1))
+        axes.plot(a, b, "o", color=BLUE, markersize=4, label="witnesses")
+    if isinstance(line := result.lsq, LeastSquares):
+        axes.plot(place(0, line.exactly.a), place(1, line.exactly.b), "*", color=PURPLE, markersize=10)
+    xlabel, ylabel = (axis_name(result, name, shift) for name, shift in zip(result.parameters, shifts, strict=True))
+    xlim, ylim = (framed([np.array([place(axis, end) for end in frame])], 0) for axis, frame in enumerate(frames))
+    axes.set(xlim=xlim, ylim=ylim, xlabel=xlabel, ylabel=ylabel)
+    axes.xaxis.set_major_locator(MaxNLocator(4))
+    axes.set_title("The solution set in its hull" if all(span.bounded for span in hull) else "The set has no end")
+
+
+def _frame(span: Interval, vertices: Sequence[Fraction]) -> Interval:
+    seen = hull_of(Interval.point(value) for value in [*vertices, *filter(is_finite, span)])
+    seen = span if span.bounded else seen
+    room = (seen.width or abs(seen.middle) or ONE) / (12 if span.bounded else 1)
+    return Interval(seen.lo - room, seen.hi + room)
+
+
+def axis_name(result: Result, name: str, shift: Fraction = Fraction(0)) -> str:
+    unit = unit_of(result, name)
+    role = "slope" if name == result.parameters[0] else "intercept"
+    return plain(typeset(f"{role} {less(name, shift)}" + (f" ({unit})" if unit else "")))
 
 
 class SetPicture(Picture[R]):
@@ -96,7 +249,7 @@ class SetPicture(Picture[R]):
         base = self.fits[0]
         for (title, witness), dashes in zip(extreme_lines(base).items(), ("-", "--"), strict=False):
             label = f"{title}: {equation(*rounded_line(base, witness))}" if panels.is_alone else title
-            panels.curve(panels.scene.line(Point(*witness.point.values())), label, color=BLUE, linestyle=dashes)
+            panels.curve(panels.scene.line(Line(*witness.point.values())), label, color=BLUE, linestyle=dashes)
 
     def draw_rows(self, panels: Panels) -> None:
         conflict = self.fits[0].conflict

@@ -14,8 +14,7 @@ from typing import NamedTuple
 from ...arithmetic.intervals import ONE, ZERO
 from ...formulas.formula import Node, apply, constant, named
 from ...measurements.model import Model
-from ...measurements.ordering import extent
-from ...measurements.rows import Measurements
+from ...measurements.rows import Measurements, extent
 
 Polynomial = list[Fraction]  # from the lowest power up
 

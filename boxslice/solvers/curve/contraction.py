@@ -11,10 +11,9 @@ from ...arithmetic.floats import TINY, Floats, Indices, Mask
 from ...formulas.outward import Ranges, add, multiply
 from .boxes import DROPPED, KEPT, UNDECIDED, Boxes
 from .conditions import Condition
-from .cuts import Combinations, highest_by_each, normalised
-from .planes import Planes
-from .relaxation import products_of, relaxed
-from .simplex import maximise
+from .dual_simplex import maximise
+from .multipliers import FloatCombinations, highest_by_each, normalised
+from .relaxation import Planes, products_of, relaxed
 
 # A box is sliced again, and not split, if its volume fell to this share.
 _SHRUNK = 0.15
@@ -100,7 +99,7 @@ def _pushed_in(
     sides = np.eye(axes, width)
     costs = np.broadcast_to(np.vstack([sides, -sides]), (count, 2 * axes, width))
     optima = maximise(matrix, bounds, costs)
-    proofs = Combinations.of(matrix, bounds, optima.rows, optima.multipliers)
+    proofs = FloatCombinations.of(matrix, bounds, optima.rows, optima.multipliers)
     return proofs.highest(costs), optima.points, np.asarray(proofs.contradictory.any(axis=1))
 
 

@@ -9,22 +9,49 @@ from fractions import Fraction
 
 import numpy as np
 
-from ...arithmetic.intervals import EVERYTHING, INF, ZERO, End, Interval, is_finite
-from ...errors import InternalError
-from ...formulas.curve import Curve
-from ...formulas.formula import Node, evaluate, named
+from ...arithmetic.intervals import (
+    EVERYTHING,
+    HIGHER,
+    INF,
+    ONE,
+    ZERO,
+    End,
+    Interval,
+    approximately,
+    is_finite,
+    to_digits,
+)
+from ...errors import DomainError, InternalError
+from ...formulas.exact import value_at
+from ...formulas.formula import Node, Requirement, apply, constant, evaluate, named
+from ...formulas.mean_value import Differentiable
 from ...formulas.outward import Outward, Ranges
-from ...formulas.requirement import Requirement
 from ...formulas.symbolic import linear_terms
-from ...results.bound import Proof
+from ...measurements.rows import LARGEST_FACTOR
+from ...results.bounds import Proof
 from ...results.problem import Problem
 from ...slicing.deadline import OutOfTime
-from ..incumbents import Incumbents
+from ..incumbents import Goal, Incumbents
 from .boxes import Boxes
-from .pinning import pin
-from .rows import ModelRows, Point
+from .conditions import ModelRows, Point
+from .local_search import ascended, reach_of
 from .search import Search
 from .system import Question, System
+
+
+def pin(rows: ModelRows, found: Incumbents) -> None:
+    """Solves each such row for each linear parameter, in exact intervals over the hull."""
+    hull = {name: found.range_of(name) for name in found.curves}
+    exact = [row for row in map(rows.exact_row, rows.active) if not row[1].width and not rows.max_outliers]
+    for name in hull if exact else ():
+        terms = linear_terms(rows.model.formula, [name])
+        for variables, y in exact if terms else ():
+            assert terms
+            rest = apply("subtract", Node("constant", value=y), terms.get(None, constant(0)))
+            if limit := value_at(apply("divide", rest, terms[name]), hull | variables):
+                found.bound(Goal(name, -1), -limit.lo)
+                found.bound(Goal(name, 1), limit.hi)
+
 
 # On a box with no end, the search has little to work with.
 _STEPS_IF_ENDLESS = 150
@@ -98,7 +125,9 @@ class Paving:
 
     def _without_search(self, formulas: Mapping[str, Node], free: Mapping[str, Interval]) -> Incumbents:
         """From the hull, the known solutions and, where all is linear, exact linear programs."""
-        found = Incumbents({name: Curve(formula, (*self.system.axes, *free)) for name, formula in formulas.items()})
+        found = Incumbents(
+            {name: Differentiable(formula, (*self.system.axes, *free)) for name, formula in formulas.items()}
+        )
         for goal in found.outer:
             reach = found.curves[goal.name].on((*self.hull, *free.values()))
             found.bound(goal, goal.direction * reach[goal.direction > 0] if reach else -INF)
@@ -108,7 +137,7 @@ class Paving:
             for point in self._with_corners(list(free.values())):
                 found.add_solution(point)
             if self.linear and not free:
-                from ..linear.bounding import bound_linearly
+                from ..linear.linear_set import bound_linearly
 
                 self.proofs = bound_linearly(self.linear, found, self.problem.allowed_misses, self.holds)
             self.interrupted = False
@@ -187,3 +216,65 @@ class Paving:
 
 def _exact(end: float) -> End:
     return Fraction(end) if np.isfinite(end) else INF if end > 0 else -INF
+
+
+# The smallest factor on all bars that admits a curve, to 1%: a solution at it, and a proof that there is none below.
+# The point with the most room says what factor to try. So two searches usually do, and both start from the
+# boxes of a larger factor.
+
+_PRECISION, _SAFETY = Fraction(101, 100), Fraction(1003, 1000)
+# Data that a curve meets exactly have no smallest factor above zero.
+_NEGLIGIBLE = Fraction(1, 10**9)
+# With solutions, the scale is an extra. With none it is the remedy, and the steps of a linear model are cheap.
+_STEPS, _MORE_STEPS = 80, 1500
+# The least step down, as a power of the precision, after so many factors in a row have admitted a solution.
+_STRIDES = (1, 1, 4, 16, 64, 256, 1024)
+
+
+def smallest_scale(paving: Paving) -> Fraction | None:
+    """For a paving that has a solution, or is proved empty. None if no factor will do; OutOfTime if it cannot tell."""
+    steps = _STEPS if paving.solutions and not paving.is_exactly_linear else _MORE_STEPS
+    problem = replace(paving.problem, deadline=paving.problem.deadline.limited_to(steps))
+
+    def tried(factor: Fraction, wider: Paving | None, hint: Point | None = None) -> Paving:
+        problem.deadline.check()
+        try:
+            trial = Paving(replace(problem, data=problem.data.scaled(factor)), paving.system.requirements)
+            trial.find_any(wider, hint)
+        except DomainError:
+            raise OutOfTime from None  # such bars leave the domain of a formula
+        return trial
+
+    too_small, enough, admitting = ZERO, ONE, paving
+    while not admitting.solutions:
+        too_small, enough = enough, min(4 * enough**2, LARGEST_FACTOR / (problem.data.factor or ONE))
+        if too_small == enough:
+            return None
+        admitting = tried(enough, None)
+    streak = 0  # of factors that admit a solution. A long one shows that the guesses are timid.
+    while enough > max(too_small * _PRECISION, _NEGLIGIBLE):
+        hint, room = _most_room(admitting)
+        likely = enough * Fraction(max(1 - room, 1e-3)) * _SAFETY
+        lower = enough / _PRECISION ** _STRIDES[min(streak, len(_STRIDES) - 1)]
+        factor = _rounded_up(min(likely, lower))
+        if factor <= too_small:
+            factor = _rounded_up(Fraction(float(too_small * enough) ** 0.5))
+        if (trial := tried(factor, admitting, hint)).solutions:
+            enough, admitting, streak = factor, trial, streak + 1
+        else:
+            too_small, streak = factor, 0
+    return enough
+
+
+def _most_room(paving: Paving) -> tuple[Point, float]:
+    """A guess, and the share of the bars that it has to spare."""
+    starts = np.array([[approximately(value) for value in point] for point in paving.solutions])
+    with np.errstate(all="ignore"):
+        reach = reach_of(np.tile(paving.boxes.ends.max(axis=0).sum(axis=0), (len(starts), 1)), starts)
+        points, room = ascended(paving.system, starts, reach, np.zeros(starts.shape), 0.1)
+    best = room.argmax()
+    return (tuple(map(Fraction, points[best])), room[best]) if room[best] > 0 else (paving.solutions[0], 0.0)
+
+
+def _rounded_up(factor: Fraction) -> Fraction:
+    return Fraction(to_digits(factor, 4, HIGHER))

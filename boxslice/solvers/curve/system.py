@@ -12,14 +12,12 @@ import numpy as np
 
 from ...arithmetic.floats import Floats
 from ...arithmetic.intervals import INF, ZERO, Interval, approximately
+from ...formulas.estimate import estimate
 from ...formulas.exact import enclose_where_defined, value_at
-from ...formulas.formula import Node, apply, named
-from ...formulas.nearest import estimate
+from ...formulas.formula import Node, Requirement, apply, named
 from ...formulas.outward import Ranges
-from ...formulas.requirement import Requirement
 from ...formulas.symbolic import as_quotient
-from .conditions import Condition, Shape, ranges_around
-from .rows import ModelRows, Point, passes_through
+from .conditions import Condition, ModelRows, Point, Shape, passes_through, ranges_around
 
 _SETTLING_STEPS, _SETTLED = 7, 1e-11
 _CROSSING_STARTS = 100

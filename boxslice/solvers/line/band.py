@@ -11,28 +11,29 @@ of the minimum, and replace one of them by the tangent at the slope where they c
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from typing import NamedTuple
 
 from ...arithmetic.intervals import EVERYTHING, INF, ONE, ZERO, End, Interval, approximately, hull_of, is_finite
 from ...arithmetic.matrices import dot
-from ...arithmetic.piece import Point
+from ...arithmetic.piece import Line
 from ...errors import InternalError
 from ...measurements.columns import Positions
 from ...measurements.rows import Measurements
-from ...slicing.box import Box, Side
-from ...slicing.combination import Combination, Inequality
-from ...slicing.deadline import Deadline
-from ..linear.simplex import maximise
-from .conflict import first_detection_limit
-from .integers import IntegerRows, Whole, integer_rows
-from .kinds import FALLING, RISING, SIGNS, Kind, Limits
-from .sharp import inequalities_of
+from ...results.problem import Problem
+from ...slicing.deadline import Deadline, OutOfTime
+from ...slicing.engine import Box, Combination, Inequality, Side
+from ..linear.exact_simplex import maximise
+from .clipping import first_detection_limit
+from .kinds import FALLING, RISING, SIGNS, STRICT, UNITED, Kind, Limits
+from .polygon import IntegerRows, Whole, integer_rows
+from .proof import inequalities_of
 
 
 class NarrowestBand(NamedTuple):
     half_width: End
-    line: Point | None  # None if no width will do
+    line: Line | None  # None if no width will do
     rows: tuple[int, ...]  # the indices of the rows that fix it
 
 
@@ -76,7 +77,7 @@ def narrowest_band(data: Measurements, kind: Kind, limits: Limits, deadline: Dea
     best = [minimum for minimum in minima if minimum.half_width == least]
     # The united corners may admit steep lines of both signs, and none between them.
     slope = (hull_of(minimum.slopes for minimum in best) if kind.every_x else best[0].slopes).middle
-    line = Point(slope, _HalfWidth(rows, kind, _sign(slope), limits.b).best_intercept(slope))
+    line = Line(slope, _HalfWidth(rows, kind, _sign(slope), limits.b).best_intercept(slope))
     _check_every_row(data, kind, line, least, deadline)
     fixing = {int(kept[row]) for minimum in best for row in minimum.rows} if least else set()
     return NarrowestBand(least, line, tuple(sorted(fixing)))
@@ -174,7 +175,7 @@ def _check_none_is_narrower(inequalities: Iterable[Inequality], half_width: Frac
         raise InternalError("the slicer cannot prove that no band is narrower.")
 
 
-def _check_every_row(data: Measurements, kind: Kind, line: Point, half_width: Fraction, deadline: Deadline) -> None:
+def _check_every_row(data: Measurements, kind: Kind, line: Line, half_width: Fraction, deadline: Deadline) -> None:
     """A row that the screen lost would lie outside the band."""
     if data.few:
         return
@@ -190,3 +191,29 @@ def _check_every_row(data: Measurements, kind: Kind, line: Point, half_width: Fr
     rows = integer_rows(data.take(np.concatenate(close)), deadline)
     if _HalfWidth(rows, kind, _sign(line.a), Interval.point(line.b)).tangent(line.a).at(line.a) > half_width:
         raise InternalError("a row lies outside the band that should hold them all.")
+
+
+class Deviation(NamedTuple):
+    range: Interval
+    line: Line | None  # it is within the range's upper end of every point of every rectangle
+    rows: tuple[int, ...]  # the indices of the rows that fix that line
+    finished: bool
+
+
+def deviation(problem: Problem) -> Deviation:
+    data, limits, deadline = problem.data, Limits(*problem.limits), problem.deadline
+    least: End = ZERO
+    try:
+        least = narrowest_band(data, UNITED, limits, deadline).half_width
+        most, line, rows = narrowest_band(data, STRICT, limits, deadline)
+    except OutOfTime:
+        return Deviation(Interval(least, INF), None, (), finished=False)
+    return Deviation(Interval(least, most), line, rows, finished=True)
+
+
+def least_added_bar(problem: Problem) -> Fraction | None:
+    """The least amount that, added to every y bar, admits a line. None if time runs out."""
+    with suppress(OutOfTime):
+        least = narrowest_band(problem.data, UNITED, Limits(*problem.limits), problem.deadline).half_width
+        return least if is_finite(least) else None
+    return None

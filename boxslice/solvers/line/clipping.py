@@ -1,28 +1,32 @@
-"""The exact solver: screen the rows, then clip a polygon for each sign of the slope."""
+"""The exact solver: screen the rows, clip a polygon for each sign of the slope, and find the shortest conflict."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from itertools import product
 from typing import NamedTuple
 
 from ...arithmetic.intervals import Interval, hull_of, is_finite
-from ...arithmetic.piece import Piece, Point
+from ...arithmetic.piece import Line, Piece
 from ...measurements.columns import Positions
 from ...measurements.rows import Measurements
-from ...slicing.box import Side, sides
+from ...results.bounds import Clash, Conflict, Corner, Cut
+from ...results.problem import Problem
 from ...slicing.deadline import NEVER, Deadline
-from .integers import IntegerRows, integer_rows
-from .kinds import NO_LIMITS, SIGNS, UNITED, Kind, Limits
-from .polygon import Polygon
+from ...slicing.engine import Side, sides
+from ..solution_set import _Limits, minimal_conflict
+from .kinds import NO_LIMITS, RISING, SIGNS, UNITED, Kind, Limits
+from .polygon import NO_ROW, Edge, IntegerRows, Polygon, integer_rows
 
 
 class Extreme(NamedTuple):
     """A solution at one end of a hull, and the indices of the rows that fix it."""
 
     side: Side
-    point: Point
+    point: Line
     rows: list[int]
 
 
@@ -88,3 +92,45 @@ def polygons_of(rows: IntegerRows, kind: Kind, limits: Limits, deadline: Deadlin
             polygons.append(Polygon(rows, kind, sign, slopes, limits))
             deadline.check()
     return tuple(polygons)
+
+
+def smallest_conflict(suspects: Problem, kind: Kind) -> Conflict:
+    """From the few rows that are known to admit no line."""
+    everything = integer_rows(suspects.data)
+
+    def rows_at(indices: Sequence[int]) -> IntegerRows:
+        return IntegerRows(everything.denominator, *([ends[index] for index in indices] for ends in everything[1:]))
+
+    def clashes(indices: Sequence[int], known: _Limits) -> bool:
+        return not any(polygon.slopes for polygon in polygons_of(rows_at(indices), kind, Limits(*known)))
+
+    conflict, chosen, needed = minimal_conflict(suspects, range(len(suspects.data)), clashes)
+    rows, limits = rows_at(chosen), Limits(*needed)
+    # With exact x the corners are the same for both signs, and one clash covers all slopes.
+    exact_x = rows.x_lo == rows.x_hi
+    polygons = (Polygon(rows, kind, RISING, limits.a, limits),) if exact_x else polygons_of(rows, kind, limits)
+
+    def corner(edge: Edge) -> Corner:
+        x, y, index = edge
+        number = None if index == NO_ROW else conflict.values[index].number
+        return Corner(Fraction(x, rows.denominator), Fraction(y, rows.denominator), number)
+
+    return conflict._replace(
+        clashes=tuple(
+            Clash(polygon.allowed, tuple(Cut(corner(span.ceiling), corner(span.floor)) for span in polygon.clash))
+            for polygon in polygons
+        ),
+    )
+
+
+def first_detection_limit(data: Measurements) -> int | None:
+    """The index of the first row with an infinite y range, all of which no line can reach."""
+    if data.few:
+        return next((index for index, row in enumerate(data) if not row.y.bounded), None)
+    import numpy as np
+
+    for start, chunk in data.chunks():
+        y = chunk.y.floats(chunk.positions, chunk.factor)
+        if (limits := np.flatnonzero(np.isinf(y.hi - y.lo))).size:
+            return start + int(limits[0])
+    return None

@@ -6,15 +6,13 @@ from contextlib import suppress
 from fractions import Fraction
 
 from ...arithmetic.intervals import INF, ONE, ZERO, End, Interval, is_finite
-from ...arithmetic.piece import Piece
-from ...formulas.curve import Curve
+from ...arithmetic.piece import Lines, Piece
 from ...formulas.formula import Node
-from ...results.bound import Bounds, hull_of_bounds
+from ...formulas.mean_value import Differentiable
+from ...results.bounds import Bounds, hull_of_bounds
 from ...results.problem import Problem
 from ...slicing.deadline import OutOfTime
-from ..best_first import BestFirst
-from ..incumbents import Goal, Incumbents
-from .sets import Lines
+from ..incumbents import BestFirst, Goal, Incumbents
 
 # A pole, or an end that is only approached at infinity, would be split for ever.
 _MOST_SPLITS = 400
@@ -25,7 +23,7 @@ def bound_formula(
     problem: Problem, known: Bounds, lines: Lines | None, name: str, formula: Node
 ) -> tuple[Bounds | None, bool]:
     """`known` bounds the parameters; with no `lines`, that is all there is. Also gives whether it finished."""
-    found = Incumbents({name: Curve(formula, problem.model.parameters)})
+    found = Incumbents({name: Differentiable(formula, problem.model.parameters)})
     for bound in known:
         if bound.point:
             found.add_solution(tuple(bound.point.values()))
@@ -78,7 +76,7 @@ def _highest_on(piece: Piece, problem: Problem, found: Incumbents, goal: Goal, e
     return queue.bound
 
 
-def _bound(curve: Curve, direction: int, piece: Piece) -> End | None:
+def _bound(curve: Differentiable, direction: int, piece: Piece) -> End | None:
     hull = piece.hull
     if (reach := curve.on(hull)) is None:
         return None
@@ -92,7 +90,7 @@ def _bound(curve: Curve, direction: int, piece: Piece) -> End | None:
     return bound
 
 
-def _halves(curve: Curve, piece: Piece, widths: list[End]) -> list[Piece]:
+def _halves(curve: Differentiable, piece: Piece, widths: list[End]) -> list[Piece]:
     """Cut across the parameter that is longest, of those that the formula uses."""
     hull = piece.hull
     axes = [axis for axis, name in enumerate(curve.axes) if name in curve.formula.names and hull[axis].width]

@@ -14,10 +14,9 @@ from fractions import Fraction
 from itertools import islice, pairwise
 
 from ...arithmetic.intervals import INF, End, Interval, is_finite
-from ...arithmetic.piece import Point
-from .integers import IntegerRows, Whole
+from ...arithmetic.piece import Line
 from .kinds import SIGNS, UNITED, Limits
-from .polygon import NO_ROW, Edge
+from .polygon import NO_ROW, Edge, IntegerRows, Whole
 
 # rise/run with run ≥ 0, and the two rows that fix it. A run of 0 makes it infinite.
 Slope = tuple[Whole, Whole, int, int]
@@ -39,9 +38,9 @@ class GrowingSet:
         """The labels of a few rows that have the same solutions as all the rows taken."""
         return set(self._ruling_out).union(*(polygon.binding for polygon in self._polygons))
 
-    def vertices(self, most: int) -> Iterator[Point]:
+    def vertices(self, most: int) -> Iterator[Line]:
         """Those at each end of the slope, and about `most` at most along each side of each polygon."""
-        return (Point(a, b / self._denominator) for polygon in self._polygons for a, b in polygon.vertices(most))
+        return (Line(a, b / self._denominator) for polygon in self._polygons for a, b in polygon.vertices(most))
 
     def copy(self) -> GrowingSet:
         twin = copy(self)

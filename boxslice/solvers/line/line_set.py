@@ -1,25 +1,25 @@
-"""The questions, answered for any set of lines that can hand out its convex pieces."""
+"""The solution set of a straight line: exact polygons, or the box that the paper's method leaves."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
 
 from ...arithmetic.intervals import EVERYTHING, ONE, End, Interval, is_finite
-from ...arithmetic.piece import Point, box_pieces
+from ...arithmetic.piece import Line, Lines, Pieces, PredictedRange, box_pieces, level_line_reaches, read_x, read_y
 from ...errors import InputError, InternalError
 from ...formulas.exact import add, multiply
 from ...formulas.formula import Node
-from ...results.bound import Bound, Bounds, outer_bounds
-from ...results.findings import Reason
+from ...results.bounds import Bound, Bounds, Conflict, Reason, outer_bounds
 from ...results.problem import Hull, Problem
 from ...slicing.deadline import OutOfTime
+from ...slicing.engine import DEFAULT_EPSILON, Box, sides
 from ..solution_set import Answer, SolutionSet
-from .kinds import KINDS, UNITED, Limits
+from .clipping import Clipped, clip, first_detection_limit, smallest_conflict
+from .kinds import KINDS, UNITED, Kind, Limits
+from .proof import Proved, RowCheck, initial_box, prove_hull
 from .scale import smallest_scale
-from .sets import Lines, Pieces, PredictedRange, level_line_reaches, read_x, read_y
-from .witnesses import RowCheck
 
 
 class LineSet(SolutionSet):
@@ -32,7 +32,7 @@ class LineSet(SolutionSet):
 
     def holds(self, point: Sequence[Fraction]) -> bool:
         within_limits = all(limit.holds(value) for limit, value in zip(self.limits, point, strict=True))
-        return within_limits and self._rows.most_missed([Point(*point)]) <= self.problem.allowed_misses
+        return within_limits and self._rows.most_missed([Line(*point)]) <= self.problem.allowed_misses
 
     def bound(self, name: str, formula: Node) -> Answer:
         from .derived import bound_formula
@@ -64,17 +64,17 @@ class LineSet(SolutionSet):
         """Time is up, and this box is all that is proved."""
         self.bounds, self.finished = outer_bounds(self.problem.named(ranges)), False
 
-    def _reached(self, name: str, upper: bool, end: End, line: Point | None, rows: Sequence[int] = ()) -> Bound:
+    def _reached(self, name: str, upper: bool, end: End, line: Line | None, rows: Sequence[int] = ()) -> Bound:
         """An exact end, with the line that reaches it and the indices of the rows that fix that line."""
         if line is None:
             return Bound(name, upper, end, None if is_finite(end) else end)
         point = dict(zip(self.problem.model.parameters, line, strict=False))
         return Bound(name, upper, end, end, point, self.problem.data.numbers(rows))
 
-    def _checked(self, bounds: Iterable[Bound], others: Iterable[Point] = ()) -> Bounds:
+    def _checked(self, bounds: Iterable[Bound], others: Iterable[Line] = ()) -> Bounds:
         """Whatever the solver kept or threw away, each witness must agree with every row."""
         bounds = tuple(bounds)
-        witnesses = [Point(*bound.point.values()) for bound in bounds if bound.point] or list(others)
+        witnesses = [Line(*bound.point.values()) for bound in bounds if bound.point] or list(others)
         if self._rows.most_missed(witnesses) > self.problem.allowed_misses:
             raise InternalError("a witness misses a row that the solver had passed over.")
         return bounds
@@ -100,3 +100,68 @@ class LineSet(SolutionSet):
         if sought == "x" and self.lines.highest(lambda piece: ONE if level_line_reaches(piece, given) else None):
             return "level line"
         return "unbounded set" if given.bounded else "open query"
+
+
+class Polygons(LineSet):
+    """Screen, solve, slice; then check the witnesses against every row."""
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        if (index := _unreachable_row(problem, self.kind)) is not None:
+            row = problem.data.row(index)
+            self.binding, self.conflict = [index], Conflict((row.number,), values=(row,))
+            return
+        try:
+            solution = clip(problem.data, self.kind, self.limits, problem.deadline)
+        except OutOfTime:
+            self._stop_at(self._first_box().ranges)
+            return
+        proved = prove_hull(problem.data, solution, self.kind, self.limits, problem.start)
+        self.binding, self.trace = solution.binding, proved.trace
+        if proved.box is None:
+            self.proofs, self.conflict = proved.proofs[None], smallest_conflict(problem.take(self.binding), self.kind)
+            return
+        self.pieces, self.lines, self.slope_gap = solution.pieces, Pieces(solution.pieces), solution.slope_gap
+        some_lines = (piece.inner_point for piece in self.pieces)
+        self.bounds = self._checked(self._ends(solution, proved.box, proved), some_lines)
+
+    def _ends(self, solution: Clipped, box: Box, proved: Proved) -> Iterator[Bound]:
+        extremes = [extreme for own in solution.extremes.values() for extreme in own]
+        for side in sides(2):
+            name, end = self.problem.model.parameters[side.axis], box.ranges[side.axis][side.upper]
+            if not is_finite(end):
+                yield self._reached(name, side.upper, end, None)
+                continue
+            reaching = [extreme for extreme in extremes if extreme.side == side and extreme.point[side.axis] == end]
+            if not reaching:
+                raise InternalError("an end of the hull has no witness.")
+            # At a = 0, one sign of the slope may be held by that sign alone, and the other by rows.
+            _, line, rows = max(reaching, key=lambda extreme: len(extreme.rows))
+            yield self._reached(name, side.upper, end, line, rows)._replace(proofs=proved.proofs[side])
+
+    def _first_box(self) -> Box:
+        """The pairwise box of a few rows holds every solution."""
+        count, known = len(self.problem.data), Box(self.limits)
+        rows = list(self.problem.data.take([*range(0, count - 1, count // 8 + 1), count - 1]))
+        return (initial_box(rows, UNITED) or known).intersect(known) or known
+
+
+class PaperBox(LineSet):
+    """A box that holds every solution, and is not proved to hold one."""
+
+    def __init__(self, problem: Problem) -> None:
+        from .paper import slice_as_in_paper
+
+        super().__init__(problem)
+        if _unreachable_row(problem, self.kind) is not None:
+            return
+        epsilon = problem.epsilon or DEFAULT_EPSILON
+        box, trace, self.finished = slice_as_in_paper(
+            problem.data, self.kind, self.limits, problem.allowed_misses, problem.start, epsilon, problem.deadline
+        )
+        self.bounds, self.trace = outer_bounds(problem.named(box.ranges)) if box else None, tuple(trace)
+
+
+def _unreachable_row(problem: Problem, kind: Kind) -> int | None:
+    """No line takes every y of a detection limit."""
+    return first_detection_limit(problem.data) if kind.every_y else None

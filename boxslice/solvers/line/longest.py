@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 import numpy as np
 
 from ...arithmetic.floats import Floats, Indices, Mask, lowered, raised
 from ...arithmetic.intervals import approximately, is_finite
 from ...measurements.rows import CHUNK_ROWS, Measurements
-from ...slicing.deadline import Deadline
+from ...results.problem import Problem
+from ...slicing.deadline import Deadline, OutOfTime
 from .kinds import SIGNS, Limits
 from .runs import Run
 
@@ -117,3 +120,11 @@ def _no_slope(x_lo: Floats, x_hi: Floats, y_lo: Floats, y_hi: Floats, gentlest: 
                 active, slope = active[going], steeper[going]
                 x_lo, x_hi, y_lo, y_hi = x_lo[going], x_hi[going], y_lo[going], y_hi[going]
     return proved
+
+
+def longest_run(problem: Problem) -> tuple[range, bool]:
+    search = LongestRun(problem.data, Limits(*problem.limits), problem.deadline)
+    with suppress(OutOfTime):
+        search.search()
+        return search.best, True
+    return search.best, False

@@ -9,11 +9,11 @@ import numpy as np
 
 from ...arithmetic.floats import FloatIntervals, Floats, Indices, certainly_below, rounding
 from ...arithmetic.intervals import INF, approximately
-from ...arithmetic.piece import Point
+from ...arithmetic.piece import Line
 from ...measurements.rows import Measurements
 from ...slicing.deadline import NEVER, Deadline
-from .integers import exact_excess, integer_rows
 from .kinds import FALLING, RISING, UNITED, Kind
+from .polygon import exact_excess, integer_rows
 
 _NO_ROWS = np.empty(0, dtype=np.intp)
 
@@ -23,7 +23,7 @@ class Verdict(NamedTuple):
     touched: list[int]  # rows that the line meets at a corner, one for each such corner
 
 
-def excess(x: FloatIntervals, y: FloatIntervals, line: Point, kind: Kind = UNITED) -> tuple[Floats, Floats]:
+def excess(x: FloatIntervals, y: FloatIntervals, line: Line, kind: Kind = UNITED) -> tuple[Floats, Floats]:
     """How far the line passes outside each rectangle (negative: inside), and the error of that."""
     a, b = approximately(line.a), approximately(line.b + line.a * x.origin - y.origin)
     (ceiling_x, ceiling_y), (floor_x, floor_y) = kind.corners(
@@ -36,11 +36,11 @@ def excess(x: FloatIntervals, y: FloatIntervals, line: Point, kind: Kind = UNITE
     return outside, error if abs(a) > 1e-150 or not line.a else np.full_like(error, INF)
 
 
-def missed_rows(data: Measurements, line: Point, deadline: Deadline = NEVER) -> Verdict:
+def missed_rows(data: Measurements, line: Line, deadline: Deadline = NEVER) -> Verdict:
     return verdicts(data, [line], UNITED, deadline)[0]
 
 
-def verdicts(data: Measurements, lines: Sequence[Point], kind: Kind, deadline: Deadline = NEVER) -> list[Verdict]:
+def verdicts(data: Measurements, lines: Sequence[Line], kind: Kind, deadline: Deadline = NEVER) -> list[Verdict]:
     """One pass over the rows serves all the lines."""
     missed: list[list[Indices]] = [[] for _ in lines]
     close: list[list[Indices]] = [[] for _ in lines]

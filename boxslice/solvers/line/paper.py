@@ -8,12 +8,11 @@ from ...arithmetic.enclosures import Arithmetic, ends
 from ...arithmetic.intervals import INF, ONE, Interval, approximately, is_finite
 from ...errors import InputError
 from ...measurements.rows import Measurements, Row
-from ...results.findings import Round
-from ...slicing.box import AllBut, Box, ranges_of
+from ...results.bounds import Round
 from ...slicing.deadline import Deadline, OutOfTime
-from ...slicing.engine import Slicer
+from ...slicing.engine import AllBut, Box, Slicer, ranges_of
 from .kinds import Kind, Limits
-from .start import arithmetic_for, initial_box
+from .proof import arithmetic_for, initial_box
 
 
 class RowRule:

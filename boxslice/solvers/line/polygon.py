@@ -6,18 +6,100 @@ them is concave in a, and linear on each span of slopes where the same two edges
 
 from __future__ import annotations
 
+import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ...arithmetic.intervals import INF, ONE, ZERO, End, Interval, is_finite
-from ...arithmetic.piece import DOWN, UP, Piece, Point
-from ...slicing.box import Side
-from .integers import IntegerRows, Whole
-from .kinds import Kind, Limits
+from ...arithmetic.piece import DOWN, UP, Line, Piece
+from ...measurements.columns import Column
+from ...measurements.rows import Measurements
+from ...slicing.deadline import NEVER, Deadline
+from ...slicing.engine import Side
+from .kinds import FALLING, RISING, Kind, Limits
+
+if TYPE_CHECKING:
+    from ...arithmetic.floats import Floats
+
+# An int or an infinity. Where no handy common denominator exists, as for 1/x, a fraction.
+Whole = Any
+
+_LARGEST_DENOMINATOR = 1 << 1500
+
+
+class IntegerRows(NamedTuple):
+    denominator: int
+    x_lo: list[Whole]
+    x_hi: list[Whole]
+    y_lo: list[Whole]
+    y_hi: list[Whole]
+
+    def whole(self, end: End) -> Whole:
+        """Another number, on the same scale."""
+        if not is_finite(end):
+            return end
+        scaled = end * self.denominator
+        return scaled.numerator if scaled.denominator == 1 else scaled
+
+
+def integer_rows(data: Measurements, deadline: Deadline = NEVER) -> IntegerRows:
+    x_scale, *x_ends = _integer_ends(data, data.x, deadline)
+    y_scale, *y_ends = _integer_ends(data, data.y, deadline)
+    common = math.lcm(x_scale, y_scale)
+    columns = [_times(ends, common // x_scale) for ends in x_ends]
+    columns += [_times(ends, common // y_scale) for ends in y_ends]
+    return IntegerRows(common, *columns)
+
+
+def exact_excess(rows: IntegerRows, kind: Kind, line: Line) -> Iterator[tuple[int, Whole, Whole]]:
+    """For each corner: its row's place, its x, and a number that is positive if the line passes on its wrong side."""
+    scale = line.a.denominator * line.b.denominator
+    a, b = int(line.a * scale), int(line.b * scale) * rows.denominator
+    for direction, (xs, ys) in zip((1, -1), kind.corners(RISING if line.a >= 0 else FALLING, *rows[1:]), strict=True):
+        for place, (x, y) in enumerate(zip(xs, ys, strict=True)):
+            yield place, x, -direction * y if isinstance(y, float) else direction * (a * x + b - y * scale)
+
+
+def _times(ends: list[Whole], factor: int) -> list[Whole]:
+    return ends if factor == 1 else [end if isinstance(end, float) else end * factor for end in ends]
+
+
+def _integer_ends(data: Measurements, column: Column, deadline: Deadline) -> tuple[int, list[Whole], list[Whole]]:
+    if data.has_floats and not column.widened:
+        floats = column.floats(data.positions, data.factor)
+        if floats.denominator and (grid := floats.on_grid()):
+            scale = math.lcm(floats.denominator, floats.origin.denominator)
+            stretch, shift = scale // floats.denominator, int(floats.origin * scale)
+            return scale, _wholes(grid[0], stretch, shift), _wholes(grid[1], stretch, shift)
+    ends: list[End] = []
+    for position in data.positions:
+        if not len(ends) % 4096:
+            deadline.check()
+        ends += column.interval(int(position), data.factor)
+    if (common := _common_denominator(ends)) is None:
+        return 1, ends[::2], ends[1::2]
+    wholes = [end.numerator * (common // end.denominator) if isinstance(end, Fraction) else end for end in ends]
+    return common, wholes[::2], wholes[1::2]
+
+
+def _wholes(ends: Floats, stretch: int, shift: int) -> list[Whole]:
+    if stretch == 1 and abs(shift) < 2**61 and abs(ends).max(initial=0) < 2**61:
+        return list((ends.astype("int64") + shift).tolist())
+    return [end if math.isinf(end) else int(end) * stretch + shift for end in ends.tolist()]
+
+
+def _common_denominator(ends: Sequence[End]) -> int | None:
+    common = 1
+    for denominator in {end.denominator for end in ends if is_finite(end)}:
+        common = math.lcm(common, denominator)
+        if common > _LARGEST_DENOMINATOR:
+            return None
+    return common
+
 
 # A corner (X, Y) and the index of its row.
 Edge = tuple[Whole, Whole, int]
@@ -51,15 +133,15 @@ class Chain(NamedTuple):
             (x1, y1, _), (x2, y2, _) = edges[index : index + 2]
             return Fraction(y2 - y1, x2 - x1)
 
-        first, last = _within(range(len(edges) - 1), slopes, turn)
+        first, last = _nearest_within(range(len(edges) - 1), slopes, turn)
         return cls(edges[first : last + 1], list(map(turn, range(first, last))))
 
     def over(self, slopes: Interval) -> Chain:
-        first, last = _within(range(len(self.turns)), slopes, self.turns.__getitem__)
+        first, last = _nearest_within(range(len(self.turns)), slopes, self.turns.__getitem__)
         return Chain(self.edges[first : last + 1], self.turns[first:last])
 
 
-def _within(indices: range, slopes: Interval, turn: Callable[[int], End]) -> tuple[int, int]:
+def _nearest_within(indices: range, slopes: Interval, turn: Callable[[int], End]) -> tuple[int, int]:
     first = bisect_right(indices, slopes.lo, key=turn)
     return first, max(first, bisect_left(indices, slopes.hi, key=turn))
 
@@ -142,7 +224,7 @@ class Polygon:
         return set() if side.axis else _rows_of(self._upper if side.upper else self._lower)
 
     @cached_property
-    def outline(self) -> list[tuple[Point, set[int]]]:
+    def outline(self) -> list[tuple[Line, set[int]]]:
         """Each vertex or direction in order, with the rows that fix it."""
         if not self.slopes:
             return []
@@ -156,7 +238,7 @@ class Polygon:
     def piece(self) -> Piece:
         return Piece(tuple(point for point, _ in self.outline))
 
-    def _side(self, chain: Chain, slopes: Interval, outward: Point) -> list[tuple[Point, set[int]]]:
+    def _side(self, chain: Chain, slopes: Interval, outward: Line) -> list[tuple[Line, set[int]]]:
         if not chain.edges:
             return [(outward, set())]
         turns = [
@@ -166,15 +248,15 @@ class Polygon:
         first = self._at_end(slopes.lo, chain.edges[0], self._lower)
         return [first, *turns, self._at_end(slopes.hi, chain.edges[-1], self._upper)]
 
-    def _at_end(self, slope: End, edge: Edge, span: Span | None) -> tuple[Point, set[int]]:
+    def _at_end(self, slope: End, edge: Edge, span: Span | None) -> tuple[Line, set[int]]:
         if is_finite(slope):
             return self._on(edge, slope), _rows_of(span) if span else {edge[2]} - {NO_ROW}
         direction = ONE if slope > 0 else -ONE
-        return Point(direction, -direction * Fraction(edge[0], self.denominator), ZERO), set()
+        return Line(direction, -direction * Fraction(edge[0], self.denominator), ZERO), set()
 
-    def _on(self, edge: Edge, slope: Fraction) -> Point:
+    def _on(self, edge: Edge, slope: Fraction) -> Line:
         top, bottom = slope.numerator, slope.denominator
-        return Point(slope, Fraction(edge[1] * bottom - edge[0] * top, bottom * self.denominator))
+        return Line(slope, Fraction(edge[1] * bottom - edge[0] * top, bottom * self.denominator))
 
 
 def _strictest(spans: list[Span], direction: int) -> Span | None:

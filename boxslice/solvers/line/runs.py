@@ -1,23 +1,32 @@
-"""Runs of consecutive rows that one line passes through."""
+"""Runs of consecutive rows that one line passes through: the first, the fewest that cover a file, and a stream's."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from fractions import Fraction
 from functools import lru_cache
+from itertools import islice, pairwise
+from typing import NamedTuple
 
-from ...arithmetic.piece import Point
+from ...arithmetic.intervals import Interval
+from ...arithmetic.piece import Line, crossing
 from ...errors import InternalError
-from ...measurements.rows import Measurements
-from ...slicing.deadline import Deadline
+from ...measurements.columns import Positions
+from ...measurements.rows import Measurements, Row
+from ...results.problem import Hull, Problem
+from ...slicing.deadline import NEVER, Deadline, OutOfTime
+from ..solution_set import SolutionSet
+from .clipping import clip
 from .growing import GrowingSet
-from .integers import integer_rows
 from .kinds import UNITED, Limits
-from .witnesses import RowCheck
+from .polygon import integer_rows
+from .proof import RowCheck
 
 # Rows made exact at a time. Taking so many one by one costs about as much as one call of the screen.
 WINDOW_ROWS = 512
 # A step may be this many times the rows already taken.
-_GALLOP = 7
+_LONGEST_STEP = 7
 
 
 class Run:
@@ -49,7 +58,7 @@ class Run:
         while ahead:
             self._deadline.check()
             taken = len(self.rows)
-            stretch = ahead[: max(expected - taken, _GALLOP * taken) if galloping else len(ahead) // 2]
+            stretch = ahead[: max(expected - taken, _LONGEST_STEP * taken) if galloping else len(ahead) // 2]
             if len(stretch) <= WINDOW_ROWS or self._data.few:
                 count, broken = self._take_singly(ahead)
                 ahead = range(0) if broken else ahead[count:]
@@ -61,7 +70,7 @@ class Run:
             self.rows = range(anchor, anchor + taken) if forward else range(anchor - taken, anchor)
         return self.rows
 
-    def check(self, lines: Iterable[Point]) -> None:
+    def check(self, lines: Iterable[Line]) -> None:
         """That these lines meet every row of the run, whatever the screen threw away. A short run is not screened."""
         if len(self.rows) > WINDOW_ROWS and RowCheck(self._data.take(self.rows), UNITED).most_missed(lines):
             raise InternalError("a witness misses a row that the solver had passed over.")
@@ -87,3 +96,151 @@ class Run:
             return stretch.index(int(kept[order[count]]))
         self.lines = trial
         return len(stretch)
+
+
+# A trace shows each of the first rows, and then thins out.
+_TRACED_ROWS = 200
+
+
+def first_run(problem: Problem) -> tuple[range, bool]:
+    """The run from the first row, and whether the search finished in time."""
+    run = Run(problem.data, Limits(*problem.limits), problem.deadline)
+    with suppress(OutOfTime):
+        return run.grow(0), True
+    return run.rows, False
+
+
+def narrowing(run: Problem) -> Iterator[tuple[int, int, Hull]]:
+    """As the rows of a run are taken: their count, the last one's number, and the hull. It ends at the time limit."""
+    with suppress(OutOfTime):
+        yield from _steps(run)
+
+
+def _steps(run: Problem) -> Iterator[tuple[int, int, Hull]]:
+    taken = 0
+    binding: list[int] = []
+    while taken < len(run.data):
+        stop = min(taken + (1 if taken < _TRACED_ROWS else taken // 4), len(run.data))
+        indices = [*binding, *range(taken, stop)]
+        solution = clip(run.data.take(indices), UNITED, Limits(*run.limits), run.deadline)
+        binding, taken = [indices[index] for index in solution.binding], stop
+        yield taken, run.data.number(taken - 1), run.named(solution.hull or ())
+
+
+# Cutting the rows into the fewest runs that each admit a line.
+# Any part of a run admits a line too. So the longest run each time is optimal, and no way to cut into
+# that many runs ends one later than cutting from the front does, or earlier than cutting from the back.
+
+
+class Extent(NamedTuple):
+    """The indices of one segment's rows."""
+
+    core: range  # those that are in it however the cuts fall
+    widest: range  # those that may be in it
+
+
+def front_cuts(run: Run, rows: int) -> list[int]:
+    """0, and the index at which each run stops. They end short at a row that admits no line even alone."""
+    cuts = [0]
+    while cuts[-1] < rows and (taken := run.grow(cuts[-1])):
+        run.check(islice(run.lines.vertices(1), 1))
+        cuts.append(taken.stop)
+    return cuts
+
+
+def extents(run: Run, cuts: list[int]) -> list[Extent]:
+    """From the front cuts of all the rows."""
+    found, stop = [], cuts[-1]
+    for latest_start, latest_stop in reversed(list(pairwise(cuts))):
+        core = range(latest_start, stop)
+        stop = run.grow(stop, forward=False, expected=len(core)).start if latest_start else 0
+        if not core or stop > latest_start:
+            raise InternalError("cutting from the front and from the back disagree.")
+        found.append(Extent(core, range(stop, latest_stop)))
+    return found[::-1]
+
+
+class Cutter:
+    """Its methods may raise OutOfTime."""
+
+    def __init__(self, problem: Problem, shrunk: Fraction) -> None:
+        """`shrunk` is the factor on the bars for `admits_shrunk`."""
+        data, limits = problem.data, Limits(*problem.limits)
+        self._count = len(data)
+        self._run, self._shrunk = (Run(rows, limits, problem.deadline) for rows in (data, data.scaled(shrunk)))
+
+    def fewest(self) -> list[Extent] | int:
+        """The segments, or else the index of a row that admits no line even alone."""
+        cuts = front_cuts(self._run, self._count)
+        return extents(self._run, cuts) if cuts[-1] == self._count else cuts[-1]
+
+    def admits_shrunk(self, rows: range) -> bool:
+        return self._shrunk.grow(rows.start, expected=len(rows), most=len(rows)) == rows
+
+
+def crossing_of(first: SolutionSet, second: SolutionSet) -> Interval | None:
+    """The x at which a line of one meets a line of the other. None if two of them may be parallel."""
+    return crossing(first.pieces, second.pieces)
+
+
+# Only smooth data without noise give a side more vertices, and there the screen drops next to nothing.
+_CHECKED_VERTICES = 16
+
+
+class LiveRun(NamedTuple):
+    """It never changes, so an interrupt cannot leave it half updated."""
+
+    lines: GrowingSet
+    binding: Mapping[int, Row]  # by label
+    taken: int = 0
+    first_row: int | None = None
+
+    @classmethod
+    def empty(cls, limits: Sequence[Interval]) -> LiveRun:
+        return cls(GrowingSet(Limits(*limits)), {})
+
+    @property
+    def rows(self) -> list[Row]:
+        """They have the same solutions as all the rows taken."""
+        return sorted(self.binding.values())
+
+
+class Feed:
+    """Hands the rows of one block to runs."""
+
+    def __init__(self, block: Measurements, limits: Sequence[Interval], rows_before: int, last_number: int) -> None:
+        """Rows whose numbers do not go on rising from `last_number` are numbered on from it."""
+        self._block, self._limits = block, Limits(*limits)
+        self._rows_before, self._last_number = rows_before, last_number
+        self._keeps_numbers = _rise_from(last_number, block.positions)
+        self._run = Run(block, self._limits, NEVER, first_label=rows_before)
+        self._last: tuple[LiveRun, range, LiveRun] | None = None
+
+    def row(self, index: int) -> Row:
+        return self._block.row(index)._replace(number=self.number(index))
+
+    def number(self, index: int) -> int:
+        return self._block.number(index) if self._keeps_numbers else self._last_number + 1 + index
+
+    def extend(self, run: LiveRun, ahead: range, expected: int) -> LiveRun:
+        """With as many of the rows ahead as leave it a line. `expected` is a guess at how many that is."""
+        if self._last is None or self._last[0] is not run or self._last[1] != ahead:
+            self._last = run, ahead, self._extended(run, ahead, expected)
+        return self._last[2]
+
+    def _extended(self, run: LiveRun, ahead: range, expected: int) -> LiveRun:
+        taken = self._run.grow(ahead.start, expected=expected, most=len(ahead), start=run.lines)
+        if not taken:
+            return run
+        lines = self._run.lines
+        # The rows are about to be forgotten. A row that every vertex meets is met by every later witness.
+        self._run.check(lines.vertices(_CHECKED_VERTICES))
+        binding = {label: run.binding.get(label) or self.row(label - self._rows_before) for label in lines.binding}
+        return LiveRun(lines, binding, run.taken + len(taken), run.first_row or self.number(taken.start))
+
+
+def _rise_from(least: int, positions: Positions) -> bool:
+    if isinstance(positions, range):
+        positions = positions[:2]  # the rest go the same way
+    plain = positions if isinstance(positions, Sequence) else positions.tolist()
+    return all(before < after for before, after in pairwise([least - 1, *plain]))

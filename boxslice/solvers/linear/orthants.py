@@ -6,32 +6,112 @@ set up for each orthant, as a line's are for each sign of the slope.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
 from itertools import combinations, product
 from typing import NamedTuple
 
+import highspy
 import numpy as np
 
 from ...arithmetic.floats import TINY, Floats, Indices, certainly_below, evenly_spaced, rounding
-from ...arithmetic.intervals import EVERYTHING, INF, ZERO, End, Interval, approximately, is_finite
+from ...arithmetic.intervals import EVERYTHING, INF, ONE, ZERO, End, Interval, approximately, is_finite
 from ...arithmetic.matrices import dot
 from ...errors import InternalError
-from ...formulas.curve import Plane
 from ...formulas.exact import subtract
 from ...formulas.formula import constant
+from ...formulas.mean_value import Plane
 from ...measurements.columns import Label
-from ...measurements.formula_column import FormulaColumn, check_domain
+from ...measurements.computed import FormulaColumn, check_domain
 from ...measurements.model import Model
 from ...measurements.rows import Measurements
-from ...results.bound import Proof
-from ...slicing.box import Box, sides
-from ...slicing.combination import Combination, Inequality
+from ...results.bounds import Proof
 from ...slicing.deadline import Deadline
-from .cuts import proved_highest
-from .highs import Program, most_room
-from .simplex import Vector, maximise
+from ...slicing.engine import Box, Combination, Inequality, Rule, Side, Slicer, Terms, implied_limit, sides
+from .exact_simplex import Point, maximise
+
+
+class Optimum(NamedTuple):
+    point: Floats
+    multipliers: Floats  # one for each inequality
+
+
+class Program:
+    """matrix·point ≤ bounds, with each coordinate within ±reach."""
+
+    def __init__(self, matrix: Floats, bounds: Floats, reach: Floats | float) -> None:
+        self._highs = highspy.Highs()
+        for option, value in (
+            ("output_flag", False),
+            ("presolve", "off"),
+            ("primal_feasibility_tolerance", 1e-9),
+            ("dual_feasibility_tolerance", 1e-9),
+            ("simplex_iteration_limit", 2000),
+        ):
+            self._highs.setOptionValue(option, value)
+        self._columns = np.arange(matrix.shape[1], dtype=np.int32)
+        upper = np.ones(len(self._columns)) * reach
+        self._highs.addVars(len(upper), -upper, upper)
+        self._rows = 0
+        self.add(matrix, bounds)
+
+    def add(self, matrix: Floats, bounds: Floats) -> None:
+        count, width = matrix.shape
+        starts, columns = np.arange(count, dtype=np.int32) * width, np.tile(self._columns, count)
+        self._highs.addRows(count, np.full(count, -np.inf), bounds, matrix.size, starts, columns, matrix.ravel())
+        self._rows += count
+
+    def maximise(self, costs: Floats) -> Optimum | None:
+        self._highs.changeColsCost(len(costs), self._columns, -costs)
+        self._highs.run()
+        if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal or self._highs.getNumRow() != self._rows:
+            return None
+        solution = self._highs.getSolution()
+        return Optimum(np.array(solution.col_value), np.maximum(-np.array(solution.row_dual), 0))
+
+
+def most_room(matrix: Floats, bounds: Floats, reach: float) -> tuple[float, Optimum] | None:
+    """The point that obeys all inequalities with the most to spare. If that is negative, they clash."""
+    width = matrix.shape[1]
+    program = Program(np.column_stack([matrix, np.ones(len(bounds))]), bounds, np.append(np.full(width, reach), 1e6))
+    found = program.maximise(np.append(np.zeros(width), 1.0))
+    return found and (float(found.point[-1]), found._replace(point=found.point[:-1]))
+
+
+class ProposedCut(NamedTuple):
+    at: End
+    rule: Rule
+
+
+class _BySide(NamedTuple):
+    """Asks only the rule that was proposed for the slice at hand."""
+
+    cuts: Mapping[Side, ProposedCut]
+
+    def rejects(self, box: Box) -> bool:
+        inner = box.open_side
+        cut = self.cuts.get(Side(inner.axis, not inner.upper)) if inner else None
+        return bool(cut and cut.rule.rejects(box))
+
+
+def slice_as_proposed(box: Box, cuts: Mapping[Side, ProposedCut]) -> Box:
+    hints = {side: cut.at for side, cut in cuts.items()}
+    return (Slicer(epsilon=ONE).slice_box(box, _BySide(cuts), hints) or box) if cuts else box
+
+
+def proved_highest(ranges: Sequence[Interval], terms: Terms, negated: Plane) -> End:
+    """An upper bound on z ≤ −negated(point), which joins the box as one more axis."""
+    side = Side(len(ranges), upper=True)
+    box = Box((*ranges, Interval(-INF, INF)))
+    extended: list[tuple[Fraction, Inequality]] = [
+        (multiplier, Inequality((*inequality.coefficients, ZERO), inequality.bound)) for multiplier, inequality in terms
+    ]
+    extended.append((ONE, Inequality((*negated.coefficients, ONE), -negated.offset)))
+    if (limit := implied_limit(extended, side, box)) is None:
+        return INF
+    return slice_as_proposed(box, {side: ProposedCut(limit, Combination(extended))}).ranges[-1].hi
+
 
 Rows = frozenset[int]
 
@@ -42,7 +122,7 @@ _MOST_PROPOSALS = 30
 
 class Highest(NamedTuple):
     value: End  # −inf if there is no solution
-    point: Vector | None
+    point: Point | None
     rows: tuple[int, ...]  # the rows that prove the value
     proofs: tuple[Proof, ...] = ()  # one for each orthant, where no row may be missed
 
@@ -149,7 +229,7 @@ class _Orthant:
             kept |= {row}
         return best
 
-    def _solve(self, costs: Vector, dropped: Rows) -> Highest:
+    def _solve(self, costs: Point, dropped: Rows) -> Highest:
         self._search.deadline.check()
         if known := next((clash for clash in self._clashes if dropped.isdisjoint(clash.rows)), None):
             return known
@@ -157,7 +237,7 @@ class _Orthant:
         bounds[[row + shift for row in dropped for shift in (0, self._count)]] = INF
         proposed = [*self._limits, *map(self._inequality, self._propose(costs, bounds))]
 
-        def violated(point: Vector) -> Inequality | None:
+        def violated(point: Point) -> Inequality | None:
             self._search.deadline.check()
             return next((each for each in proposed if _excess(each, point) > 0), None) or self._broken(point, bounds)
 
@@ -213,7 +293,7 @@ class _Orthant:
         errors += rounding(np.abs(self._matrix))
         return errors
 
-    def _broken(self, point: Vector, bounds: Floats) -> Inequality | None:
+    def _broken(self, point: Point, bounds: Floats) -> Inequality | None:
         """The inequality that the point breaks the most. Floats pass over those that it clearly obeys."""
         rough = np.array([approximately(value) for value in point])
         with np.errstate(all="ignore"):
@@ -225,7 +305,7 @@ class _Orthant:
         worst = max(map(self._inequality, places), key=lambda each: _excess(each, point), default=None)
         return worst if worst and _excess(worst, point) > 0 else None
 
-    def _propose(self, costs: Vector, bounds: Floats) -> list[int]:
+    def _propose(self, costs: Point, bounds: Floats) -> list[int]:
         """The inequalities that HiGHS gives multipliers. It sees a few, and then those that object."""
         present = np.flatnonzero(bounds < INF)
         if not present.size:
@@ -253,5 +333,5 @@ class _Orthant:
         return basis
 
 
-def _excess(inequality: Inequality, point: Vector) -> Fraction:
+def _excess(inequality: Inequality, point: Point) -> Fraction:
     return dot(inequality.coefficients, point) - inequality.bound

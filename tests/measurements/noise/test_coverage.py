@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from boxslice import Measurements
-from boxslice.analysis.problem import pose
-from boxslice.measurements.noisy_column import NoisyColumn, SigmaFromTrials, Trials
+from boxslice.analysis.pose import pose
+from boxslice.measurements.columns import NoisyColumn, SigmaFromTrials, Trials
 
 # A low confidence makes a mistake show in few runs.
 CONFIDENCE = Fraction(4, 5)

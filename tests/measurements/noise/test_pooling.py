@@ -6,11 +6,10 @@ import numpy as np
 import pytest
 
 from boxslice import InputError, Measurements, fit, outliers, predict, tangent
-from boxslice.analysis.problem import pose
+from boxslice.analysis.pose import pose
 from boxslice.formulas.formula import parse
-from boxslice.measurements.columns import Label
-from boxslice.measurements.formula_column import FormulaColumn
-from boxslice.measurements.noisy_column import NoisyColumn, SigmaColumn, SigmaFromTrials, SigmaSize, Trials
+from boxslice.measurements.columns import Label, NoisyColumn, SigmaColumn, SigmaFromTrials, SigmaSize, Trials
+from boxslice.measurements.computed import FormulaColumn
 
 X = np.arange(1.0, 11)
 Y = 2 * X + 1 + np.array([0.2, -0.1, 0.3, -0.4, 0.0, 0.1, -0.2, 0.4, -0.3, 0.1])

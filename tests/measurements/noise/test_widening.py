@@ -8,10 +8,9 @@ import pytest
 
 from boxslice import InputError, Measurements, fit, outliers
 from boxslice.formulas.formula import parse
-from boxslice.measurements.columns import Label
-from boxslice.measurements.formula_column import FormulaColumn
+from boxslice.measurements.columns import Label, NoisyColumn, SigmaColumn, SigmaFormula, SigmaSize
+from boxslice.measurements.computed import FormulaColumn
 from boxslice.measurements.noise.widening import widened_at, widened_in_stream
-from boxslice.measurements.noisy_column import NoisyColumn, SigmaColumn, SigmaFormula, SigmaSize
 
 RISK = Fraction(1, 20)
 Z = 1.95997

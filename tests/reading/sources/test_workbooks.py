@@ -13,8 +13,8 @@ from openpyxl.cell.text import InlineFont
 from samples import ends_of
 
 from boxslice import InputError, ReadingWarning, read_csv
-from boxslice.reading.layout.options import LayoutOptions
 from boxslice.reading.layout.table import find_table
+from boxslice.reading.options import LayoutOptions
 from boxslice.reading.sources import workbook
 from boxslice.reading.sources.source import open_source
 

@@ -12,9 +12,9 @@ from boxslice import Interval, Measurements
 from boxslice.formulas.formula import parse
 from boxslice.measurements.model import Model
 from boxslice.slicing.deadline import NEVER, Deadline, OutOfTime
-from boxslice.solvers.curve.boxes import Boxes, joined
+from boxslice.solvers.curve.boxes import Boxes, joined_boxes
+from boxslice.solvers.curve.conditions import ModelRows
 from boxslice.solvers.curve.contraction import contracted
-from boxslice.solvers.curve.rows import ModelRows
 from boxslice.solvers.curve.search import Search
 from boxslice.solvers.curve.system import System
 
@@ -73,6 +73,6 @@ def test_no_box_of_any_size_loses_them_where_bars_hold_poles(seed):
     ]
     system = System(model.parameters, tuple(boxes[-1]), ModelRows(data, model, 0, NEVER))
     with np.errstate(all="ignore"):
-        left = contracted(joined(list(map(Boxes.around, boxes))), system.conditions, 0)
+        left = contracted(joined_boxes(list(map(Boxes.around, boxes))), system.conditions, 0)
     point = np.array(list(truth.values()), dtype=float)  # sixteenths, so exact
     assert left.number == len(boxes) and (left.lo <= point).all() and (point <= left.hi).all(), text

@@ -7,8 +7,8 @@ from samples import measurements, random_limits, random_rows
 
 from boxslice.arithmetic.intervals import Interval
 from boxslice.solvers.line.growing import GrowingSet
-from boxslice.solvers.line.integers import integer_rows
 from boxslice.solvers.line.kinds import Limits
+from boxslice.solvers.line.polygon import integer_rows
 
 
 def take(lines, row, label):

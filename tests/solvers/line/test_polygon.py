@@ -6,10 +6,9 @@ import pytest
 from samples import measurements, random_limits, random_rows
 
 from boxslice import Interval
-from boxslice.arithmetic.piece import Point
-from boxslice.solvers.line.integers import integer_rows
+from boxslice.arithmetic.piece import Line
 from boxslice.solvers.line.kinds import NO_LIMITS, RISING, SIGNS, UNITED, Limits
-from boxslice.solvers.line.polygon import Polygon
+from boxslice.solvers.line.polygon import Polygon, integer_rows
 
 
 def polygon_of(rows, sign=RISING, limits=NO_LIMITS):
@@ -36,7 +35,7 @@ def test_it_holds_just_the_solutions_and_its_binding_rows_do_as_well(seed):
             assert len(binding) <= 3 and not oracle.solutions(rows, limits=allowed)
             continue
         for line in oracle.crossings(rows, allowed)[:40]:
-            assert polygon.piece.holds(Point(*map(Fraction, line))) == (not oracle.missed(line, rows))
+            assert polygon.piece.holds(Line(*map(Fraction, line))) == (not oracle.missed(line, rows))
 
 
 def test_one_row_leaves_the_slope_open():

@@ -8,11 +8,10 @@ import pytest
 from samples import measurements, random_rows
 
 from boxslice.arithmetic.intervals import EVERYTHING, Interval
-from boxslice.slicing.box import Box, sides
+from boxslice.slicing.engine import Box, sides
 from boxslice.solvers.line.kinds import KINDS, NO_LIMITS
 from boxslice.solvers.line.paper import RowRule
-from boxslice.solvers.line.sharp import sharp_rule, strongest_combinations
-from boxslice.solvers.line.start import arithmetic_for, initial_box
+from boxslice.solvers.line.proof import arithmetic_for, initial_box, sharp_rule, strongest_combinations
 
 
 def slices_around(line, rng):

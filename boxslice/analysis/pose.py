@@ -1,0 +1,222 @@
+"""Checks what the caller gave, and poses it as a problem, with any quantities to derive."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from itertools import product
+from numbers import Real
+from typing import NamedTuple, TypeVar
+
+from ..arithmetic.intervals import HIGHER, Interval, to_digits
+from ..arithmetic.values import Number, Value, exact_interval, exact_number
+from ..errors import DomainError, InputError, NoBarsError
+from ..formulas.exact import enclose, value_at
+from ..formulas.formula import Node, check_plus_minus, parse
+from ..formulas.symbolic import derivative, linear_terms, substituted
+from ..measurements.columns import DEFAULT_CONFIDENCE, NoisyColumn, SigmaFromScatter
+from ..measurements.model import LINE, model_for
+from ..measurements.rows import LARGEST_FACTOR, Measurements, extent
+from ..measurements.times import check_day_is_clear, seconds_since
+from ..results.bounds import outermost
+from ..results.problem import Hull, Problem
+from ..results.result import Result
+from ..slicing.deadline import Deadline
+from ..solvers.solution_set import Answer, SolutionSet
+
+
+def pose(
+    data: Measurements,
+    model: str | None,
+    params: Mapping[str, Value] | None,
+    time_limit: float | None,
+    epsilon: Number | None = None,
+    require: str | Sequence[str] | None = None,
+    pool: bool = False,
+    derived: Sequence[Derived] = (),
+) -> Problem:
+    """Noisy rows may be pooled only if the question is about all of them at once."""
+    if not isinstance(data, Measurements):
+        raise InputError(
+            "the data must be Measurements. Make them with read_csv, from_table or Measurements.from_values."
+        )
+    if data.factor > LARGEST_FACTOR:
+        raise InputError("--scale may be 1e40 at most. Give larger bars in the file.")
+    if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
+        raise InputError("--time-limit must be zero or more seconds.")
+    share = None if epsilon is None else exact_number(epsilon)
+    if share is not None and not 0 < share < 1:
+        raise InputError("--epsilon is a share of the width. Give a number between 0 and 1, such as 1e-5.")
+    inequalities = (require,) if isinstance(require, str) else tuple(require or ())
+    texts = [("--model", model), *(("--require", text) for text in inequalities)]
+    warnings = [note for option, text in texts if isinstance(text, str) for note in check_plus_minus(option, text)]
+    parsed = LINE if model is None else model_for(model, data)
+    if parsed.variables and data.x not in parsed.variables.values():
+        data = replace(data, x=next(iter(parsed.variables.values())))
+    if inequalities:
+        # They may cut a line's polygon along a curve, which only the solvers for models can follow.
+        parsed = parsed._replace(is_line=False, variables=parsed.variables or {"x": data.x})
+    known = {name: exact_interval(value) for name, value in (params or {}).items()}
+    used = {name for quantity in derived for name in quantity.formula.names}
+    constants = {name: known.pop(name) for name in list(known) if name in used and name not in parsed.parameters}
+    check_derived(derived, parsed.parameters, constants)
+    for name in known:
+        if name not in parsed.parameters:
+            raise InputError(f'--param names "{name}", but the parameters are {", ".join(parsed.parameters)}.')
+    deadline = Deadline() if time_limit is None else Deadline(time_limit)
+    problem = Problem(
+        data, parsed, known, deadline, share, require=inequalities, constants=constants, warnings=tuple(warnings)
+    )
+    if data.lacks_bars:
+        raise refusal_of_no_bars(problem, pool)
+    if data.confidence is None:
+        return problem
+    from ..measurements.noise.rectangles import rectangles
+
+    found = rectangles(data, parsed, pool)
+    return replace(problem, data=found.rows, model=found.model, noise=found.assumptions, pooled=found.pooled)
+
+
+def x_value(data: Measurements, value: Value, option: str) -> Interval:
+    """Where x is a timestamp, it may be asked for as one."""
+    try:
+        seconds = seconds_since(data.x_origin, value) if data.x_origin and isinstance(value, str) else None
+        if seconds is not None and data.x_origin:
+            check_day_is_clear(data.x_origin, extent(data, data.x), Interval.point(seconds))
+        return exact_interval(value) if seconds is None else Interval.point(seconds)
+    except InputError as error:
+        raise InputError(f"{option}: {error}.") from None
+
+
+def checked_count(max_outliers: object) -> int:
+    if isinstance(max_outliers, bool) or not hasattr(max_outliers, "__index__") or max_outliers.__index__() < 0:
+        raise InputError("--max-outliers must be a whole number, zero or more.")
+    return int(max_outliers.__index__())
+
+
+def refusal_of_no_bars(problem: Problem, pool: bool) -> NoBarsError:
+    from ..solvers.line.band import least_added_bar
+
+    data = problem.data
+    smallest = least_added_bar(problem) if problem.model.is_line else None
+    sentences = [f'{data.source} gives no uncertainty for "{data.y.label.name}", and every bound rests on one.']
+    if smallest:
+        size = f"±{_rounded_up(smallest, 3)} {data.y.label.unit}".strip()
+        sentences.append(f"The smallest bar that admits a line is {size}.")
+    elif smallest == 0:
+        sentences.append("Any bar, however small, admits a line.")
+    scatter_tells_sigma = pool and _scatter_tells_sigma(problem)
+    sentences.append("For random noise of unknown size, say --confidence 95%." if scatter_tells_sigma else "")
+    sentences.append(
+        "If you know a tolerance, give it with --y-err, as a size, a share or the word digit. "
+        "If you know the σ of the noise, give it with --y-sd."
+    )
+    error = NoBarsError(" ".join(filter(None, sentences)))
+    error.scatter_tells_sigma = scatter_tells_sigma
+    return error
+
+
+def _scatter_tells_sigma(problem: Problem) -> bool:
+    """Bars on x rule it out too, since --confidence may take them for noise."""
+    from ..measurements.noise.rectangles import rectangles
+
+    data = problem.data
+    noisy = replace(data, y=NoisyColumn(data.y, SigmaFromScatter()), confidence=DEFAULT_CONFIDENCE, lacks_bars=False)
+    try:
+        rectangles(noisy, problem.model, pool=True)
+    except InputError:
+        return False
+    return not data.has_bars(data.x)
+
+
+def _rounded_up(size: Fraction, digits: int) -> str:
+    number = to_digits(size, digits, HIGHER)
+    return f"{number:f}" if -7 < number.adjusted() < 9 else f"{number:e}"
+
+
+R = TypeVar("R", bound=Result)
+
+# Each constant that is taken at its two ends doubles the work.
+_MOST_CORNERED = 6
+_NAME_AND_UNIT = re.compile(r"(?P<name>.*?)\s*(?:\[\s*(?P<unit>.*?)\s*\])?", re.DOTALL)
+
+
+class Derived(NamedTuple):
+    name: str
+    unit: str
+    text: str
+    formula: Node
+    warnings: Sequence[str] = ()
+
+
+def parse_derived(derive: Mapping[str, str] | None) -> list[Derived]:
+    """From names, such as "g" or "g [m/s²]", and their formulas."""
+    derive = derive or {}
+    if not isinstance(derive, Mapping) or not all(isinstance(each, str) for each in (*derive, *derive.values())):
+        raise InputError('derive maps names to formulas, both as text, as in {"g": "4*pi^2/a"}.')
+    quantities: list[Derived] = []
+    for title, text in derive.items():
+        parts = _NAME_AND_UNIT.fullmatch(title.strip())
+        assert parts
+        warnings = check_plus_minus("--derive", text)
+        name, formula = parts["name"], parse(text)
+        if any(name == other.name for other in quantities):
+            raise InputError(f'--derive gives "{name}" twice. Keep one.')
+        quantities.append(Derived(name, parts["unit"] or "", text, formula, warnings))
+    return quantities
+
+
+def check_derived(quantities: Sequence[Derived], parameters: Sequence[str], constants: Hull) -> None:
+    for name, _, _, formula, _ in quantities:
+        if name in (*parameters, *constants) or not name.isidentifier():
+            raise InputError(
+                f'--derive cannot use the name "{name}". Choose a plain word that is no parameter, '
+                "with any unit in square brackets: g [m/s²]."
+            )
+        for unknown in formula.names:
+            if unknown not in (*parameters, *constants):
+                raise InputError(
+                    f'--derive {name} uses "{unknown}", but the parameters are {", ".join(parameters)}. '
+                    f"If it is a constant, give its value and its bar with --param {unknown}=VALUE+-BAR."
+                )
+    if open_ended := [name for name, limit in constants.items() if not limit.bounded]:
+        raise InputError(f"--param {open_ended[0]} is a constant of --derive, and needs two finite ends.")
+
+
+def with_derived(result: R, solutions: SolutionSet, quantities: Sequence[Derived]) -> R:
+    """Each quantity joins the hull under its name."""
+    for name, unit, text, formula, warnings in quantities if result.bounds else ():
+        answer, notes = _bound(solutions, name, formula), (*result.notes, *warnings)
+        if answer.bounds is None:
+            raise InputError(f"--derive {name} has no value for any solution. Check the formula.")
+        try:
+            enclose(formula, {**(result.hull or {}), **result.problem.constants})
+        except DomainError:
+            notes += (f"{name} may be undefined for some solutions. Its bounds cover those where it has a value.",)
+        result = replace(
+            result,
+            bounds=(*(result.bounds or ()), *answer.bounds),
+            finished=result.finished and answer.finished,
+            notes=notes,
+            derived={**result.derived, name: text},
+            units={**result.units, name: unit} if unit else result.units,
+        )
+    return result
+
+
+def _bound(solutions: SolutionSet, name: str, formula: Node) -> Answer:
+    """Over the solutions, and over the range of each constant."""
+    constants = {key: limit for key, limit in solutions.problem.constants.items() if key in formula.names}
+    ranges, choices = {**(solutions.hull or {}), **constants}, list[list[Node]]()
+    for key, limit in constants.items():
+        slope = value_at(formula, ranges) and value_at(derivative(formula, key), ranges)
+        # A formula that is monotonic in a constant has its extremes at that constant's ends.
+        is_monotonic = linear_terms(formula, [key]) or (slope and (slope.lo >= 0 or slope.hi <= 0))
+        values = map(Interval.point, set(limit)) if is_monotonic and len(choices) < _MOST_CORNERED else [limit]
+        choices.append([Node("constant", value=value) for value in values])
+    corners = (dict(zip(constants, ends, strict=True)) for ends in product(*choices))
+    answers = [solutions.bound(name, substituted(formula, corner)) for corner in corners]
+    found = [answer.bounds for answer in answers if answer.bounds]
+    return Answer(outermost(found) if found else None, all(answer.finished for answer in answers))

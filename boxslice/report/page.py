@@ -1,0 +1,200 @@
+"""What a report writes on: a page, the terminal's kind of page, and users' text kept as text."""
+
+from __future__ import annotations
+
+import codecs
+import contextlib
+import os
+import re
+import textwrap
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import TextIO
+
+from rich import box
+from rich.cells import cell_len
+
+from ..reading.layout.shapes import is_text
+
+SPELL_OUT = "boxslice-spell-out"
+
+_CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+_IN_ASCII = {
+    "±": "+/-",
+    "≤": "<=",
+    "≥": ">=",
+    "−": "-",
+    "≈": "~",
+    "σ": "sigma",
+    "×": "*",
+    "·": "*",
+    "µ": "u",
+    "²": "^2",
+}
+
+
+def printable(text: str) -> str:
+    """Control characters are shown, not obeyed. Tabs and line breaks stay."""
+    return _CONTROLS.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
+@lru_cache(maxsize=256)
+def inert(cell: str) -> str:
+    """For CSV: a spreadsheet would run text that starts with one of these signs."""
+    cell = printable(cell)
+    return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) and is_text(cell) else cell
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    return "".join(_IN_ASCII.get(sign, ascii(sign)[1:-1]) for sign in error.object[error.start : error.end]), error.end
+
+
+codecs.register_error(SPELL_OUT, _spell_out)
+
+
+ASIDE = "aside"  # the style of a sentence that explains a result but does not qualify it. A document leaves it out.
+
+
+class Page(ABC):
+    """All text is plain text: a page escapes it. A style is bold, dim, yellow, ASIDE or none."""
+
+    def __init__(self, stream: TextIO, digits: int | None = None) -> None:
+        self.digits, self._stream = digits, stream
+
+    @abstractmethod
+    def opening(self, answers: Sequence[str], promise: str, source: str, details: Sequence[str]) -> None:
+        """The lines to quote, the assumption that they rest on, and what was read. A document makes a caption of it."""
+
+    @abstractmethod
+    def say(self, sentence: str, style: str = "", indent: int = 0) -> None: ...
+
+    def paragraph(self, sentence: str, style: str = "") -> None:
+        self.say(sentence, style)
+
+    def warn(self, sentence: str) -> None:
+        """A document must keep what qualifies its result."""
+        self.paragraph(f"Warning: {sentence}", "bold")
+
+    @abstractmethod
+    def advise(self, sentence: str, *commands: str) -> None:
+        """What to try next, and command lines to paste. A document leaves it out."""
+
+    def table(self, headers: Sequence[str], rows: Sequence[Sequence[str]], caption: str = "") -> None:
+        """Columns that are empty throughout are left out. In a document, the opening is the default caption."""
+        if columns := [column for column in zip(headers, *rows, strict=True) if any(column[1:])]:
+            titles, *lines = zip(*columns, strict=True)
+            self._write_table(titles, lines, caption)
+
+    def close(self) -> None:
+        """Call it when the report is complete."""
+        self._stream.flush()
+
+    @abstractmethod
+    def _write_table(self, titles: Sequence[str], lines: Sequence[Sequence[str]], caption: str) -> None: ...
+
+
+def one_line(text: str) -> str:
+    return printable(text).replace("\n", " ").replace("\t", " ")
+
+
+_WIDEST_PROSE = 100
+_USUAL_WIDTH = 80
+_UNLIMITED = 100_000
+
+
+class TerminalPage(Page):
+    def __init__(self, stream: TextIO, digits: int | None = None) -> None:
+        super().__init__(stream, digits)
+        self._encoding = getattr(stream, "encoding", None) or "utf-8"
+        self._width = _width_of(stream)
+        plain = os.environ.get("NO_COLOR") or os.environ.get("TERM") in ("dumb", "unknown")
+        self._is_styled = stream.isatty() and not plain
+
+    def opening(self, answers: Sequence[str], promise: str, source: str, details: Sequence[str]) -> None:
+        for answer in answers:
+            self.say(answer, "bold")
+        if answers:
+            self.say(promise)
+            self._write([])
+        self.say(source, "" if answers else "bold")
+        for detail in details:
+            self.say(detail, indent=2)
+        if not answers:
+            self.paragraph(promise)
+
+    def say(self, sentence: str, style: str = "", indent: int = 0) -> None:
+        lines = textwrap.wrap(
+            self._plain(sentence),
+            max(min(self._width, _WIDEST_PROSE), 1),
+            initial_indent=" " * indent,
+            subsequent_indent=" " * (indent and indent + 2),
+            break_long_words=False,
+            break_on_hyphens=False,
+        )
+        self._write([self._styled(line, style) for line in lines])
+
+    def paragraph(self, sentence: str, style: str = "") -> None:
+        self._write([])
+        self.say(sentence, style)
+
+    def warn(self, sentence: str) -> None:
+        """Standard error has it already."""
+
+    def advise(self, sentence: str, *commands: str) -> None:
+        self.paragraph(sentence)
+        for command in commands:  # never wrapped, so that it can be pasted
+            self._write([self._styled(f"    {self._plain(command)}", "cyan")])
+
+    def _write_table(self, titles: Sequence[str], lines: Sequence[Sequence[str]], caption: str) -> None:
+        """No cell ever wraps, so rich's own layout, which takes a millisecond a row, has nothing to add."""
+        titles, *lines = ([self._plain(cell) for cell in line] for line in (titles, *lines))
+        widths = [max(map(cell_len, column)) + 2 for column in zip(titles, *lines, strict=True)]
+        self._write([])
+        if sum(widths) + len(widths) + 1 > self._width:
+            self._write_stacked(titles, lines)
+            return
+        frame = box.ROUNDED if self._plain("╭") == "╭" else box.ASCII2
+
+        def framed(cells: Sequence[str], style: str = "") -> str:
+            padded = (
+                f" {self._styled(cell, style)}{' ' * (width - 1 - cell_len(cell))}"
+                for cell, width in zip(cells, widths, strict=True)
+            )
+            return frame.mid_left + frame.mid_vertical.join(padded) + frame.mid_right
+
+        head = [frame.get_top(widths), framed(titles, "bold"), frame.get_row(widths, "head")]
+        self._write([*head, *map(framed, lines), frame.get_bottom(widths)])
+
+    def _write_stacked(self, titles: Sequence[str], lines: Sequence[Sequence[str]]) -> None:
+        for first, *cells in lines:
+            self.say(f"{titles[0]} {first}".strip(), "bold")
+            for title, cell in zip(titles[1:], cells, strict=True):
+                if cell:
+                    self.say(f"{title}: {cell}", indent=2)
+
+    def _plain(self, text: str) -> str:
+        return one_line(text).encode(self._encoding, SPELL_OUT).decode(self._encoding)
+
+    def _styled(self, text: str, style: str) -> str:
+        if style in ("", ASIDE) or not self._is_styled:
+            return text
+        from rich.style import Style
+
+        return Style.parse(style).render(text)
+
+    def _write(self, lines: Sequence[str]) -> None:
+        self._stream.write("\n".join(lines) + "\n")
+
+
+def _width_of(stream: TextIO) -> int:
+    with contextlib.suppress(KeyError, ValueError):
+        if (columns := int(os.environ["COLUMNS"])) > 0:
+            return columns
+    if not stream.isatty():
+        return _UNLIMITED
+    with contextlib.suppress(OSError, ValueError):
+        return os.get_terminal_size(stream.fileno()).columns or _USUAL_WIDTH
+    return _USUAL_WIDTH

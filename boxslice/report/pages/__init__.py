@@ -1,1 +1,0 @@
-"""Where a report is written: a terminal, Markdown, LaTeX or HTML, all behind `Page`."""

@@ -1,1 +1,0 @@
-"""One file a command. Each is found by `Result.command`, and defines `PICTURE`."""

@@ -1,0 +1,286 @@
+"""The results of the commands other than `fit` and `apply`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+from ..arithmetic.intervals import End, Interval, fraction_text, magnitude
+from ..arithmetic.piece import Piece
+from ..arithmetic.values import shorten
+from ..measurements.rows import Measurements, Row
+from .bounds import Reason
+from .problem import Hull
+from .result import FORMAT, Band, Record, Result, at_most, is_fragile, outer_range, outer_ranges, present, typed_range
+
+EventName = Literal["break", "status", "end"]
+# What may follow a break.
+ON_BREAK = ("stop", "restart", "skip")
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Event(Result):
+    """The fit of the present run; for a break, as it was before the row. `data` holds only the rows that bind."""
+
+    command = "monitor"
+    omitted_keys = ("scale",)  # it needs every row, and null would claim that no factor will do
+
+    event: EventName
+    row: int  # the newest row's number; 0 before there is one
+    x: Interval | None  # that row's
+    first_row: int | None  # of the run
+    taken: int  # the rows in the run
+    breaks: int
+    unreadable: int = 0
+    at_y: Interval | None = None
+    reaches: Interval | None = None  # the x at which a line takes `at_y`. None: no line ever does.
+
+    @property
+    def rows(self) -> int:
+        return self.taken
+
+    def own_keys(self) -> Record:
+        keys = {name: getattr(self, name) for name in ("event", "row", "first_row", "breaks", "unreadable")}
+        keys["x"] = self.x and outer_range(self.x)
+        if self.at_y:
+            keys |= {"at_y": typed_range(self.at_y), "reaches": self.reaches and outer_range(self.reaches)}
+        return keys
+
+
+Verdict = Literal["pass", "fail", "undecided"]
+
+
+class Limit(NamedTuple):
+    """The largest deviation that passes."""
+
+    value: Fraction
+    quantity: Literal["deviation", "percent"]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Linearity(Result):
+    """The hull has `deviation`, which is half the width of the band, and `percent`, unless the span is zero."""
+
+    command = "linearity"
+    # They speak of a set of solutions, and there is none here.
+    omitted_keys = ("kind", "witnesses", "conflict", "scale", "slope_gap", "at_limit", "within")
+
+    line: Mapping[str, Fraction] | None  # it reaches the upper end; None if that is infinite
+    fixed_by: tuple[int, ...]  # the rows that fix the line
+    span: Interval
+    limit: Limit | None = None
+
+    @property
+    def deviation(self) -> Interval:
+        return (self.hull or {})["deviation"]
+
+    @property
+    def verdict(self) -> Verdict | None:
+        if self.limit is None:
+            return None
+        lo, hi = (self.hull or {})[self.limit.quantity]
+        return "pass" if hi <= self.limit.value else "fail" if lo > self.limit.value else "undecided"
+
+    def _headlines(self) -> list[str]:
+        return [f"verdict: {self.verdict}"] if self.verdict else []
+
+    def own_keys(self) -> Record:
+        keys: Record = {
+            "line": {name: fraction_text(value) for name, value in self.line.items()} if self.line else None,
+            "fixed_by": list(self.fixed_by),
+            "span": outer_range(self.span),
+        }
+        limit = self.limit and {self.limit.quantity: fraction_text(self.limit.value)}
+        return keys | present(limit=limit, verdict=self.verdict)
+
+
+MOST_LISTED_OUTLIERS = 500
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Outliers(Result):
+    command = "outliers"
+
+    count: int | None = None
+    at_least: int = 0  # the proved lower bound on the count
+    outliers: tuple[int, ...] = ()
+    certain: tuple[int, ...] = ()
+    possible: tuple[int, ...] = ()
+    inlier_scale: Fraction | None = None  # `scale` for the other rows, where there is one choice
+    inlier_pieces: tuple[Piece, ...] = field(default=(), compare=False)  # the lines through all rows but `outliers`
+
+    @cached_property
+    def misses(self) -> Mapping[int, Fraction]:
+        """For the first outliers: how far above (+) or below (−) all lines through the other rows they lie."""
+        rows = self.data.only(self.outliers[:MOST_LISTED_OUTLIERS]) if self.inlier_pieces else ()
+        return {
+            row.number: Fraction(min((_miss(row, piece) for piece in self.inlier_pieces), key=magnitude))
+            for row in rows
+        }
+
+    @property
+    def allowed_misses(self) -> int:
+        return self.count or 0
+
+    @property
+    def ties_known(self) -> bool:
+        """Whether `count`, `certain` and `possible` are proved."""
+        return self.count == self.at_least <= len(self.possible) and (bool(self.count) or self.status != "undecided")
+
+    @property
+    def fragile(self) -> bool:
+        return super().fragile or (self.inlier_scale is not None and is_fragile(self.inlier_scale))
+
+    @property
+    def tied(self) -> bool:
+        return self.certain != self.possible
+
+    def _headlines(self) -> list[str]:
+        return [f"outliers: rows {shorten(str(list(self.outliers)), 80)}"] if self.outliers else []
+
+    def own_keys(self) -> Record:
+        return {
+            "count": self.count,
+            "count_at_least": self.at_least,
+            "inlier_scale": at_most(self.inlier_scale),
+            "outliers": None if self.count is None else list(self.outliers),
+            "certain": list(self.certain) if self.ties_known else None,
+            "possible": list(self.possible) if self.ties_known else None,
+        }
+
+
+def _miss(row: Row, piece: Piece) -> End:
+    highest, negated_lowest = (max(piece.highest_at(Fraction(x), direction)[0] for x in row.x) for direction in (1, -1))
+    return row.y.lo - highest if row.y.lo > highest else row.y.hi + negated_lowest
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Prediction(Result):
+    command = "predict"
+
+    given: Hull
+    fitted: Result = field(compare=False)  # the set that it is read from
+    from_box: Hull | None = None
+    extrapolated: bool = False
+    reason: Reason | None = None
+    band: Band | None = None
+    searched: Interval | None = None  # where x was sought, if not everywhere
+
+    def own_keys(self) -> Record:
+        keys = {
+            "given": {name: typed_range(value) for name, value in self.given.items()},
+            "from_box": outer_ranges(self.from_box),
+            "extrapolated": self.extrapolated,
+        }
+        searched = self.searched and typed_range(self.searched)
+        return keys | present(reason=self.reason, lsq_band=self.band and list(self.band), search_x=searched)
+
+
+class Core(NamedTuple):
+    """The rows that belong to a segment however the cuts fall."""
+
+    first_row: int
+    last_row: int
+    rows: int
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Segment(Result):
+    """The fit of the core, whose rows are `data`. Where the rows could not be cut, there is no core."""
+
+    command = "segments"
+    omitted_keys = ("scale",)  # it is not sought, and null would claim that no factor will do
+
+    all_rows: Measurements = field(compare=False)  # in the order that they were cut in
+    segment: int = 1
+    segments: int | None = None
+    core: Core | None = None
+    earliest_row: int | None = None  # that it can start on
+    latest_row: int | None = None  # that it can end on
+    covers: tuple[Interval, Interval] | None = None  # the x and the y of the core's bars
+    crossing: Interval | None = None  # with the next segment. None: there is none, or the two may be parallel.
+    nearly_empty: bool = False
+
+    @property
+    def fragile(self) -> bool:
+        return self.nearly_empty
+
+    @property
+    def short(self) -> bool:
+        """Whether the core has three rows at most, or under a twentieth of them all."""
+        return self.core is not None and (self.core.rows <= 3 or 20 * self.core.rows < len(self.all_rows))
+
+    def own_keys(self) -> Record:
+        return {
+            "segment": self.segment,
+            "segments": self.segments,
+            "core": self.core and self.core._asdict(),
+            "earliest_row": self.earliest_row,
+            "latest_row": self.latest_row,
+            "covers": self.covers and dict(zip("xy", map(outer_range, self.covers), strict=True)),
+            "crossing": self.crossing and outer_range(self.crossing),
+            "fragile": self.fragile,
+        }
+
+
+class Cutoff(NamedTuple):
+    rows: int
+    first_row: int | None
+    last_row: int | None
+    next_row: int | None
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Tangent(Result):
+    command = "tangent"
+    hull_name = "the hull of the linear range"
+
+    cutoff: Cutoff
+    run: Measurements = field(compare=False)
+    longest: bool = False
+    initial_slope: Interval | None = None  # at the run's first row, if the curve is a parabola over the run
+    curvature: Interval | None = None
+    at: Fraction | None = None
+    narrowing: tuple[tuple[int, int, Hull], ...] = ()  # rows taken, the last one's number, and the hull
+
+    def _headlines(self) -> list[str]:
+        slope = [f"initial slope in {list(self.initial_slope.floats)}"] if self.initial_slope else []
+        return [*slope, f"{'the tangent' if self.curvature else 'a chord'} over {self.cutoff.rows} rows:"]
+
+    def own_keys(self) -> Record:
+        keys = {
+            "cutoff": self.cutoff._asdict(),
+            "initial_slope": self.initial_slope and outer_range(self.initial_slope),
+        }
+        return keys | present(at=None if self.at is None else str(self.at))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verification:
+    source: str
+    verified: tuple[str, ...]
+    false: tuple[str, ...]  # these claims are false, or do not follow from the proof
+    unchecked: Mapping[str, str]  # the claims that cannot be checked, and why
+    unchecked_keys: tuple[str, ...]  # the file's other keys
+    assumed: tuple[str, ...]
+
+    @property
+    def status(self) -> Literal["verified", "false", "unchecked"]:
+        return "false" if self.false else "unchecked" if self.unchecked else "verified"
+
+    def to_dict(self) -> Record:
+        """The record that `--format json` prints."""
+        return {
+            "format": FORMAT,
+            "command": "verify",
+            "source": self.source,
+            "status": self.status,
+            "verified": list(self.verified),
+            "false": list(self.false),
+            "unchecked": dict(self.unchecked),
+            "unchecked_keys": list(self.unchecked_keys),
+            "assumed": list(self.assumed),
+        }

@@ -1,0 +1,268 @@
+"""The solution set of a model beyond the line, and its outliers."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from ...arithmetic.intervals import INF, Interval, is_finite
+from ...errors import InputError
+from ...formulas.exact import enclose
+from ...formulas.formula import Node, named, parse_requirements
+from ...formulas.mean_value import Differentiable
+from ...formulas.symbolic import substituted
+from ...measurements.rows import extent
+from ...results.bounds import Bound, Findings, Reason, outer_bounds, outermost
+from ...results.problem import Hull, Problem
+from ...slicing.deadline import OutOfTime
+from ..incumbents import Goal, Incumbents
+from ..solution_set import Answer, Choice, SolutionSet
+from .boxes import DROPPED
+from .centring import centred
+from .limits import check_limits, check_model_domain, notes_on_domain, notes_on_poles
+from .paving import Paving, smallest_scale
+from .search import Search, find_gap
+from .symmetry import ordering_requirements
+from .system import Question
+
+_ANSWERED_APART = 200
+_BITS = 5
+
+
+class LatePredictions:
+    """The first get an enclosure of their own. Later ones are widened to a coarse grid, and neighbours share one."""
+
+    def __init__(self, curve: Differentiable, hull: Hull) -> None:
+        self._curve, self._hull = curve, list(hull.values())
+        self._known: dict[tuple[tuple[int, int], ...], Interval | None] = {}
+        self._asked = 0
+
+    def y_at(self, values: Mapping[str, Interval]) -> Interval | None:
+        self._asked += 1
+        if self._asked <= _ANSWERED_APART:
+            return self._curve.on(self._hull, values)
+        cells = tuple(cell for lo, hi in values.values() for cell in (_cell(lo), _cell(hi)))
+        if cells not in self._known:
+            ranges = (Interval(_edge(*lo, -1), _edge(*hi, 2)) for lo, hi in zip(cells[::2], cells[1::2], strict=True))
+            self._known[cells] = self._curve.on(self._hull, dict(zip(values, ranges, strict=True)))
+        return self._known[cells]
+
+
+def _cell(end: Fraction | float) -> tuple[int, int]:
+    mantissa, exponent = math.frexp(end)
+    return math.floor(mantissa * 2**_BITS), exponent - _BITS
+
+
+def _edge(count: int, exponent: int, steps: int) -> Fraction:
+    """One step beyond the cell covers the rounding of its end to a float."""
+    return (count + steps) * Fraction(2) ** exponent
+
+
+_NONE_FOUND = "the search can go no further: it found no solution, and could not rule one out."
+_STALLED = "the search can go no further, though the solutions that it found are not within the tolerance of each end."
+# The gap between pieces is an extra, and gets this many rounds.
+_GAP_STEPS = 60
+
+
+class CurveSet(SolutionSet):
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        check_limits(problem)
+        if problem.model.terms is None:
+            check_model_domain(problem)
+        self._axes = problem.model.parameters
+        self._requirements = parse_requirements(problem.require, self._axes)
+        self._paving = Paving(problem, self._requirements)
+        self._originals: dict[str, Node] = {}
+        if self._paving.system.rows.uncertain:
+            self._centre()
+        self.linear = self._paving.linear
+        self._solve()
+
+    def holds(self, point: Sequence[Fraction]) -> bool:
+        paving = Paving(self.problem, self._requirements) if self._originals else self._paving
+        with suppress(OutOfTime):
+            return paving.holds(point)
+        return False
+
+    def bound(self, name: str, formula: Node) -> Answer:
+        return self._value(name, formula, {})
+
+    def y_at(self, given: Hull) -> Answer:
+        """A variable that is given as a range becomes an axis of its own, so that splitting can narrow it."""
+        if not all(value.bounded for value in given.values()):
+            raise InputError("with a --model, --at-x needs finite ends.")
+        model = self.problem.curve
+        values = dict(zip(model.variables, given.values(), strict=False))
+        try:
+            self.problem.deadline.check()
+        except OutOfTime:
+            if (reach := self._late.y_at(values)) is None:
+                return Answer(None, reason="undefined")
+            return Answer(outer_bounds({"y": reach}), finished=False, from_box=reach)
+        free = {name: value for name, value in values.items() if value.width and self._paving.boxes.bounded}
+        fixed = {name: Node("constant", value=value) for name, value in values.items() if name not in free}
+        answer = self._value("y", substituted(model.formula, fixed), free)
+        reason: Reason | None = "undefined" if answer.bounds is None else None
+        if answer.bounds and answer.finished and not all(is_finite(bound.outer) for bound in answer.bounds):
+            reason = "no bound found"
+        from_box = Differentiable(model.formula, model.parameters).on(list((self.hull or {}).values()), values)
+        return answer._replace(reason=reason, from_box=from_box)
+
+    def x_at(self, y: Interval, within: Interval | None = None) -> Answer:
+        """x is one more parameter. Nothing is known beyond the range, so an end at its edge is left open."""
+        model = self.problem.curve
+        if len(model.variables) != 1:
+            raise InputError(
+                f"--at-y needs a model of one variable, and --model '{model.text}' has {len(model.variables)}."
+            )
+        [(variable, column)] = model.variables.items()
+        within = within or extent(self.problem.file_rows, column)
+        if not within.bounded:
+            raise InputError("--search-x needs finite ends, as in --search-x 0:1000.")
+        found = Incumbents({"x": Differentiable(named(variable), (*self._axes, variable))})
+        found.outer = {Goal("x", -1): -within.lo, Goal("x", 1): within.hi}
+        search = self._paving.search_for(Question(substituted(model.formula, self._originals), y), {variable: within})
+        self._paving.narrow(search, found, {"x": len(self._axes)})
+        if (answer := self._answer(found)).bounds is None:
+            return Answer(None, reason="not reached", searched=within)
+        gap = find_gap(search, {"x": len(self._axes)}, self.problem.tolerance, search.deadline)
+        bounds = tuple(_opened(bound) if bound.outer == within[bound.upper] else bound for bound in answer.bounds or ())
+        reason: Reason | None = "search edge" if answer.finished and bounds != answer.bounds else None
+        return answer._replace(bounds=bounds, reason=reason, gap=gap, searched=within)
+
+    def _smallest_scale(self) -> Fraction | None:
+        if not self.finished:
+            raise OutOfTime
+        return smallest_scale(self._paving)
+
+    @cached_property
+    def _late(self) -> LatePredictions:
+        return LatePredictions(Differentiable(self.problem.curve.formula, self._axes), self.hull or {})
+
+    def _centre(self) -> None:
+        model, self._originals = centred(self.problem.model, self.problem.data, self.problem.params)
+        if self._originals:
+            requirements = [
+                each._replace(excess=substituted(each.excess, self._originals)) for each in self._requirements
+            ]
+            self._paving = Paving(replace(self.problem, model=model), requirements)
+
+    def _solve(self) -> None:
+        problem, paving = self.problem, self._paving
+        found = paving.first_bounds()
+        if self._originals and not found.empty:
+            answers = [self.bound(name, named(name)) for name in self._axes]
+            if all(answer.bounds for answer in answers):
+                self.finished = all(answer.finished for answer in answers)
+                self.bounds = tuple(bound for answer in answers for bound in answer.bounds or ())
+        else:
+            search = paving.narrow_parameters(found)
+            self.bounds, self.finished, *_ = self._answer(found)
+            self.proofs = () if self._originals else paving.proofs
+            if search and self.bounds and self.finished:
+                axes = {name: axis for axis, name in enumerate(self._axes)}
+                self.gap = find_gap(search, axes, problem.tolerance, problem.deadline.limited_to(_GAP_STEPS))
+        if self.bounds is None:
+            self._explain_emptiness()
+            return
+        self.twins = () if self.linear else ordering_requirements(paving.system, paving.solutions)
+        with suppress(OutOfTime):
+            problem.deadline.check()
+            if not self.finished:
+                self.notes = (_STALLED if any(bound.point for bound in self.bounds) else _NONE_FOUND,)
+                self.notes += notes_on_poles(problem, self.hull or {})
+
+    def _explain_emptiness(self) -> None:
+        rows = self._paving.system.rows
+        if not self.linear:
+            self.notes = notes_on_domain(self.problem, rows)
+        elif not self.problem.allowed_misses and not rows.uncertain:
+            from ..linear.linear_set import linear_conflict
+
+            with suppress(OutOfTime):
+                self.conflict = linear_conflict(self.problem, self.linear)
+
+    def _value(self, name: str, formula: Node, free: Mapping[str, Interval]) -> Answer:
+        return self._answer(self._paving.bounds_on(name, substituted(formula, self._originals), free))
+
+    def _answer(self, found: Incumbents) -> Answer:
+        """Finished means that solutions come within the tolerance of each finite end."""
+        if (bounds := found.bounds(self.problem)) is None:
+            return Answer(None)
+        gaps = (found.gap(goal) for goal, end in found.outer.items() if is_finite(end))
+        finished = bool(found.solutions) and all(gap <= self.problem.tolerance for gap in gaps)
+        return Answer(tuple(map(self._in_users_terms, bounds)), finished and not self._paving.interrupted)
+
+    def _in_users_terms(self, bound: Bound) -> Bound:
+        if not self._originals:
+            return bound
+        values = {name: Interval.point(value) for name, value in (bound.point or {}).items()}
+        changed = {name: enclose(formula, values).middle for name, formula in self._originals.items() if values}
+        return bound._replace(point=bound.point and {**bound.point, **changed}, proofs=())
+
+
+def _opened(bound: Bound) -> Bound:
+    end = INF if bound.upper else -INF
+    return Bound(bound.name, bound.upper, end, end if bound.point else None)
+
+
+_MOST_DROPPED = 2
+_SEARCH_STEPS = 400
+
+
+def fewest_curve_outliers(problem: Problem, whole: SolutionSet, most: int) -> Choice:
+    assert isinstance(whole, CurveSet)
+    data, limits = problem.data, outer_bounds(problem.named(problem.limits))
+    if whole.bounds is not None:
+        return Choice(Findings(bounds=limits, finished=False), 0)
+    for count in range(1, min(most, len(data) - 1) + 1):
+        fits: dict[tuple[int, ...], CurveSet] = {}
+        try:
+            choices = whole.linear.choices(count) if whole.linear else _choices_by_counting(problem, count)
+            for numbers in (data.numbers(list(choice)) for choice in choices):
+                if not (inliers := CurveSet(problem.without(numbers))).finished:
+                    raise OutOfTime
+                if inliers.bounds:
+                    fits[numbers] = inliers
+        except OutOfTime:
+            return Choice(Findings(bounds=limits, finished=False), count, min(fits, default=None))
+        if fits:
+            certain, possible = set(min(fits)).intersection(*fits), set().union(*fits)
+            return Choice(
+                _union(list(fits.values())), count, min(fits), tuple(sorted(certain)), tuple(sorted(possible))
+            )
+    if most >= len(data):
+        rows = data.numbers(range(len(data)))
+        return Choice(Findings(bounds=limits), len(rows), rows, rows, rows)
+    return Choice(Findings(), most + 1)
+
+
+def few_curve_outliers(problem: Problem) -> tuple[tuple[int, ...], bool]:
+    brief = replace(problem, deadline=problem.deadline.limited_to(_SEARCH_STEPS))
+    choice = fewest_curve_outliers(brief, CurveSet(brief), min(_MOST_DROPPED, len(problem.data) // 4))
+    return choice.outliers or (), choice.certain != choice.possible
+
+
+def _choices_by_counting(problem: Problem, count: int) -> Iterable[frozenset[int]]:
+    """Fewer rows will not do. So splitting ends with boxes that have each dropped `count` rows."""
+    paving = Paving(problem.all_but(count), parse_requirements(problem.require, problem.model.parameters))
+    search = Search(paving.system, paving.boxes, problem.deadline)
+    if not search.settle_outliers():
+        raise OutOfTime
+    active = np.array(paving.system.rows.active)
+    choices = {frozenset(active[np.flatnonzero(states == DROPPED)].tolist()) for states in search.boxes.states}
+    return sorted(choices, key=sorted)
+
+
+def _union(fits: Sequence[CurveSet]) -> Findings:
+    if len(fits) == 1:
+        return fits[0].findings()
+    bounds = outermost([fit.bounds or () for fit in fits])
+    return Findings(bounds=tuple(bound._replace(proofs=()) for bound in bounds))

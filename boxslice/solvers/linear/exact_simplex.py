@@ -1,0 +1,67 @@
+"""Solves a proposed basis again in exact rationals, and pivots on where it is not yet optimal."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import NamedTuple
+
+from ...arithmetic.intervals import ONE
+from ...arithmetic.matrices import dot
+from ...slicing.engine import Inequality, Side
+
+Point = tuple[Fraction, ...]
+
+# The dual simplex starts from a corner this far out, and from the next if that corner held it back.
+_STARTS = (10**12, 10**120, 10**1200)
+
+
+class Outcome(NamedTuple):
+    """No point: the terms add up to 0 < 0. No terms: no bound was found."""
+
+    point: Point | None
+    terms: list[tuple[Fraction, Inequality]] | None
+
+
+def maximise(costs: Point, violated: Callable[[Point], Inequality | None]) -> Outcome:
+    """`violated` names an inequality that a point breaks, if there is one."""
+    feasible = None
+    for distance in _STARTS:
+        outcome = _from_corner(costs, Fraction(distance), violated)
+        if outcome.terms is not None:
+            return outcome
+        feasible = feasible or outcome.point
+    return Outcome(feasible, None)
+
+
+def _from_corner(costs: Point, distance: Fraction, violated: Callable[[Point], Inequality | None]) -> Outcome:
+    size = len(costs)
+    signs = [-1 if cost < 0 else 1 for cost in costs]
+    corner = [Inequality.limit(Side(axis, sign > 0), sign * distance, size) for axis, sign in enumerate(signs)]
+    basis, inverse = list(corner), [list(inequality.coefficients) for inequality in corner]  # by columns
+    point = tuple(sign * distance for sign in signs)
+
+    def proof(terms: list[tuple[Fraction, Inequality]]) -> list[tuple[Fraction, Inequality]] | None:
+        terms = [term for term in terms if term[0]]
+        return None if any(inequality is start for _, inequality in terms for start in corner) else terms
+
+    while (entering := violated(point)) is not None:
+        shares = [dot(entering.coefficients, column) for column in inverse]
+        ratios = {
+            # Lexicographic ratios keep the pivots from cycling.
+            place: [value / share for value in (dot(costs, column), *map(Fraction.__mul__, column, signs))]
+            for place, (share, column) in enumerate(zip(shares, inverse, strict=True))
+            if share > 0
+        }
+        if not ratios:
+            return Outcome(None, proof([(ONE, entering), *zip((-share for share in shares), basis, strict=True)]))
+        leaving = min(ratios, key=ratios.__getitem__)
+        pivot = [value / shares[leaving] for value in inverse[leaving]]
+        inverse = [
+            [value - share * along for value, along in zip(column, pivot, strict=True)] if share else column
+            for share, column in zip(shares, inverse, strict=True)
+        ]
+        excess = dot(entering.coefficients, point) - entering.bound
+        point = tuple(value - excess * along for value, along in zip(point, pivot, strict=True))
+        basis[leaving], inverse[leaving] = entering, pivot
+    return Outcome(point, proof([(dot(costs, column), held) for column, held in zip(inverse, basis, strict=True)]))
