@@ -1,4 +1,4 @@
-"""How a row's cells give a value, a radius, a bar or a σ. Each way has its exact form for one row, and one for a block."""
+"""How a row's cells give a value, a radius, a bar or a σ: exactly for one row, and in floats for a block."""
 
 from __future__ import annotations
 

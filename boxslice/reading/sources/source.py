@@ -11,12 +11,22 @@ from itertools import chain
 from typing import IO, Any
 
 from ...errors import InputError
-from .text import Block, Digest, Noted, Pace, Pipe, Places, Text, has_open_quote, join_quoted, may_fall_silent
+from .text import (
+    FREE_EXPANSION,
+    MOST_EXPANSION,
+    Block,
+    Digest,
+    Noted,
+    Pace,
+    Pipe,
+    Places,
+    Text,
+    has_open_quote,
+    join_quoted,
+    may_fall_silent,
+)
 
 GZIP_SIGNATURE = b"\x1f\x8b"
-# A .gz may expand to this size, and beyond it to so many times its own.
-FREE_EXPANSION = 50_000_000
-MOST_EXPANSION = 100
 
 _SAVE_AS_CSV = 'Open it in its own program and choose File > Save As > "CSV UTF-8".'
 _SIGNATURES = {

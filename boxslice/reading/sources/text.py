@@ -15,6 +15,9 @@ from itertools import chain, islice
 from typing import IO, Any, Literal, NamedTuple
 
 MOST_NAMED = 8
+# A compressed file may expand to this size, and beyond it to so many times its own.
+FREE_EXPANSION = 50_000_000
+MOST_EXPANSION = 100
 
 
 @dataclass(frozen=True)

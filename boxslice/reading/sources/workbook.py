@@ -8,8 +8,7 @@ from contextlib import contextmanager
 
 from ...errors import InputError
 from .sheet import Sheet, Tab
-from .source import FREE_EXPANSION, MOST_EXPANSION
-from .text import Digest, Text
+from .text import FREE_EXPANSION, MOST_EXPANSION, Digest, Text
 
 MOST_UNPACKED = 300_000_000
 
