@@ -16,7 +16,7 @@ from .cells.values import Notation
 from .exact_rows import LineReader, MarkSettled, ReadRows, joined
 from .job import Job
 from .layout.table import Table
-from .sources.text import MOST_NAMED, Noted
+from .sources.text import MOST_NAMED, LineNotes
 
 _HOUR = 3600
 _FIRST_STEPS = 100
@@ -34,11 +34,11 @@ class Clock:
         self._last: float | None = None
         self._first_steps: list[float] = []
         self._groups: set[int] = set()
-        self._noted = Noted()
+        self._noted = LineNotes()
         self.midnights: list[int] = []  # the position of the first row of each new day
 
     def notes(self, table: Table) -> list[str]:
-        return self._noted.worded(table.text.places)
+        return self._noted.sentences(table.text.places)
 
     def watch(self, rows: ReadRows) -> None:
         indices, times = _known(rows.times)

@@ -19,7 +19,7 @@ from .job import Job
 from .layout.header import SAMPLE_ROWS
 from .layout.table import Body, ChangedColumns
 from .roles.bars import Measured
-from .sources.text import Noted
+from .sources.text import LineNotes
 
 if TYPE_CHECKING:
     from ..measurements.float_bars import FloatBars
@@ -74,7 +74,7 @@ class LineReader:
         self._with_own_bars = [spec.value.place for spec in wholes if isinstance(spec, InCells)]
         self._number_places = job.number_places
         self._time = plan.time[1] if plan.time else None
-        self._noted, self._notes = Noted(), list[str]()
+        self._noted, self._notes = LineNotes(), list[str]()
         # In our own CSV, y_column may be "mean", and labels no sum.
         self.body = Body(job.table, used, [place for name, place in plan.labels.items() if name != "y_column"])
         self.notation = notation
@@ -87,7 +87,7 @@ class LineReader:
 
     @property
     def notes(self) -> list[str]:
-        return [*self.body.notes, *self._notes, *self._noted.worded(self._table.text.places)]
+        return [*self.body.notes, *self._notes, *self._noted.sentences(self._table.text.places)]
 
     def read(self, number: int, position: int) -> ReadLine:
         """If the line is a row, it is the one at this position."""

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Literal
 from ...arithmetic.values import shorten
 from ...errors import InputError
 from ..options import LayoutOptions
-from ..sources.text import Grid, Noted, Places, Text, blocks_of
+from ..sources.text import Grid, LineNotes, Places, Text, blocks_of
 from .footer import LONGEST_FOOTER, Footer, RowShape
 from .header import (
     SAMPLE_ROWS,
@@ -77,7 +77,7 @@ def transposed(text: Text, options: LayoutOptions) -> Text:
         blocks_of(zip_longest(*(line.cells for line in table), fillvalue=""), delimiter),
         replace(text.places, turned=[text.places.own(line.number) for line in table]),
         digest=text.digest,
-        noted=Noted(text.notes),
+        noted=LineNotes(text.notes),
         grid=grid._replace(stored_numbers=frozenset(range(len(table)) if grid.stored_numbers else ())),
     )
 
@@ -225,7 +225,7 @@ def _note_passed_over(text: Text, opening: Opening, header: Header, left_out: Se
 def _no_rows(text: Text, options: LayoutOptions) -> InputError:
     after = f" after line {options.skip}" if options.skip else ""
     if text.grid:
-        remedy = text.grid.spoiled or "If it has them, try --skip."
+        remedy = text.grid.error_cells_note or "If it has them, try --skip."
     elif any(re.match(r"(?i)\s*<(?:\?xml|!doctype|html|table)", line) for _, line in text.lines(text.held[:1])):
         remedy = "This is HTML or XML: open it in a spreadsheet, and save it as .xlsx or CSV."
     else:
@@ -356,7 +356,7 @@ class Table:
 
     def hint(self) -> str:
         """What to add to a message that the columns are not as expected."""
-        hints = [self.text.grid.spoiled if self.text.grid else "", SUGGESTION * self.layout.on_its_side]
+        hints = [self.text.grid.error_cells_note if self.text.grid else "", SUGGESTION * self.layout.on_its_side]
         if (number := self.layout.next_header) and self.text.places.turned is None:
             hints.append(f"Another table starts on {self.name_lines([number])}; read it with --skip {number - 1}.")
         return "".join(f" {hint}" for hint in hints if hint)
@@ -397,11 +397,11 @@ class Body:
         self._table, self._text, self._layout = table, table.text, table.layout
         self._used, self._labels = used, labels
         self._width = len(table.layout.header)
-        self._noted = Noted()
+        self._noted = LineNotes()
 
     @property
     def notes(self) -> list[str]:
-        return self._noted.worded(self._text.places)
+        return self._noted.sentences(self._text.places)
 
     def row_at(self, number: int, checked: bool) -> list[str] | None:
         """The cells of this line, or None if it is no row. A row that is not `checked` may be damaged."""

@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from .text import Grid, Noted, Text, blocks_of
+from .text import Grid, LineNotes, Text, blocks_of
 
 _GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
 _OPTION = r"(?:\[[^]]*\])?"
@@ -105,7 +105,7 @@ def read_latex(text: Text) -> Text:
         numbers += [*range(len(rows) + 1, number), number]
         rows += [*[[""]] * (number - 1 - len(rows)), _joined(_cells(row, columns.siunitx), columns.joints)]
     places = replace(text.places, lines=numbers)
-    return Text(blocks_of(rows), places, digest=text.digest, noted=Noted(text.notes), grid=Grid())
+    return Text(blocks_of(rows), places, digest=text.digest, noted=LineNotes(text.notes), grid=Grid())
 
 
 def _rows(source: str) -> Iterator[tuple[int, str, _Columns]]:

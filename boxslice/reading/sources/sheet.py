@@ -11,7 +11,7 @@ from itertools import chain, islice, pairwise
 from typing import Any, NamedTuple
 
 from ...errors import InputError
-from .text import Block, Digest, Grid, Noted, Places, Text, block_of, column_letters, listed, quoted
+from .text import Block, Digest, Grid, LineNotes, Places, Text, block_of, column_letters, listed, quoted
 
 # Stands in the cell of a formula with no stored value. Like a spreadsheet's own errors, it is no number.
 UNCOMPUTED = "#UNCOMPUTED!"
@@ -96,9 +96,9 @@ class Sheet:
         grid = Grid(
             stored_numbers=frozenset(place for part in parts for place in part.stored),
             decimal="." if any(part.has_fraction for part in parts) else None,
-            spoiled=" ".join(note[0].upper() + note[1:] for note in errors),
+            error_cells_note=" ".join(note[0].upper() + note[1:] for note in errors),
         )
-        noted = Noted([*remarks, *errors, *self._percent_notes()])
+        noted = LineNotes([*remarks, *errors, *self._percent_notes()])
         blocks = [part.block for part in parts]
         return Text(blocks, Places(source, self.name, "sheet row"), digest=digest, noted=noted, grid=grid)
 

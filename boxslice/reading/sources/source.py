@@ -16,7 +16,7 @@ from .text import (
     MOST_EXPANSION,
     Block,
     Digest,
-    Noted,
+    LineNotes,
     Pace,
     Pipe,
     Places,
@@ -119,7 +119,7 @@ class Records:
         self._name, self._live = name, live
         self._lines = 0  # handed on so far
         self._open = b""  # lines that wait for a quote to close
-        self.noted = Noted()
+        self.noted = LineNotes()
 
     def blocks(self, chunks: Iterable[bytes]) -> Iterator[Block]:
         rest = b""

@@ -57,7 +57,7 @@ class Places:
 
 
 @dataclass
-class Noted:
+class LineNotes:
     """Reasons, each with the first few lines that it holds for, so that an endless stream does not fill memory."""
 
     remarks: list[str] = field(default_factory=list)  # about no line
@@ -71,7 +71,7 @@ class Noted:
             lines[MOST_NAMED:] = [number]
             self._counts[reason] = self._counts.get(reason, 0) + 1
 
-    def worded(self, places: Places) -> list[str]:
+    def sentences(self, places: Places) -> list[str]:
         by_line = [f"{places.several(lines, self._counts[reason])}: {reason}" for reason, lines in self._lines.items()]
         return self.remarks + by_line
 
@@ -242,7 +242,7 @@ class Grid(NamedTuple):
     delimiter: str = "\t"
     stored_numbers: frozenset[int] = frozenset()  # the columns that hold doubles, and not what was typed
     decimal: str | None = None  # the mark, if the stored numbers show one
-    spoiled: str = ""  # a sentence that names the cells without a value
+    error_cells_note: str = ""  # a sentence that names the cells without a value
 
 
 class Text:
@@ -254,12 +254,12 @@ class Text:
         places: Places,
         pace: Pace = "whole",
         digest: Digest | None = None,
-        noted: Noted | None = None,
+        noted: LineNotes | None = None,
         grid: Grid | None = None,
         pipe: Pipe | None = None,
     ) -> None:
         self.places, self.pace, self.digest, self.grid = places, pace, digest, grid
-        self.noted = noted or Noted()
+        self.noted = noted or LineNotes()
         self.interrupted = False  # Ctrl-C has ended it early. Whoever reads it stops after the lines that are held.
         self._pipe = pipe if pace == "stream" else None
         self._coming: Iterator[Block] | None = iter(blocks)
@@ -281,7 +281,7 @@ class Text:
 
     @property
     def notes(self) -> list[str]:
-        return self.noted.worded(self.places)
+        return self.noted.sentences(self.places)
 
     def read_more(self) -> bool:
         """Waits for one more block. False at the end."""
