@@ -34,12 +34,6 @@ _SIGNATURES = {
     b"BZh9": "is compressed with bzip2. Pipe the CSV in from bzcat.",
     b"\xfd7zXZ": "is compressed with xz. Pipe the CSV in from xzcat.",
 }
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 _CONTROL_BYTE = re.compile(rb"[\x01-\x08\x0e-\x1a\x1c-\x1f]")
 # One byte in ten of random data is a control byte. Text from a serial line may have a few.
 _BINARY_SHARE = 0.03
@@ -85,9 +79,13 @@ def _is_binary(start: bytes) -> bool:
 
 
 def _wide_encoding(start: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
-        if start.startswith(mark):
-            return encoding
+    """The name of the encoding, if the text is in UTF-16 or UTF-32."""
+    if b"\xfe" in start[:4]:  # in every wide byte order mark and never in UTF-8, which is spared the import
+        from bs4.dammit import EncodingDetector
+
+        if encoding := EncodingDetector.strip_byte_order_mark(start)[1]:
+            return encoding.removesuffix("le").removesuffix("be")  # the decoder reads the order from the mark
+    # Beautiful Soup does not know UTF-16 with no mark, in which every other byte of a table is zero.
     evens, odds = start[:400:2].count(0), start[1:400:2].count(0)
     if min(evens, odds) == 0 and max(evens, odds) > len(start[:400]) / 4:
         return "utf-16-le" if odds else "utf-16-be"
@@ -160,6 +158,7 @@ class Records:
             yield block
 
     def _in_utf8(self, lines: bytes) -> bytes:
+        """Recode the lines that are not UTF-8 from Windows-1252. A detector would name one encoding for them all."""
         try:
             lines.decode()
         except UnicodeDecodeError:

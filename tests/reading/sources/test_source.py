@@ -69,6 +69,12 @@ def test_only_the_lines_that_are_not_utf8_are_read_as_windows_1252():
     assert lines(text) == ["Länge", "20 °C"] and "--encoding" in text.notes[0]
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"])
+def test_a_byte_order_mark_names_the_encoding(encoding):
+    text = opened("\ufeffΔx,y\n−1,2\n".encode(encoding))
+    assert lines(text) == ["Δx,y", "−1,2"] and not text.notes
+
+
 def test_a_file_that_is_not_text_is_refused():
     with pytest.raises(InputError, match="binary"):
         opened(bytes(range(256)))
