@@ -4,16 +4,15 @@ from __future__ import annotations
 
 import codecs
 import contextlib
+import io
 import os
 import re
+import sys
 import textwrap
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import TextIO
-
-from rich import box
-from rich.cells import cell_len
 
 from ..reading.layout.shapes import is_text
 
@@ -149,24 +148,36 @@ class TerminalPage(Page):
             self._write([self._styled(f"    {self._plain(command)}", "cyan")])
 
     def _write_table(self, titles: Sequence[str], lines: Sequence[Sequence[str]], caption: str) -> None:
-        """No cell ever wraps, so rich's own layout, which takes a millisecond a row, has nothing to add."""
+        """Write a framed table. If it is wider than the terminal, write one cell a line, so that no number is cut."""
         titles, *lines = ([self._plain(cell) for cell in line] for line in (titles, *lines))
-        widths = [max(map(cell_len, column)) + 2 for column in zip(titles, *lines, strict=True)]
         self._write([])
-        if sum(widths) + len(widths) + 1 > self._width:
+        if framed := self._framed(titles, lines):
+            self._write(framed)
+        else:
             self._write_stacked(titles, lines)
-            return
-        frame = box.ROUNDED if self._plain("╭") == "╭" else box.ASCII2
 
-        def framed(cells: Sequence[str], style: str = "") -> str:
-            padded = (
-                f" {self._styled(cell, style)}{' ' * (width - 1 - cell_len(cell))}"
-                for cell, width in zip(cells, widths, strict=True)
-            )
-            return frame.mid_left + frame.mid_vertical.join(padded) + frame.mid_right
+    def _framed(self, titles: Sequence[str], lines: Sequence[Sequence[str]]) -> list[str] | None:
+        """The lines of the table as rich lays it out, or None if they are wider than the terminal."""
+        from rich import box
+        from rich.console import Console
+        from rich.segment import Segment
+        from rich.table import Table
+        from rich.text import Text
 
-        head = [frame.get_top(widths), framed(titles, "bold"), frame.get_row(widths, "head")]
-        self._write([*head, *map(framed, lines), frame.get_bottom(widths)])
+        # Rich reads no markup in a Text. One cell for a whole column is several times faster than one for each row.
+        table = Table(box=box.ROUNDED if self._plain("╭") == "╭" else box.ASCII2, header_style="bold")
+        for title in titles:
+            table.add_column(Text(title), no_wrap=True)
+        table.add_row(*(Text("\n".join(column)) for column in zip(*lines, strict=True)))
+        # Rich would shorten cells to fit its console, so that is given no limit.
+        console = Console(file=io.StringIO(), width=sys.maxsize, height=1, legacy_windows=False, force_jupyter=False)
+        rendered = console.render_lines(table, pad=False)
+        if Segment.get_line_length(rendered[0]) > self._width:
+            return None
+        return [
+            "".join(style.render(text) if style and self._is_styled else text for text, style, _ in line)
+            for line in rendered
+        ]
 
     def _write_stacked(self, titles: Sequence[str], lines: Sequence[Sequence[str]]) -> None:
         for first, *cells in lines:
