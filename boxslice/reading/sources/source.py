@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import codecs
+import io
 import os
 import re
-import zlib
 from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import IO, Any
@@ -26,7 +26,7 @@ from .text import (
     may_fall_silent,
 )
 
-GZIP_SIGNATURE = b"\x1f\x8b"
+_GZIP_SIGNATURE = b"\x1f\x8b"
 
 _SAVE_AS_CSV = 'Open it in its own program and choose File > Save As > "CSV UTF-8".'
 _SIGNATURES = {
@@ -51,27 +51,45 @@ def text_chunks(start: bytes, chunks: Iterator[bytes], name: str, encoding: str 
     return chunks
 
 
-def expanded(chunks: Iterable[bytes], name: str, size: int) -> Iterator[bytes]:
-    inflater, read, written = zlib.decompressobj(wbits=31), 0, 0
+def _gunzipped(chunks: Iterator[bytes], name: str, is_pipe: bool) -> Iterator[bytes]:
+    """The content of a gzip stream: in large chunks, or from a pipe as soon as it arrives."""
+    import gzip
+    import zlib
+
+    packed, pending, written = _GzipInput(chunks), bytearray(), 0
     try:
-        for chunk in chunks:
-            read += len(chunk)
-            while chunk:
-                if inflater.eof:
-                    inflater = zlib.decompressobj(wbits=31)
-                text = inflater.decompress(chunk, size)
-                written += len(text)
-                if written > max(FREE_EXPANSION, MOST_EXPANSION * read):
+        with gzip.GzipFile(fileobj=packed, mode="rb") as file:
+            while part := file.read1(CHUNK_BYTES):
+                pending += part
+                written += len(part)
+                if written > max(FREE_EXPANSION, MOST_EXPANSION * packed.received):
                     raise InputError(f"{name} expands to over {MOST_EXPANSION} times its size. Pipe it in from zcat.")
-                if text:
-                    yield text
-                chunk = inflater.unused_data.lstrip(b"\0") if inflater.eof else inflater.unconsumed_tail
-        yield inflater.flush()
-        if inflater.eof:
-            return
-    except zlib.error:
-        pass
-    raise InputError(f"{name} is a damaged or incomplete .gz file. Fetch or compress it again.")
+                if is_pipe or len(pending) >= CHUNK_BYTES:
+                    yield bytes(pending)
+                    pending.clear()
+    except (gzip.BadGzipFile, EOFError, zlib.error):
+        if pending:
+            yield bytes(pending)
+        raise InputError(f"{name} is a damaged or incomplete .gz file. Fetch or compress it again.") from None
+    yield bytes(pending)
+
+
+class _GzipInput(io.RawIOBase):
+    """Chunks as a file for `GzipFile`, with a count of their bytes. A read does not wait to fill its buffer."""
+
+    def __init__(self, chunks: Iterator[bytes]) -> None:
+        self._chunks, self._held, self.received = chunks, bytearray(), 0
+
+    def read(self, size: int = -1) -> bytes:
+        needed = size if size == len(_GZIP_SIGNATURE) else 1  # GzipFile asks only once for a signature
+        while len(self._held) < needed and (chunk := next(self._chunks, None)) is not None:
+            self._held += chunk
+            self.received += len(chunk)
+        # Given two gzip members in one read, GzipFile would wait for more input before it expands the second.
+        next_member = self._held.find(_GZIP_SIGNATURE, 1, size)
+        part = bytes(self._held[: next_member if next_member > 0 else size])
+        del self._held[: len(part)]
+        return part
 
 
 def _is_binary(start: bytes) -> bool:
@@ -207,8 +225,8 @@ def open_source(
     digest = Digest() if pace == "whole" else None
     raw = _RawChunks(source, name, pace)
     start, chunks = _peek(digest.tapped(iter(raw)) if digest else iter(raw))
-    if start.startswith(GZIP_SIGNATURE):
-        start, chunks = _peek(expanded(chunks, name, CHUNK_BYTES))
+    if start.startswith(_GZIP_SIGNATURE):
+        start, chunks = _peek(_gunzipped(chunks, name, raw.pipe is not None))
     if start.startswith(_WORKBOOK_SIGNATURES):
         from .workbook import read_workbook
 

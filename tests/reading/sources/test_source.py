@@ -1,7 +1,10 @@
 import gzip
 import hashlib
 import io
+import os
 import pickle
+import threading
+import zlib
 
 import pytest
 
@@ -73,6 +76,29 @@ def test_only_the_lines_that_are_not_utf8_are_read_as_windows_1252():
 def test_a_byte_order_mark_names_the_encoding(encoding):
     text = opened("\ufeffΔx,y\n−1,2\n".encode(encoding))
     assert lines(text) == ["Δx,y", "−1,2"] and not text.notes
+
+
+def flushed(content):
+    packer = zlib.compressobj(wbits=31)
+    return packer.compress(content) + packer.flush(zlib.Z_SYNC_FLUSH)
+
+
+@pytest.mark.parametrize("sent", [flushed(b"x,y\n1,2\n"), gzip.compress(b"x,y\n", mtime=0) + flushed(b"1,2\n")])
+def test_a_live_gzip_stream_gives_its_lines_while_the_pipe_is_open(sent):
+    ends = os.pipe()
+    with open(ends[0], "rb") as pipe, open(ends[1], "wb", buffering=0) as writer:
+        writer.write(sent)
+        timeout = threading.Timer(5, writer.close)
+        timeout.start()
+        text = open_source(pipe, "pipe", pace="live")
+        assert text.reach(2) and text.line(2) == "1,2" and not writer.closed
+        timeout.cancel()
+
+
+def test_gzip_members_may_be_padded_and_cut_anywhere():
+    for padding in range(12):
+        content = gzip.compress(b"x,y\n", mtime=0) + bytes(padding) + gzip.compress(b"1,2\n", mtime=0)
+        assert lines(opened(content + bytes(padding))) == ["x,y", "1,2"]
 
 
 def test_a_file_that_is_not_text_is_refused():
