@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
 from .text import Grid, LineNotes, Text, blocks_of
@@ -170,10 +171,15 @@ def _siunitx_number(written: str) -> str:
 
 
 def _symbol(command: re.Match[str]) -> str:
-    if command[1] in _SIUNITX:
-        return _SIUNITX[command[1]]
-    name = command[1].upper().replace("LAMBDA", "LAMDA")
-    try:
-        return unicodedata.lookup(f"GREEK {'CAPITAL' if command[1][0].isupper() else 'SMALL'} LETTER {name}")
-    except KeyError:
-        return command[0]
+    """The unit or Greek letter that a command stands for. Any other command stays as typed."""
+    return _SIUNITX.get(command[1]) or _greek_letters().get(command[1], command[0])
+
+
+@cache
+def _greek_letters() -> dict[str, str]:
+    """By their commands, in the form that a keyboard types: φ for ϕ. pylatexenc knows no units of siunitx."""
+    from pylatexenc.latex2text import get_default_latex_context_db  # type: ignore[import-untyped]
+
+    signs = {macro.macroname: macro.simplify_repl for macro in get_default_latex_context_db().iter_macro_specs()}
+    plain = {name: unicodedata.normalize("NFKC", sign) for name, sign in signs.items() if isinstance(sign, str)}
+    return {name: sign for name, sign in plain.items() if re.fullmatch("[Α-Ωα-ωϜϝ]", sign)}
