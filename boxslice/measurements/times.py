@@ -1,4 +1,8 @@
-"""Times as exact seconds: the forms of ISO 8601, and how the parts of any form add up."""
+"""Read and write times as exact seconds.
+
+`datetime` does the calendar. The forms of ISO 8601 are matched here, since `fromisoformat` keeps only six decimal
+places, and in Python 3.10 knows few forms.
+"""
 
 from __future__ import annotations
 
@@ -19,8 +23,8 @@ MIDNIGHT = "0:00:00"
 EPOCH = datetime(1970, 1, 1)
 DATE_PARTS = ("year", "short_year", "month", "month_name", "day", "ordinal", "week", "weekday")
 
-# A form is a regular expression with the groups that `count_days` and `count_seconds` know. It asks of a digit only
-# that it is one, so that cells which differ only in their digits split alike.
+# A form is a regular expression with the groups that `count_days` and `count_seconds` read. It never tests the value
+# of a digit, so cells that differ only in their digits match in the same way.
 FRACTION = r"(?:[.,](?P<fraction>\d{1,30}))?"
 ZONE = r"(?P<zone>Z|UTC|GMT|(?:UTC|GMT)?(?P<zone_sign>[-+−])(?P<zone_hour>\d\d)(?::?(?P<zone_minute>\d\d))?)"
 _ISO_CLOCK = rf"(?P<hour>\d\d)(?::?(?P<minute>\d\d)(?::?(?P<second>\d\d))?)?{FRACTION} ?{ZONE}?"
@@ -45,6 +49,8 @@ Whole = Any  # an integer, or an array of them
 
 
 class Instant(NamedTuple):
+    """A time as it was typed, with its exact value in seconds."""
+
     text: str
     seconds: Fraction  # since 1970 if it is dated, else since 0:00:00
     place: Fraction  # one unit of the last place typed
@@ -52,17 +58,18 @@ class Instant(NamedTuple):
     dated: bool = True
 
     def at(self, clock: Instant) -> Instant:
-        """This date, at that time of day."""
+        """Combine this date with a time of day."""
         if not self.dated or self.place != DAY or clock.dated:
             raise InputError(f'"{self.text}" and "{clock.text}" are not a date and its time of day. Correct them')
         return Instant(f"{self.text}T{clock.text}", self.seconds + clock.seconds, clock.place, clock.zoned)
 
     def in_iso(self) -> Instant:
-        """With a text that `parse_instant` reads, however it was typed."""
+        """The same instant, with its text in a form that `parse_instant` reads."""
         match = match_time(ISO_FORMS, self.text)
         if match and instant_of(match) == self:
             return self
-        return self._replace(text=time_after(self._replace(zoned=False), Fraction(0), places=30) + "Z" * self.zoned)
+        zone = "Z" if self.zoned else ""
+        return self._replace(text=time_after(self._replace(zoned=False), Fraction(0), places=30) + zone)
 
     def since(self, origin: Instant) -> Fraction:
         for what, differs in (("a date", self.dated != origin.dated), ("a time zone", self.zoned != origin.zoned)):
@@ -76,19 +83,19 @@ def match_time(forms: Iterable[str], text: str) -> re.Match[str] | None:
 
 
 def parse_instant(text: str) -> Instant:
-    """From any form of ISO 8601, or from h:mm:ss."""
+    """Read a time in any form of ISO 8601, or as h:mm:ss."""
     if (match := match_time(ISO_FORMS, text)) and (instant := instant_of(match)):
         return instant
     raise InputError(f'"{shorten(text)}" is not a valid time. Write it as 2024-02-28T23:59:00')
 
 
 def seconds_since(origin: str, text: str) -> Fraction | None:
-    """The x that a time stands for, or None if the text is no time."""
+    """The seconds from the origin to the time in `text`, or None if the text is not a time."""
     return parse_instant(text).since(parse_instant(origin)) if match_time(ISO_FORMS, text) else None
 
 
 def time_after(origin: Instant, seconds: Fraction, places: int = 9) -> str:
-    """The time at this x, in the origin's zone, to so many decimal places at most."""
+    """Write the time that is `seconds` after the origin, in the origin's zone, to at most `places` decimals."""
     match = match_time(ISO_FORMS, origin.text) if origin.zoned else None
     total = origin.seconds + seconds + (_zone_offset(match.groupdict(), lambda name: int(match[name])) if match else 0)
     size = total if origin.dated else abs(total)
@@ -97,11 +104,11 @@ def time_after(origin: Instant, seconds: Fraction, places: int = 9) -> str:
     tail += match["zone"] if match else ""
     if origin.dated:
         return (EPOCH + timedelta(seconds=whole)).isoformat() + tail
-    return f"{'-' * (total < 0)}{whole // 3600}:{whole // 60 % 60:02}:{whole % 60:02}{tail}"
+    return f"{'-' if total < 0 else ''}{whole // 3600}:{whole // 60 % 60:02}:{whole % 60:02}{tail}"
 
 
 def instant_of(match: re.Match[str]) -> Instant | None:
-    """None if the calendar or the clock has no such time."""
+    """The instant that a matched form states, or None if the calendar or the clock has no such time."""
     parts = match.groupdict()
     whole, valid = count_seconds(parts, lambda name: int(parts[name]))
     if not valid or (days := count_days(parts) if is_dated(parts) else 0) is None:
@@ -113,6 +120,7 @@ def instant_of(match: re.Match[str]) -> Instant | None:
 
 
 def smallest_unit(parts: dict[str, Any]) -> int:
+    """The seconds in the smallest unit that these groups of a form state, fractions aside."""
     return next((unit for name, unit in _UNITS.items() if parts.get(name)), DAY)
 
 
@@ -123,7 +131,7 @@ def is_dated(parts: dict[str, Any]) -> bool:
 def count_seconds(parts: dict[str, Any], digits: Callable[[str], Whole]) -> tuple[Whole, Any]:
     """The whole seconds that a time adds to its date, if it has one, and whether the clock has such a time.
 
-    `parts` are the groups of a form, and `digits` gives the value of one: in one cell, or in all that split like it.
+    `parts` are the groups of a form. `digits` gives a group's value: an integer for one cell, or an array for many.
     """
 
     def number(name: str) -> Whole:
@@ -133,7 +141,7 @@ def count_seconds(parts: dict[str, Any], digits: Callable[[str], Whole]) -> tupl
     valid = (minute < 60) & (second < 60) & (number("zone_hour") < 24) & (number("zone_minute") < 60)
     if half := parts.get("half"):
         valid &= hour <= 12
-        hour = hour % 12 + 12 * (half[0] in "pP")
+        hour = hour % 12 + (12 if half[0] in "pP" else 0)
     clock = 3600 * hour + 60 * (minute + number("minutes")) + second + number("seconds")
     if is_dated(parts):
         valid &= (clock < DAY) | ((clock == DAY) & (number("fraction") == 0))
@@ -146,7 +154,7 @@ def _zone_offset(parts: dict[str, Any], digits: Callable[[str], Whole]) -> Whole
 
 
 def count_days(parts: dict[str, Any]) -> int | None:
-    """From 1970 to the date in these groups of a form. None if the calendar has no such date."""
+    """The days from 1970 to the date in these groups of a form, or None if the calendar has no such date."""
     year, short_year, month, name, day, ordinal, week, weekday = map(parts.get, DATE_PARTS)
     # Two digits stand for 1969 to 2068, and no year for 1900, as strptime has it.
     year = (int(short_year) + 31) % 100 + 1969 if short_year else int(year or 1900)
@@ -163,7 +171,7 @@ def count_days(parts: dict[str, Any]) -> int | None:
 
 
 def check_day_is_clear(origin: str, measured: Interval, asked: Interval) -> None:
-    """Rows that pass midnight count on past 24:00, so an earlier clock time may be meant for the next day."""
+    """Refuse a clock time before the first row if the rows pass midnight, since it could mean either day."""
     if not parse_instant(origin).dated and measured.hi >= DAY > measured.lo > asked.lo:
         raise InputError(
             "the fitted rows pass midnight, so a time before the first of them could be on either day. "

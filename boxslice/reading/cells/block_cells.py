@@ -1,4 +1,8 @@
-"""The regular lines of a block, column by column, as floats. No column is parsed twice."""
+"""Parse whole columns of a block into floats at once. A cell that is no plain number or time is left to the exact path.
+
+A float takes at most 8 roundings: digits add up exactly to 2^53, the last of at most 23 come in three steps of two
+roundings, and the power of ten adds two.
+"""
 
 from __future__ import annotations
 
@@ -29,23 +33,35 @@ from ..layout.bulk_cells import Bytes, CellBlock, CellSpans
 from ..layout.shapes import HALF, MONTH_NAME
 from .values import Notation, TimeFormat, TimePattern
 
-# A column of cells → floats, all at once. A cell that is not a plain numeral is left to the exact form.
-# A float takes at most 8 roundings: digits add up exactly to 2^53, the last of at most 23 come in three
-# steps of two roundings, and the power of ten adds two.
-
 _WIDEST = 32
 _MOST_DIGITS = 23
 _LARGEST_POWER = 150
 _POWERS = np.array([float(10**power) for power in range(_LARGEST_POWER + 1)])
 _ZERO, _MINUS, _PLUS, _E = b"0-+e"
+_NO_MARK = "\n"  # a decimal mark that no cell holds
+
+_LONGEST_TIME = 60
+_MOST_SHAPES = 200
+_MOST_TIME_DIGITS = 15
+_TWO_DIGITS = {"%m": "month", "%d": "day", "%H": "hour", "%I": "hour", "%M": "minute", "%S": "second"}
+_OTHER_DIRECTIVES = {
+    "%Y": r"(?P<year>\d{4})",
+    "%y": r"(?P<short_year>\d\d)",
+    "%f": r"(?P<fraction>\d+)",
+    "%b": MONTH_NAME,
+    "%p": HALF,
+    "%z": ZONE,
+}
 
 
 class Numbers(NamedTuple):
+    """A column of cells as floats, with a mask of the cells that could be parsed."""
+
     values: Floats  # less the origin, if there is one
     valid: Mask
     decimals: Indices  # the last place typed is 10^-this
-    short: Any  # so few digits that floats order these numbers exactly
-    powered: Any  # typed with a power of ten
+    short: Any  # where the digits are so few that floats order the numbers exactly
+    powered: Any  # where the cell was typed with a power of ten
 
     @property
     def grid(self) -> int:
@@ -53,14 +69,81 @@ class Numbers(NamedTuple):
         return int(10 ** int(self.decimals.max(initial=0, where=self.valid)))
 
     def at_most(self, other: Numbers) -> Mask:
-        """Where both are valid, and certainly in this order."""
+        """A mask of the rows where both numbers are valid, and this one is certainly at most the other."""
         apart = certainly_below(self.values, other.values, rounding(np.abs(self.values) + np.abs(other.values)))
         ordered: Mask = apart | (self.short & other.short & (self.values <= other.values))
         return self.valid & other.valid & ordered
 
 
+class StatedInBulk(NamedTuple):
+    numbers: Numbers
+    own_radii: Numbers | None = None  # if the valid cells are those that spell out a bar
+
+
+class BlockCells:
+    """Parses the columns of a block's regular lines on demand, each only once."""
+
+    def __init__(self, cells: CellBlock, notation: Notation) -> None:
+        self._cells = cells
+        # Until the decimal mark is known, a cell with either mark is left to the exact path.
+        self._mark = notation.decimal if notation.settled else _NO_MARK
+        self._parsed: dict[object, StatedInBulk] = {}
+        self._sizes: dict[tuple[int, str], tuple[Numbers, Mask]] = {}
+
+    @property
+    def regular(self) -> Mask:
+        return np.ones(len(self._cells.lines), bool)
+
+    def numbers(self, place: int, suffix: str, bar_sign: str, shift: int) -> StatedInBulk:
+        if (key := (place, suffix, bar_sign, shift)) not in self._parsed:
+            spans = _only_before(self._cells.column(place), f"){suffix}" if bar_sign.endswith("(") else suffix)
+            self._parsed[key] = (
+                self._with_bars(spans, bar_sign, shift)
+                if bar_sign
+                else StatedInBulk(_parse_numbers(spans, self._mark, shift))
+            )
+        return self._parsed[key]
+
+    def sizes(self, place: int, suffix: str) -> tuple[Numbers, Mask]:
+        """The cells of an error column, and which of them are percentages."""
+        if (key := (place, suffix)) not in self._sizes:
+            self._sizes[key] = self._parse_sizes(self._cells.column(place), suffix)
+        return self._sizes[key]
+
+    def _parse_sizes(self, spans: CellSpans, suffix: str) -> tuple[Numbers, Mask]:
+        if suffix:
+            return _parse_numbers(_only_before(spans, suffix), self._mark), ~self.regular
+        percent = _ends_with(spans, "%")
+        return _parse_numbers(spans._replace(ends=spans.ends - percent), self._mark), percent
+
+    def times(self, place: int, form: TimeFormat, clock: TimeFormat | None, origin: Instant) -> StatedInBulk:
+        if (key := (place, form, clock, origin)) not in self._parsed:
+            spans, shift = self._cells.column(place), math.floor(origin.seconds)
+            if clock is None:
+                times = parse_times(spans, form, shift, origin.zoned, origin.dated)
+            else:
+                dates = parse_times(spans, form, shift, zoned=False, dated=True)
+                since_midnight = -dates.values.astype(np.int64)
+                times = parse_times(self._cells.column(place + 1), clock, since_midnight, origin.zoned, False)
+                times = times._replace(valid=times.valid & dates.valid & (dates.decimals < 0))
+            self._parsed[key] = StatedInBulk(times)
+        return self._parsed[key]
+
+    def _with_bars(self, spans: CellSpans, sign: str, shift: int) -> StatedInBulk:
+        before, after = _parted(spans, sign)
+        centre, radius = _parse_numbers(before, self._mark, shift), _parse_numbers(after, self._mark)
+        valid = centre.valid & radius.valid & (radius.values >= 0)
+        if sign.endswith("("):
+            valid &= _only_digits(after) & ~centre.powered
+            values = radius.values / powers_of_ten(np.maximum(centre.decimals, 0))
+            radius = radius._replace(values=values, decimals=centre.decimals)
+        else:
+            valid &= centre.powered | ~radius.powered  # 2.0±0.1e-6 earns a warning
+        return StatedInBulk(centre._replace(valid=valid), radius)
+
+
 class _Numerals(NamedTuple):
-    """A sign, digits and a mark, aligned on the right. An array row holds one place of every cell."""
+    """Cells of a sign, digits and a mark, aligned on the right. Each array row holds one place of every cell."""
 
     digits: Bytes
     is_digit: Mask
@@ -71,7 +154,7 @@ class _Numerals(NamedTuple):
     valid: Mask
 
 
-def parse_numbers(spans: CellSpans, mark: str, origin: int = 0) -> Numbers:
+def _parse_numbers(spans: CellSpans, mark: str, origin: int = 0) -> Numbers:
     numerals = _numerals(spans, mark)
     if origin:
         return _less_origin(numerals, origin)
@@ -120,7 +203,7 @@ def _numerals(spans: CellSpans, mark: str) -> _Numerals:
 
 
 def _at_exponent(spans: CellSpans) -> tuple[CellSpans, CellSpans] | None:
-    """What stands before each cell's "e", and what after."""
+    """Split each cell at its "e" into mantissa and exponent. Return None if no cell has one."""
     characters, distances, inside = _window(spans)
     tail = ((((characters | 32) == _E) & inside).view(np.uint8) * (distances + 1)).max(axis=0)
     if not tail.any():
@@ -130,7 +213,7 @@ def _at_exponent(spans: CellSpans) -> tuple[CellSpans, CellSpans] | None:
 
 
 def _value(digits: Bytes, counted: Mask, dtype: type = np.float64) -> NDArray[Any]:
-    """Horner's rule, on pairs and then fours of places. A place that is not counted multiplies by one."""
+    """Add up the digits by Horner's rule, in pairs and then fours. Places that are not `counted` are passed over."""
     flags = counted.view(np.uint8)
     values, weights = digits * flags, flags * np.uint8(9) + np.uint8(1)
     values, weights = values[::2] * weights[1::2] + values[1::2], weights[::2] * weights[1::2]
@@ -144,7 +227,7 @@ def _value(digits: Bytes, counted: Mask, dtype: type = np.float64) -> NDArray[An
 
 
 def _less_origin(numerals: _Numerals, origin: int) -> Numbers:
-    """The whole part is shifted in integers, so that a 19-digit timestamp keeps its last digits."""
+    """Subtract the origin from the numerals. It is done in integers, so a 19-digit timestamp keeps its last digits."""
     digits, is_digit, count, decimals, _, negative, valid = numerals
     after_mark = np.arange(len(digits) - 1, -1, -1, dtype=np.uint8)[:, None] < decimals.astype(np.uint8)
     whole, scale = _value(digits, is_digit & ~after_mark, np.uint64), _POWERS.take(decimals)
@@ -154,23 +237,8 @@ def _less_origin(numerals: _Numerals, origin: int) -> Numbers:
     return Numbers(units / scale, valid, decimals, np.abs(units) < 1e15, np.False_)
 
 
-_LONGEST_TIME = 60
-_MOST_SHAPES = 200
-_MOST_TIME_DIGITS = 15
-_ZERO_DIGIT = ord("0")
-_TWO_DIGITS = {"%m": "month", "%d": "day", "%H": "hour", "%I": "hour", "%M": "minute", "%S": "second"}
-_OTHERS = {
-    "%Y": r"(?P<year>\d{4})",
-    "%y": r"(?P<short_year>\d\d)",
-    "%f": r"(?P<fraction>\d+)",
-    "%b": MONTH_NAME,
-    "%p": HALF,
-    "%z": ZONE,
-}
-
-
 def parse_times(spans: CellSpans, form: TimeFormat, origin: Whole, zoned: bool, dated: bool) -> Numbers:
-    """Seconds since the origin. Cells that differ only in their digits split alike, so one match serves them all."""
+    """Parse times as seconds since the origin. One match serves all the cells that differ only in their digits."""
     count, pattern = len(spans.starts), form.pattern
     values, valid, decimals = np.zeros(count), np.zeros(count, bool), np.zeros(count, np.intp)
     origins, forms = np.broadcast_to(origin, count), _forms_within(pattern) if pattern else form.forms
@@ -201,12 +269,12 @@ def parse_times(spans: CellSpans, form: TimeFormat, origin: Whole, zoned: bool, 
 
 
 def _forms_within(pattern: TimePattern) -> list[str]:
-    """A form for those cells of a pattern that can be split in one way only. All others are left to strptime.
+    """Turn a pattern into a form that matches only cells with one possible split. Others are left to strptime.
 
     A number either stands between signs, or has its full width, which strptime tries first.
     """
     pieces = re.findall("%.|.", pattern.directives)
-    if any(piece.isdigit() or (piece[0] == "%" and piece not in _TWO_DIGITS | _OTHERS) for piece in pieces):
+    if any(piece.isdigit() or (piece[0] == "%" and piece not in _TWO_DIGITS | _OTHER_DIRECTIVES) for piece in pieces):
         return []
     numbers, form = {*_TWO_DIGITS, "%Y", "%y", "%f", "%z"}, ""
     for before, piece, after in zip(["", *pieces], pieces, [*pieces[1:], ""], strict=False):
@@ -218,20 +286,20 @@ def _forms_within(pattern: TimePattern) -> list[str]:
             is_glued = before in numbers or after in numbers - {"%z"}
             form += rf"(?P<{_TWO_DIGITS[piece]}>\d\d{'' if is_glued else '?'})"
         else:
-            form += _OTHERS.get(piece) or re.escape(piece)
+            form += _OTHER_DIRECTIVES.get(piece) or re.escape(piece)
         if piece == "%S" and "%f" not in pieces and after in ("", " ", "Z", "%z", "%p"):
             form += FRACTION
     return [form]
 
 
 def _confirms(pattern: TimePattern, forms: Sequence[str], spans: CellSpans, rows: Indices) -> bool:
-    """Whether strptime takes cells of this shape, with their signs and their words, and splits them as a form does."""
+    """Whether strptime reads the first of these rows as the same time that the forms do."""
     text = spans.buffer[spans.starts[rows[0]] : spans.ends[rows[0]]].tobytes().decode() if len(rows) else ""
     return bool((match := match_time(forms, text)) and pattern.instant(text) == instant_of(match))
 
 
 def _days(parts: dict[str, Any], fields: dict[str, Any]) -> tuple[Whole, Mask]:
-    """Since 1970, and which of the dates exist. Rows share their dates, so the calendar is asked once for each."""
+    """The days since 1970, and a mask of the dates that exist. `datetime` is asked once for each distinct date."""
     names = [name for name in DATE_PARTS if name in fields]
     keys: Any = 0
     for name in names:
@@ -243,7 +311,7 @@ def _days(parts: dict[str, Any], fields: dict[str, Any]) -> tuple[Whole, Mask]:
 
 
 def _alike(spans: CellSpans) -> Iterator[tuple[Indices, str, Bytes]]:
-    """Sets of cells that differ only in their digits: their rows, the text of one, and the digits of all by place."""
+    """Group cells that differ only in their digits. Yield the rows, one text, and the digits of each group."""
     lengths = spans.ends - spans.starts
     for length in np.flatnonzero(np.bincount(np.minimum(lengths, _LONGEST_TIME))[:_LONGEST_TIME]).tolist():
         if not length:
@@ -252,7 +320,7 @@ def _alike(spans: CellSpans) -> Iterator[tuple[Indices, str, Bytes]]:
         characters = np.ascontiguousarray(
             CellSpans(spans.buffer, spans.starts[rows], spans.ends[rows]).characters(length).T
         )
-        digits = characters - _ZERO_DIGIT
+        digits = characters - _ZERO
         shapes = characters - digits * (digits < 10)
         for _ in range(_MOST_SHAPES):
             same = (shapes == shapes[:, :1]).all(axis=0)
@@ -271,74 +339,6 @@ def _field(digits: Bytes) -> Any:
     return value
 
 
-_NO_MARK = "\n"
-
-
-class StatedInBulk(NamedTuple):
-    numbers: Numbers
-    own_radii: Numbers | None = None  # if the valid cells are those that spell out a bar
-
-
-class BlockCells:
-    def __init__(self, cells: CellBlock, notation: Notation) -> None:
-        self._cells = cells
-        # While the decimal mark is open, a cell with either mark is left to the exact form.
-        self._mark = notation.decimal if notation.settled else _NO_MARK
-        self._parsed: dict[object, StatedInBulk] = {}
-        self._sizes: dict[tuple[int, str], tuple[Numbers, Mask]] = {}
-
-    @property
-    def regular(self) -> Mask:
-        return np.ones(len(self._cells.lines), bool)
-
-    def numbers(self, place: int, suffix: str, bar_sign: str, shift: int) -> StatedInBulk:
-        if (key := (place, suffix, bar_sign, shift)) not in self._parsed:
-            spans = _only_before(self._cells.column(place), ")" * bar_sign.endswith("(") + suffix)
-            self._parsed[key] = (
-                self._with_bars(spans, bar_sign, shift)
-                if bar_sign
-                else StatedInBulk(parse_numbers(spans, self._mark, shift))
-            )
-        return self._parsed[key]
-
-    def sizes(self, place: int, suffix: str) -> tuple[Numbers, Mask]:
-        """The cells of an error column, and which of them are percentages."""
-        if (key := (place, suffix)) not in self._sizes:
-            self._sizes[key] = self._parse_sizes(self._cells.column(place), suffix)
-        return self._sizes[key]
-
-    def _parse_sizes(self, spans: CellSpans, suffix: str) -> tuple[Numbers, Mask]:
-        if suffix:
-            return parse_numbers(_only_before(spans, suffix), self._mark), ~self.regular
-        percent = _ends_with(spans, "%")
-        return parse_numbers(spans._replace(ends=spans.ends - percent), self._mark), percent
-
-    def times(self, place: int, form: TimeFormat, clock: TimeFormat | None, origin: Instant) -> StatedInBulk:
-        if (key := (place, form, clock, origin)) not in self._parsed:
-            spans, shift = self._cells.column(place), math.floor(origin.seconds)
-            if clock is None:
-                times = parse_times(spans, form, shift, origin.zoned, origin.dated)
-            else:
-                dates = parse_times(spans, form, shift, zoned=False, dated=True)
-                since_midnight = -dates.values.astype(np.int64)
-                times = parse_times(self._cells.column(place + 1), clock, since_midnight, origin.zoned, False)
-                times = times._replace(valid=times.valid & dates.valid & (dates.decimals < 0))
-            self._parsed[key] = StatedInBulk(times)
-        return self._parsed[key]
-
-    def _with_bars(self, spans: CellSpans, sign: str, shift: int) -> StatedInBulk:
-        before, after = _parted(spans, sign)
-        centre, radius = parse_numbers(before, self._mark, shift), parse_numbers(after, self._mark)
-        valid = centre.valid & radius.valid & (radius.values >= 0)
-        if sign.endswith("("):
-            valid &= _only_digits(after) & ~centre.powered
-            values = radius.values / powers_of_ten(np.maximum(centre.decimals, 0))
-            radius = radius._replace(values=values, decimals=centre.decimals)
-        else:
-            valid &= centre.powered | ~radius.powered  # 2.0±0.1e-6 earns a warning
-        return StatedInBulk(centre._replace(valid=valid), radius)
-
-
 def _ends_with(spans: CellSpans, text: str) -> Mask:
     wanted = text.encode()
     found: Mask = spans.ends - spans.starts >= len(wanted)
@@ -348,14 +348,14 @@ def _ends_with(spans: CellSpans, text: str) -> Mask:
 
 
 def _only_before(spans: CellSpans, suffix: str) -> CellSpans:
-    """A cell that lacks the suffix becomes empty, and so no number."""
+    """Cut the suffix off each cell. A cell that lacks it becomes empty, and so is not a number."""
     if not suffix:
         return spans
     return spans._replace(ends=np.where(_ends_with(spans, suffix), spans.ends - len(suffix.encode()), spans.starts))
 
 
 def _parted(spans: CellSpans, sign: str) -> tuple[CellSpans, CellSpans]:
-    """What stands before each cell's first sign, and what after. With no sign, nothing stands after."""
+    """Split each cell at the first `sign`. In a cell without it, the second part is empty."""
     buffer, wanted = spans.buffer, sign.encode()
     found = np.flatnonzero(buffer[: -len(wanted)] == wanted[0])
     for distance, byte in enumerate(wanted[1:], 1):
@@ -366,6 +366,6 @@ def _parted(spans: CellSpans, sign: str) -> tuple[CellSpans, CellSpans]:
 
 
 def _only_digits(spans: CellSpans) -> Mask:
-    digits = parse_numbers(spans, _NO_MARK)
+    digits = _parse_numbers(spans, _NO_MARK)
     whole: Mask = digits.valid & ~digits.powered & (spans.buffer.take(spans.starts) >= ord("0"))
     return whole

@@ -1,4 +1,4 @@
-"""One cell → an exact number or time, by the decimal mark and the form of times that its column shows."""
+"""Read one cell as an exact number or time, and find the decimal mark or form of times that its column uses."""
 
 from __future__ import annotations
 
@@ -34,10 +34,32 @@ from ..layout.shapes import (
     split_unit,
 )
 
+ELAPSED = "elapsed"  # as --time-format: h:mm:ss that never rolls over
+
 _MINUS_SIGNS = str.maketrans("−–", "--")
+_THOUSANDS_OR_NOT = re.compile(r"[-+−–]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_HUNDREDS = re.compile(r"[-+−–]?[1-9][0-9]{2}")
+_SIMPLE = re.compile(r"[-+]?[0-9]+(?:\.[0-9]+)?")
+_MARK = re.compile("[.,]")
+
+_SHORTHANDS = {"%F": "%Y-%m-%d", "%T": "%H:%M:%S", "%R": "%H:%M", "%D": "%m/%d/%y", "%e": "%d"}
+_LONGEST_TIME = 200
+_MOST_PLACES = 30
+# Stands for the digits of a fraction, in a cell and in its pattern alike.
+_HOLE = "\0"
+# Spellings that instruments write and strptime does not know: the directive, the spelling, and its replacement.
+_SPELLINGS = (
+    ("%p", r"(?<![a-z])([AP])\.M\.?", r"\1M"),
+    ("%b", rf"(?<![a-z])(?={MONTH_NAME}(?![a-z]))([a-z]{{3}})[a-z]+", r"\2"),
+    ("%z", r"(?:UTC|GMT)(?=[-+][0-9])", ""),
+    ("%z", r"UTC|GMT", "Z"),
+    ("%z", r"([-+][0-9]{2})$", r"\g<1>00"),
+)
 
 
 class Notation(NamedTuple):
+    """How a file writes its numbers, with the methods that read them."""
+
     decimal: str = "."
     grouping: bool = False  # whether the other mark may part thousands
     settled: bool = True  # False until some number has shown a mark
@@ -59,12 +81,12 @@ class Notation(NamedTuple):
         return Fraction(10) ** power
 
     def size(self, text: str) -> tuple[Fraction, bool]:
-        """A cell of an error column, and whether it is a percentage."""
+        """Read a cell of an error column. Return its number, and whether that is a percentage."""
         match = None if PLAIN.fullmatch(text) else re.fullmatch(SIZE, text)
         return (self.number(match["size"]), bool(match["percent"])) if match else (self.number(text), False)
 
     def own_bar(self, text: str) -> tuple[Bar, str] | None:
-        """The bar that a cell spells out, and the numeral that it is stated at."""
+        """Read a cell that holds its own bar, such as 2.8±0.1. Return the bar and the numeral of its value."""
         if (match := re.fullmatch(WITH_BAR, text)) is None:
             return None
         if match["limit"]:
@@ -87,12 +109,12 @@ class Notation(NamedTuple):
         return Bar.around(centre, checked_radius(radius * abs(centre) / 100 if match["percent"] else radius)), stated
 
     def own_share(self, text: str) -> Fraction:
-        """Of a cell such as 2.8±5%. Zero for any other."""
+        """The relative radius of a cell such as 2.8±5%, or zero for any other cell."""
         match = re.fullmatch(WITH_BAR, text) if text.endswith("%") else None
         return self.number(match["radius"]) / 100 if match else ZERO
 
     def ungrouped(self, text: str) -> str:
-        """A cell without marks between thousands, which a few rows alone might no longer show to be such."""
+        """Drop the marks between thousands from a cell, since in a few rows alone they could pass for decimals."""
         try:
             if is_standard(text) and not TIMESTAMP.fullmatch(text) and not text.startswith("["):
                 return re.sub(NUMERAL, lambda numeral: self.plain(numeral[0]).replace(".", self.decimal), text)
@@ -101,12 +123,12 @@ class Notation(NamedTuple):
         return text
 
     def plain(self, text: str) -> str:
-        """With a decimal point, and nothing between the thousands."""
+        """Rewrite a numeral with a decimal point, and with no marks between thousands."""
         if self.decimal == "." and PLAIN.fullmatch(text):
             return text
         other = "," if self.decimal == "." else "."
         cleaned = text.translate(_MINUS_SIGNS)
-        marks = SPACERS + other * self.grouping
+        marks = SPACERS + other if self.grouping else SPACERS
         if grouped := re.match(rf"[-+]?[1-9][0-9]{{0,2}}([{marks}])[0-9]{{3}}(?:\1[0-9]{{3}})*(?![0-9])", cleaned):
             cleaned = grouped[0].replace(grouped[1], "") + cleaned[grouped.end() :]
         if other not in cleaned and PLAIN.fullmatch(cleaned := cleaned.replace(self.decimal, ".")):
@@ -133,12 +155,6 @@ def bar_between(lo: End, hi: End) -> Bar:
     return Bar.between(lo, hi)
 
 
-_THOUSANDS_OR_NOT = re.compile(r"[-+−–]?[1-9][0-9]{0,2}[.,][0-9]{3}")
-_HUNDREDS = re.compile(r"[-+−–]?[1-9][0-9]{2}")
-_SIMPLE = re.compile(r"[-+]?[0-9]+(?:\.[0-9]+)?")
-_MARK = re.compile("[.,]")
-
-
 def given_notation(mark: str) -> Notation:
     if mark not in (".", ","):
         raise InputError(f'--decimal cannot be "{mark}". Give "." or ",".')
@@ -152,7 +168,10 @@ def shows_mark(cell: str) -> bool:
 def choose_notation(
     source: str, sample: Sequence[Sequence[str]], used: Collection[int], delimiter: str, late: bool = False
 ) -> tuple[Notation, list[str]]:
-    """With any warnings. The sample is by column. It is `late` if a long run of whole numbers came before any mark."""
+    """Choose the decimal mark from a sample of each column. Return the notation and any warnings.
+
+    `late` says that a long run of whole numbers came before the first mark.
+    """
     columns = [_all_numerals(sample[place]) for place in sorted(used)]
     if not any(_MARK.search("".join(column)) for column in columns):
         return Notation(settled=False), []
@@ -168,7 +187,7 @@ def choose_notation(
         for column in columns:
             if not (unclear := _unclear(column, ".")) or not any(map(str.isdigit, column)):
                 continue
-            # What writes 999 without decimals would not write 1.200 with them.
+            # A program that writes 999 without decimals would not write 1.200 with them.
             suspect = any(map(_HUNDREDS.fullmatch, column)) and "." not in elsewhere
             telling = suspect and delimiter != "," and (late or any(numeral.endswith("0") for numeral in unclear))
             if delimiter == ";" or telling:
@@ -196,7 +215,7 @@ def _either_mark(source: str, numeral: str, mark: str) -> str:
 
 
 def _votes(columns: Iterable[list[str]]) -> Counter[str]:
-    """The decimal mark that each numeral shows, if it leaves no doubt."""
+    """Count, for each decimal mark, the numerals that show it beyond doubt."""
     votes: Counter[str] = Counter()
     for numeral in (numeral for column in columns for numeral in column):
         if (marks := _MARK.findall(numeral)) and not _THOUSANDS_OR_NOT.fullmatch(numeral):
@@ -206,6 +225,7 @@ def _votes(columns: Iterable[list[str]]) -> Counter[str]:
 
 
 def _unclear(column: list[str], mark: str) -> list[str]:
+    """The numerals, such as 1,234, in which this mark may be decimal or may part thousands."""
     return [numeral for numeral in column if mark in numeral and _THOUSANDS_OR_NOT.fullmatch(numeral)]
 
 
@@ -224,23 +244,6 @@ def _numerals(cell: str) -> list[str]:
     return re.findall(NUMERAL, cell)
 
 
-ELAPSED = "elapsed"  # as --time-format: h:mm:ss that never rolls over
-
-_SHORTHANDS = {"%F": "%Y-%m-%d", "%T": "%H:%M:%S", "%R": "%H:%M", "%D": "%m/%d/%y", "%e": "%d"}
-_LONGEST_TIME = 200
-_MOST_PLACES = 30
-# Stands for the digits of a fraction, in a cell and in its pattern alike.
-_HOLE = "\0"
-# What instruments write for a directive, and strptime does not know.
-_SPELLINGS = (
-    ("%p", r"(?<![a-z])([AP])\.M\.?", r"\1M"),
-    ("%b", rf"(?<![a-z])(?={MONTH_NAME}(?![a-z]))([a-z]{{3}})[a-z]+", r"\2"),
-    ("%z", r"(?:UTC|GMT)(?=[-+][0-9])", ""),
-    ("%z", r"UTC|GMT", "Z"),
-    ("%z", r"([-+][0-9]{2})$", r"\g<1>00"),
-)
-
-
 class TimePattern(NamedTuple):
     """A value of --time-format. strptime reads every cell, and only a cell that it refuses is tried another way."""
 
@@ -252,7 +255,7 @@ class TimePattern(NamedTuple):
 
     @property
     def counts_on(self) -> bool:
-        """Whether it starts with hours or minutes that may pass the clock's range, as in 25:00."""
+        """Whether the pattern starts with hours or minutes that may pass the clock's range, as in 25:00."""
         return not self.dated and bool(re.match("%[HM][^%0-9]", self.directives))
 
     def instant(self, text: str) -> Instant | None:
@@ -267,7 +270,7 @@ class TimePattern(NamedTuple):
         return None
 
     def lacks_zeros(self, text: str) -> bool:
-        """Whether leading zeros would make it another time: under %H%M, strptime takes 130 for 13:00."""
+        """Whether leading zeros would make the cell another time: under %H%M, strptime takes 130 for 13:00."""
         if not re.search("%[dmyHIMS]%[dmyYHIMS]", self.directives) or not (read := self.instant(text)):
             return False
         starts = [run.start() for run in re.finditer("(?<![0-9.,])[0-9]{2,}", text)]
@@ -275,7 +278,7 @@ class TimePattern(NamedTuple):
         return any(other and other.seconds != read.seconds for other in padded)
 
     def _spellings(self, text: str) -> Iterator[tuple[str, int]]:
-        """The cell as typed, and then as strptime might know it, each with the seconds that it has lost."""
+        """Yield the cell as typed, then respelled for strptime, each with the seconds to add to the result."""
         yield text, 0
         spelled, more = text.replace("−", "-"), 0
         for directive, written, known in _SPELLINGS:
@@ -290,7 +293,7 @@ class TimePattern(NamedTuple):
             yield spelled, more
 
     def _with_fraction(self, text: str) -> tuple[datetime, str] | None:
-        """The time, and the digits of its fraction of a second, of which strptime alone would keep six."""
+        """Parse a time. Return it with all the digits of its fraction, of which strptime keeps only six."""
         if "%f" in self.directives:
             return self._around_fraction(text, self.directives)
         if moment := self._parsed(text, self.directives):
@@ -322,8 +325,10 @@ class TimePattern(NamedTuple):
 
 
 class TimeFormat(NamedTuple):
+    """How a column writes its times: in one of several forms, or in a pattern given by --time-format."""
+
     forms: tuple[str, ...] = ()
-    pattern: TimePattern | None = None  # in their place, if it was given
+    pattern: TimePattern | None = None  # if given, it replaces the forms
 
     def instant(self, text: str) -> Instant:
         if self.pattern:
@@ -347,7 +352,7 @@ class TimeFormat(NamedTuple):
 
 
 def told_from(cells: Sequence[str], unit: str, later: Iterable[str] = ()) -> TimeFormat:
-    """`later` are cells from further down, which are looked at only if the first leave a doubt."""
+    """Choose the format of a column's times from its first cells, and from the `later` ones if a doubt remains."""
     if any(match_time([EITHER_FIRST], cell) for cell in cells):
         return TimeFormat((_order_of_dates(cells, later), *CLEAR_FORMS))
     if not (short := [match for cell in cells if (match := match_time([MINUTES_FIRST], cell))]):
@@ -360,7 +365,7 @@ def told_from(cells: Sequence[str], unit: str, later: Iterable[str] = ()) -> Tim
 
 
 def given_as(pattern: str) -> TimeFormat:
-    """Where strptime would pass over a directive in silence, the pattern is completed or refused."""
+    """Build the format for a --time-format. Complete or refuse a pattern that strptime would partly ignore."""
     spelled = re.sub("%.", lambda directive: _SHORTHANDS.get(directive[0], directive[0]), pattern.replace("%-", "%"))
     letters = re.findall("%(.?)", spelled)
 

@@ -1,4 +1,4 @@
-"""A LaTeX table → rows of plain cells. Markup that is not known stays in its cell, and so is no number."""
+"""Read a LaTeX table as rows of plain cells. Unknown markup stays in its cell, which is then not a number."""
 
 from __future__ import annotations
 
@@ -33,6 +33,7 @@ _SIUNITX_NUMBER = re.compile(
     rf"(?P<value>[-+]?{_DECIMAL}(?:\([0-9.,]+\))?|[-+]?)(?:(?:\+-|\\pm|±)(?P<radius>{_DECIMAL}))?"
     r"(?:[eEdD](?P<power>[-+]?[0-9]+))?"
 )
+# pylatexenc does not know the units of siunitx.
 _SIUNITX = {
     "kilo": "k",
     "centi": "c",
@@ -87,16 +88,18 @@ _PLAIN = [
 class _Columns(NamedTuple):
     """What a table's \\begin says of its columns, by their places."""
 
-    joints: dict[int, str]  # those that a sign glues to the next, as in r@{.}l, with that sign
+    joints: dict[int, str]  # the sign that joins a column to the next, as in r@{.}l
     siunitx: set[int]  # the S columns, whose cells are read as in \num
 
 
 def is_latex(start: str) -> bool:
+    """Whether the first lines of a text hold a LaTeX table."""
     start = _COMMENT.sub("", start)
     return bool(_BEGIN.search(start)) or len(_LINE_OF_TABLE.findall(start)) >= 2
 
 
 def read_latex(text: Text) -> Text:
+    """Read the text to its end, and return the rows of its tables as lines of plain cells."""
     while text.read_more():
         pass
     numbers: list[int] = []
@@ -109,8 +112,16 @@ def read_latex(text: Text) -> Text:
     return Text(blocks_of(rows), places, digest=text.digest, noted=LineNotes(text.notes), grid=Grid())
 
 
+def plain_cell(cell: str) -> str:
+    """A cell's text, with the markup that is known turned into plain signs."""
+    cell = _QUANTITY.sub(lambda match: _siunitx_number(match[2]) + " " * (match[1] in ("SI", "qty")), cell)
+    for pattern, plain in _PLAIN if re.search(r"[\\$~]|--", cell) else ():
+        cell = pattern.sub(plain, cell)
+    return " ".join(re.sub("[{}]", "", _COMMAND.sub(_symbol, cell)).split())
+
+
 def _rows(source: str) -> Iterator[tuple[int, str, _Columns]]:
-    """Each row of each table, with its line and its table's columns. Rows with no \\begin around them are one table."""
+    """Yield each row with its line and its table's columns. With no \\begin, the whole source is one table."""
     tables = [(begin.end(), _columns(begin[0])) for begin in _BEGIN.finditer(source)]
     for start, columns in tables or [(0, _Columns({}, set()))]:
         end = _END.search(source, start)
@@ -151,16 +162,8 @@ def _cells(row: str, siunitx: Collection[int]) -> list[str]:
     return cells
 
 
-def plain_cell(cell: str) -> str:
-    """A cell's text, with the markup that is known turned into plain signs."""
-    cell = _QUANTITY.sub(lambda match: _siunitx_number(match[2]) + " " * (match[1] in ("SI", "qty")), cell)
-    for pattern, plain in _PLAIN if re.search(r"[\\$~]|--", cell) else ():
-        cell = pattern.sub(plain, cell)
-    return " ".join(re.sub("[{}]", "", _COMMAND.sub(_symbol, cell)).split())
-
-
 def _siunitx_number(written: str) -> str:
-    """To siunitx, spaces mean nothing and a power of ten serves the value and its bar: 2.0+-0.1e3 is (2.0±0.1)e3."""
+    """Rewrite a number of siunitx in plain signs. Its power of ten covers the bar: 2.0+-0.1e3 is (2.0 ± 0.1)e3."""
     match = _SIUNITX_NUMBER.fullmatch(re.sub(r"[\s{}]|\\,", "", written))
     if not match or not (match["value"].strip("+-") or (match["power"] and not match["radius"])):
         return written
@@ -177,7 +180,7 @@ def _symbol(command: re.Match[str]) -> str:
 
 @cache
 def _greek_letters() -> dict[str, str]:
-    """By their commands, in the form that a keyboard types: φ for ϕ. pylatexenc knows no units of siunitx."""
+    """The Greek letter for each command, as a keyboard types it: φ, not ϕ."""
     from pylatexenc.latex2text import get_default_latex_context_db  # type: ignore[import-untyped]
 
     signs = {macro.macroname: macro.simplify_repl for macro in get_default_latex_context_db().iter_macro_specs()}

@@ -1,4 +1,4 @@
-"""One sheet of a workbook → numbered lines, a line for each of its rows."""
+"""Write one sheet of a workbook as numbered lines, one for each row."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ UNCOMPUTED = "#UNCOMPUTED!"
 
 Cell = tuple[int, int]  # its row and column, from 0
 
-# The first rows often hold text. With them apart, most of a column is all numbers, which is quicker to write.
+# The first rows often hold text. They are written separately, since a column of only numbers is quicker to write.
 _FIRST_ROWS, _PART_ROWS = 200, 1 << 13
 _ROWS_SEARCHED = 3000
 _NUMERIC_TEXT = re.compile(r"\s*[-+−<>(\[]?\s*[.,]?[0-9]")
@@ -30,7 +30,7 @@ _MINUTES = re.compile(r"(?<=h)\W*m+|m+(?=\W*s)|\[m+")
 _BUILT_IN_FORMATS = {9: "0%", 10: "0.00%", **dict.fromkeys([18, 19, 20, 21, 45, 46, 47], "h:mm:ss")}
 # A cell that shows only the clock may still hold a date, which is a count of days since 1900.
 _LONGEST_ELAPSED_DAYS = 10_000
-# No quoted cell holds this, so it can show which ".0" ends a number.
+# Marks the end of each number, so that a final ".0" can be dropped. No quoted cell holds this character.
 _END_OF_NUMBER = "\r"
 
 
@@ -45,6 +45,8 @@ class Survey:
 
 
 class NumberFormat(NamedTuple):
+    """What a cell's number format says about the meaning of its value."""
+
     is_percent: bool = False
     is_clock: bool = False  # it shows hours, minutes or seconds, perhaps after days, and no month or year
     is_elapsed: bool = False  # as in [h]:mm
@@ -64,7 +66,7 @@ class NumberFormat(NamedTuple):
 
 
 def with_superscripts(runs: Iterable[tuple[str, bool]]) -> str:
-    """The text of a cell from its runs, each raised or not, so that 10² is not 102. The name R2 stays plain."""
+    """Join a cell's runs of text, keeping raised digits after a number raised: 10² is not 102, but R2 stays R2."""
     whole = ""
     for text, is_raised in runs:
         whole += text.translate(_SUPERSCRIPTS) if is_raised and re.search("[0-9⁺⁻][)]?$", whole) else text
@@ -79,7 +81,7 @@ class Sheet:
 
     @property
     def rank(self) -> int:
-        """3 with two rows of two numbers, which is a table; 2 with one such row; 1 with any number; else 0."""
+        """How like a table the sheet is: 3 with two rows of two numbers, 2 with one, 1 with any number, else 0."""
         has_number, full_rows = False, 0
         for row in islice(filter(any, self._rows), _ROWS_SEARCHED):
             count = sum(map(_is_numeric, row))
@@ -113,7 +115,7 @@ class Sheet:
             self._rows[number][column] = value
 
     def _fill_down(self) -> None:
-        """A cell that is merged down over rows of numbers holds for each of them."""
+        """Copy the value of a cell that is merged down over rows of numbers into each of those rows."""
         for (top, left), (bottom, right) in self._survey.merged:
             rows = self._rows[top : bottom + 1]
             if left == right and all(left < len(row) and any(map(_is_numeric, row)) for row in rows):
@@ -161,7 +163,7 @@ class _Written(NamedTuple):
 
 
 def _written(rows: Sequence[Sequence[Any]], has_clock: Callable[[int], bool]) -> _Written:
-    """A number becomes the shortest decimal that gives its double, a date ISO 8601, and a time h:mm:ss."""
+    """Write rows as a block: a number as its shortest decimal, a date in ISO 8601, and a time as h:mm:ss."""
     cells, width = list(chain.from_iterable(rows)), len(rows[0])
     stored, has_fraction, forms = set(), False, []
     for place in range(width):
@@ -183,7 +185,7 @@ def _written(rows: Sequence[Sequence[Any]], has_clock: Callable[[int], bool]) ->
 
 
 def _text(value: Any, with_clock: bool) -> str:
-    """`with_clock` gives a date its midnight, so that its column is written in one form."""
+    """Write one cell. `with_clock` adds midnight to a date, to match the other cells of its column."""
     if isinstance(value, float):
         return repr(value).removesuffix(".0")
     if isinstance(value, bool):

@@ -1,4 +1,4 @@
-"""Stage 1: a path or a stream → numbered lines, whatever the form of the file."""
+"""Open a path or a stream as numbered lines of UTF-8, whatever its compression, encoding or form."""
 
 from __future__ import annotations
 
@@ -26,10 +26,17 @@ from .text import (
     may_fall_silent,
 )
 
-_GZIP_SIGNATURE = b"\x1f\x8b"
+Source = str | os.PathLike[str] | IO[bytes] | IO[str]
 
+STANDARD_INPUT = "<stdin>"
+CHUNK_BYTES = 1 << 19
+_LONGEST_LINE = 1_000_000
+
+_GZIP_SIGNATURE = b"\x1f\x8b"
+_WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_SIGNATURE_BYTES = 4
 _SAVE_AS_CSV = 'Open it in its own program and choose File > Save As > "CSV UTF-8".'
-_SIGNATURES = {
+_REFUSED_SIGNATURES = {
     b"%PDF": "is a PDF. Save the table as CSV.",
     b"BZh9": "is compressed with bzip2. Pipe the CSV in from bzcat.",
     b"\xfd7zXZ": "is compressed with xz. Pipe the CSV in from xzcat.",
@@ -37,18 +44,82 @@ _SIGNATURES = {
 _CONTROL_BYTE = re.compile(rb"[\x01-\x08\x0e-\x1a\x1c-\x1f]")
 # One byte in ten of random data is a control byte. Text from a serial line may have a few.
 _BINARY_SHARE = 0.03
+_NULS = re.compile(rb"\0+")
+_NUL_AT_EDGE = re.compile(rb'(?<![^\n,;\t|"])( *)\0|\0(?=[ \0]*[\n,;\t|"])')
+_NOT_UTF8 = "it is not UTF-8, so it is read as Windows-1252. If names look wrong, use --encoding."
 
 
-def text_chunks(start: bytes, chunks: Iterator[bytes], name: str, encoding: str | None) -> Iterator[bytes]:
-    """In UTF-8 if the encoding is given or wide; otherwise as they are. `start` is the first of the chunks."""
-    for signature, complaint in _SIGNATURES.items():
-        if start.startswith(signature):
-            raise InputError(f"{name} {complaint}")
-    if encoding := encoding or _wide_encoding(start):
-        return _recoded(chunks, name, encoding)
-    if _is_binary(start[:4096]):
-        raise InputError(f"{name} is a binary file, not text. {_SAVE_AS_CSV}")
-    return chunks
+def name_of(source: Source) -> str:
+    if isinstance(source, str | os.PathLike):
+        return os.fspath(source)
+    name = getattr(source, "name", None)
+    return name if isinstance(name, str) else "<stream>"
+
+
+def open_source(
+    source: Source, name: str, *, encoding: str | None = None, sheet: str | int | None = None, pace: Pace = "whole"
+) -> Text:
+    """Open a source as numbered lines. Its form is told by its content, never by its name."""
+    digest = Digest() if pace == "whole" else None
+    raw = _RawChunks(source, name, pace)
+    start, chunks = _peek(digest.tapped(iter(raw)) if digest else iter(raw))
+    if start.startswith(_GZIP_SIGNATURE):
+        start, chunks = _peek(_gunzipped(chunks, name, raw.pipe is not None))
+    if start.startswith(_WORKBOOK_SIGNATURES):
+        from .workbook import read_workbook
+
+        return read_workbook(chunks, name, sheet, digest)
+    if sheet is not None:
+        raise InputError(f"{name} is no workbook, and so has no sheets. Drop --sheet.")
+    records = _Records(name, live=pace == "live")
+    blocks = records.blocks(_text_chunks(start, chunks, name, encoding))
+    text = Text(blocks, Places(name), pace, digest, records.noted, pipe=raw.pipe)
+    first_lines = text.block_around(1)[1] if text.reach(1) else b""
+    if b"&" in first_lines and b"\\" in first_lines:
+        from .latex import is_latex, read_latex
+
+        if is_latex(first_lines.decode()):
+            return read_latex(text)
+    return text
+
+
+def _peek(chunks: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
+    """Return enough of the first bytes to hold a signature, and all the chunks, those bytes included."""
+    start = next(chunks, b"")
+    while len(start) < _SIGNATURE_BYTES and (more := next(chunks, None)) is not None:
+        start += more
+    return start, chain([start], chunks)
+
+
+class _RawChunks:
+    """The bytes of a source, in chunks. A stream of text is encoded as UTF-8."""
+
+    def __init__(self, source: Source, name: str, pace: Pace) -> None:
+        self._source, self._name, self._pace = source, name, pace
+        self.pipe: Pipe | None = None  # set by the first read, if the source is a pipe that is not read whole
+
+    def __iter__(self) -> Iterator[bytes]:
+        try:
+            if isinstance(self._source, str | os.PathLike):
+                with open(self._source, "rb") as file:
+                    yield from self._drained(file)
+            else:
+                yield from self._drained(self._source)
+        except OSError as error:
+            raise InputError(f"cannot read {self._name}: {error.strerror or error}. Check the path.") from None
+        except UnicodeError:
+            raise InputError(f"cannot decode {self._name}. Pass its path, or a binary stream.") from None
+
+    def _drained(self, file: IO[Any]) -> Iterator[bytes]:
+        self.pipe = Pipe(file) if self._pace != "whole" and may_fall_silent(file) else None
+        for chunk in self.pipe.arrivals(CHUNK_BYTES) if self.pipe else _full_chunks(file):
+            yield chunk.encode(errors="replace") if isinstance(chunk, str) else chunk
+
+
+def _full_chunks(file: IO[Any]) -> Iterator[Any]:
+    """Read large chunks. Each ends with a whole line if it can, so that it becomes a block without a copy."""
+    while chunk := file.read(CHUNK_BYTES):
+        yield chunk + file.readline(CHUNK_BYTES) if hasattr(file, "readline") else chunk
 
 
 def _gunzipped(chunks: Iterator[bytes], name: str, is_pipe: bool) -> Iterator[bytes]:
@@ -92,6 +163,18 @@ class _GzipInput(io.RawIOBase):
         return part
 
 
+def _text_chunks(start: bytes, chunks: Iterator[bytes], name: str, encoding: str | None) -> Iterator[bytes]:
+    """Refuse what is not text, and recode a given or wide encoding as UTF-8. `start` is the first chunk."""
+    for signature, complaint in _REFUSED_SIGNATURES.items():
+        if start.startswith(signature):
+            raise InputError(f"{name} {complaint}")
+    if encoding := encoding or _wide_encoding(start):
+        return _recoded(chunks, name, encoding)
+    if _is_binary(start[:4096]):
+        raise InputError(f"{name} is a binary file, not text. {_SAVE_AS_CSV}")
+    return chunks
+
+
 def _is_binary(start: bytes) -> bool:
     return b"\0" in start and len(_CONTROL_BYTE.findall(start)) > _BINARY_SHARE * (len(start) - start.count(0))
 
@@ -111,6 +194,7 @@ def _wide_encoding(start: bytes) -> str | None:
 
 
 def _recoded(chunks: Iterable[bytes], name: str, encoding: str) -> Iterator[bytes]:
+    """Recode chunks as UTF-8, each as soon as it arrives."""
     try:
         b"-".decode(encoding, "ignore")  # refuses the codecs that are not for text
         decoder = codecs.getincrementaldecoder(encoding)()
@@ -123,17 +207,12 @@ def _recoded(chunks: Iterable[bytes], name: str, encoding: str) -> Iterator[byte
         raise InputError(f"{name} is not valid {encoding}. Name its encoding with --encoding.") from None
 
 
-LONGEST_LINE = 1_000_000
+class _Records:
+    """Cuts chunks into blocks of whole lines in UTF-8. A quoted cell of several lines is joined into one line."""
 
-_NULS = re.compile(rb"\0+")
-_NUL_AT_EDGE = re.compile(rb'(?<![^\n,;\t|"])( *)\0|\0(?=[ \0]*[\n,;\t|"])')
-_NOT_UTF8 = "it is not UTF-8, so it is read as Windows-1252. If names look wrong, use --encoding."
-
-
-class Records:
     def __init__(self, name: str, live: bool) -> None:
         self._name, self._live = name, live
-        self._lines = 0  # handed on so far
+        self._lines = 0  # how many have been yielded
         self._open = b""  # lines that wait for a quote to close
         self.noted = LineNotes()
 
@@ -144,7 +223,7 @@ class Records:
                 chunk = _NULS.sub(b"\0", chunk)
                 rest = rest.removesuffix(b"\0") if chunk.startswith(b"\0") else rest
             first_break, end = chunk.find(b"\n"), chunk.rfind(b"\n") + 1
-            if len(rest) + (first_break if end else len(chunk)) > LONGEST_LINE:
+            if len(rest) + (first_break if end else len(chunk)) > _LONGEST_LINE:
                 raise InputError(
                     f"{self._name}, line {self._next_line} is longer than 1 MB. Save the table with one row a line."
                 )
@@ -164,7 +243,7 @@ class Records:
         if b"\0" in lines:
             lines = self._without_nuls(lines)
         if self._open or has_open_quote(lines):
-            lines, self._open, doubtful = join_quoted(self._open + lines, LONGEST_LINE, ended, self._live)
+            lines, self._open, doubtful = join_quoted(self._open + lines, _LONGEST_LINE, ended, self._live)
             for at in doubtful:
                 self.noted.add(
                     self._lines + at + 1,
@@ -187,7 +266,7 @@ class Records:
         return lines
 
     def _without_nuls(self, lines: bytes) -> bytes:
-        """Inside a cell they may stand for lost digits, so there they stay in sight and spoil the number."""
+        """Drop NUL bytes from the edges of cells. Inside a cell they may hide lost digits, so there they become ␀."""
         first = self._next_line
         for at, line in enumerate(lines.split(b"\n")):
             if b"\0" in line:
@@ -196,87 +275,8 @@ class Records:
 
 
 def _with_plain_breaks(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    """Turn CR and CRLF into LF, even where a chunk ends between the two."""
     after_return = False
     for chunk in filter(None, chunks):
         chunk, after_return = chunk.removeprefix(b"\n") if after_return else chunk, chunk.endswith(b"\r")
         yield chunk.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in chunk else chunk
-
-
-Source = str | os.PathLike[str] | IO[bytes] | IO[str]
-
-STANDARD_INPUT = "<stdin>"
-CHUNK_BYTES = 1 << 19
-
-_WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_SIGNATURE_BYTES = 4
-
-
-def name_of(source: Source) -> str:
-    if isinstance(source, str | os.PathLike):
-        return os.fspath(source)
-    name = getattr(source, "name", None)
-    return name if isinstance(name, str) else "<stream>"
-
-
-def open_source(
-    source: Source, name: str, *, encoding: str | None = None, sheet: str | int | None = None, pace: Pace = "whole"
-) -> Text:
-    """The form is told by the content, never by the name."""
-    digest = Digest() if pace == "whole" else None
-    raw = _RawChunks(source, name, pace)
-    start, chunks = _peek(digest.tapped(iter(raw)) if digest else iter(raw))
-    if start.startswith(_GZIP_SIGNATURE):
-        start, chunks = _peek(_gunzipped(chunks, name, raw.pipe is not None))
-    if start.startswith(_WORKBOOK_SIGNATURES):
-        from .workbook import read_workbook
-
-        return read_workbook(chunks, name, sheet, digest)
-    if sheet is not None:
-        raise InputError(f"{name} is no workbook, and so has no sheets. Drop --sheet.")
-    records = Records(name, live=pace == "live")
-    blocks = records.blocks(text_chunks(start, chunks, name, encoding))
-    text = Text(blocks, Places(name), pace, digest, records.noted, pipe=raw.pipe)
-    first_lines = text.block_around(1)[1] if text.reach(1) else b""
-    if b"&" in first_lines and b"\\" in first_lines:
-        from .latex import is_latex, read_latex
-
-        if is_latex(first_lines.decode()):
-            return read_latex(text)
-    return text
-
-
-def _peek(chunks: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
-    """Enough of the start to hold a signature, and all the chunks again."""
-    start = next(chunks, b"")
-    while len(start) < _SIGNATURE_BYTES and (more := next(chunks, None)) is not None:
-        start += more
-    return start, chain([start], chunks)
-
-
-class _RawChunks:
-    def __init__(self, source: Source, name: str, pace: Pace) -> None:
-        self._source, self._name, self._pace = source, name, pace
-        self.pipe: Pipe | None = None  # from the first chunk on, if the source is one and is not read whole
-
-    def __iter__(self) -> Iterator[bytes]:
-        try:
-            if isinstance(self._source, str | os.PathLike):
-                with open(self._source, "rb") as file:
-                    yield from self._drained(file)
-            else:
-                yield from self._drained(self._source)
-        except OSError as error:
-            raise InputError(f"cannot read {self._name}: {error.strerror or error}. Check the path.") from None
-        except UnicodeError:
-            raise InputError(f"cannot decode {self._name}. Pass its path, or a binary stream.") from None
-
-    def _drained(self, file: IO[Any]) -> Iterator[bytes]:
-        self.pipe = Pipe(file) if self._pace != "whole" and may_fall_silent(file) else None
-        for chunk in self.pipe.arrivals(CHUNK_BYTES) if self.pipe else _full_chunks(file):
-            yield chunk.encode(errors="replace") if isinstance(chunk, str) else chunk
-
-
-def _full_chunks(file: IO[Any]) -> Iterator[Any]:
-    """Each ends with a line if it can, so that it serves as a block of text without a copy."""
-    while chunk := file.read(CHUNK_BYTES):
-        yield chunk + file.readline(CHUNK_BYTES) if hasattr(file, "readline") else chunk

@@ -1,4 +1,4 @@
-"""The bytes of a workbook → the lines of the sheet that is meant."""
+"""Open a workbook, choose its sheet, and return that sheet as numbered lines."""
 
 from __future__ import annotations
 
@@ -39,7 +39,7 @@ def _tabs(content: bytes, name: str) -> list[Tab]:
 
 
 def _named(tabs: Sequence[Tab], wanted: str | int, source: str) -> Sheet:
-    """A name comes before a number, since a sheet may be called "2"."""
+    """Load the sheet with this name, or else with this number. Names come first, since a sheet may be called "2"."""
     text = str(wanted).strip()
     by_name = [tab for tab in tabs if tab.name.strip().casefold() == text.casefold() and isinstance(wanted, str)]
     by_number = [tab for number, tab in enumerate(tabs, 1) if str(number) == text]
@@ -52,7 +52,7 @@ def _named(tabs: Sequence[Tab], wanted: str | int, source: str) -> Sheet:
 
 
 def _only_table(tabs: Sequence[Tab], source: str) -> tuple[Sheet, list[str]]:
-    """The sheet most like a table, and a note on any other that holds numbers. A hidden one gives way."""
+    """Load the sheet most like a table, with a note on others that hold numbers. A visible sheet wins a tie."""
     best: tuple[Tab, Sheet] | None = None
     ranks: dict[Tab, tuple[int, bool]] = {}
     for tab in tabs:
@@ -91,7 +91,7 @@ def _too_large(name: str, limit: int) -> InputError:
 
 @contextmanager
 def _refusing_damage(name: str) -> Iterator[None]:
-    """The readers of zip, XML and BIFF raise errors of every class on damaged bytes. A Rust panic is no Exception."""
+    """Report any error as a damaged workbook. The libraries raise every class, and a Rust panic is no Exception."""
     try:
         yield
     except (InputError, KeyboardInterrupt, SystemExit, MemoryError, ImportError):

@@ -17,7 +17,7 @@ _DAYS_OF_CALENDAR = 2_957_000  # beyond the year 9999, a cell in the format of a
 
 
 def xls_tabs(content: bytes, source: str) -> list[Tab]:
-    # An .xlsx with a password is wrapped as an .xls is.
+    # An .xlsx with a password is stored in the same container as an .xls.
     if "EncryptedPackage".encode("utf-16-le") in content:
         raise locked(source)
     try:
@@ -71,7 +71,7 @@ def _is_raised(book: Any, font: int) -> bool:
 
 
 def _has_computed_formula(stream: bytes) -> bool | None:
-    """None with no formula at all. A program that cannot compute stores an empty result for each, which xlrd hides."""
+    """Whether any formula has a stored result, which xlrd does not tell. None if there are no formulas."""
     offset, found = 0, None
     while offset + 4 <= len(stream):
         kind, size = struct.unpack_from("<HH", stream, offset)

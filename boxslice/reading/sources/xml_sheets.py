@@ -25,7 +25,7 @@ from .text import column_letters, column_place
 # python-calamine sets aside memory for every cell up to the farthest, empty or not.
 MOST_CELLS = 10_000_000
 
-# The pass takes twice as long as the values do, so a sheet with none of these signs is spared it.
+# The pass over the XML takes twice as long as reading the values, so it runs only if one of these patterns is found.
 _XLSX_SIGNS = [rb"<f[ >/]", rb":f[ >/]", rb"""t=["']e["']""", rb"superscript", rb"r='"]
 _FAR_CELL = rb'r="[A-Z](?:[A-Z]|[0-9]{6}(?:[0-9]|(?<=[K-Z]......)))'
 _ODS_SIGNS = [b"formula=", b"percentage", b"-repeated", b"text-position", b'"error"', b"time-value", b"rows-spanned"]
@@ -72,7 +72,7 @@ def xml_tabs(archive: zipfile.ZipFile, source: str) -> list[Tab]:
 
 
 def _packed(parts: Mapping[str, bytes]) -> io.BytesIO:
-    """A fresh archive, since python-calamine is stricter about zip than spreadsheets are, and heeds no stated size."""
+    """Zip the parts afresh. python-calamine refuses some archives that spreadsheets open, and limits no size."""
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
         for path, content in parts.items():
@@ -107,7 +107,7 @@ def _relations(read: Callable[[str], bytes], part: str) -> Iterator[tuple[str, s
 
 class _Xlsx:
     def __init__(self, read: Callable[[str], bytes], main_part: str, source: str) -> None:
-        """`parts` has the parts that python-calamine needs, under the names that it expects."""
+        """Collect in `parts` the files that python-calamine needs, under the names that it expects."""
         self._source, book = source, ElementTree.fromstring(read(main_part))
         self.parts = {path: read(path) for path in ("xl/styles.xml", "xl/sharedStrings.xml")}
         relations, paths = Element("Relationships"), {}
@@ -121,7 +121,7 @@ class _Xlsx:
         self.parts["_rels/.rels"] = read("_rels/.rels").replace(main_part.encode(), b"xl/workbook.xml")
         self.parts = {path: content for path, content in self.parts.items() if content}
         self._paths = {sheet.get("name"): paths.get(_attributes(sheet)["id"]) for sheet in book.iterfind(".//{*}sheet")}
-        # Programs that cannot compute ask for this, and some store 0 for every formula meanwhile.
+        # A program that cannot compute formulas sets fullCalcOnLoad, and may store 0 as each result.
         self._asks_to_compute = any(each.get("fullCalcOnLoad") in ("1", "true") for each in book.iterfind("{*}calcPr"))
         self._formats = self._special_formats()
         strings = self.parts.get("xl/sharedStrings.xml", b"")
@@ -164,7 +164,7 @@ class _Xlsx:
 
 
 def _filled_cells(content: bytes) -> Iterator[tuple[Cell, Element]]:
-    """A row or a cell that does not state its place follows the one before it."""
+    """Yield each cell that has content, with its place. A row or cell with no stated place follows the last."""
     row = -1
     for _, element in ElementTree.iterparse(io.BytesIO(content)):
         if _local(element.tag) == "row":
@@ -191,7 +191,7 @@ def _raised_text(item: Element) -> str | None:
 
 class _Ods:
     def __init__(self, read: Callable[[str], bytes], source: str) -> None:
-        """All sheets stand in one part and are loaded at once, so all are surveyed first."""
+        """Survey every sheet now, since python-calamine loads all the sheets of an .ods at once."""
         content = read("content.xml")
         self.parts = {
             "mimetype": b"application/vnd.oasis.opendocument.spreadsheet",

@@ -14,7 +14,7 @@ from samples import ends_of
 
 from boxslice import InputError, ReadingWarning, read_csv
 from boxslice.reading.layout.table import find_table
-from boxslice.reading.options import LayoutOptions
+from boxslice.reading.options import ReadOptions
 from boxslice.reading.sources import workbook
 from boxslice.reading.sources.source import open_source
 
@@ -30,7 +30,7 @@ def read(content, **options):
 
 
 def table(content):
-    return find_table(open_source(io.BytesIO(content), "book"), LayoutOptions())
+    return find_table(open_source(io.BytesIO(content), "book"), ReadOptions())
 
 
 def with_cell(row, column, value):
