@@ -8,7 +8,7 @@ import pytest
 
 from boxslice.cli.main import run
 from boxslice.measurements import rows
-from boxslice.reading import blocks as row_reader
+from boxslice.reading import blocks
 from boxslice.reading.sources import source
 from boxslice.solvers.line import screen
 
@@ -58,8 +58,8 @@ def force_large(monkeypatch):
         monkeypatch.setattr(rows, "CHUNK_ROWS", 16)
         monkeypatch.setattr(screen, "FEW_CORNERS", 1)
         monkeypatch.setattr(screen, "MANY_CORNERS", 3)
-        monkeypatch.setattr(row_reader, "BULK_BARS", 0)
-        monkeypatch.setattr(row_reader, "FEWEST_BULK_LINES", 0)
+        monkeypatch.setattr(blocks, "BULK_BARS", 0)
+        monkeypatch.setattr(blocks, "FEWEST_BULK_LINES", 0)
         monkeypatch.setattr(source, "CHUNK_BYTES", 200)
 
     return force

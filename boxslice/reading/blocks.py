@@ -13,7 +13,7 @@ from ..measurements.columns import Bar
 from ..measurements.times import DAY
 from .cells.bar_specs import BarSpec, RowCells, TimeField
 from .cells.values import Notation
-from .exact_rows import LineReader, MarkSettled, ReadRows, joined
+from .exact_rows import LineParser, MarkSettled, ParsedRows, joined
 from .job import Job
 from .layout.table import Table
 from .sources.text import MOST_NAMED, LineNotes
@@ -40,7 +40,7 @@ class Clock:
     def notes(self, table: Table) -> list[str]:
         return self._noted.sentences(table.text.places)
 
-    def watch(self, rows: ReadRows) -> None:
+    def watch(self, rows: ParsedRows) -> None:
         indices, times = _known(rows.times)
         rows.times = ()
         if not len(times):
@@ -107,9 +107,9 @@ FEWEST_BULK_LINES = 40
 _SET_APART = "read as data, though set apart by a blank line. If the table ends at that gap, say --rows {}."
 
 
-class RowReader:
+class BlockReader:
     def __init__(self, job: Job, notation: Notation, extras: Sequence[BarSpec] = ()) -> None:
-        self.job, self.lines = job, LineReader(job, notation, extras)
+        self.job, self.lines = job, LineParser(job, notation, extras)
         self.group_codes: dict[str, int] = {}
         self.count = 0
         time = job.plan.time
@@ -128,11 +128,11 @@ class RowReader:
             return [f"--rows or --exclude names row {selection.last_named}, but there are only {self.count}."]
         return []
 
-    def read_all(self, on_progress: Callable[[float], None] | None = None) -> ReadRows | None:
+    def read_all(self, on_progress: Callable[[float], None] | None = None) -> ParsedRows | None:
         """From a text that is held whole. None if no line is left for the rows."""
         table = self.job.table
 
-        def blocks() -> Iterator[ReadRows]:
+        def blocks() -> Iterator[ParsedRows]:
             for block in self:
                 yield block
                 if on_progress:
@@ -143,7 +143,7 @@ class RowReader:
             self._note_rows_set_apart(rows)
         return rows
 
-    def _note_rows_set_apart(self, rows: ReadRows) -> None:
+    def _note_rows_set_apart(self, rows: ParsedRows) -> None:
         """Blank lines are usual between groups, but else what follows the last one may be no data."""
         selection, table = self.job.selection, self.job.table
         if self.job.plan.by is not None or not (count := min(self.count, selection.stop)):
@@ -154,14 +154,14 @@ class RowReader:
             for line in lines:
                 table.text.noted.add(line, _SET_APART.format(above))
 
-    def __iter__(self) -> Iterator[ReadRows]:
+    def __iter__(self) -> Iterator[ParsedRows]:
         for lines in self.job.table.blocks():
             yield self._read(lines)
             if self.count >= self.job.selection.stop:
                 return
 
     @with_own_error_state
-    def _read(self, lines: range) -> ReadRows:
+    def _read(self, lines: range) -> ParsedRows:
         try:
             rows = self._read_once(lines)
         except MarkSettled:
@@ -171,8 +171,8 @@ class RowReader:
             self.clock.watch(rows)
         return rows
 
-    def _read_once(self, lines: range) -> ReadRows:
-        rows = ReadRows(lines, range(self.count, self.count), [[] for _ in self.job.plan.series])
+    def _read_once(self, lines: range) -> ParsedRows:
+        rows = ParsedRows(lines, range(self.count, self.count), [[] for _ in self.job.plan.series])
         bars = (self.count + len(lines)) * max(len(self.lines.specs), 2)
         if bars < BULK_BARS or len(lines) < FEWEST_BULK_LINES:
             self._read_exactly(rows)
@@ -182,7 +182,7 @@ class RowReader:
         read_in_bulk(rows, self.job, self.lines, self.group_codes, self._timed)
         return rows
 
-    def _read_exactly(self, rows: ReadRows) -> None:
+    def _read_exactly(self, rows: ParsedRows) -> None:
         read, by, position = [], self.job.plan.by, self.count
         for number in rows.lines:
             if position >= self.job.selection.stop:
@@ -207,11 +207,15 @@ _NEEDS_QUOTES = frozenset(',"\r\n')
 
 
 class TableText:
-    def __init__(self, job: Job, notation: Notation, rows: ReadRows) -> None:
-        self._table, self._labels, self.options = job.table, job.plan.labels, job.options
+    def __init__(self, job: Job, notation: Notation, rows: ParsedRows) -> None:
+        self._table, self._labels, self._options = job.table, job.plan.labels, job.options
         self._notation, self._rows = notation, rows
         self.header = job.table.layout.header if job.table.layout.named else []
         self._kept: dict[int, RowCells] = {}
+
+    @property
+    def options(self) -> dict[str, object]:
+        return self._options.given()
 
     def where(self, position: int, place: int | None = None) -> str:
         return self._table.where(self._rows.line_of(position), place)

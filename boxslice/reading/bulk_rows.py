@@ -8,13 +8,13 @@ from ..arithmetic.floats import Indices, Mask
 from .cells.bar_specs import BarSpec
 from .cells.block_cells import BlockCells
 from .cells.float_columns import block_floats
-from .exact_rows import LineReader, ReadLine, ReadRows
+from .exact_rows import LineParser, ParsedLine, ParsedRows
 from .job import Job
 from .layout.bulk_cells import PADDING, CellSpans
 
 
 def read_in_bulk(
-    rows: ReadRows, job: Job, reader: LineReader, group_codes: dict[str, int], timed: BarSpec | None
+    rows: ParsedRows, job: Job, reader: LineParser, group_codes: dict[str, int], timed: BarSpec | None
 ) -> None:
     """Fills in the rows of these lines."""
     block, by = reader.body.split(rows.lines), job.plan.by
@@ -26,7 +26,7 @@ def read_in_bulk(
         valid &= bars.valid
     codes = None if by is None else _codes(block.column(by), valid, group_codes)
 
-    first, moves, odd = rows.positions.start, None, dict[int, ReadLine]()
+    first, moves, odd = rows.positions.start, None, dict[int, ParsedLine]()
     if len(valid) == len(rows.lines) and valid.all():
         count = len(valid)
     else:
@@ -55,8 +55,8 @@ def read_in_bulk(
 
 
 def _read_odd_lines(
-    rows: ReadRows, reader: LineReader, regular: Indices, empty: Mask, stop: int
-) -> tuple[Mask, dict[int, ReadLine]]:
+    rows: ParsedRows, reader: LineParser, regular: Indices, empty: Mask, stop: int
+) -> tuple[Mask, dict[int, ParsedLine]]:
     """Which lines are rows, and the odd rows by their index among those."""
     is_row = ~empty
     is_odd = is_row.copy()

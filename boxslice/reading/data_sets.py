@@ -33,10 +33,10 @@ from ..measurements.columns import (
 from ..measurements.computed import FormulaColumn
 from ..measurements.rows import Measurements
 from ..measurements.times import DAY
-from .blocks import ExactBars, RowReader, TableText
+from .blocks import BlockReader, ExactBars, TableText
 from .cells.bar_specs import BarSpec, CellError, Datasheet, InColumn, Radius, ShareOf, SigmaOf, Stated
 from .cells.values import checked_radius
-from .exact_rows import ReadRows
+from .exact_rows import ParsedRows
 from .job import Job, make_job, open_table
 from .layout.table import Table
 from .options import ReadOptions
@@ -98,7 +98,7 @@ class PastMidnight(_Shifted):
 class Columns:
     """Each measured quantity is one object, however many formulas use it."""
 
-    def __init__(self, reader: RowReader, rows: ReadRows) -> None:
+    def __init__(self, reader: BlockReader, rows: ParsedRows) -> None:
         self.job, self._notation, self._rows = reader.job, reader.lines.notation, rows
         self._midnights = tuple(reader.clock.midnights) if reader.clock else ()
         self.text = TableText(self.job, self._notation, rows)
@@ -146,7 +146,7 @@ class Columns:
         if spec in self.merged:
             return self.merged[spec]
         if spec not in self._rows.bars:
-            again = RowReader(self.job, self._notation._replace(settled=True), [spec]).read_all()
+            again = BlockReader(self.job, self._notation._replace(settled=True), [spec]).read_all()
             assert again
             self._rows.bars[spec] = again.bars[spec]
         bars, first = self._rows.bars[spec], self._rows.positions.start
@@ -232,7 +232,7 @@ class _Trial(NamedTuple):
     stated: Stated
 
 
-def merge_trials(mean: Mean, columns: Columns, rows: ReadRows, present: Sequence[Positions]) -> Merged:
+def merge_trials(mean: Mean, columns: Columns, rows: ParsedRows, present: Sequence[Positions]) -> Merged:
     """`present` are the positions at which each column has a trial. It sets the mean among the columns."""
     plan, text = columns.job.plan, columns.text
     trials = [
@@ -343,7 +343,7 @@ def _column(label: Label, bars: dict[int, Bar], count: int) -> Column:
 
 
 class DataSets:
-    def __init__(self, reader: RowReader, rows: ReadRows) -> None:
+    def __init__(self, reader: BlockReader, rows: ParsedRows) -> None:
         self._reader, self._rows, self._job, self._plan = reader, rows, reader.job, reader.job.plan
         self._columns = Columns(reader, rows)
         self.text = self._columns.text
@@ -395,9 +395,9 @@ class DataSets:
         axes = {key: each for key, each in (("x", plan.x), ("y", axis)) if each}
         read = [columns.axis(each) for each in axes.values()]
         x, y = read[0], read[-1]
-        choice = plan.surroundings.choice
+        options = plan.context.options
         is_noisy = plan.has_noisy_variable or bool(axis and axis.is_noisy)
-        if axis and plan.x and choice.confidence and not is_noisy and not (choice.noise and axis.has_bars):
+        if axis and plan.x and options.noise_confidence and not is_noisy and not (options.noise and axis.has_bars):
             y, is_noisy = columns.with_scatter(axis), True
         if skipped := [position for position in skipped if position not in self._rows.damaged]:
             lacking = self._lacking(axis, skipped) or [column.label.name for column in read]
@@ -419,14 +419,14 @@ class DataSets:
             in_bulk=not self._rows.is_small,
             lacks_bars=bool(axis and not axis.has_bars and not is_noisy),
             bar_is_spread=bool(plan.mean and plan.mean.spread and not is_noisy),
-            confidence=choice.confidence if is_noisy else None,
+            confidence=options.noise_confidence if is_noisy else None,
         )
         try:
-            return self._job.narrowing.applied_to(data)
+            return self._job.narrowed(data)
         except DomainError:
             if self._job.table.text.pace != "live":
                 raise
-        return self._job.narrowing.applied_to(data.take(self._in_domain(data, range(len(data)))))
+        return self._job.narrowed(data.take(self._in_domain(data, range(len(data)))))
 
     def _lacking(self, y: Axis | None, skipped: Sequence[int]) -> list[str]:
         """Where a row needs more columns than x and y: those that have no value in some of these rows."""
@@ -438,7 +438,7 @@ class DataSets:
     def _in_domain(self, data: Measurements, indices: range) -> list[int]:
         """To a live stream, a row on which a formula has no value is one more unreadable line."""
         try:
-            self._job.narrowing.applied_to(data.take(indices))
+            self._job.narrowed(data.take(indices))
         except DomainError as error:
             if len(indices) > 1:
                 half = len(indices) // 2
@@ -479,7 +479,7 @@ def read(source: Source, options: ReadOptions, name: str | None = None) -> list[
 @with_own_error_state
 def _read_table(table: Table, options: ReadOptions) -> list[Measurements]:
     job = make_job(table, options)
-    reader = RowReader(job, job.notation)
+    reader = BlockReader(job, job.notation)
     if (rows := reader.read_all(options.on_progress)) is None:
         raise _no_rows(job)
     sets = DataSets(reader, rows)
@@ -527,6 +527,6 @@ def _warned(groups: list[Measurements]) -> list[Measurements]:
 
 
 def _no_rows(job: Job) -> InputError:
-    if job.narrowing.x_range is not None:
+    if job.x_range is not None:
         return InputError(f"{job.table.name} has no row with y whose x is in --x-range. Widen it, or leave it out.")
     return InputError(f"{job.table.name} has no row left with both x and y. Check the columns, and any choice of rows.")

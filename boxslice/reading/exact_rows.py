@@ -36,7 +36,7 @@ class MarkSettled(Exception):
     """A line has shown the decimal mark at last, so its block is to be read anew."""
 
 
-class ReadLine(NamedTuple):
+class ParsedLine(NamedTuple):
     cells: Sequence[str]
     bars: dict[BarSpec, Bar]
     lacking: Sequence[int] = ()  # the ys for which the row has no value
@@ -44,7 +44,7 @@ class ReadLine(NamedTuple):
     is_row: bool = True
 
 
-_NO_ROW = ReadLine((), {}, is_row=False)
+_NO_ROW = ParsedLine((), {}, is_row=False)
 
 
 class _Needs(NamedTuple):
@@ -60,7 +60,7 @@ class _Needs(NamedTuple):
         return any(spec.is_missing(cells) for spec in self.stating)
 
 
-class LineReader:
+class LineParser:
     def __init__(self, job: Job, notation: Notation, extras: Sequence[BarSpec] = ()) -> None:
         """`extras` are read too, from every row that some y has."""
         plan = job.plan
@@ -89,22 +89,24 @@ class LineReader:
     def notes(self) -> list[str]:
         return [*self.body.notes, *self._notes, *self._noted.sentences(self._table.text.places)]
 
-    def read(self, number: int, position: int) -> ReadLine:
+    def read(self, number: int, position: int) -> ParsedLine:
         """If the line is a row, it is the one at this position."""
         selected = self._job.selection.holds(position)
         try:
             if (cells := self.body.row_at(number, checked=selected)) is None:
-                return ReadLine([""], {}, range(len(self._ys) * selected)) if self._is_gap(number) else _NO_ROW
-            return self._row(number, cells) if selected else ReadLine(cells, {})
+                return (
+                    ParsedLine([""], {}, range(len(self._ys)) if selected else ()) if self._is_gap(number) else _NO_ROW
+                )
+            return self._row(number, cells) if selected else ParsedLine(cells, {})
         except InputError as error:
             if not self._is_live or isinstance(error, ChangedColumns):
                 if rows := self._job.selection.up_to(self.body.rows_above(number, position)):
                     error.args = (f"{error} If the table ends above this line, say --rows {rows}.",)
                 raise
             is_row = bool(re.search(r"(?<![^\W_])[0-9]", self._table.text.line(number)))
-            return ReadLine((), {}, range(len(self._ys)) if is_row else (), str(error), is_row)
+            return ParsedLine((), {}, range(len(self._ys)) if is_row else (), str(error), is_row)
 
-    def time_of(self, line: ReadLine, spec: BarSpec) -> float | None:
+    def time_of(self, line: ParsedLine, spec: BarSpec) -> float | None:
         """Rows that are left out pass midnight too."""
         with suppress(InputError, IndexError):
             bar = line.bars.get(spec) or spec.exact(RowCells(line.cells, self.notation))
@@ -117,12 +119,12 @@ class LineReader:
             return False
         return any(map(self._table.text.line, range(number + 1, self._table.stop)))
 
-    def _row(self, number: int, cells: Sequence[str]) -> ReadLine:
+    def _row(self, number: int, cells: Sequence[str]) -> ParsedLine:
         if self._shared.is_lacking(cells):
-            return ReadLine(cells, {}, range(len(self._ys)))
+            return ParsedLine(cells, {}, range(len(self._ys)))
         lacking = [index for index, needs in enumerate(self._ys) if needs.is_lacking(cells)]
         if len(lacking) == len(self._ys):
-            return ReadLine(cells, {}, lacking)
+            return ParsedLine(cells, {}, lacking)
         if not self.notation.settled and any(shows_mark(cells[place]) for place in self._number_places):
             self._settle_mark(number)
         if any(re.match(_POWER_ON_RADIUS_ALONE, cells[place]) for place in self._with_own_bars):
@@ -144,7 +146,7 @@ class LineReader:
                 else:
                     self.failed[index] = str(error)
         self._add_bars(number, row, self._extras, bars)
-        return ReadLine(cells, bars, lacking, complaint)
+        return ParsedLine(cells, bars, lacking, complaint)
 
     def _add_bars(self, number: int, row: RowCells, specs: Sequence[BarSpec], bars: dict[BarSpec, Bar]) -> None:
         for spec in specs:
@@ -169,7 +171,7 @@ class LineReader:
 
 
 @dataclass
-class ReadRows:
+class ParsedRows:
     """Small blocks hold lists and exact bars. Large ones hold arrays, and only floats."""
 
     lines: range
@@ -186,7 +188,7 @@ class ReadRows:
     def is_small(self) -> bool:
         return all(isinstance(bars, list) for bars in self.bars.values())
 
-    def note(self, line: ReadLine, position: int) -> None:
+    def note(self, line: ParsedLine, position: int) -> None:
         for index in line.lacking:
             self.skipped[index].append(position)
         if line.complaint:
@@ -217,13 +219,13 @@ class ReadRows:
         ]
 
 
-def joined(blocks: Iterable[ReadRows], most_rows: int) -> ReadRows | None:
+def joined(blocks: Iterable[ParsedRows], most_rows: int) -> ParsedRows | None:
     """None if there are no blocks."""
-    whole: ReadRows | None = None
+    whole: ParsedRows | None = None
     floats: dict[BarSpec, JoinedFloats] = {}
     groups = []
     for block in blocks:
-        whole = whole or ReadRows(block.lines, block.positions, [[] for _ in block.skipped])
+        whole = whole or ParsedRows(block.lines, block.positions, [[] for _ in block.skipped])
         whole.lines, whole.positions = range(whole.lines.start, block.lines.stop), range(block.positions.stop)
         for skipped, more in zip(whole.skipped, block.skipped, strict=True):
             skipped += more
@@ -252,5 +254,5 @@ def joined(blocks: Iterable[ReadRows], most_rows: int) -> ReadRows | None:
     return whole
 
 
-def _exact(rows: ReadRows, spec: BarSpec) -> list[Bar | None]:
+def _exact(rows: ParsedRows, spec: BarSpec) -> list[Bar | None]:
     return bars if isinstance(bars := rows.bars.get(spec), list) else []

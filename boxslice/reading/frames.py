@@ -138,7 +138,7 @@ def _numpy_cell(value: Any) -> str:
 def _duration(count: int, places: int) -> str:
     """So many units of this decimal place of a second, in the form of ISO 8601, which cannot be taken for a clock."""
     seconds, rest = divmod(abs(count), 10**places)
-    return f"{'-' * (count < 0)}PT{seconds}{f'.{rest:0{places}}'.rstrip('0').rstrip('.')}S"
+    return f"{'-' if count < 0 else ''}PT{seconds}{f'.{rest:0{places}}'.rstrip('0').rstrip('.')}S"
 
 
 def _decimal(value: Fraction) -> str:

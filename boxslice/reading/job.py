@@ -4,18 +4,17 @@ from __future__ import annotations
 
 import re
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain
-from typing import NamedTuple
 
 from ..arithmetic.intervals import Interval
-from ..arithmetic.values import Number, Value, exact_interval, exact_number
+from ..arithmetic.values import Value, exact_interval, exact_number
 from ..errors import InputError
 from ..formulas.formula import check_plus_minus
-from ..measurements.columns import DEFAULT_CONFIDENCE, Positions, exact_confidence
+from ..measurements.columns import Positions, exact_confidence
 from ..measurements.computed import check_domain
 from ..measurements.rows import FEW_ROWS, Measurements, with_x_in
 from ..measurements.times import Instant, seconds_since
@@ -23,7 +22,7 @@ from .cells.bar_specs import NumberField
 from .cells.values import ELAPSED, Notation, choose_notation, given_as, given_notation
 from .layout.shapes import is_time, tidy
 from .layout.table import Table, find_table
-from .options import AxisName, BarChoice, ColumnChoice, ColumnName, LayoutOptions, ReadOptions, Request, TimeChoice
+from .options import AxisName, ReadOptions
 from .roles.plan import Plan, make_plan, three_sigmas
 from .sources.source import Source, open_source
 from .sources.text import Pace
@@ -60,32 +59,6 @@ class Selection:
         import numpy as np
 
         return np.concatenate([np.arange(span.start, span.stop) for span in spans])
-
-
-class Narrowing(NamedTuple):
-    scale: Number | None
-    x_range: Interval | None
-
-    @classmethod
-    def of(cls, scale: Number | None, x_range: Value | None, origin: Instant | None) -> Narrowing:
-        """Where x is a time, so may the ends of its range be."""
-        if origin and isinstance(x_range, str):
-            for colon in re.finditer(":", x_range):
-                lo, hi = (seconds_since(origin.text, end) for end in (x_range[: colon.start()], x_range[colon.end() :]))
-                if lo is not None and hi is not None:
-                    return cls(scale, exact_interval((lo, hi)))
-        return cls(scale, None if x_range is None else exact_interval(x_range))
-
-    def applied_to(self, data: Measurements) -> Measurements:
-        """A formula must have a value on every row that is kept, after its bars are scaled."""
-        data = data if self.scale is None else data.scaled(self.scale)
-        if data.x.widened:
-            check_domain(data, data.x, finite=data.x is not data.y)
-        if self.x_range is not None and len(data):
-            data = with_x_in(data, self.x_range)
-        if data.y.widened and data.x is not data.y:
-            check_domain(data, data.y, finite=False)
-        return data
 
 
 def _ranges(option: str, given: str | Iterable[int]) -> list[range]:
@@ -130,17 +103,28 @@ class Job:
     plan: Plan
     notation: Notation
     selection: Selection
-    narrowing: Narrowing
-    options: Mapping[str, object]  # as given, to be saved with a fit
+    x_range: Interval | None
+    options: ReadOptions
     notes: tuple[str, ...]
+
+    def narrowed(self, data: Measurements) -> Measurements:
+        """Apply --scale and --x-range, and check that each formula has a value on every row that is kept."""
+        data = data if self.options.scale is None else data.scaled(self.options.scale)
+        if data.x.widened:
+            check_domain(data, data.x, finite=data.x is not data.y)
+        if self.x_range is not None and len(data):
+            data = with_x_in(data, self.x_range)
+        if data.y.widened and data.x is not data.y:
+            check_domain(data, data.y, finite=False)
+        return data
 
     def sigma_notes(self, rows: int) -> list[str]:
         """That 3σ is no bound, and how likely it is to hold for so many rows."""
         plan = self.plan
         names = [f'"{name}"' for name in dict.fromkeys(each.from_sigmas for each in plan.measured) if name]
-        if not names or plan.surroundings.choice.sigmas is not None:
+        if not names or self.options.sigmas is not None:
             return []
-        if plan.surroundings.choice.confidence is not None:
+        if plan.context.options.noise_confidence is not None:
             return [
                 f"{' and '.join(names)}: 3σ is taken as a hard limit. If it is noise, name it with --y-sd or --x-sd."
             ]
@@ -161,24 +145,20 @@ def open_table(
     default: str | None = None,
 ) -> Table:
     text = open_source(source, name, encoding=options.encoding, sheet=options.sheet, pace=pace)
-    layout = LayoutOptions(options.skip, options.delimiter, options.decimal, options.columns, options.transpose)
-    if only:
-        named = [each.lower() for each in _texts(options.x if only == "x" else options.y) or _texts(default)]
-        layout = layout._replace(
-            wanted={*named, *re.findall(r"[^\W\d]\w*", " ".join(named))},  # a formula's columns too
-            is_time=partial(_is_time, options.time_format) if only == "x" else None,
-        )
-    return find_table(text, layout)
+    if not only:
+        return find_table(text, options)
+    chosen = options.y_names if only == "y" else () if options.x is None else (str(options.x),)
+    names = [name.lower() for name in chosen or (() if default is None else (default,))]
+    wanted = {*names, *re.findall(r"[^\W\d]\w*", " ".join(names))}  # a formula's columns too
+    return find_table(text, options, wanted, partial(_is_time, options.time_format) if only == "x" else None)
 
 
 def make_job(table: Table, options: ReadOptions, only: AxisName | None = None, default: str | None = None) -> Job:
-    layout, selection, request = (
-        table.layout,
-        Selection(options.rows, options.exclude),
-        _request(options, only, default),
-    )
+    options = replace(options, on_progress=None)  # the data sets keep the job, and may be pickled
+    layout, selection = table.layout, Selection(options.rows, options.exclude)
+    _check_options(options)
     try:
-        plan = make_plan(table.name, layout, request, partial(_later_cells, table))
+        plan = make_plan(table.name, layout, options.for_axis(only), partial(_later_cells, table), only, default)
     except InputError as error:
         error.args = (f"{error}{table.hint()}",)
         raise
@@ -189,34 +169,27 @@ def make_job(table: Table, options: ReadOptions, only: AxisName | None = None, d
         notation = given_notation(options.decimal)
     else:
         notation, notes = choose_notation(table.name, layout.sample, _number_places(plan), layout.delimiter)
-    narrowing = Narrowing.of(options.scale, options.x_range, plan.time and plan.time[1].origin)
-    return Job(table, plan, notation, selection, narrowing, options.given(), (*plan.notes, *notes))
+    x_range = _exact_x_range(options.x_range, plan.time and plan.time[1].origin)
+    return Job(table, plan, notation, selection, x_range, options, (*plan.notes, *notes))
 
 
-def _request(options: ReadOptions, only: AxisName | None, default: str | None) -> Request:
-    limits, noise = (
-        {axis: str(text) for axis, text in zip("xy", pair, strict=True) if text is not None and only in (None, axis)}
-        for pair in ((options.x_err, options.y_err), (options.x_sd, options.y_sd))
-    )
-    confidence = DEFAULT_CONFIDENCE if noise else None
+def _check_options(options: ReadOptions) -> None:
     if options.confidence is not None:
-        confidence = exact_confidence(options.confidence)
+        exact_confidence(options.confidence)
     if options.sigmas is not None and exact_number(options.sigmas) <= 0:
         raise InputError("--sigmas must be above zero.")
     if options.model:
         check_plus_minus("--model", options.model)  # before ± is refused as a sign; `pose` gives the warning
-    columns = ColumnChoice(
-        x=None if only == "y" else _text(options.x),
-        ys=() if only == "x" else _texts(options.y),
-        by=_text(options.by),
-        trials=_texts(options.trials),
-        model=options.model,
-        only=only,
-        default=default,
-        named_by_option=bool(options.columns),
-    )
-    bars = BarChoice(limits, noise, confidence, _text(options.sigmas), options.scale is not None, options.bars_optional)
-    return Request(columns, bars, TimeChoice() if only == "y" else TimeChoice(options.x_origin, options.time_format))
+
+
+def _exact_x_range(x_range: Value | None, origin: Instant | None) -> Interval | None:
+    """--x-range as an interval. If x is a time, the ends may be times too, and count from its origin."""
+    if origin and isinstance(x_range, str):
+        for colon in re.finditer(":", x_range):
+            lo, hi = (seconds_since(origin.text, end) for end in (x_range[: colon.start()], x_range[colon.end() :]))
+            if lo is not None and hi is not None:
+                return exact_interval((lo, hi))
+    return None if x_range is None else exact_interval(x_range)
 
 
 def _is_time(pattern: str | None, text: str) -> bool:
@@ -225,15 +198,6 @@ def _is_time(pattern: str | None, text: str) -> bool:
             given_as(pattern).instant(tidy(text))
             return True
     return is_time(tidy(text))
-
-
-def _text(value: object) -> str | None:
-    return None if value is None else str(value)
-
-
-def _texts(names: ColumnName | Sequence[ColumnName] | None) -> tuple[str, ...]:
-    listed = [] if names is None else [names] if isinstance(names, str | int) else names
-    return tuple(dict.fromkeys(map(str, listed)))
 
 
 def _number_places(plan: Plan) -> set[int]:

@@ -1,15 +1,17 @@
-"""How to read a file. Each field but the last two is the command-line option of the same name."""
+"""How to read a file. Each field but `bars_optional` and `on_progress` is the command-line option of the same name."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
 from fractions import Fraction
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 from ..arithmetic.values import Number, Value
 from ..errors import InputError
+from ..measurements.columns import DEFAULT_CONFIDENCE, exact_confidence
 
+AxisName = Literal["x", "y"]
 ColumnName = str | int
 _ONE_VALUE = ("x", "x_err", "y_err", "x_sd", "y_sd", "by")
 
@@ -45,7 +47,7 @@ class ReadOptions:
 
     @classmethod
     def of(cls, options: Mapping[str, Any]) -> ReadOptions:
-        """From a caller's keyword arguments."""
+        """Make the options from a caller's keyword arguments, and refuse unknown ones."""
         known = [field.name for field in fields(cls)]
         for name, value in options.items():
             if name not in known:
@@ -58,6 +60,47 @@ class ReadOptions:
         for name in ("rows", "exclude"):
             if not isinstance(given := getattr(self, name), str | None):
                 object.__setattr__(self, name, list(given))  # an iterator could be read only once
+        for name in ("y", "trials", "columns"):
+            if isinstance(given := getattr(self, name), Iterable) and not isinstance(given, Sequence):
+                object.__setattr__(self, name, list(given))
+
+    @property
+    def y_names(self) -> tuple[str, ...]:
+        return _names(self.y)
+
+    @property
+    def trial_names(self) -> tuple[str, ...]:
+        return _names(self.trials)
+
+    @property
+    def limits(self) -> dict[str, str]:
+        """--x-err and --y-err, by axis."""
+        return _by_axis(self.x_err, self.y_err)
+
+    @property
+    def noise(self) -> dict[str, str]:
+        """--x-sd and --y-sd, by axis."""
+        return _by_axis(self.x_sd, self.y_sd)
+
+    @property
+    def noise_confidence(self) -> Fraction | None:
+        """The confidence that is given, or that --x-sd or --y-sd implies. None if all bars are hard limits."""
+        if self.confidence is not None:
+            return exact_confidence(self.confidence)
+        return DEFAULT_CONFIDENCE if self.noise else None
+
+    @property
+    def file_gives_noise(self) -> bool:
+        """Whether every bar in the file is a standard deviation, whatever its name."""
+        return self.confidence is not None and not self.noise
+
+    def for_axis(self, only: AxisName | None) -> ReadOptions:
+        """These options without those of the other axis, if `only` one is read."""
+        if only == "x":
+            return replace(self, y=None, y_err=None, y_sd=None)
+        if only == "y":
+            return replace(self, x=None, x_err=None, x_sd=None, x_origin=None, time_format=None)
+        return self
 
     def given(self) -> dict[str, object]:
         """The options that shape the rows and differ from their defaults, as JSON can hold them."""
@@ -72,50 +115,10 @@ def _plain(value: object) -> object:
     return [_plain(each) for each in value] if isinstance(value, Iterable) else str(value)
 
 
-class LayoutOptions(NamedTuple):
-    skip: int = 0
-    delimiter: str | None = None
-    decimal: str | None = None  # helps to tell whether a comma parts the cells
-    columns: str | Sequence[str] | None = None
-    transpose: bool = False
-    wanted: Collection[str] = ()  # in lower case: names that show a line to be the header, even over a single row
-    is_time: Callable[[str], bool] | None = None  # given if one column of times would do for a table
+def _names(given: ColumnName | Sequence[ColumnName] | None) -> tuple[str, ...]:
+    listed = [] if given is None else [given] if isinstance(given, str | int) else given
+    return tuple(dict.fromkeys(map(str, listed)))
 
 
-AxisName = Literal["x", "y"]
-
-
-class ColumnChoice(NamedTuple):
-    x: str | None = None
-    ys: tuple[str, ...] = ()
-    by: str | None = None
-    trials: tuple[str, ...] = ()
-    model: str | None = None
-    only: AxisName | None = None  # to read one axis alone
-    default: str | None = None  # for that axis, if the file has it
-    named_by_option: bool = False  # the names are those of --columns, so a column with none is not wanted
-
-
-class BarChoice(NamedTuple):
-    limits: Mapping[str, str]  # --x-err and --y-err, by axis
-    noise: Mapping[str, str]  # --x-sd and --y-sd, by axis
-    confidence: Fraction | None = None  # given or implied
-    sigmas: str | None = None
-    scaled: bool = False
-    optional: bool = False  # y may have no bar
-
-    @property
-    def file_gives_noise(self) -> bool:
-        """Whether every bar in the file is a standard deviation, whatever its name."""
-        return self.confidence is not None and not self.noise
-
-
-class TimeChoice(NamedTuple):
-    origin: str | None = None
-    format: str | None = None
-
-
-class Request(NamedTuple):
-    columns: ColumnChoice
-    bars: BarChoice
-    times: TimeChoice
+def _by_axis(x: Number | None, y: Number | None) -> dict[str, str]:
+    return {axis: str(value) for axis, value in (("x", x), ("y", y)) if value is not None}

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from ..arithmetic.error_state import with_own_error_state
 from ..errors import InputError
 from ..measurements.rows import Measurements
-from .blocks import RowReader, TableText
+from .blocks import BlockReader, TableText
 from .data_sets import DataSets
-from .exact_rows import ReadRows
+from .exact_rows import ParsedRows
 from .job import make_job, open_table
 from .options import AxisName, ReadOptions
 from .sources.source import Source, name_of
@@ -56,7 +56,7 @@ class Stream:
             raise InputError("--trials needs the whole table at once, so it cannot serve rows as they arrive.")
         table = open_table(source, name or name_of(source), options, "live" if live else "stream", only, default)
         job = make_job(table, options, only, default)
-        self._reader = RowReader(job, job.notation)
+        self._reader = BlockReader(job, job.notation)
         self._told: set[str] = set()
         self.name, self.plan = table.name, job.plan
         self.header = table.layout.header if table.layout.named else []
@@ -66,13 +66,13 @@ class Stream:
         reader = self._reader
         yield from map(self._block, reader)
         end = range(reader.count, reader.count)
-        text = TableText(reader.job, reader.lines.notation, ReadRows(range(0), end, []))
+        text = TableText(reader.job, reader.lines.notation, ParsedRows(range(0), end, []))
         yield RowBlock(end, [], text, self._new_notes(reader.closing_notes()), ())
         if reader.job.table.text.interrupted:
             raise KeyboardInterrupt
 
     @with_own_error_state
-    def _block(self, rows: ReadRows) -> RowBlock:
+    def _block(self, rows: ParsedRows) -> RowBlock:
         if failed := self._reader.lines.failed:
             raise InputError(next(iter(failed.values())))
         sets = DataSets(self._reader, rows)

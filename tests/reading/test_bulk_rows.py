@@ -11,7 +11,7 @@ from samples import PAPER
 
 from boxslice import InputError, read_groups
 from boxslice.arithmetic.intervals import ZERO
-from boxslice.reading.exact_rows import LineReader
+from boxslice.reading.exact_rows import LineParser
 
 
 def outcome(data, **options):
@@ -114,8 +114,8 @@ def test_each_form_of_cell_goes_in_bulk_and_agrees(form, options, force_large, m
     data = "\n".join([header, *map(row, range(1, count))]).encode()
     plain = outcome(data, **options)
     force_large()
-    odd_lines, read_line = [], LineReader.read
-    monkeypatch.setattr(LineReader, "read", lambda *given: odd_lines.append(given) or read_line(*given))
+    odd_lines, read_line = [], LineParser.read
+    monkeypatch.setattr(LineParser, "read", lambda *given: odd_lines.append(given) or read_line(*given))
     assert outcome(data, **options) == plain
     if not options:
         assert len(plain[0][1]) == count - 1 and (len(odd_lines) <= 1 or form == "spaced bars")

@@ -14,7 +14,7 @@ from boxslice import InputError, ReadingWarning, fit, read_groups
 from boxslice.measurements.columns import SigmaSize, Trials
 from boxslice.measurements.float_bars import FloatBars
 from boxslice.reading.data_sets import _shares
-from boxslice.reading.sources import source as decoding
+from boxslice.reading.sources import source
 
 
 def test_the_largest_share_is_rounded_up():
@@ -263,7 +263,7 @@ def test_bad_and_ambiguous_files_are_refused_with_the_cause(text, message):
 def test_the_limits_on_lines_and_expansion(monkeypatch):
     with pytest.raises(InputError, match="line 2 is longer than 1 MB"):
         read(b"x,y\n" + b"1" * 1_100_000)
-    monkeypatch.setattr(decoding, "FREE_EXPANSION", 1000)
+    monkeypatch.setattr(source, "FREE_EXPANSION", 1000)
     with pytest.raises(InputError, match="expands"):
         read(gzip.compress(b"1,2\n" * 100_000))
 

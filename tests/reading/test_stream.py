@@ -7,10 +7,8 @@ from reading.helpers import groups
 from reading.random_files import random_file
 
 from boxslice import InputError
-from boxslice.reading import blocks as row_reader
 from boxslice.reading.options import ReadOptions
 from boxslice.reading.sources import source
-from boxslice.reading.sources import text as pipes
 from boxslice.reading.stream import Stream
 
 
@@ -103,7 +101,7 @@ def test_rows_keep_their_place_and_their_cells_as_typed(text, lines):
 
 def test_memory_does_not_grow(monkeypatch):
     monkeypatch.setattr(source, "CHUNK_BYTES", 1 << 14)
-    monkeypatch.setattr(row_reader, "BULK_BARS", 0)
+    monkeypatch.setattr("boxslice.reading.blocks.BULK_BARS", 0)
 
     def peak(rows):
         blocks = stream_of("x,y\n" + "100000.5,200000.25\n" * rows, y_err=1)
@@ -147,7 +145,7 @@ class Trickle(io.BufferedReader):
 
 @pytest.fixture
 def impatient(monkeypatch):
-    monkeypatch.setattr(pipes, "_PATIENCE_SECONDS", 0)
+    monkeypatch.setattr("boxslice.reading.sources.text._PATIENCE_SECONDS", 0)
 
 
 @pytest.mark.parametrize("live", [False, True])

@@ -34,7 +34,7 @@ class RowShape(NamedTuple):
     first_row: Line
     first_number: int  # the place of the first column of numbers
     width: int
-    worded: frozenset[int]
+    time_or_unit: frozenset[int]
 
     def footer(self, text: Text) -> Footer:
         """None is known before the text has ended, and a live text has none."""
@@ -42,10 +42,10 @@ class RowShape(NamedTuple):
 
     def footer_above(self, text: Text, stop: int) -> Footer:
         """What the footer would be if the text ended before this line."""
-        below = self._worded_lines(text, stop)
+        below = self._text_lines(text, stop)
         if not (statistics := self._statistics(text, below[0].number if below else stop)):
             return Footer(below)
-        return Footer([*self._worded_lines(text, statistics[0].number), *statistics, *below], statistics)
+        return Footer([*self._text_lines(text, statistics[0].number), *statistics, *below], statistics)
 
     def set_apart(self, text: Text, stop: int) -> list[Line]:
         """The last lines before this one, if more blank lines stand above them than between other rows."""
@@ -61,10 +61,10 @@ class RowShape(NamedTuple):
         return (number for number, raw in lines if not is_blank(raw) and not is_comment(raw))
 
     def _line(self, text: Text, number: int) -> Line:
-        line = Line.of(self.splitter, number, text.line(number), self.worded)
+        line = Line.of(self.splitter, number, text.line(number), self.time_or_unit)
         return Line.of(self.splitter, number, line.text) if len(line.filled) < self.width else line  # a time is no row
 
-    def _worded_lines(self, text: Text, stop: int) -> list[Line]:
+    def _text_lines(self, text: Text, stop: int) -> list[Line]:
         """The footer as far as words show it: remarks, labelled sums, and notes that a blank line sets apart."""
         footer: list[Line] = []
         sure = 0  # how many of them: a line that might be a row counts only under a gap, a heading or a sum

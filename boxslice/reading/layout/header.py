@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from itertools import islice, pairwise, takewhile
 from typing import NamedTuple
 
 from ...arithmetic.values import shorten
 from ...errors import InputError
-from ..options import LayoutOptions
+from ..options import ReadOptions
 from ..sources.text import Text
 from .lines import (
     SPACES,
@@ -28,6 +28,8 @@ from .lines import (
     uncommented,
 )
 from .shapes import ERROR, HEADER_LABEL, SIGMA, UNITS, VALUE, is_missing, is_text
+
+TimeTest = Callable[[str], bool]
 
 BRACKETED = re.compile(r"\((.*)\)|\[(.*)\]")
 LAST_BRACKET = re.compile(r"(?<=\S) ?(?:\([^()]*\)|\[[^][]*\])$")
@@ -106,7 +108,7 @@ def fitted(splitter: Splitter, line: Line, width: int) -> Line:
 
 def _split_into(width: int, splitter: Splitter, text: str, any_delimiter: bool) -> list[str] | None:
     if re.search("[,;|]", text):
-        marks = [splitter.delimiter] * (splitter.delimiter != SPACES) + [",", ";", "|"]
+        marks = ",;|" if splitter.delimiter == SPACES else splitter.delimiter + ",;|"
         ways = [Splitter(mark).split_loosely(text) for mark in marks] if any_delimiter else []
     else:
         # Spaces part the names, but a name or its unit may hold a space too.
@@ -159,8 +161,8 @@ def _first_row(lines: Sequence[Line]) -> int | None:
         own_header = [
             line.cells for line in lines[max(start - 2, 0) : start] if line.is_names and line.width == rows[0].width
         ]
-        worded, short = all(line.starts_with_text for line in rows), len(rows) <= 2
-        are_settings = (worded and short) if own_header else (worded or short)
+        labelled, short = all(line.starts_with_text for line in rows), len(rows) <= 2
+        are_settings = (labelled and short) if own_header else (labelled or short)
         if lines[later].cells in own_header or not are_settings:
             return start
         index = later
@@ -208,7 +210,7 @@ def _is_damaged_row(lines: Sequence[Line], at: int, numeric: Sequence[int], widt
 
 _LONGEST_PREAMBLE = 3000
 # Lines that start with a word may be settings, so with no header above it takes this many to show a table.
-_WORDED_ROWS = 10
+_FEWEST_LABELLED_ROWS = 10
 _LIKE_A_ROW = re.compile(r"[0-9][^0-9]+[0-9]")
 
 
@@ -216,45 +218,47 @@ class Opening(NamedTuple):
     splitter: Splitter
     lines: list[Line]  # neither blank nor comments
     comments: list[tuple[int, str]]
-    worded: frozenset[int]  # the columns whose cells are times or carry a unit
+    time_or_unit: frozenset[int]  # the columns whose cells are times or carry a unit
     rows: FirstRows | None
     next_table: int | None  # the line where one may start, in whatever form
 
 
-def read_opening(text: Text, options: LayoutOptions) -> Opening:
+def read_opening(text: Text, options: ReadOptions, wanted: Collection[str], is_time: TimeTest | None) -> Opening:
     """A live text or a silent pipe is asked for more only until it shows two rows, or one under a wanted name."""
     while True:
         numbered, is_full = _opening_lines(text, options.skip)
-        stop = _end_of_first_table(text, numbered, options)
-        splitter = splitter_for(text, [line for _, line in numbered[:stop]], options)
-        lines, worded = split_lines(splitter, numbered[:stop])
-        lines = [_with_lone_time(line, options) for line in lines]
+        stop = _end_of_first_table(text, numbered, options, is_time)
+        splitter = splitter_for(text, [line for _, line in numbered[:stop]], options, is_time)
+        lines, time_or_unit = split_lines(splitter, numbered[:stop])
+        lines = [_with_lone_time(line, is_time) for line in lines]
         rows = find_first_rows(lines, options.columns is None)
-        below = [Line.of(splitter, *each, worded) for each in numbered[stop:] if not is_comment(each[1])]
+        below = [Line.of(splitter, *each, time_or_unit) for each in numbered[stop:] if not is_comment(each[1])]
         next_table = below[0].number if sum(bool(_LIKE_A_ROW.search(line.text)) for line in below) > 2 else None
         comments = [(number, line) for number, line in numbered if is_comment(line)]
-        opening = Opening(splitter, lines + below, comments, worded, rows, next_table)
-        if is_full or _shows_two_rows(opening) or _shows_wanted(opening, options) or not text.read_more():
+        opening = Opening(splitter, lines + below, comments, time_or_unit, rows, next_table)
+        if is_full or _shows_two_rows(opening) or _shows_wanted(opening, wanted) or not text.read_more():
             return opening
 
 
-def splitter_for(text: Text, lines: list[str], options: LayoutOptions) -> Splitter:
+def splitter_for(text: Text, lines: list[str], options: ReadOptions, is_time: TimeTest | None) -> Splitter:
     given = None if options.delimiter is None else given_splitter(options.delimiter)
     if text.grid:
         return Splitter(text.grid.delimiter)
-    if not given and options.is_time and is_column_of_times(lines, options.is_time):
+    if not given and is_time and is_column_of_times(lines, is_time):
         return Splitter(";")
     return given or choose_splitter(lines, options.decimal, text.places.title)
 
 
-def _with_lone_time(line: Line, options: LayoutOptions) -> Line:
+def _with_lone_time(line: Line, is_time: TimeTest | None) -> Line:
     """A time in a given pattern, such as "20240313 1300", need not look like a value."""
-    if options.is_time and len(line.cells) == 1 and not line.values and options.is_time(line.cells[0]):
+    if is_time and len(line.cells) == 1 and not line.values and is_time(line.cells[0]):
         return line._replace(value_places=frozenset([0]))
     return line
 
 
-def _end_of_first_table(text: Text, numbered: Sequence[tuple[int, str]], options: LayoutOptions) -> int:
+def _end_of_first_table(
+    text: Text, numbered: Sequence[tuple[int, str]], options: ReadOptions, is_time: TimeTest | None
+) -> int:
     """How many of the lines tell the layout.
 
     Names over three rows or more are a table. What follows a blank line and more words has no say, however long it is.
@@ -266,13 +270,13 @@ def _end_of_first_table(text: Text, numbered: Sequence[tuple[int, str]], options
         if len(block) < 4 or not all(_LIKE_A_ROW.search(line) for _, line in block[-3:]):
             continue
         try:
-            splitter = splitter_for(text, [line for _, line in block], options)
+            splitter = splitter_for(text, [line for _, line in block], options, is_time)
         except InputError:
             continue
-        lines, worded = split_lines(splitter, block)
+        lines, time_or_unit = split_lines(splitter, block)
         rows = list(takewhile(lambda line: line.values >= 2 and not line.starts_with_text, reversed(lines)))
         is_table = len(rows) >= 3 and is_under_names(lines, len(lines) - len(rows), rows[-1].width)
-        if is_table and not Line.of(splitter, *kept[stop][1:], worded).values:
+        if is_table and not Line.of(splitter, *kept[stop][1:], time_or_unit).values:
             return kept[stop][0]
     return len(numbered)
 
@@ -299,17 +303,17 @@ def _shows_two_rows(opening: Opening) -> bool:
     rows = [line for line in opening.lines[start:] if line.width >= width and line.values]
     headed = any(line.is_names and line.width >= width for line in opening.lines[:start][-2:])
     certain = [line for line in rows if not line.starts_with_text or (headed and line.values >= 2)]
-    return len(certain) >= 2 or len(rows) >= _WORDED_ROWS
+    return len(certain) >= 2 or len(rows) >= _FEWEST_LABELLED_ROWS
 
 
-def _shows_wanted(opening: Opening, options: LayoutOptions) -> bool:
-    if opening.rows is None or not options.wanted:
+def _shows_wanted(opening: Opening, wanted: Collection[str]) -> bool:
+    if opening.rows is None or not wanted:
         return False
     start, _, width, _ = opening.rows
     if width == 1:
         return start == 1  # a lone name over a lone number is no setting
     headers = [line for line in opening.lines[:start][-2:] if line.is_names and line.width >= width]
-    return any(bare_name(cell) in options.wanted for line in headers for cell in line.cells)
+    return any(bare_name(cell) in wanted for line in headers for cell in line.cells)
 
 
 _UNIT_OR_BAR = re.compile(r"(?:\([^()]*\)|\[[^][]*\])(?: \((?:±|\+/?-)[^()]*\))?$|±.*")

@@ -172,10 +172,14 @@ class Line(NamedTuple):
     value_places: frozenset[int]
 
     @classmethod
-    def of(cls, splitter: Splitter, number: int, text: str, worded: Collection[int] = ()) -> Line:
-        """In the `worded` columns, "50 g" and "12:00" are values. Elsewhere they may be names or remarks."""
+    def of(cls, splitter: Splitter, number: int, text: str, time_or_unit: Collection[int] = ()) -> Line:
+        """In the `time_or_unit` columns, "50 g" and "12:00" are values. Elsewhere they may be names or remarks."""
         cells = splitter.split_loosely(text)
-        places = [at for at, cell in enumerate(cells) if _is_number(cell) or (at in worded and _is_worded_value(cell))]
+        places = [
+            at
+            for at, cell in enumerate(cells)
+            if _is_number(cell) or (at in time_or_unit and _is_time_or_has_unit(cell))
+        ]
         return cls(number, text, cells, frozenset(() if all(is_bare_bar(cells[at]) for at in places) else places))
 
     @property
@@ -207,29 +211,29 @@ class Line(NamedTuple):
 
 
 def split_lines(splitter: Splitter, numbered: Iterable[tuple[int, str]]) -> tuple[list[Line], frozenset[int]]:
-    """Those that are no comments, and the worded columns: where the commonest kind of row has a time or a unit."""
+    """Those that are no comments, and the columns where the commonest kind of row has a time or a unit."""
     lines = [Line.of(splitter, number, text) for number, text in numbered if not is_comment(text)]
-    kinds = Counter((line.value_places, _worded_places(line)) for line in lines[-_LAST_LINES:])
+    kinds = Counter((line.value_places, _time_or_unit_places(line)) for line in lines[-_LAST_LINES:])
 
     def likeness(kind: tuple[frozenset[int], frozenset[int]]) -> tuple[int, int, int]:
         numbers, others = kind
         return min(len(numbers | others), 2), kinds[kind], len(numbers)
 
-    _, worded = max(kinds, key=likeness, default=((), frozenset[int]()))
-    if worded:
-        lines = [Line.of(splitter, line.number, line.text, worded) for line in lines]
-    return lines, worded
+    _, time_or_unit = max(kinds, key=likeness, default=((), frozenset[int]()))
+    if time_or_unit:
+        lines = [Line.of(splitter, line.number, line.text, time_or_unit) for line in lines]
+    return lines, time_or_unit
 
 
-def _worded_places(line: Line) -> frozenset[int]:
-    return frozenset(at for at, cell in enumerate(line.cells) if line.has_text(at) and _is_worded_value(cell))
+def _time_or_unit_places(line: Line) -> frozenset[int]:
+    return frozenset(at for at, cell in enumerate(line.cells) if line.has_text(at) and _is_time_or_has_unit(cell))
 
 
 def _is_number(cell: str) -> bool:
     return bool(PLAIN.fullmatch(cell)) or is_standard(cell) or (not is_time(cell) and is_value(cell))
 
 
-def _is_worded_value(cell: str) -> bool:
+def _is_time_or_has_unit(cell: str) -> bool:
     return not is_standard(cell) and (is_time(cell) or has_unit(cell))
 
 

@@ -4,20 +4,21 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice, zip_longest
 from typing import TYPE_CHECKING, Literal
 
 from ...arithmetic.values import shorten
 from ...errors import InputError
-from ..options import LayoutOptions
+from ..options import ReadOptions
 from ..sources.text import Grid, LineNotes, Places, Text, blocks_of
 from .footer import LONGEST_FOOTER, Footer, RowShape
 from .header import (
     SAMPLE_ROWS,
     Header,
     Opening,
+    TimeTest,
     bare_name,
     find_header,
     fitted,
@@ -63,13 +64,13 @@ def lies_on_its_side(lines: Sequence[Line]) -> bool:
     return all(line.has_text(0) for line in rows) or rows[-1].width > 2 * len(rows)
 
 
-def transposed(text: Text, options: LayoutOptions) -> Text:
+def transposed(text: Text, options: ReadOptions, is_time: TimeTest | None) -> Text:
     if text.pace == "live":
         raise InputError("--transpose needs the whole table, and cannot take rows as they arrive. Drop it.")
     while text.read_more():
         pass
     numbered = [each for each in text.lines(text.held[options.skip :]) if not is_blank(each[1])]
-    splitter = splitter_for(text, [line[:_FIRST_CHARACTERS] for _, line in numbered[:_FIRST_LINES]], options)
+    splitter = splitter_for(text, [line[:_FIRST_CHARACTERS] for _, line in numbered[:_FIRST_LINES]], options, is_time)
     table = _table_among(split_lines(splitter, numbered)[0], text)
     delimiter = "\t" if splitter.delimiter == SPACES else splitter.delimiter
     grid = text.grid or Grid(delimiter)
@@ -125,7 +126,7 @@ class Layout:
         return self.splitter.delimiter
 
 
-def find_layout(text: Text, options: LayoutOptions) -> Layout:
+def find_layout(text: Text, options: ReadOptions, wanted: Collection[str], is_time: TimeTest | None) -> Layout:
     """What it passes over, it adds to the text's notes."""
     grid = text.grid or Grid()
     if grid.decimal and options.decimal == ",":
@@ -133,12 +134,12 @@ def find_layout(text: Text, options: LayoutOptions) -> Layout:
             f"{text.places.title} stores numbers, to which --decimal , cannot apply. "
             "Drop it, and convert any cell that holds a number as text."
         )
-    opening = read_opening(text, options)
+    opening = read_opening(text, options, wanted, is_time)
     if opening.rows is None:
         raise _no_rows(text, options)
     start, last, width, numeric = opening.rows
     splitter, above, first = opening.splitter, opening.lines[:start], opening.lines[start]
-    shape = RowShape(splitter, first, numeric[0], width, opening.worded)
+    shape = RowShape(splitter, first, numeric[0], width, opening.time_or_unit)
     footer = shape.footer(text).lines
     last = min(last, footer[0].number - 1) if footer else last
     rows = [line for line in opening.lines[start:] if line.number <= last]
@@ -222,7 +223,7 @@ def _note_passed_over(text: Text, opening: Opening, header: Header, left_out: Se
         text.noted.remarks.append(f"the rows have no cell for {', '.join(unexpected)}, at the end of the header.")
 
 
-def _no_rows(text: Text, options: LayoutOptions) -> InputError:
+def _no_rows(text: Text, options: ReadOptions) -> InputError:
     after = f" after line {options.skip}" if options.skip else ""
     if text.grid:
         remedy = text.grid.error_cells_note or "If it has them, try --skip."
@@ -291,11 +292,11 @@ class Table:
         """The line after the body, as far as the text has been read."""
         if self._footer is None and self.text.ended:
             self._footer, statistics = self.layout.row_shape.footer(self.text) if self.layout.row_shape else Footer()
-            worded = [line for line in self._footer if line not in statistics]
+            remarks = [line for line in self._footer if line not in statistics]
             for line in statistics:
                 self.text.noted.add(line.number, _STATISTICS.format(self.shown(statistics[0].number)))
-            for line in worded:
-                self.text.noted.add(line.number, f'skipped as a footer ("{self.shown(worded[0].number)}").')
+            for line in remarks:
+                self.text.noted.add(line.number, f'skipped as a footer ("{self.shown(remarks[0].number)}").')
         return self._footer[0].number if self._footer else self.text.held.stop
 
     @property
@@ -356,7 +357,10 @@ class Table:
 
     def hint(self) -> str:
         """What to add to a message that the columns are not as expected."""
-        hints = [self.text.grid.error_cells_note if self.text.grid else "", SUGGESTION * self.layout.on_its_side]
+        hints = [
+            self.text.grid.error_cells_note if self.text.grid else "",
+            SUGGESTION if self.layout.on_its_side else "",
+        ]
         if (number := self.layout.next_header) and self.text.places.turned is None:
             hints.append(f"Another table starts on {self.name_lines([number])}; read it with --skip {number - 1}.")
         return "".join(f" {hint}" for hint in hints if hint)
@@ -366,12 +370,14 @@ class Table:
         return self.text.digest.hex() if self.text.digest else None
 
 
-def find_table(text: Text, options: LayoutOptions) -> Table:
+def find_table(
+    text: Text, options: ReadOptions, wanted: Collection[str] = (), is_time: TimeTest | None = None
+) -> Table:
     if options.skip < 0:
         raise InputError("--skip must be zero or more lines.")
     if options.transpose:
-        text, options = transposed(text, options), options._replace(skip=0)
-    return Table(text, find_layout(text, options))
+        text, options = transposed(text, options, is_time), replace(options, skip=0)
+    return Table(text, find_layout(text, options, wanted, is_time))
 
 
 def table_of(name: str, header: Sequence[str], columns: Sequence[Sequence[str]]) -> Table:
@@ -503,8 +509,8 @@ class Body:
         used = [cells[place] for place in self._used if place < len(cells)]
         if len(cells) >= self._layout.fewest_cells and not any(map(is_text, used)):
             return False
-        is_worded = is_text(next(filter(None, cells), "")) and not any(map(_is_reading, used[:1]))
-        if is_worded and self._precedes_header(number):
+        starts_with_text = is_text(next(filter(None, cells), "")) and not any(map(_is_reading, used[:1]))
+        if starts_with_text and self._precedes_header(number):
             self._noted.add(number, "skipped as text above a repeated header.")
             return True
         if any(map(_is_reading, cells)) or all(cell[:1].isdigit() or cell[:1] == "#" for cell in used):

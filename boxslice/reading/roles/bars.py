@@ -32,8 +32,8 @@ from ..cells.bar_specs import (
     ValueOf,
 )
 from ..layout.shapes import bar_form, is_missing, split_unit
-from ..options import BarChoice
-from .headings import Claim, Heading, Quantity, claim_of
+from ..options import ReadOptions
+from .headings import BarRole, Heading, Quantity, bar_role_of
 from .lookup import Expression, FieldFinder, Lookup, parse_datasheet, same_unit
 
 
@@ -82,7 +82,7 @@ class Mean(NamedTuple):
     noise: Radius | Literal["trials"] | None  # the σ of one trial
 
 
-Part = tuple[Heading, Claim]
+Part = tuple[Heading, BarRole]
 
 LIMIT_FORMS = (("radius",), ("minus", "plus"), ("lo", "hi"))
 SIGMA_FORMS = (("sigma",), ("sigma minus", "sigma plus"))
@@ -100,9 +100,9 @@ class ErrorColumns:
     def of_form(self, forms: Sequence[tuple[str, ...]]) -> list[Part]:
         """The columns of the one form that the file gives."""
         quantity = self._quantity
-        present = [form for form in forms if any(role in quantity.parts for role in form)]
-        columns = [part for form in present for role in form for part in quantity.parts.get(role, [])]
-        if not columns or (len(present) == 1 and [claim.role for _, claim in columns] == list(present[0])):
+        present = [form for form in forms if any(kind in quantity.parts for kind in form)]
+        columns = [part for form in present for kind in form for part in quantity.parts.get(kind, [])]
+        if not columns or (len(present) == 1 and [role.kind for _, role in columns] == list(present[0])):
             return columns
         names = ", ".join(f'"{heading.text}"' for heading, _ in columns)
         if len(columns) == 1:
@@ -116,15 +116,15 @@ class ErrorColumns:
         )
 
     def radii(self, columns: Sequence[Part], multiple: Fraction) -> tuple[InColumn, InColumn]:
-        radii = [self.radius(heading, claim, multiple) for heading, claim in columns]
+        radii = [self.radius(heading, role, multiple) for heading, role in columns]
         return radii[0], radii[-1]
 
-    def radius(self, heading: Heading, claim: Claim | None, multiple: Fraction) -> InColumn:
+    def radius(self, heading: Heading, role: BarRole | None, multiple: Fraction) -> InColumn:
         """`multiple` counts standard deviations, if the column holds them."""
         name = self._quantity.name
-        if claim and len(claim.target) == len(name) == 1 and claim.target not in (name, *"xyXY"):
+        if role and len(role.target) == len(name) == 1 and role.target not in (name, *"xyXY"):
             self._notes.append(f'"{heading.text}" is taken as the bar of "{name}", despite its letter case.')
-        percent = self._is_percent(heading, claim.relative if claim else "")
+        percent = self._is_percent(heading, role.relative if role else "")
         if not percent:
             self.check_unit(heading, self._unit)
         # A cell such as 3% is a share, unless the values are typed with that sign too.
@@ -133,8 +133,8 @@ class ErrorColumns:
         field = NumberField(heading.place) if in_shares else self._fields.numbers(heading)
         if field.unit == "%" and not percent:
             self._notes.append(f'"{heading.text}" is taken in the unit of "{name}", not as a share of it.')
-        signed = bool(claim and claim.role.endswith("minus"))
-        return InColumn(field, multiple / claim.sigmas if claim else multiple, percent, signed)
+        signed = bool(role and role.kind.endswith("minus"))
+        return InColumn(field, multiple / role.sigmas if role else multiple, percent, signed)
 
     def check_unit(self, heading: Heading, unit: str) -> None:
         name, unit = self._quantity.name, unit or self.lent_unit
@@ -167,7 +167,7 @@ class ErrorColumns:
 DEFAULT_SIGMAS = Fraction(3)
 
 
-class Given(NamedTuple):
+class BarOption(NamedTuple):
     """The value of --y-err, --y-sd, or their like for x."""
 
     option: str
@@ -181,11 +181,11 @@ class Found(NamedTuple):
     from_sigmas: str = ""  # the column of standard deviations, if its radius is a multiple of one
 
 
-class Surroundings(NamedTuple):
+class BarContext(NamedTuple):
     source: str
     headings: Sequence[Heading]
     fields: FieldFinder
-    choice: BarChoice
+    options: ReadOptions
     notes: list[str]
     lost_places: Collection[int] = ()  # the columns whose numbers no longer show their last place
 
@@ -193,8 +193,8 @@ class Surroundings(NamedTuple):
 class BarsOf:
     """Every bar that one quantity could have."""
 
-    def __init__(self, quantity: Quantity, axis: str, surroundings: Surroundings) -> None:
-        self._source, self._headings, self._fields, self._choice, self._notes, self._lost_places = surroundings
+    def __init__(self, quantity: Quantity, axis: str, context: BarContext) -> None:
+        self._source, self._headings, self._fields, self._options, self._notes, self._lost_places = context
         self._quantity, self._axis, self._may_be_limit = quantity, axis, axis == "y"
         self._heading = self._headings[quantity.place]
         self.field: Field = self._fields.field(self._heading, axis)
@@ -215,7 +215,7 @@ class BarsOf:
 
     def limits_in_file(self) -> Found | None:
         """The bar that the file gives, other than in a column of standard deviations."""
-        name, as_bounds = self._quantity.name, not self._choice.file_gives_noise
+        name, as_bounds = self._quantity.name, not self._options.file_gives_noise
         if columns := self._columns.of_form(LIMIT_FORMS):
             if as_bounds and any(self._is_standard_uncertainty(heading) for heading, _ in columns):
                 self._note_one_sigma(f'"{columns[0][0].name}"')
@@ -236,7 +236,7 @@ class BarsOf:
         found = self.sigmas_in_file(self._multiple)
         return found and found._replace(words=f"± {self._times_sigma(found.words)}", from_sigmas=found.words)
 
-    def for_least_squares(self, given: Given | None) -> BarSpec | None:
+    def for_least_squares(self, given: BarOption | None) -> BarSpec | None:
         """Least squares can do without a σ that is unclear."""
         if given and self.names_sigma(given):
             return self.around(self.radius(given, as_sigma=True)[0])
@@ -260,11 +260,11 @@ class BarsOf:
             self._notes.append(f'the bar in "{self._heading.text}" is taken in its unit, not as a share of the value.')
         return Found(Around(self.field, (radius, radius), self._may_be_limit), f"± {bar}")
 
-    def by_option(self, given: Given, as_sigma: bool = False) -> Found:
+    def by_option(self, given: BarOption, as_sigma: bool = False) -> Found:
         if self._quantity.value is None:
             raise InputError(f'{self._source}: "{self._quantity.name}" is given by its two ends. Drop {given.option}.')
         radius, words = self.radius(given, as_sigma)
-        if self._forms & {"bar", "concise"} and self._choice.confidence is None:
+        if self._forms & {"bar", "concise"} and self._options.noise_confidence is None:
             self._notes.append(f'{given.option} replaces the error bars in the cells of "{self._quantity.name}".')
         if as_sigma:
             return Found(self.around(radius), words)
@@ -273,7 +273,7 @@ class BarsOf:
     def around(self, radius: Radius | None) -> Around:
         return Around(self.field, None if radius is None else (radius, radius), self._may_be_limit, True)
 
-    def radius(self, given: Given, as_sigma: bool) -> tuple[Radius, str]:
+    def radius(self, given: BarOption, as_sigma: bool) -> tuple[Radius, str]:
         """With its words. A column of standard deviations gives one of them `as_sigma`, and else several."""
         option, text, radius = given
         if isinstance(radius, Datasheet):
@@ -284,25 +284,25 @@ class BarsOf:
         headings = {name: self._headings[place] for name, place in radius.places.items()}
         if radius.formula:
             for heading in headings.values():
-                if not as_sigma and (claim := claim_of(heading)) and claim.role == "sigma":
+                if not as_sigma and (role := bar_role_of(heading)) and role.kind == "sigma":
                     self._notes.append(
                         f'"{heading.text}" is a standard deviation. {option} takes its formula as typed, not 3 times.'
                     )
             inputs = tuple((name, self._fields.numbers(heading)) for name, heading in headings.items() if heading.cells)
             return ByFormula(radius.formula, inputs), f"({text})"
         [heading] = headings.values()
-        claim = claim_of(heading)
-        if claim and claim.role == "sigma" and not as_sigma:
-            return self._columns.radius(heading, claim, self._multiple), self._times_sigma(_one_sigma(heading, claim))
+        role = bar_role_of(heading)
+        if role and role.kind == "sigma" and not as_sigma:
+            return self._columns.radius(heading, role, self._multiple), self._times_sigma(_one_sigma(heading, role))
         if not as_sigma and self._is_standard_uncertainty(heading):
             self._note_one_sigma(f'"{heading.name}"')
-        return self._columns.radius(heading, claim, ONE), _one_sigma(heading, claim) if claim else heading.text
+        return self._columns.radius(heading, role, ONE), _one_sigma(heading, role) if role else heading.text
 
-    def names_sigma(self, given: Given) -> bool:
+    def names_sigma(self, given: BarOption) -> bool:
         if isinstance(given.radius, Datasheet) or given.radius.formula:
             return False
-        claim = claim_of(self._headings[min(given.radius.places.values())])
-        return bool(claim and claim.role == "sigma")
+        role = bar_role_of(self._headings[min(given.radius.places.values())])
+        return bool(role and role.kind == "sigma")
 
     def _check_digits(self, radius: Datasheet) -> None:
         if radius.digits and self._quantity.place in self._lost_places:
@@ -313,7 +313,7 @@ class BarsOf:
 
     def _in_columns(self, columns: Sequence[Part]) -> Found:
         names = " and ".join(_called(heading) for heading, _ in columns)
-        if columns[0][1].role != "lo":
+        if columns[0][1].kind != "lo":
             return Found(Around(self.field, self._columns.radii(columns, ONE), self._may_be_limit), f"± {names}")
         for heading, _ in columns:
             self._columns.check_unit(heading, self._quantity.unit)
@@ -331,10 +331,10 @@ class BarsOf:
 
     @property
     def _multiple(self) -> Fraction:
-        return DEFAULT_SIGMAS if self._choice.sigmas is None else exact_number(self._choice.sigmas)
+        return DEFAULT_SIGMAS if self._options.sigmas is None else exact_number(str(self._options.sigmas))
 
     def _times_sigma(self, names: str) -> str:
-        return f"{self._choice.sigmas or DEFAULT_SIGMAS} × {names}"
+        return f"{self._options.sigmas or DEFAULT_SIGMAS!s} × {names}"
 
     def _is_standard_uncertainty(self, heading: Heading) -> bool:
         """As u(x) and u_x are, but not u_err beside a column u."""
@@ -343,29 +343,29 @@ class BarsOf:
         return heading.name.startswith(("u(", "u_"))
 
     def _note_one_sigma(self, what: str) -> None:
-        if not self._choice.scaled:
+        if self._options.scale is None:
             self._notes.append(
                 f"{what}: taken as typed, as a bound. If that is 1σ, say --confidence 95%, or widen it with --scale 3."
             )
 
 
-def _one_sigma(heading: Heading, claim: Claim) -> str:
-    return heading.text if claim.sigmas == 1 else f"{heading.text}/{claim.sigmas}"
+def _one_sigma(heading: Heading, role: BarRole) -> str:
+    return heading.text if role.sigmas == 1 else f"{heading.text}/{role.sigmas}"
 
 
 def _called(heading: Heading) -> str:
     return heading.text if any(map(str.isalpha, heading.name)) else f"column {heading.place + 1}"
 
 
-def measure(
-    quantity: Quantity, axis: str, surroundings: Surroundings, limit: Given | None = None, noise: Given | None = None
+def measured_quantity(
+    quantity: Quantity, axis: str, context: BarContext, limit: BarOption | None = None, noise: BarOption | None = None
 ) -> Measured:
     """`limit` and `noise` are what the options give for it."""
-    if limit and not noise and surroundings.choice.confidence is not None:
-        quantity = _without_idle_columns(quantity, limit, surroundings.notes)
-    bars = BarsOf(quantity, axis, surroundings)
+    if limit and not noise and context.options.noise_confidence is not None:
+        quantity = _without_idle_columns(quantity, limit, context.notes)
+    bars = BarsOf(quantity, axis, context)
     name = quantity.name or f"col{quantity.place + 1}"
-    if surroundings.choice.confidence is None:
+    if context.options.noise_confidence is None:
         found = (
             bars.by_option(limit) if limit else bars.limits_in_file() or bars.bounds_from_sigmas() or bars.in_header()
         )
@@ -378,7 +378,7 @@ def measure(
         hard = bars.by_option(limit) if limit else bars.limits_in_file() or bars.in_header() or bars.by_option(noise)
         return Measured(bars.label(name, hard.words), hard.spec, True, None, None, hard.from_sigmas)
     sigmas = bars.by_option(noise, as_sigma=True) if noise else bars.sigmas_in_file()
-    if not sigmas and surroundings.choice.file_gives_noise and (own := bars.limits_in_file() or bars.in_header()):
+    if not sigmas and context.options.file_gives_noise and (own := bars.limits_in_file() or bars.in_header()):
         sigmas = own._replace(words=own.words.removeprefix("± ").removeprefix("with "))
         hard = bars.by_option(limit) if limit else Found(ValueOf(own.spec), "")
     else:
@@ -390,7 +390,7 @@ def measure(
     return Measured(bars.label(name, words), hard.spec, True, sigma_of, None, hard.from_sigmas)
 
 
-def _without_idle_columns(quantity: Quantity, limit: Given, notes: list[str]) -> Quantity:
+def _without_idle_columns(quantity: Quantity, limit: BarOption, notes: list[str]) -> Quantity:
     """Limits add to the noise that a column gives, but replace a column that gives none.
 
     That is an empty one or, where --x-err 0 says that x is exact, one with gaps.
@@ -406,8 +406,8 @@ def _without_idle_columns(quantity: Quantity, limit: Given, notes: list[str]) ->
             notes.append(f'"{heading.text}" has gaps, so --x-err 0 replaces it, and x is exact in every row.')
         return not heading.filled or (is_exact and has_gaps)
 
-    parts = {role: [part for part in own if not is_idle(part[0])] for role, own in quantity.parts.items()}
-    return replace(quantity, parts={role: own for role, own in parts.items() if own})
+    parts = {kind: [part for part in own if not is_idle(part[0])] for kind, own in quantity.parts.items()}
+    return replace(quantity, parts={kind: own for kind, own in parts.items() if own})
 
 
 def describe_bars(limits: str, sigma: str) -> str:
@@ -474,19 +474,19 @@ def without_spread(text: str) -> tuple[Spread | None, str]:
 def mean_of(
     headings: Sequence[Heading],
     unit: str,
-    surroundings: Surroundings,
+    context: BarContext,
     spread: Spread | None,
-    limit: Given | None,
-    noise: Given | None,
+    limit: BarOption | None,
+    noise: BarOption | None,
 ) -> Mean:
-    bars = [BarsOf(Quantity(heading.name, unit, heading), "y", surroundings) for heading in headings]
+    bars = [BarsOf(Quantity(heading.name, unit, heading), "y", context) for heading in headings]
     trials = [Measured(Label(heading.name), Trial(each.field)) for heading, each in zip(headings, bars, strict=True)]
-    is_noisy = surroundings.choice.confidence is not None
+    is_noisy = context.options.noise_confidence is not None
     if not (spread or limit or is_noisy):
         spread = "half-range"
         for heading in (heading for heading in headings if heading.bar):
             assert heading.bar
-            surroundings.notes.append(
+            context.notes.append(
                 f"the bar in the header of the trials is not used. To add it, say --y-err half-range+{heading.bar.size}"
             )
     radius, added = bars[0].radius(limit, as_sigma=False) if limit else (None, "")

@@ -72,10 +72,10 @@ _SYMBOL_OVER_UNIT = (
 )
 
 
-class Claim(NamedTuple):
+class BarRole(NamedTuple):
     """One way to read a name as part of another column's bar."""
 
-    role: str  # radius, sigma, minus, plus, lo or hi; "sigma minus" and "sigma plus" too
+    kind: str  # radius, sigma, minus, plus, lo or hi; "sigma minus" and "sigma plus" too
     target: str  # "" for the column on its left
     sure: bool  # whether it is an error column even if no column has that name
     partly: bool  # whether a part of a name will do
@@ -99,7 +99,7 @@ def name_and_unit(text: str) -> tuple[str, str]:
     if after_comma := _unit_after_comma(text):
         return after_comma
     name, _, unit = text.rpartition(" in ")
-    if name and _is_unit(unit) and ("/" in unit or not any(each.sure for each in error_claims(spaced(name)))):
+    if name and _is_unit(unit) and ("/" in unit or not any(each.sure for each in error_roles(spaced(name)))):
         return name, unit
     signs = "|".join(WORDS[kind] for kind in ("error", "sigma", "radius", "error letter"))
     if called := re.match(rf"(?!U|[DER]\b)((?i:{signs})|s)\(([^()]+)\)", text):
@@ -204,13 +204,13 @@ def without(kind: str, name: str, glued: bool = True) -> Iterator[tuple[str, boo
                 yield rest, False
 
 
-def error_claims(name: str) -> Iterator[Claim]:
-    for kind, role in (("sigma", "sigma"), ("error", "radius")):
-        if pattern(WORDS[kind]).fullmatch(name):
-            yield Claim(role, "", True, False)
+def error_roles(name: str) -> Iterator[BarRole]:
+    for word, kind in (("sigma", "sigma"), ("error", "radius")):
+        if pattern(WORDS[word]).fullmatch(name):
+            yield BarRole(kind, "", True, False)
             return
-    for kind, role in (("sigma", "sigma"), ("error", "radius"), ("radius", "radius")):
-        for rest, apart in without(kind, name):
+    for word, kind in (("sigma", "sigma"), ("error", "radius"), ("radius", "radius")):
+        for rest, apart in without(word, name):
             # A glued "se" or "sd" is too often part of a word, as in "dose".
             if (
                 apart
@@ -219,11 +219,11 @@ def error_claims(name: str) -> Iterator[Claim]:
                 or "σ" in name.lower()
                 or name.startswith(("SE", "SD", "sd"))
             ):
-                sure = kind != "radius" and (apart or bool(re.search(r"(?i)^err(?!or)|err$|σ|sigma", name)))
-                yield Claim(role, rest, sure, apart or sure)
-    for kind, role in (("error letter", "radius"), ("sigma letter", "sigma")):
-        if match := pattern(rf"(?:{WORDS[kind]})( ?)(\S.*)").fullmatch(name):
-            yield Claim(role, match[2], False, bool(match[1]))
+                sure = word != "radius" and (apart or bool(re.search(r"(?i)^err(?!or)|err$|σ|sigma", name)))
+                yield BarRole(kind, rest, sure, apart or sure)
+    for word, kind in (("error letter", "radius"), ("sigma letter", "sigma")):
+        if match := pattern(rf"(?:{WORDS[word]})( ?)(\S.*)").fullmatch(name):
+            yield BarRole(kind, match[2], False, bool(match[1]))
 
 
 _AMOUNT = r"(?:[0-9]+(?:[.,][0-9]+)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
@@ -254,7 +254,7 @@ def without_bar(text: str) -> tuple[str, HeaderBar | None]:
         before, after = before[:-1].rstrip(), after[1:].strip()
         if not unit and after[:1] not in "([/":
             unit, after = after, ""
-    rest = before + " " * (not before.endswith(("(", "[")) and not after.startswith((")", "]"))) + after
+    rest = before + after if before.endswith(("(", "[")) or after.startswith((")", "]")) else f"{before} {after}"
     if not (rest := rest.strip(" /")):
         return text, None
     return rest, HeaderBar(match["sum"] or match["size"], re.sub(r"^of (?:reading|rdg|value)$", "", unit))
@@ -399,21 +399,21 @@ def _mostly(holds: Callable[[str], bool], cells: Sequence[str]) -> bool:
     return bool(cells) and not wanted
 
 
-def claim_of(heading: Heading) -> Claim | None:
+def bar_role_of(heading: Heading) -> BarRole | None:
     """What the name says of a column that an option names as an error column."""
-    claims = [claim for claim in claims_of(heading) if claim.role not in ("lo", "hi")]
-    return next((claim for claim in claims if claim.sure or len(claim.target) == 1 or claim.partly), None)
+    roles = [role for role in bar_roles_of(heading) if role.kind not in ("lo", "hi")]
+    return next((role for role in roles if role.sure or len(role.target) == 1 or role.partly), None)
 
 
-def claims_of(heading: Heading) -> Iterator[Claim]:
-    for claim in _claims_by_name(heading):
-        if heading.qualifier == "sigma" and claim.role in ("radius", "minus", "plus"):
-            role = f"sigma {claim.role}".removesuffix(" radius")
-            claim = claim._replace(role=role, sigmas=sigma_count(heading.unit)[0])
-        yield claim._replace(relative="relative") if heading.qualifier == "relative" else claim
+def bar_roles_of(heading: Heading) -> Iterator[BarRole]:
+    for role in _roles_by_name(heading):
+        if heading.qualifier == "sigma" and role.kind in ("radius", "minus", "plus"):
+            kind = f"sigma {role.kind}".removesuffix(" radius")
+            role = role._replace(kind=kind, sigmas=sigma_count(heading.unit)[0])
+        yield role._replace(relative="relative") if heading.qualifier == "relative" else role
 
 
-def _claims_by_name(heading: Heading) -> Iterator[Claim]:
+def _roles_by_name(heading: Heading) -> Iterator[BarRole]:
     if (
         not heading.readable
         and any(heading.cells)
@@ -423,35 +423,35 @@ def _claims_by_name(heading: Heading) -> Iterator[Claim]:
     if heading.is_word("correlation", "weight") or len(heading.name) > 200:
         return
     count, name = sigma_count(heading.name)
-    yield from (claim._replace(sigmas=count) for claim in _claims_by_words(name))
+    yield from (role._replace(sigmas=count) for role in _roles_by_words(name))
     if heading.qualifier == "sigma":
-        yield Claim("radius", name, False, False)  # as in "V (SD)" beside "V"
+        yield BarRole("radius", name, False, False)  # as in "V (SD)" beside "V"
 
 
-def _claims_by_words(name: str) -> Iterator[Claim]:
+def _roles_by_words(name: str) -> Iterator[BarRole]:
     relative = ""
     for kind in ("relative", "percent", "absolute"):
-        if shorter := next((rest for rest, _ in without(kind, name, glued=False) if any(error_claims(rest))), None):
+        if shorter := next((rest for rest, _ in without(kind, name, glued=False) if any(error_roles(rest))), None):
             name, relative = shorter, "" if kind == "absolute" else kind
     name = re.sub(r"(?i)(?<=err)([np])$", lambda sign: " minus" if sign[1] in "nN" else " plus", name)
     name = re.sub(r"(?i) (?:bound|limit|end)$", "", name)
-    for side, role in (("minus", "minus"), ("plus", "plus"), ("lo", "minus"), ("hi", "plus")):
+    for side, kind in (("minus", "minus"), ("plus", "plus"), ("lo", "minus"), ("hi", "plus")):
         parts = name.split()
         inner = (at for at in range(1, len(parts) - 1) if pattern(WORDS[side]).fullmatch(parts[at]))
         for rest in [rest for rest, _ in without(side, name)] + [
             " ".join(parts[:at] + parts[at + 1 :]) for at in inner
         ]:
-            for claim in error_claims(rest):
-                if claim.sure or side == role or len(rest) <= 2:
-                    yield claim._replace(role=f"sigma {role}" if claim.role == "sigma" else role, relative=relative)
+            for role in error_roles(rest):
+                if role.sure or side == kind or len(rest) <= 2:
+                    yield role._replace(kind=f"sigma {kind}" if role.kind == "sigma" else kind, relative=relative)
     for side in ("minus", "plus", "lo", "hi"):
         if pattern(WORDS[side]).fullmatch(name):
-            yield Claim(side, "", False, False)
-        yield from (Claim(side, rest, False, apart) for rest, apart in without(side, name))
-    yield from (claim._replace(relative=relative) for claim in error_claims(name))
+            yield BarRole(side, "", False, False)
+        yield from (BarRole(side, rest, False, apart) for rest, apart in without(side, name))
+    yield from (role._replace(relative=relative) for role in error_roles(name))
     # err2 is some error column, but of no form that we can take as it is.
     if (unnumbered := re.sub(r"\b[0-9](?=\D)|(?<=\D)[0-9]\b", "", name)) != name:
-        yield from (Claim("radius", name, True, False) for claim in error_claims(unnumbered) if claim.sure)
+        yield from (BarRole("radius", name, True, False) for role in error_roles(unnumbered) if role.sure)
 
 
 @dataclass(eq=False)
@@ -459,7 +459,7 @@ class Quantity:
     name: str
     unit: str
     value: Heading | None  # None if only its ends are given
-    parts: dict[str, list[tuple[Heading, Claim]]] = field(default_factory=dict)
+    parts: dict[str, list[tuple[Heading, BarRole]]] = field(default_factory=dict)
 
     @property
     def place(self) -> int:
@@ -469,63 +469,63 @@ class Quantity:
     def later_places(self) -> set[int]:
         return {heading.place for parts in self.parts.values() for heading, _ in parts} - {self.place}
 
-    def attach(self, heading: Heading, claim: Claim) -> None:
-        self.parts.setdefault(claim.role, []).append((heading, claim))
+    def attach(self, heading: Heading, role: BarRole) -> None:
+        self.parts.setdefault(role.kind, []).append((heading, role))
 
 
 class Quantities(NamedTuple):
     found: list[Quantity]
-    strays: list[tuple[Heading, Claim]]  # error columns whose value no name shows
+    ownerless: list[tuple[Heading, BarRole]]  # error columns whose value no name shows
 
 
 def quantities_of(headings: Sequence[Heading], chosen: Collection[int]) -> Quantities:
     """The `chosen` columns were named by an option, so they are nobody's bar by their spelling."""
-    claims = {heading.place: [] if heading.place in chosen else list(claims_of(heading)) for heading in headings}
-    owners: dict[int, tuple[int, Claim]] = {}
+    roles = {heading.place: [] if heading.place in chosen else list(bar_roles_of(heading)) for heading in headings}
+    owners: dict[int, tuple[int, BarRole]] = {}
     for partly in (False, True):
-        for heading in (heading for heading in headings if claims[heading.place] and heading.place not in owners):
+        for heading in (heading for heading in headings if roles[heading.place] and heading.place not in owners):
             others = [other for other in headings if other is not heading and other.place not in owners]
-            others = [other for other in others if not any(claim.sure for claim in claims[other.place])]
-            for claim in claims[heading.place]:
-                if owner := _owner(claim, heading, others, partly):
-                    owners[heading.place] = owner.place, claim
+            others = [other for other in others if not any(role.sure for role in roles[other.place])]
+            for role in roles[heading.place]:
+                if owner := _owner(role, heading, others, partly):
+                    owners[heading.place] = owner.place, role
                     break
 
     found: dict[int, Quantity] = {}
-    strays, ends = [], _paired_ends([heading for heading in headings if heading.place not in owners], claims)
+    ownerless, ends = [], _paired_ends([heading for heading in headings if heading.place not in owners], roles)
     previous: Quantity | None = None
     for heading in headings:
         if heading.place in owners and owners[heading.place][0] not in owners:
             continue
-        bare = next((claim for claim in claims[heading.place] if not claim.target), None)
-        stray = next(
-            (claim for claim in claims[heading.place] if claim.sure or claim.target.lower() in ("x", "y")), None
+        bare = next((role for role in roles[heading.place] if not role.target), None)
+        ownerless_role = next(
+            (role for role in roles[heading.place] if role.sure or role.target.lower() in ("x", "y")), None
         )
         if heading.place in ends:
             previous = ends[heading.place]
             found[previous.place] = previous
-        elif bare and previous and (bare.sure or _has_partner(bare, claims)):
+        elif bare and previous and (bare.sure or _has_partner(bare, roles)):
             previous.attach(heading, bare)
-        elif stray:
-            strays.append((heading, stray))
+        elif ownerless_role:
+            ownerless.append((heading, ownerless_role))
         else:
             found[heading.place] = Quantity(heading.name, heading.value_unit, heading)
             previous = found[heading.place] if heading.readable else previous
-    for place, (owner_place, claim) in sorted(owners.items()):
+    for place, (owner_place, role) in sorted(owners.items()):
         if owner_place in found:
-            found[owner_place].attach(headings[place], claim)
+            found[owner_place].attach(headings[place], role)
         elif owner_place not in owners:
-            strays.append((headings[place], claim))
-    return Quantities(list(found.values()), strays)
+            ownerless.append((headings[place], role))
+    return Quantities(list(found.values()), ownerless)
 
 
-def _owner(claim: Claim, heading: Heading, others: Sequence[Heading], partly: bool) -> Heading | None:
-    """The one column that the claim names. Letter case counts first, since T and t differ."""
-    target = words_of(claim.target)
+def _owner(role: BarRole, heading: Heading, others: Sequence[Heading], partly: bool) -> Heading | None:
+    """The one column that the bar role names. Letter case counts first, since T and t differ."""
+    target = words_of(role.target)
     if not target:
         return None
     # Beside a column t, Tmin and Tmax are a quantity of their own.
-    is_symbol = claim.role in ("lo", "hi") and len(claim.target) == 1 and claim.target not in "xyXY"
+    is_symbol = role.kind in ("lo", "hi") and len(role.target) == 1 and role.target not in "xyXY"
     for fold in (str,) if is_symbol else (str, str.casefold):
         wanted = [fold(word) for word in target]
         own_words, matching = [fold(word) for word in words_of(heading.name)], []
@@ -535,12 +535,12 @@ def _owner(claim: Claim, heading: Heading, others: Sequence[Heading], partly: bo
                 matches = "".join(words) == "".join(wanted)
             elif any(pattern(WORDS["function"]).fullmatch(word) for word in words):
                 matches = False
-            elif not other.readable or (not claim.sure and words[: len(wanted)] == own_words[:-1]):
+            elif not other.readable or (not role.sure and words[: len(wanted)] == own_words[:-1]):
                 matches = False  # "wire radius" is no bar of "wire length", nor "T min" of "T max"
             else:
                 matches = f" {' '.join(wanted)} " in f" {' '.join(words)} " and not other.is_word("index")
-                matches |= claim.partly and len("".join(wanted)) > 2 and f" {' '.join(wanted)}" in f" {' '.join(words)}"
-                matches &= claim.role not in ("lo", "hi") or not any(_end_claims(other))
+                matches |= role.partly and len("".join(wanted)) > 2 and f" {' '.join(wanted)}" in f" {' '.join(words)}"
+                matches &= role.kind not in ("lo", "hi") or not any(_end_roles(other))
             if matches:
                 matching.append(other)
         if matching:
@@ -548,22 +548,20 @@ def _owner(claim: Claim, heading: Heading, others: Sequence[Heading], partly: bo
     return None
 
 
-def _end_claims(heading: Heading) -> Iterator[Claim]:
-    return (claim for claim in claims_of(heading) if claim.role in ("lo", "hi"))
+def _end_roles(heading: Heading) -> Iterator[BarRole]:
+    return (role for role in bar_roles_of(heading) if role.kind in ("lo", "hi"))
 
 
-def _paired_ends(headings: Sequence[Heading], claims: dict[int, list[Claim]]) -> dict[int, Quantity]:
+def _paired_ends(headings: Sequence[Heading], roles: dict[int, list[BarRole]]) -> dict[int, Quantity]:
     """Quantities that are given by their two ends alone, under the place of each end."""
     by_name: dict[str, Quantity] = {}
     for heading in headings:
-        if claim := next((each for each in claims[heading.place] if each.role in ("lo", "hi") and each.target), None):
+        if role := next((each for each in roles[heading.place] if each.kind in ("lo", "hi") and each.target), None):
             name = (
-                heading.name[at : at + len(claim.target)]
-                if (at := spaced(heading.name).find(claim.target)) >= 0
-                else ""
+                heading.name[at : at + len(role.target)] if (at := spaced(heading.name).find(role.target)) >= 0 else ""
             )
-            by_name.setdefault(claim.target, Quantity(name or claim.target, heading.value_unit, None)).attach(
-                heading, claim
+            by_name.setdefault(role.target, Quantity(name or role.target, heading.value_unit, None)).attach(
+                heading, role
             )
     return {
         heading.place: quantity
@@ -574,6 +572,6 @@ def _paired_ends(headings: Sequence[Heading], claims: dict[int, list[Claim]]) ->
     }
 
 
-def _has_partner(bare: Claim, claims: dict[int, list[Claim]]) -> bool:
-    partner = {"lo": "hi", "hi": "lo", "minus": "plus", "plus": "minus"}[bare.role]
-    return any(claim.role == partner and not claim.target for each in claims.values() for claim in each)
+def _has_partner(bare: BarRole, roles: dict[int, list[BarRole]]) -> bool:
+    partner = {"lo": "hi", "hi": "lo", "minus": "plus", "plus": "minus"}[bare.kind]
+    return any(role.kind == partner and not role.target for each in roles.values() for role in each)

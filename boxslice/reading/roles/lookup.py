@@ -19,7 +19,7 @@ from ...measurements.times import MIDNIGHT, Instant, parse_instant
 from ..cells.bar_specs import Datasheet, Field, NumberField, TimeField
 from ..cells.values import ELAPSED, TimeFormat, given_as, told_from
 from ..layout.shapes import is_clock, is_missing, is_value, split_unit, tidy
-from ..options import ColumnChoice, TimeChoice
+from ..options import AxisName, ReadOptions
 from .headings import SAME_UNITS, Heading, Quantities, Quantity, holds_dates, is_duration, words_of
 
 _TERM = re.compile(rf"\s*\+?\s*(?:({UNSIGNED})\s*)?(%|digits?|dgts?|counts?)?\s*(?=\+|$)", re.IGNORECASE)
@@ -183,9 +183,9 @@ class Lookup:
         if option == "--y" and "," in text:
             return f" For a result each, repeat --y. For repeats of one measurement, say --trials {shlex.quote(text)}."
         if re.fullmatch("[A-Z]", text) and (number := ord(text) - ord("A") + 1) <= len(self._headings):
-            return f" For a spreadsheet's column {text}, say {option} {'col:' * _names_a_bar(option)}{number}."
+            return f" For a spreadsheet's column {text}, say {option} {'col:' if _names_a_bar(option) else ''}{number}."
         if _names_a_bar(option) and (size := re.fullmatch(r"([0-9]*[.,]?[0-9]+) ?([^\W\d_]\w*|°.?|%)?", text)):
-            plain = size[1].replace(",", ".") + "%" * (size[2] == "%")
+            plain = size[1].replace(",", ".") + ("%" if size[2] == "%" else "")
             return f" Give a size with a decimal point and no unit, as in {option} {plain}: it is in the column's unit."
         return ""
 
@@ -211,12 +211,12 @@ class FieldFinder:
         self,
         source: str,
         headings: Sequence[Heading],
-        times: TimeChoice,
+        options: ReadOptions,
         later_cells: Callable[[int], Iterable[str]],
         notes: list[str],
     ) -> None:
         """`later_cells` gives some of a column's cells from further down, where they can be had."""
-        self._source, self._headings, self._times = source, headings, times
+        self._source, self._headings, self._options = source, headings, options
         self._later_cells, self._notes = later_cells, notes
 
     def field(self, heading: Heading, axis: str) -> Field:
@@ -250,7 +250,7 @@ class FieldFinder:
         )
 
     def fits_time_format(self, heading: Heading) -> bool:
-        if self._times.format in (None, ELAPSED) or not heading.filled:
+        if self._options.time_format in (None, ELAPSED) or not heading.filled:
             return False
         try:
             self._formats(heading)[0].instant(tidy(heading.filled[0]))
@@ -278,7 +278,9 @@ class FieldFinder:
                 f'"{heading.cells[row]}" is taken as hours:minutes. For minutes:seconds, say --time-format %M:%S'
             )
         is_elapsed = (
-            self._times.format == ELAPSED or is_duration(heading.text) or re.search("^-?P|day", heading.cells[row])
+            self._options.time_format == ELAPSED
+            or is_duration(heading.text)
+            or re.search("^-?P|day", heading.cells[row])
         )
         rolls_over = axis == "x" and not first.dated and not is_elapsed
         return TimeField(heading.place, form, self._origin(first, form, axis), clock, rolls_over)
@@ -289,7 +291,7 @@ class FieldFinder:
         clocks = next(
             (each for each in after if each.filled and is_clock(each.filled[0]) and not is_duration(each.text)), None
         )
-        pattern = self._times.format
+        pattern = self._options.time_format
         if pattern is None or pattern == ELAPSED:
             return self._told(heading), self._told(clocks) if clocks and holds_dates(heading) else None
         if clocks and not is_clock(heading.filled[0]) and ":" not in heading.filled[0]:
@@ -317,8 +319,8 @@ class FieldFinder:
                 )
 
     def _origin(self, first: Instant, form: TimeFormat, axis: str) -> Instant:
-        if (given := self._times.origin) is None or axis != "x":
-            return first.in_iso() if first.dated else parse_instant(MIDNIGHT + "Z" * first.zoned)
+        if (given := self._options.x_origin) is None or axis != "x":
+            return first.in_iso() if first.dated else parse_instant(f"{MIDNIGHT}Z" if first.zoned else MIDNIGHT)
         try:
             return form.instant(given).in_iso()
         except InputError:
@@ -343,13 +345,14 @@ class AxisChooser:
         source: str,
         headings: Sequence[Heading],
         lookup: Lookup,
-        choice: ColumnChoice,
+        options: ReadOptions,
+        only: AxisName | None,
         free: list[Quantity],
         notes: list[str],
     ) -> None:
         """`free` are the quantities that no option names."""
-        self._source, self._headings, self._lookup, self._choice = source, headings, lookup, choice
-        self._free, self._notes = free, notes
+        self._source, self._headings, self._lookup, self._options = source, headings, lookup, options
+        self._only, self._free, self._notes = only, free, notes
 
     def both(self, x: Expression | None, ys: list[Expression]) -> tuple[Expression, list[Expression]]:
         by_name = x is None and not ys
@@ -393,11 +396,11 @@ class AxisChooser:
             return candidates
         options = " and ".join(f"--{axis}" for axis in wanted)
         if len(candidates) > len(wanted):
+            hint = " If some repeat one measurement, name them with --trials."
             raise InputError(
                 f"{self._source} has several columns that could be {' and '.join(wanted)}: "
                 f"{self._lookup.listing(each.place for each in candidates)}. Choose with {options}."
-                + " If some repeat one measurement, name them with --trials."
-                * self._look_like_trials(candidates)
+                + (hint if self._look_like_trials(candidates) else "")
             )
         if formula := next((each for each in taken if each.formula and len(each.places) > 1), None):
             raise InputError(
@@ -405,7 +408,7 @@ class AxisChooser:
                 f"Say which one it is with {options}: {self._lookup.listing(sorted(formula.places.values()))}."
             )
         raise InputError(
-            f"{self._source} has too few columns of numbers for {self._choice.only or 'x and y'}. Its columns are "
+            f"{self._source} has too few columns of numbers for {self._only or 'x and y'}. Its columns are "
             f"{self._lookup.listing()}. Choose with {options}, or check --delimiter.{self._unreadable()}"
         )
 
@@ -417,14 +420,14 @@ class AxisChooser:
         def whole(some: list[Quantity]) -> list[Quantity]:
             return [each for each in some if all(map(str.isdigit, self._headings[each.place].cells))]
 
-        unnamed = [each for each in quantities if not each.name and self._choice.named_by_option]
+        unnamed = [each for each in quantities if not each.name and self._options.columns]
         excluded = whole(called("index")) + called("weight") + unnamed
         candidates = [each for each in quantities if each not in excluded]
         # These are quantities as often as not, so they give way only where they are one too many.
         counters = whole(called("counter"))
-        counters = [each for each in counters if self._choice.trials or _rises(self._headings[each.place].cells)]
+        counters = [each for each in counters if self._options.trial_names or _rises(self._headings[each.place].cells)]
         beside_bars = called("bare weight", "correlation") if any(each.parts for each in self._free) else []
-        averages = called("average") if self._choice.trials else []
+        averages = called("average") if self._options.trial_names else []
         for unlikely in (counters, beside_bars, averages):
             likely = [each for each in candidates if each not in unlikely]
             candidates = likely if len(likely) >= wanted else candidates
@@ -432,7 +435,7 @@ class AxisChooser:
 
     def _look_like_trials(self, candidates: Sequence[Quantity]) -> bool:
         stems = [stem[1] for each in candidates if (stem := re.fullmatch(r"(.+?)[ _]?[1-9]", each.name))]
-        return not self._choice.trials and 2 <= len(stems) <= 10 and len(set(stems)) == 1
+        return not self._options.trial_names and 2 <= len(stems) <= 10 and len(set(stems)) == 1
 
     def _unreadable(self) -> str:
         for heading in self._headings:

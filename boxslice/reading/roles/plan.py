@@ -17,18 +17,18 @@ from ..cells.values import ELAPSED, given_as
 from ..layout.header import SAMPLE_ROWS
 from ..layout.shapes import PLAIN
 from ..layout.table import Layout
-from ..options import BarChoice, Request
+from ..options import AxisName, ReadOptions
 from .bars import (
     MEAN,
-    Given,
+    BarContext,
+    BarOption,
     Mean,
     Measured,
     SigmaInCells,
     Spread,
-    Surroundings,
     mean_heading,
     mean_of,
-    measure,
+    measured_quantity,
     trial_places,
     without_spread,
 )
@@ -66,7 +66,7 @@ class Plan:
     by: int | None
     labels: Mapping[str, int]
     others: Mapping[str, Quantity]  # the columns of numbers that a model could use too
-    surroundings: Surroundings
+    context: BarContext
     confidence_place: int | None = None  # of the column that gives the confidence of each row's ends
     unused: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
@@ -114,7 +114,7 @@ class Plan:
     def other(self, name: str) -> Measured:
         quantity = self.others[name]
         known = (each for each in self.measured if each.spec.places[0] == quantity.place)
-        return next(known, None) or measure(quantity, "x", self.surroundings)
+        return next(known, None) or measured_quantity(quantity, "x", self.context)
 
 
 _COMPACT = (r"(?P<year>19\d\d|20\d\d)(?P<month>\d\d)(?P<day>\d\d)(?:(?P<hour>\d\d)(?P<minute>\d\d)(?P<second>\d\d)?)?",)
@@ -145,7 +145,8 @@ def possible_bars(
                 if any(_may_be_bar_of(heading, axis, quantities[place]) for place in places)
             ]
             is_spelled_as_bar = any(pattern(WORDS["like a bar"]).fullmatch(word) for word in words_of(heading.text))
-            axes = axes or list(open_axes) * is_spelled_as_bar
+            if not axes and is_spelled_as_bar:
+                axes = list(open_axes)
         if axes:
             options = " or ".join(f"--{axis}-{'sd' if noisy else 'err'}" for axis in axes)
             yield f'"{heading.called}" is not used, but could be an error bar. If it is one, name it with {options}.'
@@ -211,18 +212,20 @@ def _hints_at_bar(heading: Heading, name: str) -> bool:
     return False
 
 
-def check_plan(plan: Plan, request: Request, quantities: Mapping[int, Quantity], strays: Sequence[Heading]) -> Plan:
-    """Returns it with its notes and unused columns. `strays` are the error columns that belong to nothing."""
-    source, headings, *_ = plan.surroundings
+def check_plan(
+    plan: Plan, only: AxisName | None, quantities: Mapping[int, Quantity], ownerless: Sequence[Heading]
+) -> Plan:
+    """Returns it with its notes and unused columns. `ownerless` are the error columns that belong to nothing."""
+    source, headings, options = plan.context.source, plan.context.headings, plan.context.options
     plan = replace(plan, confidence_place=_confidence_place(plan))
     taken = {*plan.places, *(place for place in (plan.by, plan.confidence_place) if place is not None)}
     unused = unused_headings(headings, taken)
-    unclaimed = [*strays, *_like_dt(plan.x, unused, quantities)]
+    unclaimed = [*ownerless, *_like_dt(plan.x, unused, quantities)]
     names = ", ".join(f'"{heading.text}"' for heading in unclaimed)
-    notes = list(plan.surroundings.notes)
+    notes = list(plan.context.notes)
     for y in plan.ys:
-        _check_y(plan, y, request.bars, names)
-    if unclaimed and plan.x and not plan.x.has_bars and not request.columns.only:
+        _check_y(plan, y, options, names)
+    if unclaimed and plan.x and not plan.x.has_bars and not only:
         raise InputError(
             f"{source}: the names do not tell whose error bars these are: {names}. "
             "Name the column for x with --x-err, or say --x-err 0 if x is exact."
@@ -233,15 +236,15 @@ def check_plan(plan: Plan, request: Request, quantities: Mapping[int, Quantity],
     open_axes = {
         name: [place for axis in each for place in _places(axis) if place in quantities]
         for name, each in axes.items()
-        if each and name not in request.bars.limits and name not in request.bars.noise
+        if each and name not in options.limits and name not in options.noise
     }
-    is_noisy = request.bars.confidence is not None
+    is_noisy = options.noise_confidence is not None
     notes += possible_bars([each for each in unused if each not in unclaimed], quantities, open_axes, is_noisy)
-    notes += _check_formulas(plan, request.bars)
+    notes += _check_formulas(plan, options)
     notes += _check_noise(plan)
-    notes += _check_header_bars(plan, request.bars)
-    notes += _check_sigmas(plan, request.bars)
-    notes += _check_times(plan, request)
+    notes += _check_header_bars(plan, options)
+    notes += _check_sigmas(plan, options)
+    notes += _check_times(plan, options, only)
     return replace(plan, unused=tuple(heading.called for heading in unused), notes=tuple(notes))
 
 
@@ -249,16 +252,16 @@ def _confidence_place(plan: Plan) -> int | None:
     """Our own CSV gives bounds under noise as NAME_lo and NAME_hi, beside a column named confidence."""
     if not any(isinstance(each.spec, Between) for each in plan.measured):
         return None
-    spare = (heading for heading in plan.surroundings.headings if heading.place not in {*plan.places, plan.by})
+    spare = (heading for heading in plan.context.headings if heading.place not in {*plan.places, plan.by})
     return next((heading.place for heading in spare if heading.text == "confidence" and heading.numeric), None)
 
 
-def _check_formulas(plan: Plan, choice: BarChoice) -> Iterator[str]:
-    names = {heading.text for heading in plan.surroundings.headings}
+def _check_formulas(plan: Plan, options: ReadOptions) -> Iterator[str]:
+    names = {heading.text for heading in plan.context.headings}
     texts = [("--x", plan.x.text)] if plan.x and plan.x.formula else []
     texts += [("--y", y.text) for y in plan.ys if y.formula]
-    texts += [(f"--{axis}-err", text) for axis, text in choice.limits.items() if text not in names]
-    texts += [(f"--{axis}-sd", text) for axis, text in choice.noise.items() if text not in names]
+    texts += [(f"--{axis}-err", text) for axis, text in options.limits.items() if text not in names]
+    texts += [(f"--{axis}-sd", text) for axis, text in options.noise.items() if text not in names]
     for option, text in texts:
         yield from check_plus_minus(option, text)
 
@@ -275,18 +278,18 @@ def _like_dt(x: Axis | None, unused: Sequence[Heading], quantities: Mapping[int,
     return [heading for heading in spare if heading.name[:1] in "dΔδ" and heading.name[1:] in initials]
 
 
-def _check_y(plan: Plan, y: Axis, choice: BarChoice, unclaimed: str) -> None:
-    source, x = plan.surroundings.source, plan.x
+def _check_y(plan: Plan, y: Axis, options: ReadOptions, unclaimed: str) -> None:
+    source, x = plan.context.source, plan.x
     name = next(iter(y.inputs.values())).label.name
     if x and plan.mean and {trial.spec.places[0] for trial in plan.mean.trials} & set(_places(x)):
         raise InputError(f'{source}: "{x.text}" is both x and one of --trials. Leave it out of the trials.')
-    if not y.has_bars and choice.confidence is not None and plan.has_noisy_variable:
+    if not y.has_bars and options.noise_confidence is not None and plan.has_noisy_variable:
         raise InputError(
             f'{source} gives no uncertainty for "{name}", and beside noise in x the scatter cannot tell it. '
             "Give --y-sd or --y-err."
         )
     # An error column that belongs to nothing may be the very bar that is missing.
-    if not y.has_bars and not (choice.confidence and x) and (unclaimed or not choice.optional):
+    if not y.has_bars and not (options.noise_confidence and x) and (unclaimed or not options.bars_optional):
         whose = f" The names do not tell whose bars these are: {unclaimed}." if unclaimed else ""
         raise InputError(
             f'{source} gives no uncertainty for "{name}". Name a column (--y-err NAME or col:3), a size '
@@ -296,101 +299,115 @@ def _check_y(plan: Plan, y: Axis, choice: BarChoice, unclaimed: str) -> None:
 
 
 def _check_noise(plan: Plan) -> Iterator[str]:
-    headings = plan.surroundings.headings
+    headings = plan.context.headings
     for spec in (each.noise.spec for each in plan.measured if isinstance(each.noise, SigmaInCells)):
         for field in spec.fields[len(spec.stating) :][:1]:
             yield from estimated_sigma(headings[field.place], headings)
 
 
-def _check_header_bars(plan: Plan, choice: BarChoice) -> Iterator[str]:
-    for measured in plan.measured if not plan.mean and not choice.limits else ():
-        heading = plan.surroundings.headings[measured.spec.places[0]]
+def _check_header_bars(plan: Plan, options: ReadOptions) -> Iterator[str]:
+    for measured in plan.measured if not plan.mean and not options.limits else ():
+        heading = plan.context.headings[measured.spec.places[0]]
         if heading.bar and str(heading.bar) not in measured.label.bars:
             yield f'the bar in "{heading.text}" is not used, since the rows give one: {measured.label.bars}.'
     for axis, each in (*(("x", x) for x in [plan.x] if x), *(("y", y) for y in plan.ys)):
-        for heading in (plan.surroundings.headings[own.spec.places[0]] for own in each.measured if not own.has_bars):
-            if axis not in choice.limits and not heading.bar and hints_at_bar(heading.text):
+        for heading in (plan.context.headings[own.spec.places[0]] for own in each.measured if not own.has_bars):
+            if axis not in options.limits and not heading.bar and hints_at_bar(heading.text):
                 yield f'"{heading.text}" seems to state a bar, but it is not understood. Give it with --{axis}-err.'
 
 
-def _check_sigmas(plan: Plan, choice: BarChoice) -> Iterator[str]:
-    if choice.sigmas is None:
+def _check_sigmas(plan: Plan, options: ReadOptions) -> Iterator[str]:
+    if options.sigmas is None:
         return
     with_bars = [each for each in plan.measured if each.has_bars]
     if not any(each.from_sigmas for each in with_bars):
-        if choice.confidence is not None:
+        if options.noise_confidence is not None:
             raise InputError("--sigmas has no meaning beside a confidence, which sets the multiple of σ. Drop it.")
         yield "--sigmas has no effect, as no bar comes from a σ column. To widen bars, use --scale."
     elif names := [f'"{each.label.name}"' for each in with_bars if not each.from_sigmas and each.label.bars != "± 0"]:
         yield f"--sigmas leaves the bar of {', '.join(dict.fromkeys(names))} as it is, since no σ column gives it."
 
 
-def _check_times(plan: Plan, request: Request) -> Iterator[str]:
-    source, headings, *_ = plan.surroundings
-    if plan.time or not plan.x or request.columns.only:  # readings may be plain seconds since the fit's origin
+def _check_times(plan: Plan, options: ReadOptions, only: AxisName | None) -> Iterator[str]:
+    source, headings, *_ = plan.context
+    if plan.time or not plan.x or only:  # readings may be plain seconds since the fit's origin
         return
     first = headings[_places(plan.x)[0]]
-    if request.times.format:
+    if options.time_format:
         cell = next(iter(first.filled), "")
         raise InputError(
-            f'{source}: "{cell}" in "{first.called}" does not fit --time-format \'{request.times.format}\'. '
+            f'{source}: "{cell}" in "{first.called}" does not fit --time-format \'{options.time_format}\'. '
             "Correct the pattern, or choose the times with --x."
         )
-    if request.times.origin:
+    if options.x_origin:
         raise InputError(f"{source}: --x-origin needs times as x. To shift numbers, use --x 'x - 2000'.")
     yield from dates_as_numbers(first)
 
 
-def make_plan(source: str, layout: Layout, request: Request, later_cells: Callable[[int], Iterable[str]]) -> Plan:
-    """`later_cells` gives some cells of a column from below the sample, where they can be had."""
-    return _Planner(source, layout, request, later_cells).plan()
+def make_plan(
+    source: str,
+    layout: Layout,
+    options: ReadOptions,
+    later_cells: Callable[[int], Iterable[str]],
+    only: AxisName | None,
+    default: str | None,
+) -> Plan:
+    """Choose the columns of x and y, and the source of each bar.
+
+    `later_cells` gives some cells of a column from below the sample, where they can be had.
+    `only` reads one axis alone. If no option names it, it is `default`, provided that the file has that.
+    """
+    return _Planner(source, layout, options, later_cells, only).plan(default)
 
 
 class _Planner:
     def __init__(
-        self, source: str, layout: Layout, request: Request, later_cells: Callable[[int], Iterable[str]]
+        self,
+        source: str,
+        layout: Layout,
+        options: ReadOptions,
+        later_cells: Callable[[int], Iterable[str]],
+        only: AxisName | None,
     ) -> None:
-        self._source, self._layout, self._request, self._choice = source, layout, request, request.columns
+        self._source, self._layout, self._options, self._only = source, layout, options, only
         self._notes: list[str] = []
         self._in_file = headings_of(layout.header, layout.sample, layout.named)
         self._by_spelling = quantities_of(self._in_file, ())
         self._headings, self._lookup = self._in_file, Lookup(source, self._in_file, self._by_spelling)
-        bars = {part.place for each in self._by_spelling[0] for parts in each.parts.values() for part, _ in parts}
+        bars = {part.place for each in self._by_spelling.found for parts in each.parts.values() for part, _ in parts}
         values = set(range(len(self._in_file))) - bars
         self._trials = [
-            self._in_file[at] for at in trial_places(self._choice.trials, self._lookup, self._in_file, values)
+            self._in_file[at] for at in trial_places(options.trial_names, self._lookup, self._in_file, values)
         ]
         if self._trials:
             self._headings = [*self._in_file, mean_heading(source, self._trials, len(self._in_file))]
             self._lookup = Lookup(source, self._headings, self._by_spelling)
-        if request.times.format not in (None, ELAPSED):
-            given_as(str(request.times.format))
-        self._fields = FieldFinder(source, self._in_file, request.times, later_cells, self._notes)
-        self._surroundings = Surroundings(
-            source, self._headings, self._fields, request.bars, self._notes, layout.lost_places
-        )
+        if options.time_format not in (None, ELAPSED):
+            given_as(str(options.time_format))
+        self._fields = FieldFinder(source, self._in_file, options, later_cells, self._notes)
+        self._context = BarContext(source, self._headings, self._fields, options, self._notes, layout.lost_places)
         self._spread, self._limits, self._noise = self._bar_options()
         self._measured: dict[int, Measured | Mean] = {}
 
-    def plan(self) -> Plan:
-        choice, lookup = self._choice, self._lookup
-        by = None if choice.by is None else lookup.column("--by", choice.by)
-        x = None if choice.x is None else lookup.expression("--x", choice.x)
+    def plan(self, default: str | None) -> Plan:
+        options, lookup = self._options, self._lookup
+        by = None if options.by is None else lookup.column("--by", str(options.by))
+        x = None if options.x is None else lookup.expression("--x", str(options.x))
         self._check_mean(by)
         ys = self._named_ys({by, *(x.places.values() if x else ())})
-        x, ys = self._with_default(x, ys)
+        x, ys = self._with_default(x, ys, default)
         x, variables = self._with_variables(x)
         self._check_header(bool(x or variables), bool(ys))
 
         taken = {place for each in (x, *ys) if each for place in each.places.values()} | set(variables.values())
         free = self._find_quantities(taken | {trial.place for trial in self._trials}, by)
-        chooser = AxisChooser(self._source, self._in_file, lookup, choice, free, self._notes)
+        chooser = AxisChooser(self._source, self._in_file, lookup, options, self._only, free, self._notes)
         timed = [each for each in free if self._fields.fits_time_format(self._in_file[each.place])]
-        if x is None and timed and choice.only != "y":
+        if x is None and timed and self._only != "y":
             x = chooser.take(max(timed, key=lambda each: len(self._in_file[each.place].filled[0])))
-        if choice.only == "y":
+        if self._only == "y":
             x, ys = None, ys or [chooser.one("y")]
-        elif choice.only == "x":
+        elif self._only == "x":
             x, ys = x or chooser.one("x"), []
         else:
             x, ys = chooser.both(x, ys)
@@ -403,8 +420,8 @@ class _Planner:
         named = {name: self._measure(place, "x") for name, place in variables.items()}
         return self._finished(x_axis, y_axes, named, by)
 
-    def _bar_options(self) -> tuple[Spread | None, dict[str, Given], dict[str, Given]]:
-        limits, spread = dict(self._request.bars.limits), None
+    def _bar_options(self) -> tuple[Spread | None, dict[str, BarOption], dict[str, BarOption]]:
+        limits, spread = self._options.limits, None
         if "y" in limits and (self._trials or self._lookup.exactly("--y-err", limits["y"]) is None):
             spread, rest = without_spread(limits["y"])
             if spread and self._trials:
@@ -412,10 +429,10 @@ class _Planner:
             elif spread and not any("range" in heading.text.lower() for heading in self._in_file):
                 raise InputError(f"--y-err {spread} is the spread of trials. Name their columns with --trials.")
 
-        def given(option: str, text: str) -> Given:
-            return Given(option, text, self._lookup.radius(option, text))
+        def given(option: str, text: str) -> BarOption:
+            return BarOption(option, text, self._lookup.radius(option, text))
 
-        noise = {axis: given(f"--{axis}-sd", text) for axis, text in self._request.bars.noise.items()}
+        noise = {axis: given(f"--{axis}-sd", text) for axis, text in self._options.noise.items()}
         return spread, {axis: given(f"--{axis}-err", text) for axis, text in limits.items()}, noise
 
     def _check_mean(self, by: int | None) -> None:
@@ -434,7 +451,7 @@ class _Planner:
             if isinstance(given.radius, Expression) and given.radius.column is not None:
                 values.pop(given.radius.column, None)
         ys: dict[object, Expression] = {}
-        for text in self._choice.ys or [MEAN] * bool(self._trials):
+        for text in self._options.y_names or ([MEAN] if self._trials else []):
             if (span := self._lookup.span("--y", text)) is None:
                 named = [self._lookup.expression("--y", text)]
             elif not (named := [Expression(values[at], {values[at]: at}) for at in span if at in values]):
@@ -444,8 +461,10 @@ class _Planner:
             raise InputError(f"with --trials, --y must be {MEAN} or a formula of it, as in --y '{MEAN}^2'.")
         return list(ys.values())
 
-    def _with_default(self, x: Expression | None, ys: list[Expression]) -> tuple[Expression | None, list[Expression]]:
-        only, default = self._choice.only, self._choice.default
+    def _with_default(
+        self, x: Expression | None, ys: list[Expression], default: str | None
+    ) -> tuple[Expression | None, list[Expression]]:
+        only = self._only
         if default is None or (x if only == "x" else ys):
             return x, ys
         with suppress(InputError):
@@ -456,8 +475,8 @@ class _Planner:
 
     def _with_variables(self, x: Expression | None) -> tuple[Expression | None, dict[str, int]]:
         """The columns that the model names. One of them is x, if no option says otherwise."""
-        model = self._choice.model
-        names = parse(model).names if model and self._choice.only != "y" else ()
+        model = self._options.model
+        names = parse(model).names if model and self._only != "y" else ()
         variables = {name: place for name in names if (place := self._lookup.exactly("--model", name)) is not None}
         variables = {name: place for name, place in variables.items() if self._headings[place].readable}
         if len(set(variables.values())) < len(variables):
@@ -465,12 +484,12 @@ class _Planner:
         if x is None and variables and ("x" not in names or "x" in variables):
             first = "x" if "x" in variables else next(iter(variables))
             x = Expression(first, {first: variables[first]})
-        elif x and variables and not self._choice.only and not _model_uses(x, names, variables):
+        elif x and variables and not self._only and not _model_uses(x, names, variables):
             raise InputError(f"--model '{model}' does not use --x \"{x.text}\". Write x for it, or drop --x.")
         return x, variables
 
     def _check_header(self, has_x: bool, has_y: bool) -> None:
-        width, only = len(self._in_file), self._choice.only
+        width, only = len(self._in_file), self._only
         if self._layout.named or (has_x and has_y) or (only and (has_x or has_y or width == 1)):
             return
         if sum(any(heading.cells) for heading in self._in_file) == 2 and not only:
@@ -490,9 +509,9 @@ class _Planner:
         taken = taken | {place for radius in named if not radius.formula for place in radius.places.values()}
         # A quantity that has only its ends goes by the place of the first, unless an option takes the other for itself.
         by_ends = {each.place for each in self._by_spelling.found if not each.value and not taken & each.later_places}
-        found, strays = quantities_of(self._in_file, taken - by_ends)
+        found, ownerless = quantities_of(self._in_file, taken - by_ends)
         in_formulas = {place for radius in named for place in radius.places.values()}
-        self._strays = [stray for stray in strays if stray[0].place not in in_formulas]
+        self._ownerless = [part for part in ownerless if part[0].place not in in_formulas]
         self._quantities = {quantity.place: quantity for quantity in found}
         return [each for each in found if each.place not in taken and each.place != by]
 
@@ -507,30 +526,30 @@ class _Planner:
                 f"{len(new)} of its own. Give each column an error column in the file."
             )
         if not expression.formula and new and new[0] in self._quantities:
-            self._attach_strays(new[0], expression.text, axis)
+            self._attach_ownerless(new[0], expression.text, axis)
         inputs = {
             name: self._measure(place, axis, *((limit, noise) if place in new else ()))
             for name, place in expression.places.items()
         }
         return Axis(expression.text, inputs, expression.formula)
 
-    def _attach_strays(self, place: int, name: str, axis: str) -> None:
+    def _attach_ownerless(self, place: int, name: str, axis: str) -> None:
         """ "xerr" belongs to whichever column is x, unless that is such as "ln x"."""
         if axis not in words_of(name.lower())[1:]:
-            for stray in [stray for stray in self._strays if stray[1].target.lower() == axis]:
-                self._quantities[place].attach(*stray)
-                self._strays.remove(stray)
+            for part in [part for part in self._ownerless if part[1].target.lower() == axis]:
+                self._quantities[place].attach(*part)
+                self._ownerless.remove(part)
 
     def _measure(
-        self, place: int, axis: str, limit: Given | None = None, noise: Given | None = None
+        self, place: int, axis: str, limit: BarOption | None = None, noise: BarOption | None = None
     ) -> Measured | Mean:
         if place in self._measured:
             return self._measured[place]
         if place < len(self._in_file):
-            self._measured[place] = measure(self._quantities[place], axis, self._surroundings, limit, noise)
+            self._measured[place] = measured_quantity(self._quantities[place], axis, self._context, limit, noise)
         elif axis == "y":
             unit = self._headings[place].unit
-            self._measured[place] = mean_of(self._trials, unit, self._surroundings, self._spread, limit, noise)
+            self._measured[place] = mean_of(self._trials, unit, self._context, self._spread, limit, noise)
         else:
             raise InputError(f"the {MEAN} of --trials can only be y.")
         return self._measured[place]
@@ -547,9 +566,9 @@ class _Planner:
             by=by,
             labels={each.text: each.place for each in labels if any(each.cells) and each not in self._trials},
             others={each.name: each for place, each in self._quantities.items() if self._in_file[place].readable},
-            surroundings=self._surroundings,
+            context=self._context,
         )
-        return check_plan(plan, self._request, self._quantities, [heading for heading, _ in self._strays])
+        return check_plan(plan, self._only, self._quantities, [heading for heading, _ in self._ownerless])
 
 
 def _model_uses(x: Expression, names: Sequence[str], variables: dict[str, int]) -> bool:

@@ -8,7 +8,7 @@ import pytest
 
 from boxslice import InputError
 from boxslice.reading.layout.table import Body, ChangedColumns, find_table, table_of
-from boxslice.reading.options import LayoutOptions
+from boxslice.reading.options import ReadOptions
 from boxslice.reading.sources import source
 from boxslice.reading.sources.source import open_source
 
@@ -19,7 +19,7 @@ CELLS = [["1", "2"], ["2", "4"], ["3", "6"]]
 
 
 def table_of_text(text, **options):
-    return find_table(open_source(io.StringIO(text), "file"), LayoutOptions(**options))
+    return find_table(open_source(io.StringIO(text), "file"), ReadOptions(**options))
 
 
 def rows_and_notes(text, **options):
@@ -199,7 +199,7 @@ def test_a_table_on_its_side():
 
 
 def table_in(stream, pace):
-    return find_table(open_source(stream, "file", pace=pace), LayoutOptions())
+    return find_table(open_source(stream, "file", pace=pace), ReadOptions())
 
 
 @pytest.mark.parametrize(
