@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import contextlib
 import io
 import math
-import os
-import sys
 import textwrap
 import warnings
 from collections.abc import Sequence
 
+import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -24,28 +22,57 @@ from ..report import Labels, check_suffix, shared_promise
 from .pictures import picture_of
 from .scene import SETTINGS, Scene, plain, typeset
 
-MOST_PANELS = 96
+_MOST_PANELS = 96
 # For the legend and the line above it, in inches.
 _LETTER_WIDTH = 0.066
 _HANDLE_WIDTH = 0.55
 
 
+_LONGEST_SEARCH = 10.0
+
+
+def plot_result(
+    result: Result,
+    path: FilePath | None = None,
+    *,
+    title: str | None = None,
+    x_label: str | None = None,
+    y_label: str | None = None,
+) -> Figure:
+    if path is not None and is_same_file(path, result.data.source):
+        raise InputError(f'the picture "{path}" would overwrite the data. Choose another name.')
+    return plot([[result]], path, Labels(title, x_label, y_label), _LONGEST_SEARCH)
+
+
+@with_own_error_state
+def plot(sets: Sequence[Sequence[Result]], path: FilePath | None, labels: Labels, time_limit: float) -> Figure:
+    """Draw the results of each data set, and save the figure if there is a path."""
+    form = None if path is None else check_suffix(path)
+    with matplotlib.rc_context(SETTINGS), warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # such as a sign that the font lacks
+        figure = _draw(sets, labels, min(time_limit, _LONGEST_SEARCH))
+        if path is not None:
+            with written_whole(path, "--plot") as stream:
+                figure.savefig(stream, format=form)
+    return figure
+
+
 class _Figure(Figure):
     def _repr_png_(self) -> bytes:
-        """A notebook then shows it, even if pyplot was never loaded."""
+        """The figure as a PNG, so that a notebook shows it even if pyplot was never loaded."""
         stream = io.BytesIO()
         self.savefig(stream, format="png", dpi=SETTINGS["savefig.dpi"])
         return stream.getvalue()
 
 
-def draw(sets: Sequence[Sequence[Result]], labels: Labels, seconds: float) -> Figure:
-    """Each item holds the results of one data set: one, or the kinds side by side, or several predictions.
+def _draw(sets: Sequence[Sequence[Result]], labels: Labels, seconds: float) -> Figure:
+    """Draw a figure. Each item of `sets` holds the results of one data set, such as its kinds or predictions.
 
     The searches for corridors share the `seconds`, and err on the wide side if those run out.
     """
     figure = _Figure(layout="constrained")
     FigureCanvasAgg(figure)  # or the layout would load whatever backend the host has chosen
-    shown = sets[:MOST_PANELS]
+    shown = sets[:_MOST_PANELS]
     if len(sets) == 1:
         scenes = [_draw_one(figure, sets[0], labels, seconds)]
     else:
@@ -62,7 +89,7 @@ def draw(sets: Sequence[Sequence[Result]], labels: Labels, seconds: float) -> Fi
 
 def _draw_one(figure: Figure, results: Sequence[Result], labels: Labels, seconds: float) -> Scene:
     picture = picture_of(results, seconds)
-    columns = 1 + picture.has_side
+    columns = 2 if picture.has_side else 1
     figure.set_size_inches(10 if picture.has_side else 7.5, 5.7)
     grid = figure.add_gridspec(2, columns, height_ratios=(2, 1), width_ratios=(5, 3)[:columns])
     main = figure.add_subplot(grid[0, 0] if picture.has_residuals else grid[:, 0])
@@ -92,7 +119,7 @@ def _draw_several(figure: Figure, sets: Sequence[Sequence[Result]], labels: Labe
 
 
 def _relabel(with_x: Axes, with_y: Axes, scene: Scene, labels: Labels) -> None:
-    """What was taken off an axis's numbers must still be said."""
+    """Put the user's labels on the axes, each with the offset that was subtracted from its numbers."""
     if labels.x_label is not None:
         with_x.set_xlabel(scene.shifted_x(labels.x_label))
     if labels.y_label is not None:
@@ -124,49 +151,4 @@ def _columns_that_fit(lengths: Sequence[int], width: float) -> int:
 
 def _name(result: Result, with_source: bool) -> str:
     source = result.data.source.replace("\\", "/").rpartition("/")[2]
-    return ", ".join(filter(None, (source * with_source, result.data.group)))
-
-
-LONGEST_SEARCH = 10.0
-
-
-def plot_result(
-    result: Result,
-    path: FilePath | None = None,
-    *,
-    title: str | None = None,
-    x_label: str | None = None,
-    y_label: str | None = None,
-) -> Figure:
-    if path is not None and is_same_file(path, result.data.source):
-        raise InputError(f'the picture "{path}" would overwrite the data. Choose another name.')
-    return plot([[result]], path, Labels(title, x_label, y_label), LONGEST_SEARCH)
-
-
-@with_own_error_state
-def plot(sets: Sequence[Sequence[Result]], path: FilePath | None, labels: Labels, time_limit: float) -> Figure:
-    form = None if path is None else check_suffix(path)
-    _load_matplotlib()
-    import matplotlib
-
-    from .scene import SETTINGS
-
-    with matplotlib.rc_context(SETTINGS), warnings.catch_warnings():
-        warnings.simplefilter("ignore", UserWarning)  # such as a sign that the font lacks
-        figure = draw(sets, labels, min(time_limit, LONGEST_SEARCH))
-        if path is not None:
-            with written_whole(path, "--plot") as stream:
-                figure.savefig(stream, format=form)
-    return figure
-
-
-def _load_matplotlib() -> None:
-    """It will not load if MPLBACKEND names a backend that it lacks, though a file needs none."""
-    if "matplotlib" in sys.modules or not (backend := os.environ.pop("MPLBACKEND", None)):
-        return
-    try:
-        import matplotlib
-    finally:
-        os.environ["MPLBACKEND"] = backend
-    with contextlib.suppress(ValueError):
-        matplotlib.rcParams["backend"] = backend  # for the host's own pictures
+    return ", ".join(filter(None, (source if with_source else "", result.data.group)))
