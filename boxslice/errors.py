@@ -1,4 +1,4 @@
-"""What can go wrong, sorted by who can mend it, and the exit codes."""
+"""The errors and warnings that boxslice raises, and the command's exit codes."""
 
 from collections.abc import Mapping
 
@@ -16,15 +16,15 @@ class DomainError(InputError):
 
 
 class NoBarsError(InputError):
-    """y has no uncertainty, and we never pick an assumption for the user."""
+    """The data give no uncertainty for y. None is ever assumed for the user."""
 
-    scatter_tells_sigma = False  # whether `confidence` alone would serve
+    scatter_tells_sigma = False  # True if, given `confidence`, σ could be estimated from the rows
 
 
 class LimitsNeeded(InputError):
     """A nonlinear model lacks limits on some parameters."""
 
-    params: Mapping[str, str] = {}  # wide ones to try, as "LO:HI"
+    params: Mapping[str, str] = {}  # wide limits to try, as "LO:HI"
 
 
 class InternalError(BoxsliceError):
@@ -36,7 +36,7 @@ class ReadingWarning(UserWarning):
 
 
 ANSWERED = 0
-PROVED_NO = 1  # and nothing else may give it
+PROVED_NO = 1  # only a proof gives this code, never a failure
 BAD_INPUT = 2
 UNDECIDED = 3
 INTERNAL_ERROR = 4

@@ -18,11 +18,11 @@ from ..results.converted import Converted
 from ..results.saved import load
 from .files import Input, inputs
 from .options import Options
-from .streams import Signals, data_stream, tell, until_pipe_closes
+from .streams import Signals, Teller, data_stream, tell, until_pipe_closes
 
 
 def convert_files(options: Options, saved: str, given: AxisName, search_x: str | None) -> int:
-    """One bad file does not lose the rows of the others."""
+    """Convert each file by the saved fit, and return the exit code. A bad file does not stop the others."""
     [stored], files = inputs([saved]), inputs(options.files)
     if saved == "-" and any(file.source is stored.source for file in files):
         raise InputError("standard input cannot hold both the saved fit and the readings. Name a file for one.")
@@ -42,7 +42,7 @@ class _Run:
     def __init__(self, calibration: Calibration, options: Options) -> None:
         self._calibration, self._options = calibration, options
         self._csv = CsvRows(data_stream(), options.digits)
-        self._told: set[str] = set()
+        self._tell = Teller().tell_once
         self.code = ANSWERED
 
     def convert(self, file: Input) -> None:
@@ -70,12 +70,6 @@ class _Run:
             return
         self._tell("Warning", *(f"{file.name}: {remark}" for remark in self._remarks(counts)))
 
-    def _tell(self, title: str, *messages: str) -> None:
-        for message in messages:
-            if message not in self._told:
-                self._told.add(message)
-                tell(title, message)
-
     def _count(self, converted: Converted, counts: Counter[str]) -> None:
         counts["not reached"] += int(converted.not_reached.sum())
         counts["open"] += int((np.isinf(converted.exact_lo.nearest) | np.isinf(converted.exact_hi.nearest)).sum())
@@ -85,7 +79,7 @@ class _Run:
         )
 
     def _premises(self, converted: Converted) -> Iterator[str]:
-        """CSV has no place to say these."""
+        """The assumptions behind the bounds. They go to standard error, as CSV has no place for them."""
         calibration, sought = self._calibration, converted.sought
         data = calibration.saved.problem.data
         if converted.confidence:
@@ -113,4 +107,4 @@ class _Run:
 
     @property
     def _is_searched(self) -> bool:
-        return self._calibration.sought == "x" and not self._calibration.saved.problem.model.is_line
+        return self._calibration.sought == "x" and not self._calibration.saved.problem.has_polygons

@@ -19,7 +19,7 @@ class Input(NamedTuple):
 
 
 def inputs(files: Sequence[str]) -> list[Input]:
-    """With no FILE it is standard input, unless that is a terminal."""
+    """The inputs that the FILE arguments name. With none, it is standard input, unless that is a terminal."""
     names = files or ("-",)
     if "-" in names and (sys.stdin is None or (not files and sys.stdin.isatty())):
         raise InputError("no data. Name a FILE, or pipe one in. See --help for examples.")
@@ -28,8 +28,8 @@ def inputs(files: Sequence[str]) -> list[Input]:
     return [Input(sys.stdin.buffer, STANDARD_INPUT) if name == "-" else Input(name, name) for name in names]
 
 
-def stray_word_hint(files: Sequence[str], name: str) -> str:
-    """A FILE that does not exist, beside one that does, is often the rest of an option's value."""
+def missing_file_hint(files: Sequence[str], name: str) -> str:
+    """A hint for a missing FILE that may be the rest of an option's value, or else an empty string."""
     looks_like_path = re.search(r"[/\\]|\.[A-Za-z]", name)
     if name not in files[1:] or looks_like_path or os.path.lexists(name):
         return ""
@@ -37,7 +37,7 @@ def stray_word_hint(files: Sequence[str], name: str) -> str:
 
 
 def expanded(files: Sequence[str], shell_expands: bool = os.name != "nt") -> tuple[str, ...]:
-    """The shells of Windows leave patterns such as *.csv to the program."""
+    """The files with patterns such as *.csv expanded, where the shell does not do so, as on Windows."""
     if shell_expands:
         return tuple(files)
     from glob import glob
@@ -51,7 +51,10 @@ def expanded(files: Sequence[str], shell_expands: bool = os.name != "nt") -> tup
 
 
 def guard_outputs(outputs: Mapping[str, str], read: Sequence[str]) -> None:
-    """`outputs` holds the path of each option that writes a file."""
+    """Refuse an output that is not writable, or would overwrite an input or another output.
+
+    `outputs` holds the path of each option that writes a file.
+    """
     taken: list[tuple[str, str | int]] = [(f'the input "{file}"', file) for file in read if file != "-"]
     taken += _descriptor("the input, which standard input is read from", sys.stdin)
     taken += _descriptor("the file that standard output goes to", sys.stdout)

@@ -22,6 +22,8 @@ from .streams import check_standard_output, guarded_streams, tell, until_pipe_cl
 PICTURE_OPTIONS = "--plot --title --x-label --y-label"
 MODEL_OPTIONS = "--model --param --lsq"
 
+_SETTINGS: dict[str, Any] = {"help_option_names": ["-h", "--help"], "max_content_width": 100}
+
 
 class Command(Sectioned):
     """Calls its function with `Options`, and with its own options by name. The function returns the exit code."""
@@ -81,9 +83,9 @@ class Command(Sectioned):
 
 
 def define(name: str, question: str, refuses: Mapping[str, str] | None = None) -> Callable[[Any], Command]:
-    """`question` is the command's line in `boxslice --help`.
+    """The decorator that makes a function a subcommand. `question` is its line in `boxslice --help`.
 
-    `refuses` maps shared options, parted by spaces, to the reason why the command does not take them.
+    `refuses` maps shared options, separated by spaces, to the reason why the command does not take them.
     An own option with the name of a shared one replaces it, and an own argument `files` replaces [FILE]...
     """
     return click.command(name, cls=Command, short_help=question, refuses=refuses or {})
@@ -103,7 +105,7 @@ def _as_typed(value: object) -> str:
 
 
 class _Commands(Mapping[str, click.Command]):
-    """The files in commands/. Only the one that runs is imported."""
+    """The subcommands by name, one for each file in commands/. Each is imported only when it is asked for."""
 
     def __getitem__(self, name: str) -> click.Command:
         module = f"{commands.__name__}.{name}"
@@ -125,7 +127,7 @@ class _Commands(Mapping[str, click.Command]):
 
 
 class _Program(Overview):
-    """A closed pipe ends it quietly. Left to click, it would give exit 1."""
+    """The top-level command. It ends quietly on a closed pipe, where click would exit with 1."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         with until_pipe_closes():
@@ -136,9 +138,6 @@ class _Program(Overview):
         with until_pipe_closes():
             return super().invoke(ctx)
         return ANSWERED
-
-
-_SETTINGS: dict[str, Any] = {"help_option_names": ["-h", "--help"], "max_content_width": 100}
 
 
 @click.group(cls=_Program, commands=_Commands(), context_settings=_SETTINGS)
@@ -155,6 +154,7 @@ def boxslice() -> None:
 
 
 def run(arguments: list[str] | None = None) -> int:
+    """Run the command line, print any error, and return the exit code."""
     with guarded_streams():
         try:
             return _invoke(arguments)

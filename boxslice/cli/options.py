@@ -18,6 +18,29 @@ from ..slicing.deadline import DEFAULT_TIME_LIMIT
 from .files import expanded
 
 _EXAMPLES = {"--param": "b=0, or a=0:inf for a ≥ 0", "--derive": "g=4*pi^2/a", "--at-x": "u=1,v=2"}
+# Every parameter of these two types goes through the guard in files.py.
+INPUT_FILE = click.Path(allow_dash=True, readable=False)
+OUTPUT_FILE = click.Path(readable=False)
+
+COMMON, OWN, BARS, ROWS, FILE, MODEL, OUTPUT = SECTIONS = (
+    "Most often needed",
+    "Options of this command",
+    "More on error bars",
+    "Which rows",
+    "How to read the file",
+    "Models and searches",
+    "Output",
+)
+# The usual order of a job. Any other command follows these.
+_FIRST_COMMANDS = ("fit", "predict", "outliers", "tangent", "segments", "linearity")
+# click adds an option's range as [x>=0], which misleads where x is a column.
+_RANGE = re.compile(r" *\[(?:[0-9]+<=)?x[<>]=[0-9]+\]")
+_EXIT_CODES = "Exit codes: 0 an answer, 1 a proved no, 2 bad input, 3 undecided, 4 internal error."
+
+_FORMATS = ("table", "json", "csv", "markdown", "latex")
+
+# The options that the user gave, as typed: {"--y": ("A1", "A2"), "--lsq": ()}.
+Typed = Mapping[str, tuple[str, ...]]
 
 
 class Checked(click.ParamType):  # type: ignore[type-arg]
@@ -35,7 +58,7 @@ class Checked(click.ParamType):  # type: ignore[type-arg]
 
 
 def assignments(option: str, texts: Sequence[str]) -> dict[str, str]:
-    """From NAME=VALUE, repeated."""
+    """Parse the NAME=VALUE texts of a repeated option."""
     found: dict[str, str] = {}
     for text in texts:
         name, sign, value = (part.strip() for part in text.partition("="))
@@ -71,31 +94,12 @@ def _limit(text: str) -> None:
 
 VALUE = Checked("V", _value)
 POSITIVE = Checked("NUMBER", _positive)
-NOT_NEGATIVE = Checked("NUMBER", _not_negative)
-LIMIT = Checked("NAME=V", _limit)
-# Every parameter of these two types goes through the guard in files.py.
-INPUT_FILE = click.Path(allow_dash=True, readable=False)
-OUTPUT_FILE = click.Path(readable=False)
-
-
-COMMON, OWN, BARS, ROWS, FILE, MODEL, OUTPUT = SECTIONS = (
-    "Most often needed",
-    "Options of this command",
-    "More on error bars",
-    "Which rows",
-    "How to read the file",
-    "Models and searches",
-    "Output",
-)
-# The usual order of a job. Any other command follows these.
-_FIRST_COMMANDS = ("fit", "predict", "outliers", "tangent", "segments", "linearity")
-# click adds an option's range as [x>=0], which misleads where x is a column.
-_RANGE = re.compile(r" *\[(?:[0-9]+<=)?x[<>]=[0-9]+\]")
-_EXIT_CODES = "Exit codes: 0 an answer, 1 a proved no, 2 bad input, 3 undecided, 4 internal error."
+_NOT_NEGATIVE = Checked("NUMBER", _not_negative)
+_LIMIT = Checked("NAME=V", _limit)
 
 
 class Option(click.Option):
-    """An option that says under which heading it stands. A plain click option stands under the command's own."""
+    """An option with its heading in --help. A plain click option goes under the command's own heading."""
 
     def __init__(self, *arguments: Any, section: str = OWN, **settings: Any) -> None:
         super().__init__(*arguments, **settings)
@@ -138,11 +142,8 @@ class Overview(click.Group):
         return list(dict.fromkeys([*(name for name in _FIRST_COMMANDS if name in self.commands), *self.commands]))
 
 
-FORMATS = ("table", "json", "csv", "markdown", "latex")
-
-
 def _section(section: str, *options: tuple[str, str, dict[str, Any]]) -> list[Option]:
-    """Each option is its usage, its help, and click's further settings."""
+    """The options under one heading, each made from its usage, its help, and click's further settings."""
     return [
         Option([usage.split()[0]], metavar=usage.partition(" ")[2] or None, help=text, section=section, **settings)
         for usage, text, settings in options
@@ -165,7 +166,7 @@ SHARED = (
         ("--x-sd E", "The standard deviation of x, likewise.", {}),
         ("--trials COLS", "These columns are repeated trials of y, as in T1,T2,T3 or T1:T3.", {}),
         ("--sigmas K", "Take K·σ as the hard limit from a σ column.  [default: 3]", {"type": POSITIVE}),
-        ("--scale S", "Multiply every radius by S.", {"type": NOT_NEGATIVE}),
+        ("--scale S", "Multiply every radius by S.", {"type": _NOT_NEGATIVE}),
     ),
     *_section(
         ROWS,
@@ -189,7 +190,7 @@ SHARED = (
     *_section(
         MODEL,
         ("--model FORMULA", "y as a formula, such as 'a*x^2 + b*x + c'.  [default: a*x + b]", {}),
-        ("--param NAME=V", "What is known of a parameter: b=0, a=0:inf, a=5+-1.", {"type": LIMIT, "multiple": True}),
+        ("--param NAME=V", "What is known of a parameter: b=0, a=0:inf, a=5+-1.", {"type": _LIMIT, "multiple": True}),
         ("--lsq", "Add least squares, which guarantees nothing.", {"is_flag": True}),
         (
             "--time-limit SECONDS",
@@ -199,7 +200,7 @@ SHARED = (
     ),
     *_section(
         OUTPUT,
-        ("--format FORMAT", "table (the default), json, csv, markdown or latex.", {"type": click.Choice(FORMATS)}),
+        ("--format FORMAT", "table (the default), json, csv, markdown or latex.", {"type": click.Choice(_FORMATS)}),
         ("--digits N", "Significant digits in tables and CSV.", {"type": click.IntRange(1, 1000)}),
         ("--title TEXT", "The picture's title.", {}),
         ("--x-label TEXT", "The label of its x axis.", {}),
@@ -234,10 +235,6 @@ require_option = click.option(
 )
 
 
-# The options that the user gave, as typed: {"--y": ("A1", "A2"), "--lsq": ()}.
-Typed = Mapping[str, tuple[str, ...]]
-
-
 class ProblemArguments(TypedDict):
     model: str | None
     params: Mapping[str, str]
@@ -261,8 +258,8 @@ class Options:
 
     @classmethod
     def parsed(cls, command: str, values: Mapping[str, Any], typed: Typed) -> Options:
-        """From click's values."""
-        reading = {field.name: values[field.name] for field in fields(ReadOptions) if flag_of(field.name) in typed}
+        """Build the record from click's values, and check the picture's options."""
+        reading = {field.name: values[field.name] for field in fields(ReadOptions) if _flag_of(field.name) in typed}
         options = cls(
             command=command,
             files=expanded(values["files"]),
@@ -287,9 +284,9 @@ class Options:
     def _check(self) -> None:
         if self.plot is not None:
             check_suffix(self.plot)
-        elif flag := next((flag for flag in map(flag_of, Labels._fields) if flag in self.typed), None):
+        elif flag := next((flag for flag in map(_flag_of, Labels._fields) if flag in self.typed), None):
             raise InputError(f"{flag} labels a picture. Add --plot PATH.")
 
 
-def flag_of(name: str) -> str:
+def _flag_of(name: str) -> str:
     return f"--{name.replace('_', '-')}"

@@ -16,69 +16,16 @@ from ..measurements.rows import Measurements
 from ..reading.sources.source import STANDARD_INPUT
 from ..report.opening import listed
 from ..results.result import Result
-from .files import Input, inputs, stray_word_hint
+from .files import Input, inputs, missing_file_hint
 from .main import all_commands
 from .options import Options, Typed
-from .streams import Update, data_stream, progress, tell, until_pipe_closes
+from .streams import Teller, Update, data_stream, progress, tell, until_pipe_closes
 
 if TYPE_CHECKING:
     from ..report.page import Page
 
 # These mean something else in each command that has them.
 _NOT_CARRIED = ("--emit", "--max-outliers")
-
-
-class Suggester(NamedTuple):
-    files: tuple[str, ...]
-    options: Options
-
-    def __call__(self, command: str, *more: str, without: Collection[str] = (), exclude: Sequence[int] = ()) -> str:
-        """It keeps every option that the command takes, but for those in `without` or `more`."""
-        kept = {flag: values for flag, values in self.options.typed.items() if flag not in (*without, *more)}
-        if command != self.options.command:
-            takes = all_commands(click.get_current_context())[command].takes
-            kept = {flag: values for flag, values in kept.items() if flag not in _NOT_CARRIED and takes(flag)}
-        if exclude:
-            kept["--exclude"] = (",".join([*kept.get("--exclude", ()), *map(str, exclude)]),)
-        files = ["-" if name == STANDARD_INPUT else f"./{name}" if name[:1] == "-" else name for name in self.files]
-        return shlex.join(["boxslice", command, *([] if files == ["-"] else files), *as_words(kept), *more])
-
-    def given(self, flag: str) -> tuple[str, ...]:
-        return self.options.typed.get(flag, ())
-
-
-def as_words(typed: Typed) -> list[str]:
-    words = []
-    for flag, values in typed.items():
-        words += [word for value in values for word in (flag, value)] or [flag]
-    return words
-
-
-def with_commands(error: InputError, suggest: Suggester) -> str:
-    if isinstance(error, NoBarsError):
-        advice = _for_no_bars(error, suggest)
-    elif isinstance(error, LimitsNeeded):
-        advice = _for_limits(error, suggest)
-    else:
-        return str(error)
-    return "\n".join([str(error), *(f"{sentence}\n    {command}" for sentence, command in advice)])
-
-
-def _for_no_bars(error: NoBarsError, suggest: Suggester) -> list[tuple[str, str]]:
-    """Only the user knows a tolerance or a σ, so no command holds one."""
-    command, advice = suggest.options.command, []
-    if error.scatter_tells_sigma:
-        noisy = suggest(command, "--confidence", "95%", without=["--emit", "--kind", "--sigmas"])
-        advice.append(("If the errors are random noise, this estimates their size:", noisy))
-    if command == "fit" and not suggest.given("--model"):
-        advice.append(("To measure how far the rows are from straight, which needs no bars:", suggest("linearity")))
-    return advice
-
-
-def _for_limits(error: LimitsNeeded, suggest: Suggester) -> list[tuple[str, str]]:
-    limits = {**suggest.options.params, **error.params}
-    more = [word for name, limit in limits.items() for word in ("--param", f"{name}={limit}")]
-    return [("Narrow them to what you know:", suggest(suggest.options.command, *more))]
 
 
 R = TypeVar("R", bound=Result)
@@ -90,8 +37,8 @@ _NOT_IN_ROWS = (
 )
 
 
-def code_by_status(results: Sequence[Result]) -> int:
-    """Of the kinds side by side, only the united set's being empty counts."""
+def _code_by_status(results: Sequence[Result]) -> int:
+    """The exit code for one data set. With several kinds, only the first, the united set, can give a proved no."""
     if any(result.status == "undecided" for result in results):
         return UNDECIDED
     is_empty = any(result.status == "empty" and result.kind == results[0].kind for result in results)
@@ -99,10 +46,10 @@ def code_by_status(results: Sequence[Result]) -> int:
 
 
 class Runner(Generic[R]):
-    def __init__(self, options: Options, code_of: Callable[[Sequence[R]], int] = code_by_status) -> None:
+    def __init__(self, options: Options, code_of: Callable[[Sequence[R]], int] = _code_by_status) -> None:
         """`code_of` gives the exit code for the results of one data set."""
         self._options, self._code_of = options, code_of
-        self._told: set[str] = set()
+        self._teller = Teller()
         self._answered: dict[str, None] = {}  # the files that gave results
         self._emit: Callable[[TextIO], None] | None = None
         self.code = ANSWERED
@@ -113,7 +60,7 @@ class Runner(Generic[R]):
         return [result for own in self.sets for result in own]
 
     def analyse(self, question: Callable[[Measurements], Sequence[R]]) -> None:
-        """One bad file, or one bad group, does not lose the results of the others."""
+        """Read each file, and ask the question of each data set. A bad file or group does not stop the others."""
         for file in inputs(self._options.files):
             messages: Messages = []
             with progress() as update:
@@ -126,12 +73,10 @@ class Runner(Generic[R]):
 
     def tell_once(self, title: str, message: str) -> None:
         self.code = max(self.code, BAD_INPUT if title == "Error" else ANSWERED)
-        if message not in self._told:
-            self._told.add(message)
-            tell(title, message)
+        self._teller.tell_once(title, message)
 
     def warn_of_idle_epsilon(self) -> None:
-        if "--epsilon" in self._options.typed and self.sets and self.sets[0][0].is_line:
+        if "--epsilon" in self._options.typed and self.sets and self.sets[0][0].has_polygons:
             tell("Warning", "--epsilon has no effect, as a line's hull is exact. It serves --method paper and models.")
 
     def trace_page(self) -> Page:
@@ -140,17 +85,17 @@ class Runner(Generic[R]):
         return TerminalPage(sys.stderr, self._options.digits)
 
     def emit(self, results: Sequence[R], write_rows: Callable[[Sequence[R], TextIO], None]) -> None:
-        """Standard output will get rows of these results' data, and standard error the report."""
+        """Arrange for `finish` to write these results' rows to standard output, and the report to standard error."""
         if self._options.reading.trials is not None:
             raise InputError("--emit writes the file's own rows, and --trials merges them. Drop one of the two.")
         self._emit = partial(write_rows, results)
         lost = {flag: values for flag, values in self._options.typed.items() if flag in _NOT_IN_ROWS}
         for origin in dict.fromkeys(result.data.x_origin for result in results):
-            if words := as_words(lost | ({"--x-origin": (origin,)} if origin else {})):
+            if words := _as_words(lost | ({"--x-origin": (origin,)} if origin else {})):
                 self.tell_once("Warning", f"the rows do not carry these options, so pass them on: {shlex.join(words)}")
 
     def finish(self) -> int:
-        """Prints the results, draws them, and returns the exit code."""
+        """Print the results, draw them, and return the exit code."""
         if not self.sets:
             return self.code
         for name in dict.fromkeys(result.hull_name for result in self.results if result.fragile):
@@ -177,7 +122,7 @@ class Runner(Generic[R]):
         try:
             return read(file.source, options, file.name)
         except InputError as error:
-            messages.append(("Error", f"{error}{stray_word_hint(self._options.files, file.name)}"))
+            messages.append(("Error", f"{error}{missing_file_hint(self._options.files, file.name)}"))
             return []
 
     def _ask(
@@ -196,7 +141,7 @@ class Runner(Generic[R]):
             try:
                 self.sets.append(results := question(data))
             except InputError as error:
-                messages.append(("Error", with_commands(error, Suggester((file.name,), self._options))))
+                messages.append(("Error", _with_commands(error, Suggester((file.name,), self._options))))
                 without_bars += [data.y.label.name] if isinstance(error, NoBarsError) else []
             else:
                 self._answered[file.name] = None
@@ -229,3 +174,58 @@ class Runner(Generic[R]):
             suggest = Suggester(tuple(self._answered), options)
             show_results(open_page(options.format, stream, options.digits), self.sets, suggest)
         stream.flush()
+
+
+class Suggester(NamedTuple):
+    """Builds command lines to suggest, from the files and options of this run."""
+
+    files: tuple[str, ...]
+    options: Options
+
+    def __call__(self, command: str, *more: str, without: Collection[str] = (), exclude: Sequence[int] = ()) -> str:
+        """A command line with the typed options that `command` takes, less those in `without`, and then `more`."""
+        kept = {flag: values for flag, values in self.options.typed.items() if flag not in (*without, *more)}
+        if command != self.options.command:
+            takes = all_commands(click.get_current_context())[command].takes
+            kept = {flag: values for flag, values in kept.items() if flag not in _NOT_CARRIED and takes(flag)}
+        if exclude:
+            kept["--exclude"] = (",".join([*kept.get("--exclude", ()), *map(str, exclude)]),)
+        files = ["-" if name == STANDARD_INPUT else f"./{name}" if name[:1] == "-" else name for name in self.files]
+        return shlex.join(["boxslice", command, *([] if files == ["-"] else files), *_as_words(kept), *more])
+
+    def given(self, flag: str) -> tuple[str, ...]:
+        return self.options.typed.get(flag, ())
+
+
+def _as_words(typed: Typed) -> list[str]:
+    words = []
+    for flag, values in typed.items():
+        words += [word for value in values for word in (flag, value)] or [flag]
+    return words
+
+
+def _with_commands(error: InputError, suggest: Suggester) -> str:
+    if isinstance(error, NoBarsError):
+        advice = _for_no_bars(error, suggest)
+    elif isinstance(error, LimitsNeeded):
+        advice = _for_limits(error, suggest)
+    else:
+        return str(error)
+    return "\n".join([str(error), *(f"{sentence}\n    {command}" for sentence, command in advice)])
+
+
+def _for_no_bars(error: NoBarsError, suggest: Suggester) -> list[tuple[str, str]]:
+    """Commands that work without bars. None gives a tolerance or a σ, which only the user knows."""
+    command, advice = suggest.options.command, []
+    if error.scatter_tells_sigma:
+        noisy = suggest(command, "--confidence", "95%", without=["--emit", "--kind", "--sigmas"])
+        advice.append(("If the errors are random noise, this estimates their size:", noisy))
+    if command == "fit" and not suggest.given("--model"):
+        advice.append(("To measure how far the rows are from straight, which needs no bars:", suggest("linearity")))
+    return advice
+
+
+def _for_limits(error: LimitsNeeded, suggest: Suggester) -> list[tuple[str, str]]:
+    limits = {**suggest.options.params, **error.params}
+    more = [word for name, limit in limits.items() for word in ("--param", f"{name}={limit}")]
+    return [("Narrow them to what you know:", suggest(suggest.options.command, *more))]

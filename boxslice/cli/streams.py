@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import errno
 import io
 import os
@@ -11,7 +10,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stderr, suppress
 from itertools import islice
 from typing import TYPE_CHECKING, Any, TextIO
 
@@ -21,18 +20,37 @@ from ..report.page import SPELL_OUT, printable
 if TYPE_CHECKING:
     from rich.progress import Progress
 
-# The standard streams, and the signals that end a run.
-# Whatever becomes of standard error, the result and the exit code stay the same.
-
 _ENDINGS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
 # One request to stop may arrive twice, as `timeout` sends it. A later one means that the caller will wait no longer.
 _REPEAT_SECONDS = 1
 
+# Takes the lines to show, and reads them only on a terminal. An empty list clears the way for other output.
+Redraw = Callable[[Iterable[str]], None]
+
+_MOST_LINES = 8
+
+Update = Callable[[str, float | None], None]
+
+_PATIENCE = 1.0  # seconds before a progress bar appears
+
 
 def tell(title: str, message: str) -> None:
-    """A warning or an error, on standard error."""
+    """Print a warning or an error on standard error."""
     is_closed = message.endswith((".", "?", "^")) or "\n" in message  # a last line may be a command to paste
     print(f"{title}: {printable(message)}{'' if is_closed else '.'}", file=sys.stderr, flush=True)
+
+
+class Teller:
+    """Prints warnings and errors on standard error, each message only once."""
+
+    def __init__(self) -> None:
+        self._told: set[str] = set()
+
+    def tell_once(self, title: str, *messages: str) -> None:
+        for message in messages:
+            if message not in self._told:
+                self._told.add(message)
+                tell(title, message)
 
 
 def data_stream() -> TextIO:
@@ -47,9 +65,9 @@ def check_standard_output() -> None:
         raise InputError("standard output is closed, so there is nowhere to write the result.")
 
 
-@contextlib.contextmanager
+@contextmanager
 def until_pipe_closes() -> Iterator[None]:
-    """The block ends quietly when nobody reads its output any more. Windows tells that by EINVAL."""
+    """End the block quietly when nobody reads its output any more. Windows reports that as EINVAL."""
     try:
         yield
     except OSError as error:
@@ -82,7 +100,7 @@ class Signals:
             signal.raise_signal(self._first[0])
 
     def hold(self) -> None:
-        """From now on, a signal waits for the end of the block."""
+        """Delay any further signal until the end of the block."""
         self._interrupts = False
 
     def _receive(self, number: int, _: object) -> None:
@@ -92,15 +110,16 @@ class Signals:
             raise KeyboardInterrupt
 
 
-@contextlib.contextmanager
+@contextmanager
 def guarded_streams() -> Iterator[None]:
+    """Within the block, signs that an encoding lacks are spelt out, and a failure of standard error is ignored."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors=SPELL_OUT)
     with open(os.devnull, "w", encoding="utf-8") as nowhere:
         errors: Any = _Forgiving(sys.stderr or nowhere)
         try:
-            with contextlib.redirect_stderr(errors):
+            with redirect_stderr(errors):
                 yield
         finally:
             for stream in filter(None, (sys.stdout, sys.stderr)):
@@ -130,19 +149,14 @@ class _Forgiving:
             self._discard()
 
     def _discard(self) -> None:
-        """Or Python would meet the failure again on its way out, and exit with a code of its own."""
-        with contextlib.suppress(OSError), open(os.devnull, "wb") as nowhere:
+        """Point the stream at the null device, so that Python's last flush cannot fail and change the exit code."""
+        with suppress(OSError), open(os.devnull, "wb") as nowhere:
             os.dup2(nowhere.fileno(), self._stream.fileno())
-
-
-# Takes the lines, which are not worked out unless they are shown. No lines make way for other output.
-Redraw = Callable[[Iterable[str]], None]
-
-_MOST_LINES = 8
 
 
 @contextmanager
 def live_lines() -> Iterator[Redraw]:
+    """Yield a function that redraws a few lines on standard error. It does nothing unless that is a terminal."""
     if not sys.stderr.isatty():
         yield lambda lines: None
         return
@@ -159,18 +173,13 @@ def live_lines() -> Iterator[Redraw]:
         yield lambda lines: live.update(Text("\n".join(islice(lines, _MOST_LINES))), refresh=True)
 
 
-Update = Callable[[str, float | None], None]
-
-_PATIENCE = 1.0
-
-
 class _Stage:
     description, share = "", -1.0
 
 
 @contextmanager
 def progress() -> Iterator[Update]:
-    """Yields a function that takes what is being done, and how much of it is done if that is known."""
+    """Show a progress bar for slow work on a terminal. Yield a function that takes the task and its share done."""
     stage, done = _Stage(), threading.Event()
 
     def update(description: str, share: float | None) -> None:

@@ -31,7 +31,7 @@ class Watcher:
         self._noted: set[str] = set()
 
     def watch(self, file: Input) -> int:
-        """Returns the exit code. However the watch ends, what it has found is printed."""
+        """Follow the stream, and return the exit code. However it ends, what was found is printed."""
         with Signals() as signals:
             try:
                 with until_pipe_closes(), live_lines() as self._redraw:

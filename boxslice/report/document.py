@@ -16,7 +16,43 @@ from .report import Suggest, report_for, shared_promise
 _LAST_COLUMNS = ("scale", "note")
 
 
-def show_summary(page: Page, results: Sequence[Result]) -> None:
+def open_page(form: str, stream: TextIO, digits: int | None = None) -> Page:
+    """A page of the given form: table, markdown or latex."""
+    if form == "markdown":
+        from .markup import MarkdownPage
+
+        return MarkdownPage(stream, digits)
+    if form == "latex":
+        from .markup import LatexPage
+
+        return LatexPage(stream, digits)
+    from .page import TerminalPage
+
+    return TerminalPage(stream, digits)
+
+
+def show_results(page: Page, sets: Sequence[Sequence[Result]], suggest: Suggest) -> None:
+    """Write the whole report, and close the page. Each item of `sets` holds the results of one data set."""
+    if len(sets) == 1:
+        report_for(sets[0][0]).show(page, sets[0], suggest)
+    else:
+        _show_summary(page, [result for results in sets for result in results])
+    advise_on_spread(page, sets[0][0], suggest)
+    for note in dict.fromkeys(note for results in sets for result in results for note in result.notes):
+        page.warn(note)
+    page.close()
+
+
+def as_html(result: Result) -> str:
+    from .markup import HtmlPage
+
+    stream = io.StringIO()
+    show_results(HtmlPage(stream), [[result]], _NoCommandLine())
+    return f"<div>\n{stream.getvalue()}</div>"
+
+
+def _show_summary(page: Page, results: Sequence[Result]) -> None:
+    """Write one table for several data sets, with a line for each result."""
     first, report = results[0], report_for(results[0])
     sources = list(dict.fromkeys(result.data.source for result in results))
     same_x = len({(result.data.x.label, result.data.x_origin) for result in results}) == 1
@@ -55,42 +91,9 @@ def show_summary(page: Page, results: Sequence[Result]) -> None:
         page.say(remark)
 
 
-def open_page(form: str, stream: TextIO, digits: int | None = None) -> Page:
-    """`form` is table, markdown or latex."""
-    if form == "markdown":
-        from .markup import MarkdownPage
-
-        return MarkdownPage(stream, digits)
-    if form == "latex":
-        from .markup import LatexPage
-
-        return LatexPage(stream, digits)
-    from .page import TerminalPage
-
-    return TerminalPage(stream, digits)
-
-
-def show_results(page: Page, sets: Sequence[Sequence[Result]], suggest: Suggest) -> None:
-    """Each item holds the results of one data set."""
-    if len(sets) == 1:
-        report_for(sets[0][0]).show(page, sets[0], suggest)
-    else:
-        show_summary(page, [result for results in sets for result in results])
-    advise_on_spread(page, sets[0][0], suggest)
-    for note in dict.fromkeys(note for results in sets for result in results for note in result.notes):
-        page.warn(note)
-    page.close()
-
-
-def as_html(result: Result) -> str:
-    from .markup import HtmlPage
-
-    stream = io.StringIO()
-    show_results(HtmlPage(stream), [[result]], _NoCommandLine())
-    return f"<div>\n{stream.getvalue()}</div>"
-
-
 class _NoCommandLine:
+    """The `Suggest` of a notebook, which has no command line to offer."""
+
     def __call__(self, command: str, *more: str, without: Collection[str] = (), exclude: Sequence[int] = ()) -> str:
         return ""
 

@@ -28,83 +28,16 @@ from .opening import (
 from .page import Page
 from .report import Suggest
 
-
-def culprits(result: Result, conflict: Conflict) -> str:
-    known = [f"--param {limit_named(result, name)}" for name in conflict.params]
-    return conflict_named(conflict) + (f", with {listed(known)}," if known else "")
-
-
-def show_proof(page: Page, result: Result, conflict: Conflict) -> None:
-    data = result.data
-    pooled = [row.number for row in conflict.values if data.is_pooled(row.number)]
-    # A pooled row has no number, so it gets a letter for the length of the proof.
-    letters = {number: chr(ord("A") + place % 26) for place, number in enumerate(pooled)}
-    rows = [
-        [f"pooled {letters[row.number]}", _pooled_x(result, row.x), show_bar(row.y)]
-        if row.number in letters
-        else [str(row.number), show_x_bar(data, row.x), show_bar(row.y)]
-        for row in conflict.values
-    ]
-    page.table(["row", "x", "y"], rows)
-    if letters:
-        page.say("A pooled row is a weighted mean of the rows, with a bar that holds at this confidence.")
-    if not result.is_line:
-        page.say("A sum of the ceilings and floors, with positive multipliers, gives 0 < 0.")
-    elif not conflict.clashes:
-        page.say("Its y range is infinite, and no line takes all of it.")
-    slope = result.parameters[0]
-    for clash in conflict.clashes:
-        if clash.slopes != EVERYTHING:
-            page.say(f"For {_range(slope, clash.slopes)}:")
-        digits = _digits_that_clash(clash, page.digits)
-        for cut in clash.cuts:
-            page.say(_demand(result, cut, digits, letters), indent=2)
-
-
-def _pooled_x(result: Result, x: Interval) -> str:
-    """A model's pooled row is a sum over several x, and has none of its own."""
-    if not result.is_line:
-        return ""
-    return show_x_bar(result.data, x) if x.width or is_time(result.data) else show_exactly(x.lo)
-
-
-def _range(name: str, slopes: Interval) -> str:
-    lo, hi = map(show_exactly, slopes)
-    if slopes.bounded:
-        return f"{lo} ≤ {name} ≤ {hi}" if slopes.width else f"{name} = {lo}"
-    return f"{name} ≥ {lo}" if is_finite(slopes.lo) else f"{name} ≤ {hi}"
-
-
-def _digits_that_clash(clash: Clash, fewest: int | None) -> int:
-    """Each demand is rounded to a weaker one, and they must still contradict each other."""
-    floor = max([clash.slopes.lo, *(cut.rise / cut.run for cut in clash.cuts if cut.run < 0)])
-    ceiling = min([clash.slopes.hi, *(cut.rise / cut.run for cut in clash.cuts if cut.run > 0)])
-    return max(digits_for(Interval(ceiling, floor)) if ceiling < floor else 1, fewest or 1)
-
-
-def _demand(result: Result, cut: Cut, digits: int, letters: Mapping[int, str]) -> str:
-    slope, intercept = result.parameters
-    left, right = sorted(cut, key=lambda corner: corner.x)
-    numbers = sorted({corner.row for corner in cut if corner.row})
-    names = [letters.get(number, number) for number in numbers]
-    who = rows_named(names) + (f" and the limit on {intercept}" if not all(corner.row for corner in cut) else "")
-    verb = "needs" if len({corner.row for corner in cut}) == 1 else "need"
-    if not cut.run:
-        x, top, bottom = map(show_exactly, (cut.ceiling.x, cut.ceiling.y, cut.floor.y))
-        return f"{who} {verb}, at x = {x}, both y ≤ {top} and y ≥ {bottom}"
-    bound = show(cut.rise / cut.run, digits, HIGHER if cut.run > 0 else LOWER)
-    y2, y1, x2, x1 = (show_exactly(value) for value in (right.y, left.y, right.x, left.x))
-    rise, run = (
-        f"({first} − {f'({second})' if '-' in second[:2] else second})" for first, second in ((y2, y1), (x2, x1))
-    )
-    sign = "≤" if cut.run > 0 else "≥"
-    return f"{who} {verb} {slope} {sign} {rise}/{run}, so {slope} {sign} {bound}"
+_EXCESS = 1.5  # scatter, in σ, that speaks for a σ that is too small
 
 
 def show_verdict(page: Page, result: Result) -> None:
     noun = shape(result)
-    known = " within the --param limits" * bool(result.params) + " that obeys --require" * bool(result.problem.require)
-    within = "" if result.conflict else known
+    within = ""
+    if result.params and not result.conflict:
+        within += " within the --param limits"
+    if result.problem.require and not result.conflict:
+        within += " that obeys --require"
     if result.kind != "united":
         verdict = f"No {noun}{within} {meaning(result)}."
     elif result.confidence is None:
@@ -125,15 +58,86 @@ def show_why_empty(page: Page, result: Result) -> None:
         return
     if result.scale:
         page.paragraph(f"The bars would have to be {show_factor(result, result.scale)} times as large.")
-    elif result.is_line and result.data.factor and not result.scale_timed_out:
+    elif result.has_polygons and result.data.factor and not result.scale_timed_out:
         page.paragraph("No factor on the bars would admit a line.")
 
 
-_EXCESS = 1.5  # scatter, in σ, that speaks for a σ that is too small
+def culprits(result: Result, conflict: Conflict) -> str:
+    """The rows and --param limits of a conflict, in words."""
+    known = [f"--param {limit_named(result, name)}" for name in conflict.params]
+    return conflict_named(conflict) + (f", with {listed(known)}," if known else "")
+
+
+def show_proof(page: Page, result: Result, conflict: Conflict) -> None:
+    data = result.data
+    pooled = [row.number for row in conflict.values if data.is_pooled(row.number)]
+    # A pooled row has no number, so it gets a letter for the length of the proof.
+    letters = {number: chr(ord("A") + place % 26) for place, number in enumerate(pooled)}
+    rows = [
+        [f"pooled {letters[row.number]}", _pooled_x(result, row.x), show_bar(row.y)]
+        if row.number in letters
+        else [str(row.number), show_x_bar(data, row.x), show_bar(row.y)]
+        for row in conflict.values
+    ]
+    page.table(["row", "x", "y"], rows)
+    if letters:
+        page.say("A pooled row is a weighted mean of the rows, with a bar that holds at this confidence.")
+    if not result.has_polygons:
+        page.say("A sum of the ceilings and floors, with positive multipliers, gives 0 < 0.")
+    elif not conflict.clashes:
+        page.say("Its y range is infinite, and no line takes all of it.")
+    slope = result.parameters[0]
+    for clash in conflict.clashes:
+        if clash.slopes != EVERYTHING:
+            page.say(f"For {_range(slope, clash.slopes)}:")
+        digits = _digits_that_clash(clash, page.digits)
+        for cut in clash.cuts:
+            page.say(_demand(result, cut, digits, letters), indent=2)
+
+
+def _pooled_x(result: Result, x: Interval) -> str:
+    """The x of a pooled row. It is blank for a model, whose pooled row is a sum over several x."""
+    if not result.has_polygons:
+        return ""
+    return show_x_bar(result.data, x) if x.width or is_time(result.data) else show_exactly(x.lo)
+
+
+def _range(name: str, slopes: Interval) -> str:
+    lo, hi = map(show_exactly, slopes)
+    if slopes.bounded:
+        return f"{lo} ≤ {name} ≤ {hi}" if slopes.width else f"{name} = {lo}"
+    return f"{name} ≥ {lo}" if is_finite(slopes.lo) else f"{name} ≤ {hi}"
+
+
+def _digits_that_clash(clash: Clash, fewest: int | None) -> int:
+    """Enough digits that the bounds on the slope still contradict each other when rounded outward."""
+    floor = max([clash.slopes.lo, *(cut.rise / cut.run for cut in clash.cuts if cut.run < 0)])
+    ceiling = min([clash.slopes.hi, *(cut.rise / cut.run for cut in clash.cuts if cut.run > 0)])
+    return max(digits_for(Interval(ceiling, floor)) if ceiling < floor else 1, fewest or 1)
+
+
+def _demand(result: Result, cut: Cut, digits: int, letters: Mapping[int, str]) -> str:
+    """The bound that one ceiling and one floor put on the slope, as a sentence with its arithmetic."""
+    slope, intercept = result.parameters
+    left, right = sorted(cut, key=lambda corner: corner.x)
+    numbers = sorted({corner.row for corner in cut if corner.row})
+    names = [letters.get(number, number) for number in numbers]
+    who = rows_named(names) + (f" and the limit on {intercept}" if not all(corner.row for corner in cut) else "")
+    verb = "needs" if len({corner.row for corner in cut}) == 1 else "need"
+    if not cut.run:
+        x, top, bottom = map(show_exactly, (cut.ceiling.x, cut.ceiling.y, cut.floor.y))
+        return f"{who} {verb}, at x = {x}, both y ≤ {top} and y ≥ {bottom}"
+    bound = show(cut.rise / cut.run, digits, HIGHER if cut.run > 0 else LOWER)
+    y2, y1, x2, x1 = (show_exactly(value) for value in (right.y, left.y, right.x, left.x))
+    rise, run = (
+        f"({first} − {f'({second})' if '-' in second[:2] else second})" for first, second in ((y2, y1), (x2, x1))
+    )
+    sign = "≤" if cut.run > 0 else "≥"
+    return f"{who} {verb} {slope} {sign} {rise}/{run}, so {slope} {sign} {bound}"
 
 
 def show_remedies(page: Page, result: Fit, suggest: Suggest) -> None:
-    """Only those that the way in which the rows miss speaks for, the likeliest first."""
+    """Advise on each likely cause of the empty set, the likeliest first."""
     remedies = {
         "noise": _advise_on_noise,
         "outliers": _advise_on_outliers,
@@ -160,13 +164,10 @@ def advise_on_spread(page: Page, result: Result, suggest: Suggest) -> None:
         page.advise("For bounds that hold with a stated probability, let the trials tell σ:", as_noise(result, suggest))
 
 
-def advise_on_twins(page: Page, result: Result, suggest: Suggest) -> None:
-    if result.twins:
-        more = [word for text in (*suggest.given("--require"), *result.twins) for word in ("--require", text)]
-        page.advise(
-            "To tell apart the terms that can swap places:",
-            suggest(result.command, *more),
-        )
+def advise_on_orderings(page: Page, result: Result, suggest: Suggest) -> None:
+    if result.orderings:
+        more = [word for text in (*suggest.given("--require"), *result.orderings) for word in ("--require", text)]
+        page.advise("To tell apart the terms that can swap places:", suggest(result.command, *more))
 
 
 def noise_may_explain(result: Result) -> bool:
@@ -175,7 +176,7 @@ def noise_may_explain(result: Result) -> bool:
 
 
 def as_noise(result: Result, suggest: Suggest) -> str:
-    """The same command, with its bars taken as standard deviations. Trials tell their own."""
+    """The same command, with its bars taken as standard deviations. With --trials, the trials give y's σ."""
     more, without = [], _not_with_noise(result)
     for axis in "xy":
         for bar in suggest.given(f"--{axis}-err"):
@@ -205,19 +206,24 @@ def _advise_on_noise(page: Page, result: Fit, suggest: Suggest) -> None:
 
 
 def _largest_error(result: Result) -> float:
-    """The largest of n normal errors is near √(2 ln n) standard deviations."""
+    """The likely size of the largest of n normal errors: √(2 ln n) standard deviations."""
     return math.sqrt(2 * math.log(max(result.rows, 2)))
 
 
 def _scatter_tells_sigma(result: Result) -> bool:
     data = result.data
-    is_plain = result.is_line and not data.y.widened and not data.has_bars(data.x)
+    is_plain = result.has_polygons and not data.y.widened and not data.has_bars(data.x)
     return is_plain and result.rows > len(result.parameters) and extent(data, data.y).bounded
 
 
 def _not_with_noise(result: Result) -> list[str]:
-    """The options that ask for what only hard limits give."""
-    return ["--sigmas", *["--emit"] * (result.command == "fit"), *["--kind"] * (result.kind != "crude")]
+    """The options to drop with --confidence, because they need hard limits."""
+    flags = ["--sigmas"]
+    if result.command == "fit":
+        flags.append("--emit")
+    if result.kind != "crude":
+        flags.append("--kind")
+    return flags
 
 
 def _advise_on_excess_scatter(page: Page, result: Fit, suggest: Suggest) -> None:
@@ -247,11 +253,10 @@ def _advise_on_outliers(page: Page, result: Fit, suggest: Suggest) -> None:
 
 
 def _advise_on_curve(page: Page, result: Fit, suggest: Suggest) -> None:
-    if not result.is_line:
-        known = " or ".join(["--param"] * bool(result.params) + ["--require"] * bool(result.problem.require))
-        page.advise(
-            f"The misses follow a pattern, so the model lacks a term{f', or {known} is too narrow' * bool(known)}."
-        )
+    if not result.has_polygons:
+        known = [flag for flag, given in (("--param", result.params), ("--require", result.problem.require)) if given]
+        narrow = f", or {' or '.join(known)} is too narrow" if known else ""
+        page.advise(f"The misses follow a pattern, so the model lacks a term{narrow}.")
         return
     page.advise(
         "The misses follow a curve. Give its formula with --model, or find its straight parts, or its initial slope:",

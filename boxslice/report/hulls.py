@@ -17,9 +17,13 @@ from .page import ASIDE, Page
 NONE_PROVED = "These bounds hold, but no solution is proved: the formulas make rectangles that may be too large."
 FEW_REMAIN = "some choice of rows that remain has no two bounded rows with x ranges apart"
 
+_LONGEST_EXACT = 36
+
+_WHERE = {None: "", True: " It lies inside the hull.", False: " It lies outside the hull."}
+
 
 def show_hull(page: Page, result: Result, why_open: str = "") -> None:
-    """`why_open` is the command's own reason, if it has one, for a set of lines that is unbounded."""
+    """Write the table of bounds, and its remarks. `why_open` replaces the usual reason for an unbounded set."""
     hull = result.hull or {}
     rows = [
         [
@@ -37,7 +41,7 @@ def show_hull(page: Page, result: Result, why_open: str = "") -> None:
 
 
 def show_scale(page: Page, result: Result, scale: Fraction | None = None, bars: str = "the bars") -> None:
-    """`scale` takes the place of the result's own."""
+    """Say how far the bars could shrink before nothing fits. `scale` replaces the result's own."""
     scale, noun = result.scale if scale is None else scale, shape(result)
     if result.scale_timed_out:
         page.say("The time limit came before the scale was known.", ASIDE)
@@ -53,17 +57,17 @@ def show_scale(page: Page, result: Result, scale: Fraction | None = None, bars: 
 
 
 def show_factor(result: Result, scale: Fraction) -> str:
-    """A model's scale is known only to 1%."""
-    return show(scale, SCALE_DIGITS if result.is_line else 3, HIGHER)
+    """The scale as text, rounded up. A model's gets three digits, as it is known only to 1%."""
+    return show(scale, SCALE_DIGITS if result.has_polygons else 3, HIGHER)
 
 
 def _remarks(result: Result, hull: Hull, digits: int | None, why_open: str) -> list[str]:
-    remarks, is_line = [], result.is_line
+    remarks, has_polygons = [], result.has_polygons
     if result.status == "undecided":
         remarks.append(f"Undecided: the search did not finish. Any {shape(result)} that fits is within these bounds.")
-        if not is_line:
+        if not has_polygons:
             remarks.append("Narrower --param limits help, above all away from where the formula is undefined.")
-    elif is_line and result.tight and not any(hull[name].width for name in result.parameters):
+    elif has_polygons and result.tight and not any(hull[name].width for name in result.parameters):
         remarks.append("Exactly one line fits.")
     elif result.status == "unbounded":
         remarks.append(why_unbounded(result, why_open))
@@ -76,6 +80,7 @@ def _remarks(result: Result, hull: Hull, digits: int | None, why_open: str) -> l
 
 
 def _show_nearness(page: Page, result: Result) -> None:
+    """Say how near checked solutions come to the ends of the hull."""
     if result.problem.oversized:
         page.say(NONE_PROVED)
     elif result.within is None or result.status == "undecided":
@@ -93,7 +98,7 @@ def why_unbounded(result: Result, reason: str = "") -> str:
         return (
             f"No finite bound was found for {listed(open_ended)}: its formula may have a pole in the set, or overflow."
         )
-    if not result.is_line:
+    if not result.has_polygons:
         return f"No finite bound was found for {listed(open_ended)}. Add rows, or limits with --param."
     reason = reason or (FEW_REMAIN if result.kind == "crude" else why_rows_leave_open(result.data))
     return f"The set is unbounded: {reason}."
@@ -108,8 +113,8 @@ def why_rows_leave_open(data: Measurements) -> str:
 
 
 def hull_cells(result: Result, digits: int | None, notes: Sequence[str] = ()) -> dict[str, str]:
-    """For the table of several data sets."""
-    cells, notes = {}, ["fragile"] * result.fragile + list(notes)
+    """The cells of a hull, by heading, for the summary table of several data sets."""
+    cells, notes = {}, ["fragile", *notes] if result.fragile else list(notes)
     for name, interval in (result.hull or {}).items():
         unit = unit_of(result, name)
         # The space keeps a parameter apart from a column of the same name.
@@ -125,18 +130,16 @@ def hull_cells(result: Result, digits: int | None, notes: Sequence[str] = ()) ->
     if noise := result.problem.noise:
         cells["estimated σ"] = f"{noise.estimate.value:.3g}" if noise.estimate else ""
         cells["χ²/dof"] = "{:.4g}/{}".format(*noise.chi_square) if noise.chi_square else ""
-    notes += ["no solution is proved"] if result.hull and result.problem.oversized else []
-    notes += [f"terms can swap: --require '{text}'" for text in result.twins]
+    if result.hull and result.problem.oversized:
+        notes.append("no solution is proved")
+    notes += [f"terms can swap: --require '{text}'" for text in result.orderings]
     scale = "" if result.scale is None or not has_scale(result) else show(result.scale, digits or 4, HIGHER)
     return cells | {"scale": scale, "note": "; ".join(notes)}
 
 
-_LONGEST_EXACT = 36
-
-
 def extreme_lines(result: Result) -> dict[str, Witness]:
-    """By their titles. None for a model, or where one slope alone fits."""
-    if not result.is_line or not result.hull or not (slopes := result.hull[result.parameters[0]]).width:
+    """The steepest and shallowest lines, by title. There are none for a model, or if only one slope fits."""
+    if not result.has_polygons or not result.hull or not (slopes := result.hull[result.parameters[0]]).width:
         return {}
     ends = {witness.end: witness for witness in result.witnesses if witness.parameter == result.parameters[0]}
     if slopes.lo < 0 < slopes.hi:
@@ -161,7 +164,7 @@ def show_extreme_lines(page: Page, result: Result) -> None:
 
 
 def rounded_line(result: Result, witness: Witness, digits: int | None = None) -> list[str]:
-    """Its slope and intercept, each rounded towards the nearer end of the hull, so that they match its table."""
+    """A witness's slope and intercept, each rounded towards the nearer end of the hull, to match its table."""
     cells = []
     for name, value in witness.point.items():
         interval = (result.hull or {})[name]
@@ -179,17 +182,19 @@ def _exactly(witness: Witness) -> str:
 
 def _fixed_by(result: Result, witness: Witness) -> str:
     at_limit = any(witness.point[name] in (limit.lo, limit.hi) for name, limit in result.params.items())
-    return listed([*witness.rows, *["pooled rows"] * witness.pooled, *["--param"] * at_limit], 6)
-
-
-_WHERE = {None: "", True: " It lies inside the hull.", False: " It lies outside the hull."}
+    names = list(map(str, witness.rows))
+    if witness.pooled:
+        names.append("pooled rows")
+    if at_limit:
+        names.append("--param")
+    return listed(names, 6)
 
 
 def show_least_squares(page: Page, result: Result) -> None:
     if isinstance(result.lsq, str):
         page.paragraph(f"Least squares is undefined here: {result.lsq}.")
     elif result.lsq:
-        title = f"Least squares{' (York)' if result.is_line else ''}, with no guarantee."
+        title = f"Least squares{' (York)' if result.has_polygons else ''}, with no guarantee."
         page.paragraph(f"{title}{_WHERE[result.lsq.inside]}{_ignored(result)}")
         for remark in sigma_remarks([result]):
             page.say(remark)
@@ -212,7 +217,7 @@ def sigma_remarks(results: Sequence[Result]) -> list[str]:
 
 
 def _ignored(result: Result) -> str:
-    if result.is_line:
+    if result.has_polygons:
         return " It takes no account of --param." if result.params else ""
     has_limits = result.problem.require or any(limit.width for limit in result.params.values())
     return " It does not keep to limits, and may be only a local minimum." if has_limits else ""

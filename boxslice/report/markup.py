@@ -12,6 +12,35 @@ from typing import TextIO
 
 from .page import ASIDE, Page, one_line
 
+# A bracket is markup only where a link follows, so an interval such as [1, 2] stays as it is.
+_MARKUP = re.compile(r"[\\`*_|<>&$~^#{@]|(?<=\])[(\[:]|!(?=\[)|\[(?=\[)")
+_LIST_MARK = re.compile(r"^(\d*)([-+.):])(?= )")
+
+_TEXT = {sign: f"\\{sign}" for sign in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    '"': "''",
+    "`": r"\textasciigrave{}",
+}
+# pylatexenc knows the other signs. Its commands for these need a package, or a font that may be missing.
+_MATH = (
+    {"<": "<", ">": ">", "|": "|", "°": r"^\circ", "℃": r"^\circ\mathrm{C}", "µ": r"\mu", "ħ": r"\hbar"}
+    | {"×": r"\times", "·": r"\cdot", "→": r"\to", "√": r"\surd", "′": "'", "∅": r"\emptyset"}
+    | {"ϒ": r"\Upsilon", "ϰ": r"\kappa", "⩽": r"\le", "⩾": r"\ge"}
+)
+_ACCENTS = {"\u0302": "hat", "\u0303": "tilde", "\u0304": "bar", "\u0305": "bar", "\u0307": "dot", "\u20d7": "vec"}
+_TOUCHING_MATH = re.compile(r"(?<!\\)\$\$")
+_TOKEN = re.compile(
+    r"(?P<raised>[⁰¹²³⁴-⁹⁺⁻]+)|(?P<lowered>[₀-₉₊₋]+)|\^(?P<exponent>-?[0-9]+)(?![\w.^])"
+    # As in 1.5e-7 and (1.5 ± 0.2)e-7, but not in a name such as run1e5.
+    r"|(?<![^ \[(-])(?P<mantissa>[0-9.]*[0-9]\)?)e(?P<power>-?[0-9]{1,9})(?![\w.]\w|\w)"
+    rf"|(?P<letter>[A-Za-zα-ω])(?P<accent>[{''.join(_ACCENTS)}])"
+    r"|(?P<minus>(?<![\w)-])-(?=[\d.]|inf))|(?P<dash>-(?=-))|."
+)
+
+_LEFT = 'style="text-align: left"'
+
 
 class MarkupPage(Page):
     def __init__(self, stream: TextIO, digits: int | None = None) -> None:
@@ -30,7 +59,7 @@ class MarkupPage(Page):
             self._write(self._paragraph(self._text(sentence), style == "bold"))
 
     def advise(self, sentence: str, *commands: str) -> None:
-        """Advice is for whoever runs the command, not for the reader of a document."""
+        """Write nothing: advice is for whoever runs the command, not for the reader of a document."""
 
     def close(self) -> None:
         if self._is_caption_due:  # no table took it
@@ -59,11 +88,6 @@ class MarkupPage(Page):
     def _table(self, titles: Sequence[str], lines: Sequence[Sequence[str]], caption: str) -> str: ...
 
 
-# A bracket is markup only where a link follows, so an interval such as [1, 2] stays as it is.
-_MARKUP = re.compile(r"[\\`*_|<>&$~^#{@]|(?<=\])[(\[:]|!(?=\[)|\[(?=\[)")
-_LIST_MARK = re.compile(r"^(\d*)([-+.):])(?= )")
-
-
 class MarkdownPage(MarkupPage):
     def _escape(self, text: str) -> str:
         return _MARKUP.sub(r"\\\g<0>", text)
@@ -76,30 +100,6 @@ class MarkdownPage(MarkupPage):
         rule = ["-" * width for width in widths]
         table = "\n".join(f"| {' | '.join(map(str.ljust, line, widths))} |" for line in (titles, rule, *lines))
         return f"{table}\n\nTable: {caption}" if caption else table
-
-
-_TEXT = {sign: f"\\{sign}" for sign in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    '"': "''",
-    "`": r"\textasciigrave{}",
-}
-# pylatexenc knows the other signs. Its commands for these need a package, or a font that may be missing.
-_MATH = (
-    {"<": "<", ">": ">", "|": "|", "°": r"^\circ", "℃": r"^\circ\mathrm{C}", "µ": r"\mu", "ħ": r"\hbar"}
-    | {"×": r"\times", "·": r"\cdot", "→": r"\to", "√": r"\surd", "′": "'", "∅": r"\emptyset"}
-    | {"ϒ": r"\Upsilon", "ϰ": r"\kappa", "⩽": r"\le", "⩾": r"\ge"}
-)
-_ACCENTS = {"\u0302": "hat", "\u0303": "tilde", "\u0304": "bar", "\u0305": "bar", "\u0307": "dot", "\u20d7": "vec"}
-_TOUCHING_MATH = re.compile(r"(?<!\\)\$\$")
-_TOKEN = re.compile(
-    r"(?P<raised>[⁰¹²³⁴-⁹⁺⁻]+)|(?P<lowered>[₀-₉₊₋]+)|\^(?P<exponent>-?[0-9]+)(?![\w.^])"
-    # As in 1.5e-7 and (1.5 ± 0.2)e-7, but not in a name such as run1e5.
-    r"|(?<![^ \[(-])(?P<mantissa>[0-9.]*[0-9]\)?)e(?P<power>-?[0-9]{1,9})(?![\w.]\w|\w)"
-    rf"|(?P<letter>[A-Za-zα-ω])(?P<accent>[{''.join(_ACCENTS)}])"
-    r"|(?P<minus>(?<![\w)-])-(?=[\d.]|inf))|(?P<dash>-(?=-))|."
-)
 
 
 class LatexPage(MarkupPage):
@@ -130,6 +130,7 @@ class LatexPage(MarkupPage):
 
 
 def _token(match: re.Match[str]) -> str:
+    """The LaTeX for one match of `_TOKEN`."""
     sign = match[0]
     if match["raised"] or match["lowered"]:
         digits = unicodedata.normalize("NFKC", sign).replace("−", "-")
@@ -170,12 +171,9 @@ def _command(sign: str) -> str:
     return f"${math[1]}$" if math else command
 
 
-_LEFT = 'style="text-align: left"'
-
-
 class HtmlPage(MarkupPage):
     def _escape(self, text: str) -> str:
-        """Alone in an element, a dollar or a backslash cannot start a formula in a notebook."""
+        """Escape HTML. Each dollar and backslash gets its own element, so that a notebook sees no formula."""
         return html.escape(text).replace("$", "<span>$</span>").replace("\\", "<span>\\</span>")
 
     def _paragraph(self, text: str, bold: bool) -> str:

@@ -20,6 +20,9 @@ _LONGEST_EXACT = 110
 _RADIUS_DIGITS = 2
 _PLAIN_DECADES = range(-3, 6)  # beyond these, a centre and its radius share a power of ten
 
+_MOST_PLACES = 9
+_origin = cache(parse_instant)
+
 
 def show(value: End, digits: int, direction: int) -> str:
     if not is_finite(value):
@@ -34,7 +37,7 @@ def show(value: End, digits: int, direction: int) -> str:
 
 
 def digits_for(interval: Interval) -> int:
-    """Enough to tell the ends apart, and three more."""
+    """The number of significant digits that tells the ends apart, plus three."""
     finite = [end for end in interval if is_finite(end) and end]
     if not finite:
         return _LONE_DIGITS
@@ -53,13 +56,13 @@ def show_interval(interval: Interval, digits: int | None = None) -> str:
 
 
 def show_inner(interval: Interval, digits: int | None = None) -> tuple[str, str]:
-    """For a range that holds no solution, outward for the solutions is inward for it."""
+    """The ends of a range that holds no solution, rounded inward."""
     digits = digits or digits_for(interval)
     return show(interval.lo, digits, HIGHER), show(interval.hi, digits, LOWER)
 
 
 def show_centred(interval: Interval, digits: int | None = None) -> str:
-    """As laboratories round: the radius up to two digits, and the centre to the same place.
+    """The interval as centre ± radius, with the radius rounded up to two digits and the centre to the same place.
 
     `digits` counts those of the larger of the two. The radius is measured from the centre as printed.
     """
@@ -95,7 +98,7 @@ def _to_place(count: int, place: int) -> str:
 
 
 def show_exactly(value: End) -> str:
-    """A number from the data. One that a formula made may have no short form, and is marked."""
+    """A number with all its digits. If it has no short decimal form, it is rounded and marked with ≈."""
     if not is_finite(value):
         return show(value, 1, NEAREST)
     if (digits := _exact_digits(value, _LONGEST_EXACT)) and (digits <= 40 or value.denominator % 5 == 0):
@@ -120,17 +123,13 @@ def _exact_digits(value: Fraction, most: int) -> int | None:
     return len(number.as_tuple().digits) if Fraction(number) == value else None
 
 
-_MOST_PLACES = 9
-_origin = cache(parse_instant)
-
-
 def is_time(data: Measurements) -> bool:
-    """A formula of a time, such as t/3600, is none."""
+    """True if x is a time. A formula of a time, such as t/3600, is not one."""
     return data.x_origin is not None and not data.x.widened
 
 
 def show_x_interval(data: Measurements, interval: Interval, digits: int | None = None) -> str:
-    """Bounds on an x."""
+    """Bounds on an x, rounded outward, and written as times if x is a time."""
     if is_time(data) and (ends := _as_times(data, interval, _places(interval, 100))):
         return "[{}, {}]".format(*ends)
     return show_interval(interval, digits)
@@ -167,7 +166,7 @@ def show_x_bar(data: Measurements, interval: Interval) -> str:
 
 
 def _places(interval: Interval, steps: int) -> int:
-    """The fewest decimals of a second that cut it into so many steps."""
+    """The fewest decimal places of a second that divide the interval into at least `steps` steps."""
     return next((places for places in range(_MOST_PLACES) if interval.width * 10**places >= steps), _MOST_PLACES)
 
 
@@ -180,14 +179,14 @@ def _as_times(data: Measurements, interval: Interval, places: int) -> tuple[str,
 
 
 def _on_clock(data: Measurements, x: Fraction, places: int, direction: int) -> Fraction:
-    """The next x in that direction whose time has so many decimal places."""
+    """Round x in the given direction, so that its time has `places` decimal places of a second."""
     origin = _origin(data.x_origin).seconds
     ticks = (origin + x) * 10**places
     return Fraction(math.floor(ticks) if direction == LOWER else math.ceil(ticks), 10**places) - origin
 
 
 def _time(data: Measurements, x: Fraction) -> str | None:
-    """None beyond the calendar."""
+    """The date and time at x, or None if that is beyond the calendar."""
     try:
         return re.sub(r"(?<=\d)T", " ", time_after(_origin(data.x_origin), x))
     except OverflowError:

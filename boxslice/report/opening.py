@@ -19,6 +19,15 @@ MEANINGS = {
 }
 
 
+def show_opening(page: Page, result: Result, answers: Sequence[str], assumption: str | None = None) -> None:
+    """Write the answers, their assumption, and what was read. `assumption` replaces `promise(result)`."""
+    data = result.data
+    group = "" if data.group is None else f", group {data.group}"
+    source = f"{data.source}{group}: {counted(result.rows)}, y = {result.model}"
+    details = [*x_details(result), y_details(result), *other_details(result), *_noise_details(result)]
+    page.opening(answers, assumption or promise(result), source, details)
+
+
 def counted(count: int, noun: str = "row") -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
 
@@ -40,11 +49,11 @@ def conflict_named(conflict: Conflict) -> str:
 
 
 def shape(result: Result) -> str:
-    return "line" if result.is_line else "curve"
+    return "line" if result.has_polygons else "curve"
 
 
 def has_scale(result: Result) -> bool:
-    """Bars that are estimated from the scatter fit by construction, so their scale says nothing."""
+    """True if the scale is worth showing. It is not where σ comes from the scatter, as such bars always fit."""
     noise = result.problem.noise
     return not (noise and noise.z is None and noise.pooled)
 
@@ -58,7 +67,7 @@ def meaning(result: Result) -> str:
 
 
 def with_role(result: Result, name: str) -> str:
-    roles = dict(zip(result.parameters, ("slope", "intercept"), strict=False)) if result.is_line else {}
+    roles = dict(zip(result.parameters, ("slope", "intercept"), strict=False)) if result.has_polygons else {}
     return f"{roles[name]} {name}" if name in roles else name
 
 
@@ -75,7 +84,7 @@ def unit_of(result: Result, name: str) -> str:
     if name in result.units:
         return result.units[name]
     x, y = result.data.x.label.unit, result.data.y.label.unit
-    if not result.is_line or name not in result.parameters or _has_formula(result):
+    if not result.has_polygons or name not in result.parameters or _has_formula(result):
         return ""
     if name == result.parameters[1] or not x:
         return y
@@ -87,12 +96,13 @@ def with_bars(label: Label) -> str:
 
 
 def promise(result: Result, premise: str | None = None, further: str = "") -> str:
-    """`premise` is what must be so of the true relation: by default the model, and "" for nothing.
+    """The sentence that says what the bounds guarantee, and on which conditions.
 
+    `premise` is what the true relation must be: by default the model, and "" for nothing.
     `further` is one more condition.
     """
     if premise is None:
-        premise = "the true relation is a straight line" if result.is_line else "the model is right"
+        premise = "the true relation is a straight line" if result.has_polygons else "the model is right"
     conditions = _all_of(list(filter(None, [premise, *_on_errors(result), further])))
     if result.kind == "crude":
         conditions += f", in all rows but at most {result.max_outliers}"
@@ -134,17 +144,8 @@ def _on_errors(result: Result) -> list[str]:
     return ["the noise is independent and normal", sigma, "any tolerance is a hard limit"]
 
 
-def show_opening(page: Page, result: Result, answers: Sequence[str], assumption: str | None = None) -> None:
-    """`assumption` takes the place of `promise(result)`."""
-    data = result.data
-    group = "" if data.group is None else f", group {data.group}"
-    source = f"{data.source}{group}: {counted(result.rows)}, y = {result.model}"
-    details = [*x_details(result), y_details(result), *other_details(result), *noise_details(result)]
-    page.opening(answers, assumption or promise(result), source, details)
-
-
 def quoted(name: str, interval: Interval, unit: str = "", digits: int | None = None) -> str:
-    """As in "g = 9.86 ± 0.19 m/s²"."""
+    """A bound as a line to quote, as in "g = 9.86 ± 0.19 m/s²"."""
     lo, hi = show_ends(interval, digits)
     if interval.bounded:
         value = f"= {lo}" if lo == hi else f"= {show_centred(interval, digits)}"
@@ -156,7 +157,7 @@ def quoted(name: str, interval: Interval, unit: str = "", digits: int | None = N
 
 
 def quoted_hull(result: Result, digits: int | None) -> list[str]:
-    """Whoever derives a quantity wants that, and not the parameters."""
+    """The lines to quote: the derived quantities if there are any, and otherwise the parameters."""
     hull = result.hull or {}
     names = [name for name in hull if name not in result.parameters] or list(hull)
     limited = {name for name, _ in result.ends_at_limits}
@@ -169,12 +170,12 @@ def quoted_hull(result: Result, digits: int | None) -> list[str]:
 
 
 def qualified(result: Result, answers: Sequence[str]) -> list[str]:
-    """Answers that cannot be quoted as they stand do not lead."""
+    """The answers, after any caveat that they need. For a fragile hull, the caveat replaces them."""
     if result.fragile:
         return [f"A {shape(result)} only just fits, so the bounds below are fragile. Do not quote them."]
     if result.status == "undecided":
         return ["Undecided: the search did not finish. These bounds hold, but may be wide.", *answers]
-    if result.twins:
+    if result.orderings:
         return ["Some terms can swap places, so these bounds cover both orders. --require keeps one.", *answers]
     return list(answers)
 
@@ -197,7 +198,7 @@ def other_details(result: Result) -> list[str]:
     data, details = result.data, []
     if unused := [name for name in data.unused if name not in (result.variables or ())]:
         details.append(f"unused {'column' if len(unused) == 1 else 'columns'}: {listed(unused, 12)}")
-    if not result.is_line:
+    if not result.has_polygons:
         details.append(
             f"variables: {listed(result.variables or ()) or 'none'}; parameters: {listed(result.parameters)}"
         )
@@ -210,7 +211,7 @@ def other_details(result: Result) -> list[str]:
     return details
 
 
-def noise_details(result: Result) -> list[str]:
+def _noise_details(result: Result) -> list[str]:
     if not (noise := result.problem.noise):
         return []
     details = []

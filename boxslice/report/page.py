@@ -1,4 +1,4 @@
-"""What a report writes on: a page, the terminal's kind of page, and users' text kept as text."""
+"""The page that a report writes on, its form for the terminal, and the escaping of users' text."""
 
 from __future__ import annotations
 
@@ -32,20 +32,31 @@ _IN_ASCII = {
     "²": "^2",
 }
 
+ASIDE = "aside"  # the style of a sentence that explains a result but does not qualify it. A document leaves it out.
+
+_WIDEST_PROSE = 100
+_USUAL_WIDTH = 80
+_UNLIMITED = 100_000
+
 
 def printable(text: str) -> str:
-    """Control characters are shown, not obeyed. Tabs and line breaks stay."""
+    """The text with its control characters written as escapes, apart from tabs and line breaks."""
     return _CONTROLS.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
+def one_line(text: str) -> str:
+    return printable(text).replace("\n", " ").replace("\t", " ")
 
 
 @lru_cache(maxsize=256)
 def inert(cell: str) -> str:
-    """For CSV: a spreadsheet would run text that starts with one of these signs."""
+    """A CSV cell that a spreadsheet will not run: text that starts like a formula gets a leading quote."""
     cell = printable(cell)
     return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) and is_text(cell) else cell
 
 
 def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    """A codec error handler: write in ASCII the signs that the encoding lacks."""
     if not isinstance(error, UnicodeEncodeError):
         raise error
     return "".join(_IN_ASCII.get(sign, ascii(sign)[1:-1]) for sign in error.object[error.start : error.end]), error.end
@@ -54,18 +65,15 @@ def _spell_out(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error(SPELL_OUT, _spell_out)
 
 
-ASIDE = "aside"  # the style of a sentence that explains a result but does not qualify it. A document leaves it out.
-
-
 class Page(ABC):
-    """All text is plain text: a page escapes it. A style is bold, dim, yellow, ASIDE or none."""
+    """Where a report writes. It takes plain text, and escapes it. A style is bold, dim, yellow, ASIDE or none."""
 
     def __init__(self, stream: TextIO, digits: int | None = None) -> None:
         self.digits, self._stream = digits, stream
 
     @abstractmethod
     def opening(self, answers: Sequence[str], promise: str, source: str, details: Sequence[str]) -> None:
-        """The lines to quote, the assumption that they rest on, and what was read. A document makes a caption of it."""
+        """Write the answers, the assumption that they rest on, and what was read. A document makes a caption of it."""
 
     @abstractmethod
     def say(self, sentence: str, style: str = "", indent: int = 0) -> None: ...
@@ -74,34 +82,25 @@ class Page(ABC):
         self.say(sentence, style)
 
     def warn(self, sentence: str) -> None:
-        """A document must keep what qualifies its result."""
+        """Write a warning, so that a pasted document keeps what qualifies its result."""
         self.paragraph(f"Warning: {sentence}", "bold")
 
     @abstractmethod
     def advise(self, sentence: str, *commands: str) -> None:
-        """What to try next, and command lines to paste. A document leaves it out."""
+        """Write what to try next, and command lines to paste. A document leaves it out."""
 
     def table(self, headers: Sequence[str], rows: Sequence[Sequence[str]], caption: str = "") -> None:
-        """Columns that are empty throughout are left out. In a document, the opening is the default caption."""
+        """Write a table without its empty columns. In a document, the opening is the default caption."""
         if columns := [column for column in zip(headers, *rows, strict=True) if any(column[1:])]:
             titles, *lines = zip(*columns, strict=True)
             self._write_table(titles, lines, caption)
 
     def close(self) -> None:
-        """Call it when the report is complete."""
+        """Finish the report, and flush the stream."""
         self._stream.flush()
 
     @abstractmethod
     def _write_table(self, titles: Sequence[str], lines: Sequence[Sequence[str]], caption: str) -> None: ...
-
-
-def one_line(text: str) -> str:
-    return printable(text).replace("\n", " ").replace("\t", " ")
-
-
-_WIDEST_PROSE = 100
-_USUAL_WIDTH = 80
-_UNLIMITED = 100_000
 
 
 class TerminalPage(Page):
@@ -140,7 +139,7 @@ class TerminalPage(Page):
         self.say(sentence, style)
 
     def warn(self, sentence: str) -> None:
-        """Standard error has it already."""
+        """Write nothing, as the command has already printed the warning on standard error."""
 
     def advise(self, sentence: str, *commands: str) -> None:
         self.paragraph(sentence)

@@ -22,9 +22,13 @@ if TYPE_CHECKING:
 
 _FIRST_COLUMNS = ("source", "group", "kind", "status", "rows", "a_lo", "a_hi", "b_lo", "b_hi")
 
+Choice = tuple[int] | tuple[int, str]  # a row's number, and perhaps a flag for it
+
+_ONLY_NUMBERS = re.compile(r"-?[0-9][0-9.]*(?:,-?[0-9][0-9.]*)*(?:,[a-z]+)?")
+
 
 class CsvWriter:
-    """Writes the header now, and each row when it is given. A row may lack columns."""
+    """Writes CSV: the header at once, and each row as it is given. A row may lack columns."""
 
     def __init__(self, stream: TextIO, names: Iterable[str]) -> None:
         names = list(dict.fromkeys(names))
@@ -47,7 +51,7 @@ def write_csv(results: Sequence[Result], stream: TextIO, digits: int | None) -> 
 
 
 def end_cells(hull: Hull | None, digits: int | None, names: Sequence[str] = ()) -> dict[str, object]:
-    """NAME_lo and NAME_hi. Each of `names` gets its columns even if the hull lacks it."""
+    """The cells NAME_lo and NAME_hi of a hull. Each of `names` gets them, blank if the hull lacks it."""
     cells: dict[str, object] = {}
     for name in dict.fromkeys([*names, *(hull or ())]):
         cells[f"{name}_lo"], cells[f"{name}_hi"] = show_ends(hull[name], digits) if hull and name in hull else ("", "")
@@ -69,7 +73,7 @@ def csv_row(result: Result, digits: int | None) -> dict[str, object]:
     row["conflict"] = rows_cell(result.conflict.rows) if result.conflict else ""
     row["slope_gap_lo"], row["slope_gap_hi"] = show_inner(result.slope_gap, digits) if result.slope_gap else ("", "")
     if isinstance(result.lsq, str):
-        row |= {f"lsq_{key}": "" for key in (LSQ_KEYS if result.is_line else result.parameters)}
+        row |= {f"lsq_{key}": "" for key in (LSQ_KEYS if result.has_polygons else result.parameters)}
     elif result.lsq:
         row |= {f"lsq_{key}": value for key, value in result.lsq.record().items()}
     row |= {"x_column": inert(str(data.x.label)), "y_column": inert(str(data.y.label))}
@@ -80,18 +84,12 @@ def csv_row(result: Result, digits: int | None) -> dict[str, object]:
     return row
 
 
-Choice = tuple[int] | tuple[int, str]  # a row's number, and perhaps a flag for it
-
-
-_ONLY_NUMBERS = re.compile(r"-?[0-9][0-9.]*(?:,-?[0-9][0-9.]*)*(?:,[a-z]+)?")
-
-
 def write_binding(results: Sequence[Result], stream: TextIO) -> None:
     _write_rows(results, lambda result: ((number,) for number in result.binding), stream)
 
 
 def write_chosen(which: str, results: Sequence[Outliers], stream: TextIO) -> None:
-    """`which` is inliers, outliers or flagged."""
+    """Write the input's rows again. `which` is inliers, outliers, or flagged for all rows with a flag."""
 
     def chosen(result: Outliers) -> Iterator[Choice]:
         dropped, certain, possible = set(result.outliers), set(result.certain), set(result.possible)
@@ -107,7 +105,7 @@ def write_chosen(which: str, results: Sequence[Outliers], stream: TextIO) -> Non
 def _write_rows(
     results: Sequence[R], chosen: Callable[[R], Iterable[Choice]], stream: TextIO, flag_name: str = ""
 ) -> None:
-    """The groups of one file come out in file order."""
+    """Write the chosen rows of every file under one header. A file's rows keep their order across its groups."""
     files = [(text, list(own)) for text, own in groupby(results, key=lambda result: result.data.text) if text]
     headers = {tuple(text.header) for text, _ in files}
     if len(headers) > 1:
@@ -123,7 +121,7 @@ def _write_rows(
 
 def _write(stream: TextIO, rows: Iterable[Sequence[str]]) -> None:
     plain, quoting = (
-        csv.writer(stream, lineterminator="\n", quoting=direction) for direction in (csv.QUOTE_MINIMAL, csv.QUOTE_ALL)
+        csv.writer(stream, lineterminator="\n", quoting=mode) for mode in (csv.QUOTE_MINIMAL, csv.QUOTE_ALL)
     )
     for row in rows:
         if _ONLY_NUMBERS.fullmatch(line := ",".join(row)) and line.count(",") == len(row) - 1:

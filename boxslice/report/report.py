@@ -1,4 +1,4 @@
-"""What each command's report provides. The files in commands/ are found by name, so nothing here lists them."""
+"""What a command's report must provide, how it is found in commands/, and what the user asks of a picture."""
 
 from __future__ import annotations
 
@@ -20,6 +20,8 @@ R = TypeVar("R", bound=Result)
 
 _MOST_PROMISES = 2
 
+_FORMATS = ("png", "svg", "pdf")
+
 
 class Suggest(Protocol):
     def __call__(self, command: str, *more: str, without: Collection[str] = (), exclude: Sequence[int] = ()) -> str:
@@ -32,18 +34,18 @@ class Suggest(Protocol):
 class Report(ABC, Generic[R]):
     @abstractmethod
     def show(self, page: Page, results: Sequence[R], suggest: Suggest) -> None:
-        """The results of one data set. It starts with `show_opening`."""
+        """Write the results of one data set, starting with `show_opening`."""
 
     @abstractmethod
     def summary_cells(self, result: R, digits: int | None) -> dict[str, str]:
-        """With several data sets: this result's line of the one table, by heading."""
+        """This result's cells, by heading, in the summary table of several data sets."""
 
     def promise(self, result: R) -> str:
-        """The assumption that stands over that table, and in pictures."""
+        """The assumption to print above the summary table, and in pictures."""
         return promise(result)
 
     def summary_remarks(self, results: Sequence[R]) -> list[str]:
-        """Sentences under that table."""
+        """The sentences to print under the summary table."""
         return []
 
     def csv_cells(self, result: R, digits: int | None) -> dict[str, object]:
@@ -51,7 +53,7 @@ class Report(ABC, Generic[R]):
         return {}
 
     def csv_hull(self, result: R) -> Hull | None:
-        """What fills NAME_lo and NAME_hi."""
+        """The hull that fills the CSV columns NAME_lo and NAME_hi."""
         return result.hull
 
 
@@ -66,7 +68,10 @@ def _report_named(command: str) -> Report[Any]:
 
 
 def shared_promise(results: Sequence[Result]) -> str:
-    """For many results of one command. What their hulls assume covers what an empty set does."""
+    """One statement of the assumptions for many results of a command.
+
+    Empty results are passed over if any has a hull, since a hull assumes all that they do.
+    """
     alike = [result for result in results if result.kind == results[0].kind]
     report = report_for(results[0])
     promises = list(dict.fromkeys(map(report.promise, [result for result in alike if result.hull] or alike)))
@@ -74,15 +79,13 @@ def shared_promise(results: Sequence[Result]) -> str:
     if len(promises) > _MOST_PROMISES:
         promises = [f"For the first: {promises[0]} The others differ only in their values."]
     sets = {(result.data.source, result.data.group, result.data.y.label) for result in results}
-    has_risk = len(sets) > 1 and results[0].confidence is not None
-    return " ".join(promises + ["That confidence is for each data set on its own."] * has_risk)
-
-
-_FORMATS = ("png", "svg", "pdf")
+    if len(sets) > 1 and results[0].confidence is not None:
+        promises.append("That confidence is for each data set on its own.")
+    return " ".join(promises)
 
 
 class Labels(NamedTuple):
-    """The user's own words, in place of the picture's."""
+    """The user's title and axis labels for a picture. None keeps the default."""
 
     title: str | None = None
     x_label: str | None = None
@@ -90,7 +93,7 @@ class Labels(NamedTuple):
 
 
 def check_suffix(path: FilePath) -> str:
-    """Returns the format."""
+    """The picture format that the path's suffix names. Any other suffix is an error."""
     suffix = os.path.splitext(path)[1][1:].lower()
     if suffix not in _FORMATS:
         raise InputError(f'--plot "{path}" must end in .png, .svg or .pdf.')

@@ -112,7 +112,7 @@ def _emit_binding(runner: Runner[Fit]) -> None:
     from ...report.records import write_binding
 
     for result in runner.results:
-        if not result.is_line:
+        if not result.has_polygons:
             raise result.problem.refusal("--emit binding")
         if result.problem.noise:
             raise InputError(

@@ -26,9 +26,12 @@ _PLACES_OF_WIDTH = 10
 _LONE_DIGITS = 17
 _EXACT = Context(prec=MAX_PREC, Emin=MIN_EMIN, Emax=MAX_EMAX, capitals=0)
 
+# A cell that a spreadsheet may run as a formula. A plain signed number does not match.
+_SUSPECT = re.compile(r"""(?:^|,)[ \t"]*(?:[=@]|[+-](?![\d.]+(?:[eE][+-]?\d+)?(?:,|$)))""", re.MULTILINE)
+
 
 def show_many_ends(lo: Ratios, hi: Ratios, digits: int | None) -> tuple[list[str], list[str]]:
-    """An infinite end is -inf or inf, and a missing one is empty."""
+    """Lower and upper ends as text, rounded outward. An infinite end is -inf or inf, and a missing one is empty."""
     if digits:
         return _show(lo, _decades(lo.nearest) + 1 - digits, LOWER), _show(hi, _decades(hi.nearest) + 1 - digits, HIGHER)
     widths = _widths(lo, hi)
@@ -48,12 +51,12 @@ def _widths(lo: Ratios, hi: Ratios) -> Floats:
 
 
 def _decades(values: Floats) -> Indices:
-    """They choose how many digits to show, so an error here cannot make a bound wrong."""
+    """Each value's power of ten. It only chooses how many digits to show, so an error cannot make a bound wrong."""
     return np.floor(np.log10(np.where(np.isfinite(values) & (values != 0), np.abs(values), 1))).astype(np.intp)
 
 
 def _show(ends: Ratios, places: Indices, direction: int) -> list[str]:
-    """Each end as a whole number of units of 10^place."""
+    """Each end as text, rounded in the given direction to a whole number of units of 10^place."""
     powers = integers([10**exponent for exponent in range(int(np.abs(places).max(initial=0)) + 1)])
     coarse = places > 0
     top = ends.top * (-direction * powers)[np.where(coarse, 0, -places)]
@@ -69,12 +72,8 @@ def _show(ends: Ratios, places: Indices, direction: int) -> list[str]:
     return texts
 
 
-# A cell that a spreadsheet may run, as a plain signed number would not be.
-_SUSPECT = re.compile(r"""(?:^|,)[ \t"]*(?:[=@]|[+-](?![\d.]+(?:[eE][+-]?\d+)?(?:,|$)))""", re.MULTILINE)
-
-
 class CsvRows:
-    """Several files go under one header, so they must have the same columns."""
+    """Writes converted rows as CSV. Several files go under one header, so they must have the same columns."""
 
     def __init__(self, stream: TextIO, digits: int | None) -> None:
         self._stream, self._digits = stream, digits
@@ -96,7 +95,7 @@ class CsvRows:
 
 
 def write_json_rows(stream: TextIO, source: str, first_row: int, converted: Converted) -> None:
-    """Lines are put together as text, since `json` would take several times as long."""
+    """Write one line of JSON for each row. It is built as text, since `json` takes several times as long."""
     head = json.dumps({"format": FORMAT, "command": "apply", "source": source})[:-1]
     tail = f', "confidence": {float(converted.confidence)!r}}}\n' if converted.confidence else "}\n"
     lo, hi, name = converted.lo, converted.hi, converted.sought
@@ -131,7 +130,7 @@ def _header_line(source: str, header: Sequence[str], converted: Converted) -> st
 
 
 def _inert_lines(lines: Sequence[str]) -> Sequence[str]:
-    """Most blocks hold nothing to escape, and one search shows that."""
+    """The lines with each cell made `inert`. One search passes over a block with nothing to escape."""
     if not _is_suspect("\n".join(lines)):
         return lines
     return [_csv_line(next(csv.reader([line]))) if _is_suspect(line) else line for line in lines]

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from ...arithmetic.intervals import HIGHER
 from ...results.result import Fit
-from ..emptiness import advise_on_fragile, advise_on_twins, show_remedies, show_verdict, show_why_empty
+from ..emptiness import advise_on_fragile, advise_on_orderings, show_remedies, show_verdict, show_why_empty
 from ..hulls import hull_cells, show_extreme_lines, show_hull, show_least_squares, show_scale, why_unbounded
 from ..numbers import SCALE_DIGITS, show, show_inner, show_interval
 from ..opening import MEANINGS, conflict_named, emptiness_promise, meaning, promise, quoted_hull, shape, show_opening
@@ -30,7 +30,7 @@ class FitReport(Report[Fit]):
         show_least_squares(page, first)
         show_remedies(page, first, suggest)
         advise_on_fragile(page, first, suggest)
-        advise_on_twins(page, first, suggest)
+        advise_on_orderings(page, first, suggest)
 
     def promise(self, result: Fit) -> str:
         if result.hull is None:
@@ -45,7 +45,9 @@ class FitReport(Report[Fit]):
 
     def summary_remarks(self, results: Sequence[Fit]) -> list[str]:
         remarks = [_PAPER_CAVEAT.format("each box")] if results[0].method == "paper" else []
-        return remarks + [_ONLY_UNITED] * any(result.kind != results[0].kind for result in results)
+        if any(result.kind != results[0].kind for result in results):
+            remarks.append(_ONLY_UNITED)
+        return remarks
 
 
 REPORT = FitReport()

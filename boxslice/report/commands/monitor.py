@@ -1,4 +1,4 @@
-"""The report of a watch: one line an event."""
+"""The report of `monitor`: one line for each event."""
 
 from __future__ import annotations
 
@@ -38,7 +38,7 @@ REPORT = MonitorReport()
 
 
 def show_start(page: Page, first: Event) -> None:
-    """What is being watched, and what the bounds will rest on."""
+    """Say what is being watched, and what the bounds will rest on."""
     details = [*x_details(first), y_details(first), *other_details(first)]
     page.opening([], REPORT.promise(first), f"Watching {first.data.source}, y = {first.model}", details)
 
@@ -46,7 +46,7 @@ def show_start(page: Page, first: Event) -> None:
 def event_line(event: Event, digits: int | None) -> str:
     bounds = _bounds(event, digits)
     if event.conflict:
-        doubt = " Any of them may be wrong, not only the newest." * (len(event.conflict.rows) > 1)
+        doubt = " Any of them may be wrong, not only the newest." if len(event.conflict.rows) > 1 else ""
         bounds = f"no line meets {culprits(event, event.conflict).rstrip(',')}.{doubt} Before it: {bounds}"
     return one_line(f"{event.event} at {_place(event)}: {bounds}; {_counts(event)}")
 

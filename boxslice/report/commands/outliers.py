@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from ...arithmetic.intervals import LOWER
 from ...results.commands import MOST_LISTED_OUTLIERS, Outliers
-from ..emptiness import advise_on_fragile, advise_on_twins, as_noise, noise_may_explain
+from ..emptiness import advise_on_fragile, advise_on_orderings, as_noise, noise_may_explain
 from ..hulls import FEW_REMAIN, hull_cells, show_factor, show_hull, show_least_squares, show_scale
 from ..numbers import show, show_bar, show_x_bar
 from ..opening import counted, emptiness_promise, listed, promise, rows_named, shape, show_opening
@@ -20,7 +20,8 @@ _LIKE_NOISE = "But many rows miss, and all by a little, as with random noise. Do
 class OutliersReport(Report[Outliers]):
     def show(self, page: Page, results: Sequence[Outliers], suggest: Suggest) -> None:
         [result] = results
-        show_opening(page, result, [_answer(result), *[_LIKE_NOISE] * _is_like_noise(result)], self.promise(result))
+        answers = [_answer(result), _LIKE_NOISE] if _is_like_noise(result) else [_answer(result)]
+        show_opening(page, result, answers, self.promise(result))
         if result.hull is None:
             page.advise(
                 "Allow more with --max-outliers, check the bars, or look for straight parts:",
@@ -56,23 +57,24 @@ class OutliersReport(Report[Outliers]):
                 "give the most that may be:",
                 suggest("fit", "--kind", "crude", "--max-outliers", str(result.count + 1)),
             )
-        advise_on_twins(page, result, suggest)
+        advise_on_orderings(page, result, suggest)
 
     def promise(self, result: Outliers) -> str:
         if result.hull is None:
             return emptiness_promise(result)
         if result.count is None:
             return promise(result, further="only the fewest rows are outliers")
-        return promise(result, further=f"no {'other ' * bool(result.count)}row is an outlier")
+        return promise(result, further=f"no {'other ' if result.count else ''}row is an outlier")
 
     def summary_cells(self, result: Outliers, digits: int | None) -> dict[str, str]:
-        notes = [f"tied: possible {rows_named(result.possible, 8)}"] * result.tied
-        notes += ["like noise: try --confidence"] * _is_like_noise(result)
+        notes = [f"tied: possible {rows_named(result.possible, 8)}"] if result.tied else []
+        if _is_like_noise(result):
+            notes.append("like noise: try --confidence")
         dropped = "" if result.count is None else listed(result.outliers, 8) or "none"
         return {"status": result.status, "outliers": dropped} | hull_cells(result, digits, notes)
 
     def summary_remarks(self, results: Sequence[Outliers]) -> list[str]:
-        return [_caveat(results[0])] * any(result.count for result in results)
+        return [_caveat(results[0])] if any(result.count for result in results) else []
 
     def csv_cells(self, result: Outliers, digits: int | None) -> dict[str, object]:
         return {key: rows_cell(value) if isinstance(value, list) else value for key, value in result.own_keys().items()}
@@ -82,7 +84,7 @@ REPORT = OutliersReport()
 
 
 def _is_like_noise(result: Outliers) -> bool:
-    """Dropping good rows until the rest only just fit leaves a hull that is narrow, and usually wrong."""
+    """True if the outliers may be only noise. Dropping good rows leaves a narrow hull that is usually wrong."""
     dropped = result.at_least if result.count is None else result.count
     return dropped >= max(3, result.rows / 10) and noise_may_explain(result)
 

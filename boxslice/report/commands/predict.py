@@ -83,8 +83,11 @@ class PredictReport(Report[Prediction]):
 
         found = (result.hull or {}).items()
         state = f"{result.status}: {result.reason}" if result.reason else result.status
-        notes = [state] * (result.status != "bounded") + ["extrapolation"] * result.extrapolated
-        notes += [f"ruled out by {conflict_named(result.conflict)}"] if result.conflict else []
+        notes = [] if result.status == "bounded" else [state]
+        if result.extrapolated:
+            notes.append("extrapolation")
+        if result.conflict:
+            notes.append(f"ruled out by {conflict_named(result.conflict)}")
         if (gap := result.gap) and gap.parameter in (result.hull or ()):
             notes.append("no {} between {} and {}".format(gap.parameter, *inner(*gap)))
         return {
@@ -100,7 +103,11 @@ class PredictReport(Report[Prediction]):
         searched = results[-1].searched
         within = f" for x in {show_x_bar(results[-1].data, searched)}" if searched else ""
         reasons = dict.fromkeys(result.reason for result in results)
-        words = {"shape": shape(results[0]), "within": within, "widen": " --search-x looks elsewhere." * bool(searched)}
+        words = {
+            "shape": shape(results[0]),
+            "within": within,
+            "widen": " --search-x looks elsewhere." if searched else "",
+        }
         remarks = [_REASONS[reason].format(**words) for reason in reasons if reason in _REASONS]
         if any(result.status == "undecided" for result in results):
             remarks.append("Undecided: the search did not finish. The bounds hold, but may be wide.")
@@ -142,7 +149,7 @@ def _answer(result: Prediction, digits: int | None) -> str:
         answer = f"{label.name} in {show_x_interval(result.data, interval, digits)}"
     else:
         answer = quoted(label.name, interval, label.unit, digits)
-    return f"{answer} at {_given(result)}{', by extrapolation' * result.extrapolated}"
+    return f"{answer} at {_given(result)}{', by extrapolation' if result.extrapolated else ''}"
 
 
 def _given(result: Prediction) -> str:

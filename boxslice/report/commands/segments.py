@@ -56,7 +56,7 @@ class SegmentsReport(Report[Segment]):
         return cells | {"crossing": crossing}
 
     def summary_remarks(self, results: Sequence[Segment]) -> list[str]:
-        warning = [f"Short segments in a row are {_NOT_STRAIGHT}."] * bool(_bent_stretches(results))
+        warning = [f"Short segments in a row are {_NOT_STRAIGHT}."] if _bent_stretches(results) else []
         return [_CORES, *warning]
 
     def csv_cells(self, result: Segment, digits: int | None) -> dict[str, object]:
@@ -95,7 +95,7 @@ def _quoted_crossings(results: Sequence[Segment], digits: int | None) -> Iterato
 
 
 def _quoted_slopes(results: Sequence[Segment], digits: int | None) -> Iterator[str]:
-    """Of the segments that are not short, if they are few. Derived quantities take the slope's place."""
+    """The slopes to quote, or the derived quantities: those of the segments that are not short, if they are few."""
     long = [result for result in results if result.core and not result.short]
     for result in long if len(long) <= _MOST_QUOTED else ():
         lines = quoted_hull(result, digits)
@@ -120,7 +120,7 @@ def _show_tables(page: Page, fitted: Sequence[Segment]) -> None:
 
 
 def _folded(fitted: Sequence[Segment]) -> list[list[Segment]]:
-    """The segments of each line of the table."""
+    """Group the segments by their line of the table. In a long list, several share a line."""
     if len(fitted) <= _MOST_LISTED:
         return [[result] for result in fitted]
     longest = sorted(fitted, key=lambda result: -result.rows)[:_LONGEST_KEPT]
@@ -140,7 +140,7 @@ def _cells(group: Sequence[Segment], digits: int | None) -> dict[str, str]:
     }
     if len(group) > 1:
         return cells | {"note": f"{counted(len(group), 'segment')} folded"}
-    return cells | hull_cells(first, digits, ["short"] * (first.short and first.segments != 1))
+    return cells | hull_cells(first, digits, ["short"] if first.short and first.segments != 1 else [])
 
 
 def _core_rows(group: Sequence[Segment]) -> str:
@@ -162,7 +162,7 @@ def _crossing(result: Segment, digits: int | None) -> str:
 
 
 def _bent_stretches(results: Sequence[Segment]) -> list[str]:
-    """Three short segments in a row, or fewer around a core of two rows, through which a line proves nothing."""
+    """The stretches that look curved: three short segments in a row, or fewer if a core has only two rows."""
     stretches = []
     for short, members in groupby(results, lambda result: result.short and result.segments != 1):
         group = list(members)

@@ -45,10 +45,16 @@ from .scene import (
 )
 from .sets import Picture, SetPicture, axis_name, trend
 
+_MOST_QUERIES = 12
+
+_MOST_CORRIDORS = 60
+_ALL_NUMBERED = 8
+_CORRIDORS = {"corridor of an even segment": Look(GREEN, "s", "////"), "corridor of an odd segment": Look(SKY, "o")}
+
 
 class FitPicture(SetPicture[Fit]):
     def draw_lines(self, panels: Panels) -> None:
-        """A proof is drawn as it would be with a ruler: each pair of corners limits the slope."""
+        """Draw the extreme lines or, for an empty set, the lines through the corners that limit the slope."""
         super().draw_lines(panels)
         conflict, scene = self.results[0].conflict, panels.scene
         if not conflict or not conflict.clashes:
@@ -60,9 +66,6 @@ class FitPicture(SetPicture[Fit]):
             line = Line(cut.rise / cut.run, cut.floor.y - cut.rise / cut.run * cut.floor.x)
             label, dashes = ("highest slope allowed", "--") if cut.run > 0 else ("lowest slope allowed", ":")
             panels.curve(scene.line(line), label, color=VERMILION, linestyle=dashes)
-
-
-_MOST_QUERIES = 12
 
 
 class PredictPicture(SetPicture[Prediction]):
@@ -140,7 +143,7 @@ class TangentPicture(SetPicture[Tangent]):
         return self.fitting(scene) | self._breaking(scene)
 
     def draw_lines(self, panels: Panels) -> None:
-        """The initial slope, drawn from the first row. The steepest and shallowest chords would only mislead."""
+        """Draw the bounds on the initial slope from the first row, in place of the extreme lines."""
         [result] = self.results
         if not (slopes := result.initial_slope) or not slopes.bounded:
             return
@@ -182,11 +185,6 @@ class TangentPicture(SetPicture[Tangent]):
         return np.isin(scene.numbers, self.results[0].cutoff.next_row or ())
 
 
-_MOST_CORRIDORS = 60
-_ALL_NUMBERED = 8
-_CORRIDORS = {"corridor of an even segment": Look(GREEN, "s", "////"), "corridor of an odd segment": Look(SKY, "o")}
-
-
 class SegmentsPicture(Picture[Segment]):
     @property
     def verdict(self) -> str:
@@ -202,7 +200,7 @@ class SegmentsPicture(Picture[Segment]):
 
     @property
     def has_residuals(self) -> bool:
-        """Where x turns back, as in a loop, no one curve lies under all the rows."""
+        """True if a segment is drawn and x never turns back. A loop has no one curve to subtract."""
         return bool(self._drawn) and is_monotonic(self.results[0].all_rows)
 
     def draw(self, main: Axes, below: Axes | None) -> Scene:
@@ -233,7 +231,7 @@ class SegmentsPicture(Picture[Segment]):
         return sorted(longest, key=lambda result: result.segment)
 
     def _span(self, result: Segment) -> Interval:
-        """Its core's x, and on to each crossing that is no farther off than the core is long."""
+        """The x range of a segment's core, extended to each crossing that is within one core's length."""
         x, place = _core_x(result), result.segment - self.results[0].segment
         near = Interval(x.lo - x.width, x.hi + x.width)
         crossings = (each.crossing for each in self.results[max(place - 1, 0) : place + 1])
@@ -244,7 +242,7 @@ class SegmentsPicture(Picture[Segment]):
         return np.isin(scene.numbers, cores)
 
     def _reference(self, scene: Scene) -> Floats:
-        """At each x, a line of the segment whose core is nearest. One with no bounds serves only its own rows."""
+        """The curve to subtract: at each x, a line of the nearest core. An unbounded one serves only its own x."""
         heights, distance = np.zeros(len(scene.xs)), np.full(len(scene.xs), np.inf)
         for result in self._fitted:
             lo, hi = map(scene.at_x, _core_x(result))
@@ -276,7 +274,7 @@ def _core_x(result: Segment) -> Interval:
 
 
 def _is_bounded(result: Segment) -> bool:
-    """Its lines, whatever its derived quantities are."""
+    """True if the segment's slope and intercept are bounded. Derived quantities do not count."""
     return all(span.bounded for piece in result.pieces for span in piece.hull)
 
 
@@ -293,7 +291,7 @@ def _draw_crossing(scene: Scene, crossing: Interval, panels: list[Axes]) -> None
 
 
 class LinearityPicture(Picture[Linearity]):
-    """Residuals fill the frame, since the rows themselves would look straight."""
+    """Draws only the residuals from the best line, since the rows themselves would look straight."""
 
     @property
     def verdict(self) -> str:

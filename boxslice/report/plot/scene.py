@@ -43,6 +43,11 @@ SETTINGS: dict[Any, Any] = {
 _WHOLE_POWER = re.compile(r"(?:\^|\*\*)(?:(?P<bare>-?\d+)(?![\w.^])|\((?P<bracketed>-?\d+)\))", re.ASCII)
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
+MOST_DRAWN = 2000
+FARTHEST = 1e150  # stands in for infinity, beyond any frame
+
+_MOST_NUMBERED = 30
+
 
 class Look(NamedTuple):
     colour: str
@@ -64,24 +69,24 @@ KIND_LOOKS = {
 
 
 def plain(text: object) -> str:
-    return shorten(" ".join(printable(str(text)).split()), 80)
+    return shorten(_single_spaced(text), 80)
 
 
 def typeset(text: object) -> str:
-    """T^2 becomes T². It is done with Unicode, so that no text is ever parsed as mathematics."""
+    """Write whole powers as Unicode superscripts, as in T², so that no text is parsed as mathematics."""
 
     def raised(match: re.Match[str]) -> str:
         return (match["bare"] or match["bracketed"]).translate(_RAISED)
 
-    return _WHOLE_POWER.sub(raised, " ".join(printable(str(text)).split()))
+    return _WHOLE_POWER.sub(raised, _single_spaced(text))
 
 
-MOST_DRAWN = 2000
-FARTHEST = 1e150  # stands in for infinity, beyond any frame
+def _single_spaced(text: object) -> str:
+    return " ".join(printable(str(text)).split())
 
 
 class Scene:
-    """x and y are measured from (x0, y0)."""
+    """The rows to draw, as floats measured from (x0, y0). Many rows are thinned to about `most`."""
 
     def __init__(
         self, data: Measurements, kept: Iterable[int], reach: Sequence[End] = (), most: int = MOST_DRAWN
@@ -128,7 +133,7 @@ class Scene:
         return clipped(value - self.y0)
 
     def line(self, point: Line) -> Floats:
-        """Its heights at `xs`. For a direction, how they change along it."""
+        """The line's heights at `xs`. For a direction of an unbounded set, how the heights change along it."""
         return clipped(point.a) * self.xs + clipped(point.b + point.a * self.x0 - point.weight * self.y0)
 
     def corridor(self, pieces: Iterable[Piece]) -> tuple[Floats, Floats]:
@@ -143,7 +148,7 @@ class Scene:
 
 
 def thinned_outline(piece: Piece) -> tuple[Line, ...]:
-    """No eye can tell a thousand vertices from more."""
+    """The piece's outline, thinned to about a thousand vertices. Every direction is kept."""
     step = len(piece.points) // 1000 + 1
     return tuple(point for index, point in enumerate(piece.points) if index % step == 0 or not point.weight)
 
@@ -180,11 +185,8 @@ def clipped(value: End) -> float:
     return max(min(approximately(value), FARTHEST), -FARTHEST)
 
 
-_MOST_NUMBERED = 30
-
-
 class Panels:
-    """Whatever is drawn here goes on the main axes as it is, and on the residual axes less a reference curve."""
+    """The main axes and the residual axes. Each thing is drawn on both, on the second less a reference curve."""
 
     def __init__(
         self, scene: Scene, main: Axes, below: Axes | None, reference: Floats, focus: Mask, reach: Sequence[float]
@@ -202,7 +204,7 @@ class Panels:
 
     @property
     def is_alone(self) -> bool:
-        """Whether the legend is this data set's own."""
+        """True if the figure shows only this data set, so that the legend can give its numbers."""
         return self._below is not None
 
     def rows(self, chosen: Mask, look: Look, label: str, numbered: bool = False) -> None:
@@ -243,7 +245,7 @@ class Panels:
             )
             for which, marker in ((down, "v"), (up & ~down, "^")):
                 if which.any():
-                    axes.plot(x[which], y[which], marker=marker, markersize=max(size, 5 - 3 * crowded), **marks)
+                    axes.plot(x[which], y[which], marker=marker, markersize=max(size, 2 if crowded else 5), **marks)
             if numbered and chosen.sum() <= _MOST_NUMBERED:
                 for number, place in zip(scene.numbers[chosen], zip(x, y, strict=True), strict=True):
                     axes.annotate(
@@ -272,7 +274,7 @@ class Panels:
             )
 
     def _corners(self, reference: Floats) -> Floats:
-        """A rectangle less a sloping line is a parallelogram."""
+        """The corners of each row's rectangle, less the reference curve."""
         x, y = self.scene.x, self.scene.y
         xs = np.stack([x.lo, x.hi, x.hi, x.lo], axis=1)
         return np.stack(
@@ -281,6 +283,6 @@ class Panels:
 
     @staticmethod
     def _near(axes: Axes, heights: Floats) -> Floats:
-        """Renderers fail on coordinates far beyond the frame."""
+        """Clip heights to within a thousand frames, as renderers fail on coordinates far outside."""
         bottom, top = axes.get_ylim()
         return heights.clip(bottom - 1000 * (top - bottom), top + 1000 * (top - bottom))

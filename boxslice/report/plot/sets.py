@@ -46,9 +46,11 @@ from .scene import (
 
 R = TypeVar("R", bound=Result)
 
+_CURVE_POINTS = 17
+
 
 class Picture(ABC, Generic[R]):
-    """The results of one data set. The figure adds the titles, and a legend of whatever has a label."""
+    """Draws the results of one data set. The figure adds the titles, and a legend of whatever has a label."""
 
     def __init__(self, results: Sequence[R], seconds: float) -> None:
         """Any search that drawing needs must end within `seconds`."""
@@ -61,7 +63,7 @@ class Picture(ABC, Generic[R]):
 
     @abstractmethod
     def draw(self, main: Axes, below: Axes | None) -> Scene:
-        """`below` is for residuals. A panel among several has none."""
+        """Draw on `main`, and the residuals on `below`. That is None in a figure of several data sets."""
 
     @property
     def has_residuals(self) -> bool:
@@ -72,14 +74,11 @@ class Picture(ABC, Generic[R]):
         return False
 
     def draw_side(self, axes: Axes) -> None:
-        """A panel on the right, if `has_side`."""
+        """Draw the panel on the right. It is called only if `has_side`."""
 
 
-_CURVE_POINTS = 17
-
-
-def model_corridor(result: Result, scene: Scene, seconds: float) -> tuple[Floats, Floats] | None:
-    """Bounds are found at a few x, even and among the rows. Between those, the witnesses give the shape."""
+def _model_corridor(result: Result, scene: Scene, seconds: float) -> tuple[Floats, Floats] | None:
+    """A model's corridor: bounded at a few x, and shaped like the band of the witnesses between them."""
 
     def heights(spans: Sequence[Interval | None]) -> Floats:
         return np.array([list(map(scene.at_y, span)) if span and span.bounded else [np.nan] * 2 for span in spans])
@@ -95,7 +94,7 @@ def model_corridor(result: Result, scene: Scene, seconds: float) -> tuple[Floats
     return lo, hi
 
 
-def least_squares_heights(result: Result, scene: Scene) -> Floats | None:
+def _least_squares_heights(result: Result, scene: Scene) -> Floats | None:
     if isinstance(result.lsq, LeastSquares):
         return scene.line(result.lsq.exactly)
     if not isinstance(result.lsq, CurveLeastSquares):
@@ -107,16 +106,16 @@ def least_squares_heights(result: Result, scene: Scene) -> Floats | None:
     return np.asarray(np.broadcast_to(heights.lo, xs.shape) - float(scene.y0))
 
 
-def reference(scene: Scene, result: Result, corridor: tuple[Floats, Floats] | None, fitting: Mask) -> Floats:
+def _reference(scene: Scene, result: Result, corridor: tuple[Floats, Floats] | None, fitting: Mask) -> Floats:
     """What residuals are measured from: the corridor's middle, or else a plain trend."""
     if corridor is None or (known := np.abs(corridor[1] - corridor[0]) < FARTHEST / 10).mean() < 0.5:
         return trend(scene, fitting)
     middle = np.interp(scene.xs, scene.xs[known], (corridor[0][known] + corridor[1][known]) / 2)
-    return np.interp(scene.xs, scene.xs[[0, -1]], middle[[0, -1]]) if result.is_line else middle
+    return np.interp(scene.xs, scene.xs[[0, -1]], middle[[0, -1]]) if result.has_polygons else middle
 
 
 def trend(scene: Scene, fitting: Mask) -> Floats:
-    """By medians, so that a wild row stands out and does not tilt it."""
+    """A straight trend through the fitting rows. It uses medians, so that an outlier does not tilt it."""
     usable = fitting & np.isfinite(scene.y.middle)
     x, y = scene.x.middle[usable], scene.y.middle[usable]
     points = list(zip(x, y, strict=True))[:: len(x) // 40 + 1]
@@ -124,8 +123,8 @@ def trend(scene: Scene, fitting: Mask) -> Floats:
     return np.asarray(slope * scene.xs + (np.median(y - slope * x) if len(x) else 0))
 
 
-def draw_set(axes: Axes, result: Result, sets: Mapping[str, Sequence[Piece]]) -> None:
-    """`sets` holds the pieces of each kind. A set with no end runs off the frame."""
+def _draw_set(axes: Axes, result: Result, sets: Mapping[str, Sequence[Piece]]) -> None:
+    """Draw the pieces of each kind in the plane of slope and intercept. An unbounded set runs off the frame."""
     hull = [(result.hull or {})[name] for name in result.parameters]
     vertices = [point for pieces in sets.values() for piece in pieces for point in piece.vertices]
     frames = [_frame(hull[axis], [point[axis] for point in vertices]) for axis in (0, 1)]
@@ -200,24 +199,24 @@ class SetPicture(Picture[R]):
 
     @property
     def has_side(self) -> bool:
-        return self.fits[0].hull is not None and self.fits[0].is_line
+        return self.fits[0].hull is not None and self.fits[0].has_polygons
 
     def draw_side(self, axes: Axes) -> None:
-        draw_set(axes, self.fits[0], self._pieces)
+        _draw_set(axes, self.fits[0], self._pieces)
 
     def draw(self, main: Axes, below: Axes | None) -> Scene:
         base = self.fits[0]
         scene = Scene(base.data, self.kept_rows(), self.reach("x"), MOST_DRAWN if below else MOST_DRAWN // 4)
         corridors = {kind: scene.corridor(pieces) for kind, pieces in self._pieces.items()}
-        is_curve = base.hull and not base.is_line and self.has_residuals
-        if is_curve and base.witnesses and (band := model_corridor(base, scene, self.seconds)):
+        is_curve = base.hull and not base.has_polygons and self.has_residuals
+        if is_curve and base.witnesses and (band := _model_corridor(base, scene, self.seconds)):
             corridors[base.kind] = band
-        middle = reference(scene, base, corridors.get(base.kind), self.fitting(scene))
+        middle = _reference(scene, base, corridors.get(base.kind), self.fitting(scene))
         panels = Panels(scene, main, below, middle, self.in_focus(scene), list(map(scene.at_y, self.reach("y"))))
         for kind, corridor in corridors.items():
             self._draw_corridor(panels, kind, corridor)
         self.draw_lines(panels)
-        if base.lsq and self.has_residuals and (heights := least_squares_heights(base, scene)) is not None:
+        if base.lsq and self.has_residuals and (heights := _least_squares_heights(base, scene)) is not None:
             panels.curve(heights, "least squares", color=PURPLE, linestyle="-.")
         self.draw_rows(panels)
         if not self.has_residuals:
@@ -248,7 +247,7 @@ class SetPicture(Picture[R]):
     def draw_lines(self, panels: Panels) -> None:
         base = self.fits[0]
         for (title, witness), dashes in zip(extreme_lines(base).items(), ("-", "--"), strict=False):
-            label = f"{title}: {equation(*rounded_line(base, witness))}" if panels.is_alone else title
+            label = f"{title}: {_equation(*rounded_line(base, witness))}" if panels.is_alone else title
             panels.curve(panels.scene.line(Line(*witness.point.values())), label, color=BLUE, linestyle=dashes)
 
     def draw_rows(self, panels: Panels) -> None:
@@ -264,7 +263,7 @@ class SetPicture(Picture[R]):
     def _draw_corridor(self, panels: Panels, kind: str, corridor: tuple[Floats, Floats]) -> None:
         base, bands = self.fits[0], [corridor]
         label = f"{kind} corridor" if len(self.fits) > 1 else "corridor"
-        if base.is_line and not base.tight and not base.pieces:
+        if base.has_polygons and not base.tight and not base.pieces:
             label += " of the box"
         if base.slope_gap:
             rising = [piece for piece in self._pieces[kind] if piece.hull[0].hi > 0]
@@ -274,6 +273,6 @@ class SetPicture(Picture[R]):
             panels.band(lo, hi, KIND_LOOKS[kind], label)
 
 
-def equation(slope: str, intercept: str) -> str:
+def _equation(slope: str, intercept: str) -> str:
     sign = "−" if intercept.startswith("-") else "+"
     return f"y = {slope}·x {sign} {intercept.removeprefix('-')}".replace("-", "−").removesuffix(" + 0")
