@@ -5,10 +5,11 @@ import pytest
 from samples import PAPER
 
 from boxslice.cli import commands
+from boxslice.cli.commands import fit
 from boxslice.cli.main import boxslice
 
 NEW_COMMAND = """
-from boxslice.cli.define import PICTURE_OPTIONS, define
+from boxslice.cli.main import PICTURE_OPTIONS, define
 
 @define("count", "How many files?", refuses={PICTURE_OPTIONS: "there is nothing to draw"})
 def command(options):
@@ -65,3 +66,10 @@ def test_help_starts_with_what_most_people_need(cli):
 def test_a_newcomers_slip_is_named(cli, arguments, words):
     ran = cli(*arguments)
     assert ran.code == 2 and words in ran.err
+
+
+def test_an_internal_error_is_no_answer(cli, monkeypatch):
+    monkeypatch.delenv("BOXSLICE_DEBUG")
+    monkeypatch.setattr(fit, "fit", lambda *_, **__: 1 / 0)
+    ran = cli("fit", PAPER)
+    assert ran.code == 4 and not ran.out and "Traceback" not in ran.err

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from boxslice.cli.main import boxslice
-from boxslice.report.plot import figure as saving
+from boxslice.report.plot import figure
 
 # Rows 2 to 5 are straight, row 1 is not, and x is not in order.
 ROWS = [(1, 0.1, 9, 0.5), (2, 0.1, 4, 0.5), (4, 0.1, 6.2, 0.5), (3, 0.1, 5, 0.5), (5, 0.1, 7.5, 0.5)]
@@ -121,7 +121,7 @@ def outcome(cli, tmp_path, monkeypatch):
     """What a run printed, drew and wrote."""
     monkeypatch.chdir(tmp_path)
     drawn = []
-    monkeypatch.setattr(saving, "plot", lambda sets, path, labels, seconds: drawn.append((path, labels)))
+    monkeypatch.setattr(figure, "plot", lambda sets, path, labels, seconds: drawn.append((path, labels)))
 
     def run(*arguments, stdin):
         drawn.clear()

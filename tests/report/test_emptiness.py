@@ -3,9 +3,11 @@ import shlex
 
 import openpyxl
 import pytest
-from samples import ROOT
+from samples import PAPER, ROOT
 
 SAMPLES = ROOT / "sample_data"
+# About y = 2x the residuals are 0.1, −0.1, −0.1, 0.1: that is the least-squares line, and their squares sum to 0.04.
+BARE = "x,y\n0,0.1\n1,1.9\n2,3.9\n3,6.1\n"
 
 
 @pytest.fixture
@@ -152,3 +154,15 @@ def test_outliers_says_that_a_wrong_row_may_hide(cli):
     [command] = suggested(ran.out)
     assert "no other row is an outlier" in ran.words and command[-3:] == ["crude", "--max-outliers", "3"]
     assert cli(*command).code == 0
+
+
+def test_a_proof_names_the_limit_that_takes_part(cli):
+    ran = cli("fit", PAPER, "--param", "b=0", "--param", "a=-9:9", "--format", "json")
+    assert ran.code == 1 and ran.records[0]["conflict"]["params"] == ["b"]
+    assert "--param b = 0" in cli("fit", PAPER, "--param", "b=0").words
+
+
+def test_a_proof_from_pooled_rows_gives_them_no_number(cli):
+    ran = cli("fit", "--confidence", "95%", "--param", "a=9", stdin=BARE)
+    assert ran.code == 1 and ran.out.startswith("No line, at this confidence")
+    assert "│ pooled A │" in ran.out and "rows A and B need" in ran.out

@@ -1,6 +1,7 @@
 import io
 
 import pytest
+from samples import PAPER
 
 from boxslice.report.page import TerminalPage
 
@@ -32,3 +33,10 @@ def test_a_table_is_framed_only_if_it_fits_and_no_number_is_cut(monkeypatch, wid
     assert lines[0].startswith("╭") == (width >= 24)
     assert any("1.234567890123" in line for line in lines)
     assert all(line == line.rstrip() for line in lines)
+
+
+@pytest.mark.parametrize("width", [1, 20, 40])
+def test_a_narrow_terminal_cuts_no_number(cli, monkeypatch, width):
+    monkeypatch.setenv("COLUMNS", str(width))
+    ran = cli("fit", PAPER, "--digits", 30)
+    assert "1.02272727272727272727272727272," in ran.out and "…" not in ran.out

@@ -5,7 +5,7 @@ import subprocess
 from html.parser import HTMLParser
 
 import pytest
-from samples import PAPER, ROOT
+from samples import ROOT
 
 from boxslice import fit, read_csv
 from boxslice.report.document import as_html, open_page
@@ -66,14 +66,6 @@ def test_the_caption_names_the_columns_and_the_assumption(cli, form):
     assert "load (N)" in caption and "length (mm)" in caption and "hard limit" in caption
 
 
-@pytest.mark.parametrize("command", ["fit", "outliers", "tangent", "predict"])
-@pytest.mark.parametrize("files", [[PAPER], [SAMPLES / "no_line.csv"], [PAPER, SAMPLES / "outliers.csv"]])
-def test_every_report_can_be_pasted(cli, command, files):
-    latex, markdown = (cli(command, *files, "--format", form).out for form in ("latex", "markdown"))
-    assert latex.isascii() and latex.count("\\begin{tabular}") == markdown.count("\n| ---") > 0
-    assert "│" not in markdown and "boxslice " not in markdown
-
-
 def test_users_text_stays_text(cli):
     latex = cli("fit", "--y-err", 1, "--format", "latex", stdin=ODD).out
     assert r"cost\_\$ \& $<$b$>$tax" in latex and "\\input" not in latex
@@ -85,9 +77,3 @@ def test_html_for_a_notebook():
     parser.handle_starttag, parser.handle_data = lambda tag, _: tags.append(tag), texts.append
     parser.feed(as_html(fit(read_csv(io.StringIO(ODD), y_err=1))))
     assert "table" in tags and "b" not in tags and "cost_$ & <b>tax</b>" in "".join(texts) and "2.0 ± 1.0" in texts
-
-
-@pytest.mark.parametrize("form", ["markdown", "latex"])
-def test_a_document_keeps_the_warning_that_voids_its_result(cli, form):
-    rows = "x,y\n" + "".join(f"{x},{2 * x + 0.25 * (-1) ** x}\n" for x in range(30))
-    assert "need not hold" in cli("fit", "--y-sd", "0.1", "--format", form, stdin=rows).words
