@@ -35,6 +35,7 @@ _LONGEST_LINE = 1_000_000
 _GZIP_SIGNATURE = b"\x1f\x8b"
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _SIGNATURE_BYTES = 4
+_ENOUGH_TO_EXPAND = 4096  # this many bytes of gzip give some output without waiting for more
 _SAVE_AS_CSV = 'Open it in its own program and choose File > Save As > "CSV UTF-8".'
 _REFUSED_SIGNATURES = {
     b"%PDF": "is a PDF. Save the table as CSV.",
@@ -64,7 +65,7 @@ def open_source(
     raw = _RawChunks(source, name, pace)
     start, chunks = _peek(digest.tapped(iter(raw)) if digest else iter(raw))
     if start.startswith(_GZIP_SIGNATURE):
-        start, chunks = _peek(_gunzipped(chunks, name, raw.pipe is not None))
+        start, chunks = _peek(_gunzipped(chunks, name))
     if start.startswith(_WORKBOOK_SIGNATURES):
         from .workbook import read_workbook
 
@@ -122,8 +123,8 @@ def _full_chunks(file: IO[Any]) -> Iterator[Any]:
         yield chunk + file.readline(CHUNK_BYTES) if hasattr(file, "readline") else chunk
 
 
-def _gunzipped(chunks: Iterator[bytes], name: str, is_pipe: bool) -> Iterator[bytes]:
-    """The content of a gzip stream: in large chunks, or from a pipe as soon as it arrives."""
+def _gunzipped(chunks: Iterator[bytes], name: str) -> Iterator[bytes]:
+    """Expand a gzip stream into large chunks, holding nothing back while more input is waited for."""
     import gzip
     import zlib
 
@@ -135,7 +136,7 @@ def _gunzipped(chunks: Iterator[bytes], name: str, is_pipe: bool) -> Iterator[by
                 written += len(part)
                 if written > max(FREE_EXPANSION, MOST_EXPANSION * packed.received):
                     raise InputError(f"{name} expands to over {MOST_EXPANSION} times its size. Pipe it in from zcat.")
-                if is_pipe or len(pending) >= CHUNK_BYTES:
+                if packed.may_wait or len(pending) >= CHUNK_BYTES:
                     yield bytes(pending)
                     pending.clear()
     except (gzip.BadGzipFile, EOFError, zlib.error):
@@ -150,6 +151,11 @@ class _GzipInput(io.RawIOBase):
 
     def __init__(self, chunks: Iterator[bytes]) -> None:
         self._chunks, self._held, self.received = chunks, bytearray(), 0
+
+    @property
+    def may_wait(self) -> bool:
+        """Whether so little is held that `GzipFile` may need another chunk for its next output."""
+        return len(self._held) < _ENOUGH_TO_EXPAND
 
     def read(self, size: int = -1) -> bytes:
         needed = size if size == len(_GZIP_SIGNATURE) else 1  # GzipFile asks only once for a signature
