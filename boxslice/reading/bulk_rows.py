@@ -16,7 +16,7 @@ from .layout.bulk_cells import PADDING, CellSpans
 def read_in_bulk(
     rows: ParsedRows, job: Job, reader: LineParser, group_codes: dict[str, int], timed: BarSpec | None
 ) -> None:
-    """Fills in the rows of these lines."""
+    """Parse `rows.lines`, and fill in the rest of `rows`."""
     block, by = reader.body.split(rows.lines), job.plan.by
     cells = BlockCells(block, reader.notation)
     with np.errstate(all="ignore"):

@@ -49,54 +49,198 @@ if TYPE_CHECKING:
     from ..measurements.float_bars import FloatBars
 
 
-@dataclass(frozen=True, eq=False)
-class _Shifted:
-    column: Column
-    widened = False
+def read_csv(source: Source, **options: Any) -> Measurements:
+    """Read a path or an open file. The options are the command line's, as in y_err="2%".
 
-    @property
-    def label(self) -> Label:
-        return self.column.label
-
-
-@dataclass(frozen=True, eq=False)
-class FromPosition(_Shifted):
-    """The rows of one block, at their positions in the file."""
-
-    first: int
-
-    def interval(self, position: int, factor: Fraction) -> Interval:
-        return self.column.interval(position - self.first, factor)
-
-    def floats(self, positions: Positions, factor: Fraction) -> FloatIntervals:
-        from ..arithmetic.floats import as_array
-
-        if isinstance(positions, range) and positions.step == 1:
-            return self.column.floats(range(positions.start - self.first, positions.stop - self.first), factor)
-        return self.column.floats(as_array(positions) - self.first, factor)
+    What the reader skips or assumes, it tells in a ReadingWarning, and in the result's `notes`.
+    """
+    if _is_frame(source):
+        raise InputError("read_csv reads files. For a data frame or a dictionary, use from_table.")
+    return _only(_warned(read(source, ReadOptions.of(options))))
 
 
-@dataclass(frozen=True, eq=False)
-class PastMidnight(_Shifted):
-    """Clock times, with a day added for each midnight that has passed."""
+def from_table(table: Any, **options: Any) -> Measurements:
+    """As read_csv, from a pandas or Polars frame, or a dictionary of columns.
 
-    midnights: tuple[int, ...]  # the position of the first row of each new day
+    A float counts as the decimal that it prints as. None, NaN and NaT are gaps.
+    """
+    return _only(_warned(_read_frame(table, ReadOptions.of(options))))
 
-    def interval(self, position: int, factor: Fraction) -> Interval:
-        lo, hi = self.column.interval(position, factor)
-        seconds = DAY * bisect_right(self.midnights, position)
-        return Interval(lo + seconds, hi + seconds)
 
-    def floats(self, positions: Positions, factor: Fraction) -> FloatIntervals:
-        from ..arithmetic.floats import as_array, rounding
+def read_groups(source: Any, **options: Any) -> list[Measurements]:
+    """As read_csv or from_table, with one data set for each value of `by` and each column in `y`."""
+    return _warned((_read_frame if _is_frame(source) else read)(source, ReadOptions.of(options)))
 
-        times = self.column.floats(positions, factor)
-        seconds = float(DAY) * as_array(self.midnights).searchsorted(as_array(positions), side="right")
-        return times._replace(lo=times.lo + seconds, hi=times.hi + seconds, error=times.error + rounding(seconds))
+
+def read(source: Source, options: ReadOptions, name: str | None = None) -> list[Measurements]:
+    return _read_table(open_table(source, name or name_of(source), options, "whole"), options)
+
+
+def _read_frame(frame: Any, options: ReadOptions) -> list[Measurements]:
+    from .frames import table_of_frame
+
+    if type(frame).__name__ == "LazyFrame":
+        raise InputError("a lazy frame has no rows yet. Call its collect() first.")
+    if not _is_frame(frame):
+        raise InputError(f"a table is a data frame or a dictionary of columns, not a {type(frame).__name__}.")
+    return _read_table(table_of_frame(frame, options), options)
+
+
+@with_own_error_state
+def _read_table(table: Table, options: ReadOptions) -> list[Measurements]:
+    job = make_job(table, options)
+    reader = BlockReader(job, job.notation)
+    if (rows := reader.read_all(options.on_progress)) is None:
+        raise _no_rows(job)
+    sets = DataSets(reader, rows)
+    by_y, errors = sets.by_y(), tuple(reader.lines.failed.values())
+    groups = sets.groups(by_y)
+    if not groups:
+        raise InputError(errors[0]) if errors else _no_rows(job)
+    common = [*reader.notes, *job.sigma_notes(max(map(len, groups))), *reader.closing_notes()]
+    notes = tuple(f"{table.name}: {note}" for note in dict.fromkeys(common))
+    if notes:
+        groups = [replace(data, notes=notes + data.notes) for data in groups]
+    # An empty well does not lose the others.
+    empty = [data.y.label.name for data in by_y if not len(data)]
+    lost = tuple(f'{table.name}: "{name}" has no rows, and so no result.' for name in empty)
+    return [replace(groups[0], notes=groups[0].notes + lost, errors=errors), *groups[1:]]
+
+
+def _is_frame(source: object) -> bool:
+    """Whether the source is a data frame, a dictionary of columns or a NumPy record array."""
+    fields = getattr(getattr(source, "dtype", None), "names", None)
+    return isinstance(source, Mapping) or hasattr(source, "columns") or bool(fields)
+
+
+def _only(groups: list[Measurements]) -> Measurements:
+    if len(groups) > 1 or groups[0].errors:
+        raise InputError("several y columns, or `by`, give several data sets. Use read_groups.")
+    return groups[0]
+
+
+def _warned(groups: list[Measurements]) -> list[Measurements]:
+    """Issue the notes as warnings that point at the library's caller, and return the groups."""
+    for note in dict.fromkeys(note for data in groups for note in (*data.notes, *data.errors)):
+        warnings.warn(note, ReadingWarning, stacklevel=3)
+    return groups
+
+
+def _no_rows(job: Job) -> InputError:
+    if job.x_range is not None:
+        return InputError(f"{job.table.name} has no row with y whose x is in --x-range. Widen it, or leave it out.")
+    return InputError(f"{job.table.name} has no row left with both x and y. Check the columns, and any choice of rows.")
+
+
+class DataSets:
+    def __init__(self, reader: BlockReader, rows: ParsedRows) -> None:
+        self._reader, self._rows, self._job, self._plan = reader, rows, reader.job, reader.job.plan
+        self._columns = Columns(reader, rows)
+        self.text = self._columns.text
+        self._is_whole = self._job.table.text.pace == "whole"
+        self._variables = Variables(self._columns, self._is_whole and not self._plan.mean)
+
+    def by_y(self) -> list[Measurements]:
+        """One data set for each y, with only its own notes. Some may have no rows."""
+        plan, rows = self._plan, self._rows
+        present = [self._job.selection.positions(rows.positions, skipped) for skipped in rows.skipped]
+        if plan.mean:
+            merged = _merge_trials(plan.mean, self._columns, rows, present)
+            return [self._data_set(y, merged.positions, merged.skipped, merged.notes) for y in plan.ys]
+        ys: Sequence[Axis | None] = plan.ys or [None]
+        alive = [index for index in range(len(ys)) if index not in self._reader.lines.failed]
+        return [self._data_set(ys[index], present[index], rows.skipped[index]) for index in alive]
+
+    def groups(self, by_y: Sequence[Measurements]) -> list[Measurements]:
+        """One data set for each y and each group that has rows."""
+        return [self._with_risk(group) for data in by_y if len(data) for group in self._by_group(data)]
+
+    def _with_risk(self, data: Measurements) -> Measurements:
+        """Add up the risks of rows that are confidence bounds. The sum holds even if they are dependent."""
+        if (place := self._plan.confidence_place) is None:
+            return data
+        risk = ZERO
+        for position in map(int, data.positions):
+            try:
+                cell = "".join(self.text.exported(position)[place : place + 1]).strip()
+                confidence = exact_share(cell.replace(",", ".")) if cell else ONE
+            except InputError:
+                confidence = -ONE
+            if not 0 <= confidence <= 1:
+                raise InputError(f"{self.text.where(position, place)}: write the confidence as 0.95 or 95%.")
+            if (risk := risk + 1 - confidence) >= 1:
+                break
+        return replace(data, bar_risk=min(risk, ONE))
+
+    def _by_group(self, data: Measurements) -> list[Measurements]:
+        if self._plan.by is None:
+            return [data]
+        names = list(self._reader.group_codes)
+        return [replace(data, positions=own, group=names[code]) for code, own in self._rows.grouped(data.positions)]
+
+    def _data_set(
+        self, axis: Axis | None, positions: Positions, skipped: Sequence[int], notes: Sequence[str] = ()
+    ) -> Measurements:
+        plan, columns, name = self._plan, self._columns, self._job.table.name
+        axes = {key: each for key, each in (("x", plan.x), ("y", axis)) if each}
+        read = [columns.axis(each) for each in axes.values()]
+        x, y = read[0], read[-1]
+        options = plan.context.options
+        is_noisy = plan.has_noisy_variable or bool(axis and axis.is_noisy)
+        if axis and plan.x and options.noise_confidence and not is_noisy and not (options.noise and axis.has_bars):
+            y, is_noisy = columns.with_scatter(axis), True
+        if skipped := [position for position in skipped if position not in self._rows.damaged]:
+            lacking = self._lacking(axis, skipped) or [column.label.name for column in read]
+            names = " or ".join(f'"{each}"' for each in lacking)
+            fate = "skipped, with no value" if len(axes) == 2 else "no value"
+            notes = [f"{self.text.name_lines(skipped)}: {fate} for {names}.", *notes]
+        data = Measurements(
+            x,
+            y,
+            positions,
+            variables=self._variables,
+            source=name,
+            group=y.label.name if len(plan.ys) > 1 else None,
+            x_origin=plan.time and plan.time[1].origin.text,
+            text=self.text,
+            sigmas=partial(columns.with_one_sigma, axes) if self._is_whole else dict,
+            notes=tuple(f"{name}: {note}" for note in notes),
+            unused=plan.unused,
+            in_bulk=not self._rows.is_small,
+            lacks_bars=bool(axis and not axis.has_bars and not is_noisy),
+            bar_is_spread=bool(plan.mean and plan.mean.spread and not is_noisy),
+            confidence=options.noise_confidence if is_noisy else None,
+        )
+        try:
+            return self._job.narrowed(data)
+        except DomainError:
+            if self._job.table.text.pace != "live":
+                raise
+        return self._job.narrowed(data.take(self._in_domain(data, range(len(data)))))
+
+    def _lacking(self, y: Axis | None, skipped: Sequence[int]) -> list[str]:
+        """The columns that have no value in some skipped row. Empty if a row needs only x and y."""
+        needed = {each.label.name: each.spec for each in (*self._plan.shared, *(y.measured if y else ()))}
+        if self._plan.mean or len(needed) <= bool(self._plan.x) + bool(y):
+            return []
+        return [name for name in needed if any(needed[name].is_missing(self.text.row(at).cells) for at in skipped)]
+
+    def _in_domain(self, data: Measurements, indices: range) -> list[int]:
+        """The indices of the rows on which every formula has a value. The others are noted as unreadable."""
+        try:
+            self._job.narrowed(data.take(indices))
+        except DomainError as error:
+            if len(indices) > 1:
+                half = len(indices) // 2
+                return self._in_domain(data, indices[:half]) + self._in_domain(data, indices[half:])
+            line = int(data.positions[indices[0]]), str(error).partition(" Leave the row out")[0]
+            self._rows.unreadable = sorted({*self._rows.unreadable, line})
+            return []
+        return list(indices)
 
 
 class Columns:
-    """Each measured quantity is one object, however many formulas use it."""
+    """Makes the columns of some rows. Each measured quantity is one object, however many formulas use it."""
 
     def __init__(self, reader: BlockReader, rows: ParsedRows) -> None:
         self.job, self._notation, self._rows = reader.job, reader.lines.notation, rows
@@ -110,7 +254,7 @@ class Columns:
         return _formula_of(axis, {name: self.measured(each) for name, each in axis.inputs.items()})
 
     def with_scatter(self, axis: Axis) -> Column:
-        """Its noise is unknown. The scatter can tell it only as it is after any formula."""
+        """The axis as a column whose noise is estimated from the scatter, after any formula is applied."""
         plain = self.axis(axis)
         label = plain.label._replace(bars=describe_bars(plain.label.bars, "the scatter"))
         hard = (
@@ -221,6 +365,52 @@ def _formula_of(axis: Axis, inputs: Mapping[str, Column]) -> Column:
     return FormulaColumn(Label(axis.text, bars=f"from {bars}"), axis.formula, inputs)
 
 
+@dataclass(frozen=True, eq=False)
+class _Shifted:
+    column: Column
+    widened = False
+
+    @property
+    def label(self) -> Label:
+        return self.column.label
+
+
+@dataclass(frozen=True, eq=False)
+class FromPosition(_Shifted):
+    """The rows of one block, at their positions in the file."""
+
+    first: int
+
+    def interval(self, position: int, factor: Fraction) -> Interval:
+        return self.column.interval(position - self.first, factor)
+
+    def floats(self, positions: Positions, factor: Fraction) -> FloatIntervals:
+        from ..arithmetic.floats import as_array
+
+        if isinstance(positions, range) and positions.step == 1:
+            return self.column.floats(range(positions.start - self.first, positions.stop - self.first), factor)
+        return self.column.floats(as_array(positions) - self.first, factor)
+
+
+@dataclass(frozen=True, eq=False)
+class PastMidnight(_Shifted):
+    """Clock times, with a day added for each midnight that has passed."""
+
+    midnights: tuple[int, ...]  # the position of the first row of each new day
+
+    def interval(self, position: int, factor: Fraction) -> Interval:
+        lo, hi = self.column.interval(position, factor)
+        seconds = DAY * bisect_right(self.midnights, position)
+        return Interval(lo + seconds, hi + seconds)
+
+    def floats(self, positions: Positions, factor: Fraction) -> FloatIntervals:
+        from ..arithmetic.floats import as_array, rounding
+
+        times = self.column.floats(positions, factor)
+        seconds = float(DAY) * as_array(self.midnights).searchsorted(as_array(positions), side="right")
+        return times._replace(lo=times.lo + seconds, hi=times.hi + seconds, error=times.error + rounding(seconds))
+
+
 class Merged(NamedTuple):
     positions: list[int]  # of the first row of each x
     skipped: list[int]  # the rows with no trial at all
@@ -232,8 +422,11 @@ class _Trial(NamedTuple):
     stated: Stated
 
 
-def merge_trials(mean: Mean, columns: Columns, rows: ParsedRows, present: Sequence[Positions]) -> Merged:
-    """`present` are the positions at which each column has a trial. It sets the mean among the columns."""
+def _merge_trials(mean: Mean, columns: Columns, rows: ParsedRows, present: Sequence[Positions]) -> Merged:
+    """Merge the trials of each x into one row, and set `columns.mean`.
+
+    `present` are the positions at which each column has a trial.
+    """
     plan, text = columns.job.plan, columns.text
     trials = [
         _Trial(position, measured.spec.stating[0].read(text.row(position)))
@@ -280,7 +473,7 @@ def _bar_of(mean: Mean, trials: Sequence[_Trial], columns: Columns) -> Bar:
 
 
 def _largest(radius: Radius, trials: Sequence[_Trial], columns: Columns) -> Fraction:
-    """Each trial's row, and the places typed in it, may give the mean another radius."""
+    """The largest radius that any trial's row, with the places typed in it, gives the mean."""
     centre, sizes = _mean(trials), []
     for position, stated in trials:
         try:
@@ -304,7 +497,7 @@ def _with_noise(mean: Mean, hard: Column, merged: dict[int, list[_Trial]], colum
 
 
 def _sigma_of_means(of_one: Radius, merged: dict[int, list[_Trial]], columns: Columns, count: int) -> Sigma:
-    """That of m trials is the σ of one, over √m."""
+    """The σ of each mean: that of one trial, over √m for m trials."""
     factors = {position: _over_root(len(own)) for position, own in merged.items()}
     if (size := one_size(of_one)) is not None and len(set(factors.values())) == 1:
         return SigmaSize(*(part * max(factors.values()) for part in size))
@@ -324,7 +517,7 @@ def _over_root(count: int) -> Fraction:
 def _merge_bars(
     columns: Columns, measured: Measured, spec: BarSpec, merged: dict[int, list[_Trial]], count: int
 ) -> None:
-    """Where the rows of one x give it different bars, it gets one that holds them all."""
+    """Give each x one bar that holds the bars of all its rows."""
     column, bars = columns.stored(spec, measured.label), {}
     for first, own in merged.items():
         positions = {trial.position for trial in own}
@@ -340,193 +533,3 @@ def _merge_bars(
 
 def _column(label: Label, bars: dict[int, Bar], count: int) -> Column:
     return StoredColumn.of_bars(label, [bars.get(position) for position in range(count)])
-
-
-class DataSets:
-    def __init__(self, reader: BlockReader, rows: ParsedRows) -> None:
-        self._reader, self._rows, self._job, self._plan = reader, rows, reader.job, reader.job.plan
-        self._columns = Columns(reader, rows)
-        self.text = self._columns.text
-        self._is_whole = self._job.table.text.pace == "whole"
-        self._variables = Variables(self._columns, self._is_whole and not self._plan.mean)
-
-    def by_y(self) -> list[Measurements]:
-        """Some may have no rows. Each has only the notes that are its own."""
-        plan, rows = self._plan, self._rows
-        present = [self._job.selection.positions(rows.positions, skipped) for skipped in rows.skipped]
-        if plan.mean:
-            merged = merge_trials(plan.mean, self._columns, rows, present)
-            return [self._data_set(y, merged.positions, merged.skipped, merged.notes) for y in plan.ys]
-        ys: Sequence[Axis | None] = plan.ys or [None]
-        alive = [index for index in range(len(ys)) if index not in self._reader.lines.failed]
-        return [self._data_set(ys[index], present[index], rows.skipped[index]) for index in alive]
-
-    def groups(self, by_y: Sequence[Measurements]) -> list[Measurements]:
-        """One for each y and each group that has rows."""
-        return [self._with_risk(group) for data in by_y if len(data) for group in self._by_group(data)]
-
-    def _with_risk(self, data: Measurements) -> Measurements:
-        """Where the rows are confidence bounds, their risks add, whether or not they are independent."""
-        if (place := self._plan.confidence_place) is None:
-            return data
-        risk = ZERO
-        for position in map(int, data.positions):
-            try:
-                cell = "".join(self.text.exported(position)[place : place + 1]).strip()
-                confidence = exact_share(cell.replace(",", ".")) if cell else ONE
-            except InputError:
-                confidence = -ONE
-            if not 0 <= confidence <= 1:
-                raise InputError(f"{self.text.where(position, place)}: write the confidence as 0.95 or 95%.")
-            if (risk := risk + 1 - confidence) >= 1:
-                break
-        return replace(data, bar_risk=min(risk, ONE))
-
-    def _by_group(self, data: Measurements) -> list[Measurements]:
-        if self._plan.by is None:
-            return [data]
-        names = list(self._reader.group_codes)
-        return [replace(data, positions=own, group=names[code]) for code, own in self._rows.grouped(data.positions)]
-
-    def _data_set(
-        self, axis: Axis | None, positions: Positions, skipped: Sequence[int], notes: Sequence[str] = ()
-    ) -> Measurements:
-        plan, columns, name = self._plan, self._columns, self._job.table.name
-        axes = {key: each for key, each in (("x", plan.x), ("y", axis)) if each}
-        read = [columns.axis(each) for each in axes.values()]
-        x, y = read[0], read[-1]
-        options = plan.context.options
-        is_noisy = plan.has_noisy_variable or bool(axis and axis.is_noisy)
-        if axis and plan.x and options.noise_confidence and not is_noisy and not (options.noise and axis.has_bars):
-            y, is_noisy = columns.with_scatter(axis), True
-        if skipped := [position for position in skipped if position not in self._rows.damaged]:
-            lacking = self._lacking(axis, skipped) or [column.label.name for column in read]
-            names = " or ".join(f'"{each}"' for each in lacking)
-            fate = "skipped, with no value" if len(axes) == 2 else "no value"
-            notes = [f"{self.text.name_lines(skipped)}: {fate} for {names}.", *notes]
-        data = Measurements(
-            x,
-            y,
-            positions,
-            variables=self._variables,
-            source=name,
-            group=y.label.name if len(plan.ys) > 1 else None,
-            x_origin=plan.time and plan.time[1].origin.text,
-            text=self.text,
-            sigmas=partial(columns.with_one_sigma, axes) if self._is_whole else dict,
-            notes=tuple(f"{name}: {note}" for note in notes),
-            unused=plan.unused,
-            in_bulk=not self._rows.is_small,
-            lacks_bars=bool(axis and not axis.has_bars and not is_noisy),
-            bar_is_spread=bool(plan.mean and plan.mean.spread and not is_noisy),
-            confidence=options.noise_confidence if is_noisy else None,
-        )
-        try:
-            return self._job.narrowed(data)
-        except DomainError:
-            if self._job.table.text.pace != "live":
-                raise
-        return self._job.narrowed(data.take(self._in_domain(data, range(len(data)))))
-
-    def _lacking(self, y: Axis | None, skipped: Sequence[int]) -> list[str]:
-        """Where a row needs more columns than x and y: those that have no value in some of these rows."""
-        needed = {each.label.name: each.spec for each in (*self._plan.shared, *(y.measured if y else ()))}
-        if self._plan.mean or len(needed) <= bool(self._plan.x) + bool(y):
-            return []
-        return [name for name in needed if any(needed[name].is_missing(self.text.row(at).cells) for at in skipped)]
-
-    def _in_domain(self, data: Measurements, indices: range) -> list[int]:
-        """To a live stream, a row on which a formula has no value is one more unreadable line."""
-        try:
-            self._job.narrowed(data.take(indices))
-        except DomainError as error:
-            if len(indices) > 1:
-                half = len(indices) // 2
-                return self._in_domain(data, indices[:half]) + self._in_domain(data, indices[half:])
-            line = int(data.positions[indices[0]]), str(error).partition(" Leave the row out")[0]
-            self._rows.unreadable = sorted({*self._rows.unreadable, line})
-            return []
-        return list(indices)
-
-
-def read_csv(source: Source, **options: Any) -> Measurements:
-    """Read a path or an open file. The options are the command line's, as in y_err="2%".
-
-    What the reader skips or assumes, it tells in a ReadingWarning, and in the result's `notes`.
-    """
-    if _is_frame(source):
-        raise InputError("read_csv reads files. For a data frame or a dictionary, use from_table.")
-    return _only(_warned(read(source, ReadOptions.of(options))))
-
-
-def from_table(table: Any, **options: Any) -> Measurements:
-    """As read_csv, from a pandas or Polars frame, or a dictionary of columns.
-
-    A float counts as the decimal that it prints as. None, NaN and NaT are gaps.
-    """
-    return _only(_warned(_read_frame(table, ReadOptions.of(options))))
-
-
-def read_groups(source: Any, **options: Any) -> list[Measurements]:
-    """As read_csv or from_table, with one data set for each value of `by` and each column in `y`."""
-    return _warned((_read_frame if _is_frame(source) else read)(source, ReadOptions.of(options)))
-
-
-def read(source: Source, options: ReadOptions, name: str | None = None) -> list[Measurements]:
-    return _read_table(open_table(source, name or name_of(source), options, "whole"), options)
-
-
-@with_own_error_state
-def _read_table(table: Table, options: ReadOptions) -> list[Measurements]:
-    job = make_job(table, options)
-    reader = BlockReader(job, job.notation)
-    if (rows := reader.read_all(options.on_progress)) is None:
-        raise _no_rows(job)
-    sets = DataSets(reader, rows)
-    by_y, errors = sets.by_y(), tuple(reader.lines.failed.values())
-    groups = sets.groups(by_y)
-    if not groups:
-        raise InputError(errors[0]) if errors else _no_rows(job)
-    common = [*reader.notes, *job.sigma_notes(max(map(len, groups))), *reader.closing_notes()]
-    notes = tuple(f"{table.name}: {note}" for note in dict.fromkeys(common))
-    if notes:
-        groups = [replace(data, notes=notes + data.notes) for data in groups]
-    # An empty well does not lose the others.
-    empty = [data.y.label.name for data in by_y if not len(data)]
-    lost = tuple(f'{table.name}: "{name}" has no rows, and so no result.' for name in empty)
-    return [replace(groups[0], notes=groups[0].notes + lost, errors=errors), *groups[1:]]
-
-
-def _is_frame(source: object) -> bool:
-    """A record array of NumPy counts too."""
-    fields = getattr(getattr(source, "dtype", None), "names", None)
-    return isinstance(source, Mapping) or hasattr(source, "columns") or bool(fields)
-
-
-def _read_frame(frame: Any, options: ReadOptions) -> list[Measurements]:
-    from .frames import table_of_frame
-
-    if type(frame).__name__ == "LazyFrame":
-        raise InputError("a lazy frame has no rows yet. Call its collect() first.")
-    if not _is_frame(frame):
-        raise InputError(f"a table is a data frame or a dictionary of columns, not a {type(frame).__name__}.")
-    return _read_table(table_of_frame(frame, options), options)
-
-
-def _only(groups: list[Measurements]) -> Measurements:
-    if len(groups) > 1 or groups[0].errors:
-        raise InputError("several y columns, or `by`, give several data sets. Use read_groups.")
-    return groups[0]
-
-
-def _warned(groups: list[Measurements]) -> list[Measurements]:
-    """For the library's entry points: the warnings point at their caller."""
-    for note in dict.fromkeys(note for data in groups for note in (*data.notes, *data.errors)):
-        warnings.warn(note, ReadingWarning, stacklevel=3)
-    return groups
-
-
-def _no_rows(job: Job) -> InputError:
-    if job.x_range is not None:
-        return InputError(f"{job.table.name} has no row with y whose x is in --x-range. Widen it, or leave it out.")
-    return InputError(f"{job.table.name} has no row left with both x and y. Check the columns, and any choice of rows.")

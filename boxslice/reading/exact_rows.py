@@ -33,7 +33,7 @@ _LACKS_ZEROS = (
 
 
 class MarkSettled(Exception):
-    """A line has shown the decimal mark at last, so its block is to be read anew."""
+    """Raised when a line first shows the decimal mark, so that its block is read again."""
 
 
 class ParsedLine(NamedTuple):
@@ -90,7 +90,7 @@ class LineParser:
         return [*self.body.notes, *self._notes, *self._noted.sentences(self._table.text.places)]
 
     def read(self, number: int, position: int) -> ParsedLine:
-        """If the line is a row, it is the one at this position."""
+        """Parse the line with this number. `position` is the one that it gets if it is a row."""
         selected = self._job.selection.holds(position)
         try:
             if (cells := self.body.row_at(number, checked=selected)) is None:
@@ -107,14 +107,14 @@ class LineParser:
             return ParsedLine((), {}, range(len(self._ys)) if is_row else (), str(error), is_row)
 
     def time_of(self, line: ParsedLine, spec: BarSpec) -> float | None:
-        """Rows that are left out pass midnight too."""
+        """A row's time as a float, or None. Rows that are left out are read too, since they may pass midnight."""
         with suppress(InputError, IndexError):
             bar = line.bars.get(spec) or spec.exact(RowCells(line.cells, self.notation))
             return float(bar.centre - spec.float_origin)
         return None
 
     def _is_gap(self, number: int) -> bool:
-        """In a table of one column, an empty line with more rows below is a row with no value."""
+        """Whether a line is a row with no value: an empty line in a table of one column, with more rows below."""
         if len(self._table.layout.header) > 1 or self._table.text.line(number).strip(' "'):
             return False
         return any(map(self._table.text.line, range(number + 1, self._table.stop)))
@@ -157,7 +157,7 @@ class LineParser:
                 raise InputError(f"{self._table.where(number, place)}: {error}.") from None
 
     def _settle_mark(self, number: int) -> None:
-        """The rows so far had no mark, and so read the same with either."""
+        """Choose the decimal mark from this line on. The rows so far had none, and read the same with either."""
         layout, text = self._table.layout, self._table.text
         numbers = range(number, min(number + SAMPLE_ROWS, self._table.stop))
         rows = [layout.splitter.split_loosely(text.line(each)) for each in numbers]
@@ -172,7 +172,7 @@ class LineParser:
 
 @dataclass
 class ParsedRows:
-    """Small blocks hold lists and exact bars. Large ones hold arrays, and only floats."""
+    """The rows of a block. A small block holds lists of exact bars, and a large one arrays of floats."""
 
     lines: range
     positions: range
@@ -220,7 +220,7 @@ class ParsedRows:
 
 
 def joined(blocks: Iterable[ParsedRows], most_rows: int) -> ParsedRows | None:
-    """None if there are no blocks."""
+    """Join the blocks into one. None if there are none."""
     whole: ParsedRows | None = None
     floats: dict[BarSpec, JoinedFloats] = {}
     groups = []

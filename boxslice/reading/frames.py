@@ -70,7 +70,7 @@ def _name(name: object) -> str:
 
 
 def _values(name: str, column: Any) -> list[Any]:
-    """As Python's objects, except where those would have more digits or fewer."""
+    """A column's values as Python objects, or as NumPy's where Python's would change their digits."""
     check_is_column(f'"{name}"', column)
     # Each library has its own word for a column's type.
     dtype = next((getattr(column, way) for way in ("dtype", "type", "typecode", "format") if hasattr(column, way)), "")
@@ -86,7 +86,7 @@ def _values(name: str, column: Any) -> list[Any]:
 
 
 def _iso_texts(array: Any) -> list[Any]:
-    """In the coarsest unit that loses nothing."""
+    """Timestamps in ISO 8601, in the coarsest unit that loses nothing."""
     import numpy as np
 
     known = np.ma.compressed(array)
@@ -121,7 +121,7 @@ def _cell(value: Any) -> str:
 
 
 def _numpy_cell(value: Any) -> str:
-    """NumPy's own text depends on its print options."""
+    """A NumPy scalar as text that does not depend on NumPy's print options."""
     import numpy as np
 
     if isinstance(value, np.timedelta64):
@@ -136,7 +136,7 @@ def _numpy_cell(value: Any) -> str:
 
 
 def _duration(count: int, places: int) -> str:
-    """So many units of this decimal place of a second, in the form of ISO 8601, which cannot be taken for a clock."""
+    """count × 10^-places seconds as an ISO 8601 duration, which cannot be taken for a time of day."""
     seconds, rest = divmod(abs(count), 10**places)
     return f"{'-' if count < 0 else ''}PT{seconds}{f'.{rest:0{places}}'.rstrip('0').rstrip('.')}S"
 

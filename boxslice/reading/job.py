@@ -1,4 +1,4 @@
-"""Parts the options among the stages, and holds all that they settle before the first row is read."""
+"""Settles everything that can be known before the first row is read: the table, the plan and the choice of rows."""
 
 from __future__ import annotations
 
@@ -29,76 +29,14 @@ from .sources.text import Pace
 
 _NO_END = 10**18
 
-
-class Selection:
-    """Holds positions, which count from 0, as sorted ranges that do not touch."""
-
-    def __init__(self, rows: str | Iterable[int] | None, exclude: str | Iterable[int] | None) -> None:
-        wanted = [range(_NO_END)] if rows is None else _ranges("--rows", rows)
-        unwanted = [] if exclude is None else _ranges("--exclude", exclude)
-        self._wanted, self._spans = wanted, _less(wanted, unwanted)
-        self._starts = [span.start for span in self._spans]
-        self.stop = self._spans[-1].stop if self._spans else 0
-        self.last_named = max((span.stop for span in wanted + unwanted if span.stop < _NO_END), default=0)
-
-    def holds(self, position: int) -> bool:
-        return bool(self._spans) and position in self._spans[bisect_right(self._starts, position) - 1]
-
-    def up_to(self, count: int) -> str:
-        """The value of --rows that chooses as now, but only among so many rows. Empty if that leaves none."""
-        spans = _less(self._wanted, [range(max(count, 0), _NO_END)])
-        return ",".join(f"{span.start + 1}-{span.stop}" if len(span) > 1 else str(span.stop) for span in spans)
-
-    def positions(self, read: range, skipped: Sequence[int]) -> Positions:
-        holes = [range(read.start), *(range(at, at + 1) for at in skipped), range(read.stop, _NO_END)]
-        spans = _less(self._spans, _merged(holes))
-        if len(spans) == 1:
-            return spans[0]
-        if sum(map(len, spans)) <= FEW_ROWS:
-            return list(chain(*spans))
-        import numpy as np
-
-        return np.concatenate([np.arange(span.start, span.stop) for span in spans])
-
-
-def _ranges(option: str, given: str | Iterable[int]) -> list[range]:
-    spans = []
-    for part in given.split(",") if isinstance(given, str) else map(str, given):
-        match = re.fullmatch(r"\s*([0-9]{1,15})\s*(?:([-:])\s*([0-9]{0,15})\s*)?", part)
-        span = match and range(int(match[1]) - 1, int(match[3] or _NO_END) if match[2] else int(match[1]))
-        if not span or span.start < 0:
-            raise InputError(f'{option} cannot hold "{part}". Give row numbers from 1, as in 1-15,20.')
-        spans.append(span)
-    return _merged(spans)
-
-
-def _merged(spans: Iterable[range]) -> list[range]:
-    merged: list[range] = []
-    for span in sorted(spans, key=lambda span: span.start):
-        if merged and span.start <= merged[-1].stop:
-            merged[-1] = range(merged[-1].start, max(merged[-1].stop, span.stop))
-        else:
-            merged.append(span)
-    return merged
-
-
-def _less(spans: Sequence[range], holes: Sequence[range]) -> list[range]:
-    kept, stops = [], [hole.stop for hole in holes]
-    for span in spans:
-        start, index = span.start, bisect_right(stops, span.start)
-        while index < len(holes) and holes[index].start < span.stop:
-            kept.append(range(start, holes[index].start))
-            start, index = holes[index].stop, index + 1
-        kept.append(range(start, span.stop))
-    return [span for span in kept if span]
-
-
 # How many lines from below the sample may help to tell the order of day and month.
 _LATER_LINES = 5000
 
 
 @dataclass(frozen=True)
 class Job:
+    """All that is settled about a table before its rows are read."""
+
     table: Table
     plan: Plan
     notation: Notation
@@ -119,7 +57,7 @@ class Job:
         return data
 
     def sigma_notes(self, rows: int) -> list[str]:
-        """That 3σ is no bound, and how likely it is to hold for so many rows."""
+        """A warning that 3σ is no bound, with the chance that it holds for so many rows."""
         plan = self.plan
         names = [f'"{name}"' for name in dict.fromkeys(each.from_sigmas for each in plan.measured) if name]
         if not names or self.options.sigmas is not None:
@@ -205,9 +143,72 @@ def _number_places(plan: Plan) -> set[int]:
 
 
 def _later_cells(table: Table, place: int) -> Iterator[str]:
-    """From lines spread evenly over a text that is held whole, and its last."""
+    """A column's cells from evenly spread lines and the last ten. Yields nothing unless the text is held whole."""
     if table.text.pace != "whole":
         return
     lines = range(table.layout.first_line, table.stop)
     for number in chain(lines[:: len(lines) // _LATER_LINES + 1], lines[-10:]):
         yield from table.layout.splitter.split_loosely(table.text.line(number))[place : place + 1]
+
+
+class Selection:
+    """The rows that --rows and --exclude leave, as sorted ranges of positions, which count from 0."""
+
+    def __init__(self, rows: str | Iterable[int] | None, exclude: str | Iterable[int] | None) -> None:
+        wanted = [range(_NO_END)] if rows is None else _ranges("--rows", rows)
+        unwanted = [] if exclude is None else _ranges("--exclude", exclude)
+        self._wanted, self._spans = wanted, _less(wanted, unwanted)
+        self._starts = [span.start for span in self._spans]
+        self.stop = self._spans[-1].stop if self._spans else 0
+        self.last_named = max((span.stop for span in wanted + unwanted if span.stop < _NO_END), default=0)
+
+    def holds(self, position: int) -> bool:
+        return bool(self._spans) and position in self._spans[bisect_right(self._starts, position) - 1]
+
+    def up_to(self, count: int) -> str:
+        """A value for --rows that keeps the same choice among the first `count` rows. Empty if that leaves none."""
+        spans = _less(self._wanted, [range(max(count, 0), _NO_END)])
+        return ",".join(f"{span.start + 1}-{span.stop}" if len(span) > 1 else str(span.stop) for span in spans)
+
+    def positions(self, read: range, skipped: Sequence[int]) -> Positions:
+        holes = [range(read.start), *(range(at, at + 1) for at in skipped), range(read.stop, _NO_END)]
+        spans = _less(self._spans, _merged(holes))
+        if len(spans) == 1:
+            return spans[0]
+        if sum(map(len, spans)) <= FEW_ROWS:
+            return list(chain(*spans))
+        import numpy as np
+
+        return np.concatenate([np.arange(span.start, span.stop) for span in spans])
+
+
+def _ranges(option: str, given: str | Iterable[int]) -> list[range]:
+    spans = []
+    for part in given.split(",") if isinstance(given, str) else map(str, given):
+        match = re.fullmatch(r"\s*([0-9]{1,15})\s*(?:([-:])\s*([0-9]{0,15})\s*)?", part)
+        span = match and range(int(match[1]) - 1, int(match[3] or _NO_END) if match[2] else int(match[1]))
+        if not span or span.start < 0:
+            raise InputError(f'{option} cannot hold "{part}". Give row numbers from 1, as in 1-15,20.')
+        spans.append(span)
+    return _merged(spans)
+
+
+def _merged(spans: Iterable[range]) -> list[range]:
+    merged: list[range] = []
+    for span in sorted(spans, key=lambda span: span.start):
+        if merged and span.start <= merged[-1].stop:
+            merged[-1] = range(merged[-1].start, max(merged[-1].stop, span.stop))
+        else:
+            merged.append(span)
+    return merged
+
+
+def _less(spans: Sequence[range], holes: Sequence[range]) -> list[range]:
+    kept, stops = [], [hole.stop for hole in holes]
+    for span in spans:
+        start, index = span.start, bisect_right(stops, span.start)
+        while index < len(holes) and holes[index].start < span.stop:
+            kept.append(range(start, holes[index].start))
+            start, index = holes[index].stop, index + 1
+        kept.append(range(start, span.stop))
+    return [span for span in kept if span]

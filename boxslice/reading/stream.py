@@ -20,7 +20,7 @@ _TYPICAL_ROWS = 1000
 
 
 class RowBlock(NamedTuple):
-    """Its data sets and its text serve only until the next block is asked for."""
+    """One block of a stream. Its data sets and its text are valid only until the next block is asked for."""
 
     positions: range  # of all its rows, those with no value too. A row's number is its position + 1.
     groups: list[Measurements]  # one for each y and each group that has rows here
@@ -34,7 +34,7 @@ class RowBlock(NamedTuple):
 
 
 class Stream:
-    """Opening it settles the layout and the columns. It can be iterated once. The last block has no rows."""
+    """The blocks of a table, which can be iterated once. The last block has no rows."""
 
     def __init__(
         self,
@@ -82,7 +82,7 @@ class Stream:
         return RowBlock(rows.positions, groups, sets.text, notes, rows.unreadable)
 
     def _new_notes(self, more: Sequence[str] = ()) -> tuple[str, ...]:
-        """A note that has only gained lines is not new."""
+        """The warnings not yet given. One that has only gained line numbers is not repeated."""
         notes = {note.partition(": ")[2] or note: note for note in (*self._reader.notes, *more)}
         new = [f"{self.name}: {note}" for reason, note in notes.items() if reason not in self._told]
         self._told |= notes.keys()

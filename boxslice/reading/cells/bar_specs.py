@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 
 class CellError(InputError):
-    """It knows its column. The caller knows the line."""
+    """An error in a cell. It holds the column's place, and the caller adds the line."""
 
     def __init__(self, place: int, message: object) -> None:
         super().__init__(str(message))
@@ -90,7 +90,7 @@ class NumberField(NamedTuple):
 
 
 class TimeField(NamedTuple):
-    """Its values are seconds since the origin."""
+    """A column of times, read as seconds since the origin."""
 
     place: int
     format: TimeFormat
@@ -187,7 +187,7 @@ class InColumn(NamedTuple):
         return Sizes(sizes if self.multiple == 1 else sizes * float(self.multiple), valid, denominator)
 
     def share(self, row: RowCells) -> Fraction:
-        """Of the value, if that is how this row gives its radius. Else zero."""
+        """The radius as a share of the value, if this row gives it so. Otherwise zero."""
         if is_missing(row.cells[self.column.place]):
             return ZERO
         size, percent = row.notation.size(self.column.text(row))
@@ -238,7 +238,7 @@ class ByFormula(NamedTuple):
         return tuple(field for _, field in self.inputs)
 
     def exact(self, stated: Stated, row: RowCells) -> Fraction:
-        """A name that is no column, as the mean of trials is not, stands for the stated value."""
+        """The formula's value on a row. A name that is no column, such as the mean, stands for the stated value."""
         values = dict.fromkeys(self.formula.names, Interval.point(stated.value))
         values |= {name: Interval.point(field.read(row).value) for name, field in self.inputs}
         try:
@@ -266,7 +266,7 @@ Radius = InColumn | Datasheet | ByFormula
 
 
 def _magnitudes(value: NumberField, block: BlockCells) -> tuple[Any, int]:
-    """And their denominator. They are read anew: shifted back, a value near zero would have lost its digits."""
+    """A block's absolute values and their denominator, read anew since undoing a shift would lose digits."""
     numbers = value._replace(shift=0).read_in_bulk(block).numbers
     return abs(numbers.values), numbers.grid
 
@@ -276,7 +276,7 @@ def _magnitudes(value: NumberField, block: BlockCells) -> tuple[Any, int]:
 
 
 class BlockBars(NamedTuple):
-    """Each of the first three is an array, or one float for all rows."""
+    """The bars of a block. Each of the first three fields is an array, or one float for all rows."""
 
     centre: Any
     below: Any
@@ -292,7 +292,7 @@ class BarSpec(ABC):
     @property
     @abstractmethod
     def stating(self) -> Sequence[Field]:
-        """The columns that state the quantity. The first takes the blame where no other does."""
+        """The columns that state the quantity. An error that names no column is reported at the first."""
 
     @property
     def fields(self) -> Sequence[Field]:

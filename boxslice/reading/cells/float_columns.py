@@ -20,7 +20,10 @@ _NO_BARS = BlockBars(0.0, 0.0, 0.0, False, 1)
 def block_floats(
     spec: BarSpec, count: int, regular: BlockBars, moves: tuple[Indices, Indices] | None, odd: Mapping[int, Bar]
 ) -> FloatBars:
-    """`moves` say which regular lines are kept, and as which rows; None if all are, as they stand."""
+    """One block's floats, from its regular and its odd rows.
+
+    `moves` say which regular lines are kept, and as which rows. It is None if all are kept in place.
+    """
 
     def placed(values: Any) -> Floats:
         if moves is None or (not odd and not np.ndim(values)):
@@ -43,7 +46,7 @@ def block_floats(
 
 
 class JoinedFloats:
-    """Takes a quantity's blocks in order. Each is copied into place, so that none need be kept."""
+    """Joins a quantity's blocks in order. Each is copied into place, so that none need be kept."""
 
     def __init__(self, spec: BarSpec, capacity: int) -> None:
         self._spec, self._count = spec, 0
@@ -78,7 +81,7 @@ class JoinedFloats:
 
 
 class _Values:
-    """They take no memory while they are all the same."""
+    """A growing array of floats, which takes no memory while they are all the same."""
 
     def __init__(self, capacity: int) -> None:
         self._capacity, self._same = capacity, 0.0

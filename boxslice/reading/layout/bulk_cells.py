@@ -63,13 +63,13 @@ class CellBlock:
         self._starts, self._ends = starts.reshape(-1, count), ends.reshape(-1, count)
 
     def require_empty(self, place: int) -> None:
-        """Lines with anything in this cell are regular no longer."""
+        """Mark the lines that have anything in this cell as not regular."""
         spans = self.column(place)
         if not (kept := spans.starts == spans.ends).all():
             self.lines, self._starts, self._ends = self.lines[kept], self._starts[kept], self._ends[kept]
 
     def column(self, place: int) -> CellSpans:
-        """Without the quotes and spaces around each cell. A last column that the rows leave out is empty."""
+        """One column's cells, without quotes and spaces. A last column that the rows leave out is empty."""
         if place >= self._ends.shape[1]:
             return CellSpans(self._buffer, self._ends[:, -1].copy(), self._ends[:, -1].copy())
         buffer, starts, ends = self._buffer, self._starts[:, place].copy(), self._ends[:, place].copy()

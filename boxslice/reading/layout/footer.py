@@ -37,7 +37,7 @@ class RowShape(NamedTuple):
     time_or_unit: frozenset[int]
 
     def footer(self, text: Text) -> Footer:
-        """None is known before the text has ended, and a live text has none."""
+        """The lines under the last row. Empty until the text has ended, and always for a live text."""
         return self.footer_above(text, text.held.stop) if text.ended and text.pace != "live" else Footer()
 
     def footer_above(self, text: Text, stop: int) -> Footer:
@@ -65,7 +65,7 @@ class RowShape(NamedTuple):
         return Line.of(self.splitter, number, line.text) if len(line.filled) < self.width else line  # a time is no row
 
     def _text_lines(self, text: Text, stop: int) -> list[Line]:
-        """The footer as far as words show it: remarks, labelled sums, and notes that a blank line sets apart."""
+        """The footer lines that their text gives away: remarks, labelled sums, and notes under a blank line."""
         footer: list[Line] = []
         sure = 0  # how many of them: a line that might be a row counts only under a gap, a heading or a sum
         has_scraps = False  # among those that are not sure
@@ -87,7 +87,7 @@ class RowShape(NamedTuple):
         return footer[:sure][::-1]
 
     def _is_scrap(self, line: Line) -> bool:
-        """Such as "12.5g" under "Mass of sugar". With no such words above it, it is a damaged row."""
+        """Whether a line has one cell where rows have several, as "12.5g" under the remark "Mass of sugar"."""
         return len(line.filled) == 1 and self.first_row.values > 1
 
     def _statistics(self, text: Text, stop: int) -> list[Line]:
@@ -110,7 +110,7 @@ class RowShape(NamedTuple):
         return []
 
     def _is_summary(self, line: Line) -> bool:
-        """A label that the first row has too, such as the unit "min", marks no sum."""
+        """Whether a line is labelled as a sum or a count. A label that the first row has too does not count."""
         labels = [cell for at, cell in enumerate(line.cells) if line.has_text(at) and cell not in self.first_row.cells]
         titled = line.starts_with_text and line.filled[0] in labels and line.filled[0].endswith(":")
         is_count = bool(labels and re.fullmatch(ROW_COUNT, line.text.strip(), re.IGNORECASE))
@@ -120,7 +120,7 @@ class RowShape(NamedTuple):
         return titled or is_count or is_sum
 
     def _is_remark(self, line: Line, set_apart: bool) -> bool:
-        """When in doubt it is a damaged row, and so an error."""
+        """Whether a line is a remark. One that could be a damaged row is not, so that it raises an error."""
         complete = len(line.filled) == self.width
         if not line.starts_with_text or (complete and re.match(r"[-+.]?[0-9]", line.filled[0])):
             return False
@@ -134,24 +134,25 @@ class RowShape(NamedTuple):
         return sparse and not is_value(line.cell(self.first_number)) and (set_apart or not complete or is_label)
 
     def _has_error_word(self, line: Line) -> bool:
-        """Such as "B,OVLD" under "A,1"."""
+        """Whether a line is a row with an error word for its reading, as "B,OVLD" under "A,1"."""
         first, word = self.first_row, line.cell(self.first_number)
         return len(line.cells) == len(first.cells) and first.starts_with_text and len(word) > 2 and word.isupper()
 
     def _lacks_only_readings(self, line: Line) -> bool:
-        """Such as "B,," under "A,1,2"."""
+        """Whether a line is a row with only its labels, as "B,," under "A,1,2"."""
         first = self.first_row
         labels = [at for at in range(len(line.cells)) if line.has_text(at)]
         return len(line.cells) == len(first.cells) and not line.values and all(map(first.has_text, labels))
 
 
 def _is_lump(line: Line) -> bool:
+    """Whether a line is one cell that holds several numbers."""
     parts = re.split(r"[\s;|]+|,(?=.*[.,])", line.filled[0]) if len(line.filled) == 1 and not line.values else []
     return len(parts) > 1 and all(map(is_value, parts))
 
 
 class _Column(NamedTuple):
-    """Floats serve here, as they only choose which lines to skip with a warning."""
+    """A column's numbers. Floats are enough, as they only choose which lines to skip with a warning."""
 
     values: list[float]
     place: float  # the finest that its first cells are typed to

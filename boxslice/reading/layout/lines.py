@@ -1,4 +1,4 @@
-"""Lines → cells, by a delimiter that is told from the first lines by what makes numbers."""
+"""Splits lines into cells, and chooses the delimiter that makes the most numbers of the first lines."""
 
 from __future__ import annotations
 
@@ -27,9 +27,12 @@ _SPACED_BAR = re.compile(rf"(?<=[0-9.])[ \t]+((?:{PLUS_MINUS})[ \t]*)(?=[0-9.])"
 _SPACED_TIME = re.compile(r"(?<=\d{4}-\d\d-\d\d) (?=\d\d:\d\d)")
 _SPACED_THOUSANDS = re.compile(r"[-+]?[0-9]{1,3}(?: [0-9]{3})+")
 
+_BARE_BAR = re.compile(rf"(?:{PLUS_MINUS})\s*[.,]?[0-9]")
+_LAST_LINES = 100
+
 
 def is_blank(line: str) -> bool:
-    """Empty cells, or a rule under a header."""
+    """Whether a line holds only empty cells, or is a rule under a header."""
     return bool(_BLANK.fullmatch(line))
 
 
@@ -41,7 +44,7 @@ class Splitter(NamedTuple):
     delimiter: str
 
     def split(self, line: str) -> list[str]:
-        """Raises InputError on a quote that does not close."""
+        """Split a line into cells. Raises InputError on a quote that does not close."""
         delimiter = self.delimiter
         if "[" in line and '"' not in line and delimiter in (",", SPACES):
             line = _BRACKETS.sub(r'"[\1, \2]"', line)
@@ -61,7 +64,7 @@ class Splitter(NamedTuple):
         return [cell.replace(QUOTED_BREAK, "\n").strip() for cell in cells]
 
     def split_loosely(self, line: str) -> list[str]:
-        """For lines that need not be rows."""
+        """Split a line that need not be a row, and so may have an unclosed quote."""
         try:
             return self.split(line)
         except InputError:
@@ -99,7 +102,7 @@ def choose_splitter(lines: Sequence[str], decimal: str | None, source: str) -> S
 
 
 def is_column_of_times(lines: Sequence[str], is_time: Callable[[str], bool]) -> bool:
-    """At most one name, over lines of which most are one time each, whatever spaces or commas that holds."""
+    """Whether most lines are one time each, spaces and commas included, under at most one name."""
     lines = [line.strip() for line in lines if not is_comment(line) and not is_blank(line)]
     first = next((at for at, line in enumerate(lines) if is_time(line)), None)
     if first is None or (first and re.search("[,;|\t]", lines[first - 1])):
@@ -109,7 +112,7 @@ def is_column_of_times(lines: Sequence[str], is_time: Callable[[str], bool]) -> 
 
 
 def _is_one_column(lines: Sequence[str], decimal: str | None) -> bool:
-    """One name, over numbers that hold a comma or a space only as their decimal mark or before their unit."""
+    """Whether the lines are one name over single numbers, which may have a decimal comma or a unit."""
 
     def is_one_cell(line: str) -> bool:
         if re.search(r"[0-9]\s+[-+.]?[0-9]|\t", line) or ("," in line and decimal != ","):
@@ -133,7 +136,7 @@ def _parts_header_and_rows(splitter: Splitter, lines: Sequence[str]) -> bool:
 
 
 def _comma_or_spaces(lines: Sequence[str], decimal: str | None, source: str) -> Splitter:
-    """In "1,5 200" either sign could part the cells. The header tells, by having commas or not."""
+    """Choose between commas and spaces for rows such as "1,5 200", by whether the header has commas."""
     comma = Splitter(",")
     split = [comma.split_loosely(line) for line in lines]
     spaced = next(
@@ -161,10 +164,6 @@ def _score(splitter: Splitter, lines: Sequence[str]) -> tuple[int, int]:
     return rows, lumped
 
 
-_BARE_BAR = re.compile(rf"(?:{PLUS_MINUS})\s*[.,]?[0-9]")
-_LAST_LINES = 100
-
-
 class Line(NamedTuple):
     number: int
     text: str
@@ -173,7 +172,7 @@ class Line(NamedTuple):
 
     @classmethod
     def of(cls, splitter: Splitter, number: int, text: str, time_or_unit: Collection[int] = ()) -> Line:
-        """In the `time_or_unit` columns, "50 g" and "12:00" are values. Elsewhere they may be names or remarks."""
+        """Split a line. "50 g" and "12:00" count as values only in the `time_or_unit` columns."""
         cells = splitter.split_loosely(text)
         places = [
             at
@@ -211,7 +210,7 @@ class Line(NamedTuple):
 
 
 def split_lines(splitter: Splitter, numbered: Iterable[tuple[int, str]]) -> tuple[list[Line], frozenset[int]]:
-    """Those that are no comments, and the columns where the commonest kind of row has a time or a unit."""
+    """Split the lines that are not comments. Also return the columns where most rows have a time or a unit."""
     lines = [Line.of(splitter, number, text) for number, text in numbered if not is_comment(text)]
     kinds = Counter((line.value_places, _time_or_unit_places(line)) for line in lines[-_LAST_LINES:])
 
@@ -238,7 +237,7 @@ def _is_time_or_has_unit(cell: str) -> bool:
 
 
 def is_bare_bar(cell: str) -> bool:
-    """Such as "±5 g", with no value before it."""
+    """Whether a cell is a bar with no value before it, such as "±5 g"."""
     return bool(_BARE_BAR.match(cell))
 
 

@@ -115,7 +115,7 @@ def is_missing(text: str) -> bool:
 
 
 def is_standard(text: str) -> bool:
-    """A number, a bar or the usual timestamp, with either decimal mark."""
+    """Whether a cell is a number, a bar or the usual timestamp, with either decimal mark."""
     if PLAIN.fullmatch(text):
         return True
     if not text or text[0].isalpha():
@@ -124,17 +124,17 @@ def is_standard(text: str) -> bool:
 
 
 def is_value(text: str) -> bool:
-    """By its shape alone: a number, a bar or a time, however it is typed."""
+    """Whether a cell has the shape of a number, a bar or a time, however it is typed."""
     return is_standard(text) or is_time(text) or ((tidied := tidy(text)) != text and is_value(tidied))
 
 
 def has_unit(text: str) -> bool:
-    """Such as 50 g. In a header, that is a name."""
+    """Whether a cell is a number with a unit, such as "50 g"."""
     return not PLAIN.fullmatch(text) and bool(split_unit(text)[1]) and not is_value(text)
 
 
 def tidy(text: str) -> str:
-    """Without full-width digits, LaTeX's signs, or a space after the sign, and with e for a power of ten."""
+    """A cell without full-width digits, LaTeX's signs or a space after its sign, and with e for a power of ten."""
     if not text.isascii():
         text = re.sub(r"[\u00a0\u202f](?=[AP]\.?M)", " ", text.translate(_FULL_WIDTH))
     if "^" in text or not text.isascii():
@@ -151,7 +151,7 @@ def _as_exponent(power: re.Match[str]) -> str:
 
 
 def split_unit(text: str) -> tuple[str, str]:
-    """From "50 g", "(2.8 ± 0.1) g", "2.8 g ± 0.1 g" or "$5". The unit is "" if there is none, or more than one."""
+    """Split "50 g", "(2.8 ± 0.1) g" or "$5" into value and unit. The unit is "" unless there is exactly one."""
     text = tidy(text)
     if PLAIN.fullmatch(text) or text[:1].isalpha() or not re.match(rf"[-+−–±<>≤≥=(\[ ]*{_CURRENCY}? ?[.,]?[0-9]", text):
         return text, ""

@@ -1,4 +1,7 @@
-"""Stage 2: numbered lines → a table, which is a layout and the blocks of lines under it."""
+"""Stage 2: numbered lines → a table, which is a layout and the blocks of lines under it.
+
+`find_table` settles the `Layout`. `Table` hands out blocks of lines, and `Body` tells which of those lines are rows.
+"""
 
 from __future__ import annotations
 
@@ -47,59 +50,16 @@ from .shapes import REMARKS, SUMS, has_unit, is_text, is_value
 if TYPE_CHECKING:
     from .bulk_cells import CellBlock
 
-SUGGESTION = "If each line is one quantity, add --transpose."
+_SUGGESTION = "If each line is one quantity, add --transpose."
 
 _FIRST_LINES = 100
 # Enough of a line to tell its delimiter.
 _FIRST_CHARACTERS = 2000
 
+_STATISTICS = 'skipped as the sums or means of the rows above ("{}"). If these are data, close the gap above them.'
 
-def lies_on_its_side(lines: Sequence[Line]) -> bool:
-    """Each line is a name and then numbers, with no names above them; or a few bare lines are very long."""
-    rows = [line for line in lines if line.values >= 2]
-    if len(rows) < 2:
-        return False
-    if any(line.is_names and line.width >= rows[-1].width and not any(map(is_value, line.cells)) for line in lines):
-        return sounds_like_names([line.cell(0) for line in rows])
-    return all(line.has_text(0) for line in rows) or rows[-1].width > 2 * len(rows)
-
-
-def transposed(text: Text, options: ReadOptions, is_time: TimeTest | None) -> Text:
-    if text.pace == "live":
-        raise InputError("--transpose needs the whole table, and cannot take rows as they arrive. Drop it.")
-    while text.read_more():
-        pass
-    numbered = [each for each in text.lines(text.held[options.skip :]) if not is_blank(each[1])]
-    splitter = splitter_for(text, [line[:_FIRST_CHARACTERS] for _, line in numbered[:_FIRST_LINES]], options, is_time)
-    table = _table_among(split_lines(splitter, numbered)[0], text)
-    delimiter = "\t" if splitter.delimiter == SPACES else splitter.delimiter
-    grid = text.grid or Grid(delimiter)
-    return Text(
-        blocks_of(zip_longest(*(line.cells for line in table), fillvalue=""), delimiter),
-        replace(text.places, turned=[text.places.own(line.number) for line in table]),
-        digest=text.digest,
-        noted=LineNotes(text.notes),
-        grid=grid._replace(stored_numbers=frozenset(range(len(table)) if grid.stored_numbers else ())),
-    )
-
-
-def _table_among(lines: Sequence[Line], text: Text) -> Sequence[Line]:
-    """From the first long line to the last. The short ones around them are titles and settings."""
-    width = max((line.width for line in lines if line.values), default=0)
-    long = [at for at, line in enumerate(lines) if line.width == width or (line.values >= 2 and 2 * line.width > width)]
-    if not width:
-        return lines
-    table = lines[long[0] : long[-1] + 1]
-    for line in table:
-        if line.values and len(line.cells) < width:
-            raise InputError(
-                f"{text.places.one(line.number)}: it has {len(line.cells)} cells, but the longest line has {width}. "
-                "Look for a missing cell, and leave it empty if it has no value."
-            )
-    for line in (*lines[: long[0]], *lines[long[-1] + 1 :]):
-        if line.values:
-            text.noted.add(line.number, "skipped as too short to be part of the table.")
-    return table
+# How far below a line of text a repeated header may stand, as when files with titles are joined.
+_LOOK_AHEAD = 100
 
 
 @dataclass(frozen=True)
@@ -126,8 +86,70 @@ class Layout:
         return self.splitter.delimiter
 
 
-def find_layout(text: Text, options: ReadOptions, wanted: Collection[str], is_time: TimeTest | None) -> Layout:
-    """What it passes over, it adds to the text's notes."""
+def find_table(
+    text: Text, options: ReadOptions, wanted: Collection[str] = (), is_time: TimeTest | None = None
+) -> Table:
+    """Find the layout of a text.
+
+    `wanted` are names, in lower case, that show a line to be the header even over a single row.
+    `is_time` is given if a single column of times counts as a table.
+    """
+    if options.skip < 0:
+        raise InputError("--skip must be zero or more lines.")
+    if options.transpose:
+        text, options = _transposed(text, options, is_time), replace(options, skip=0)
+    return Table(text, _find_layout(text, options, wanted, is_time))
+
+
+def table_of(name: str, header: Sequence[str], columns: Sequence[Sequence[str]]) -> Table:
+    """Make a table from cells in memory, with nothing to guess. Its lines are its rows, from 1."""
+    # A row with nothing in it, or with # first, would be no row.
+    rows = ((row if any(row) else ["NaN"] * len(row)) for row in zip(*columns, strict=True))
+    text = Text(blocks_of(rows, keep_hashes=True), Places(name, line_word="row"), grid=Grid())
+    width, sample = len(header), [[cell.strip() for cell in column[:SAMPLE_ROWS]] for column in columns]
+    return Table(text, Layout(Splitter(Grid().delimiter), list(header), True, sample, 1, width, width, width))
+
+
+def _transposed(text: Text, options: ReadOptions, is_time: TimeTest | None) -> Text:
+    if text.pace == "live":
+        raise InputError("--transpose needs the whole table, and cannot take rows as they arrive. Drop it.")
+    while text.read_more():
+        pass
+    numbered = [each for each in text.lines(text.held[options.skip :]) if not is_blank(each[1])]
+    splitter = splitter_for(text, [line[:_FIRST_CHARACTERS] for _, line in numbered[:_FIRST_LINES]], options, is_time)
+    table = _table_among(split_lines(splitter, numbered)[0], text)
+    delimiter = "\t" if splitter.delimiter == SPACES else splitter.delimiter
+    grid = text.grid or Grid(delimiter)
+    return Text(
+        blocks_of(zip_longest(*(line.cells for line in table), fillvalue=""), delimiter),
+        replace(text.places, turned=[text.places.own(line.number) for line in table]),
+        digest=text.digest,
+        noted=LineNotes(text.notes),
+        grid=grid._replace(stored_numbers=frozenset(range(len(table)) if grid.stored_numbers else ())),
+    )
+
+
+def _table_among(lines: Sequence[Line], text: Text) -> Sequence[Line]:
+    """The lines from the first long one to the last. The short ones around them are titles and settings."""
+    width = max((line.width for line in lines if line.values), default=0)
+    long = [at for at, line in enumerate(lines) if line.width == width or (line.values >= 2 and 2 * line.width > width)]
+    if not width:
+        return lines
+    table = lines[long[0] : long[-1] + 1]
+    for line in table:
+        if line.values and len(line.cells) < width:
+            raise InputError(
+                f"{text.places.one(line.number)}: it has {len(line.cells)} cells, but the longest line has {width}. "
+                "Look for a missing cell, and leave it empty if it has no value."
+            )
+    for line in (*lines[: long[0]], *lines[long[-1] + 1 :]):
+        if line.values:
+            text.noted.add(line.number, "skipped as too short to be part of the table.")
+    return table
+
+
+def _find_layout(text: Text, options: ReadOptions, wanted: Collection[str], is_time: TimeTest | None) -> Layout:
+    """Find the delimiter, the header and the first rows. Lines that are passed over get a note in the text."""
     grid = text.grid or Grid()
     if grid.decimal and options.decimal == ",":
         raise InputError(
@@ -152,9 +174,9 @@ def find_layout(text: Text, options: ReadOptions, wanted: Collection[str], is_ti
     usual_cells = Counter(len(line.cells) for line in rows).most_common(1)[0][0]
     left_out = _left_out(names, rows, usual_cells) if splitter.delimiter != SPACES else []
     _note_passed_over(text, opening, header, left_out, replaced=options.columns is not None)
-    on_its_side = not options.transpose and lies_on_its_side(opening.lines)
+    on_its_side = not options.transpose and _lies_on_its_side(opening.lines)
     if on_its_side and _labels_are_the_names(rows, header):
-        text.noted.remarks.append(f"it is read as it stands. {SUGGESTION}")
+        text.noted.remarks.append(f"it is read as it stands. {_SUGGESTION}")
     return Layout(
         splitter=splitter,
         header=names or [""] * width,
@@ -182,6 +204,16 @@ def _given_names(columns: str | Sequence[str], most: int, width: int, text: Text
     return [name.strip() for name in given] + [""] * (width - len(given))
 
 
+def _lies_on_its_side(lines: Sequence[Line]) -> bool:
+    """Whether the table seems transposed: each line is a name and then numbers, or a few lines are very long."""
+    rows = [line for line in lines if line.values >= 2]
+    if len(rows) < 2:
+        return False
+    if any(line.is_names and line.width >= rows[-1].width and not any(map(is_value, line.cells)) for line in lines):
+        return sounds_like_names([line.cell(0) for line in rows])
+    return all(line.has_text(0) for line in rows) or rows[-1].width > 2 * len(rows)
+
+
 def _labels_are_the_names(rows: Sequence[Line], header: Header) -> bool:
     has_names = any(line.is_names for line in header.lines)
     return not has_names and sounds_like_names([line.cell(0) for line in (*header.lines, *rows)])
@@ -196,13 +228,16 @@ def _next_header(lines: Sequence[Line], above: Sequence[Line]) -> int | None:
 
 
 def _other_table(opening: Opening, above: Sequence[Line]) -> int | None:
-    """One whose header the first table's delimiter does not show, unless it is the first one's again."""
+    """The line where a table with another delimiter starts, unless it repeats the first table's header."""
     below = [line for line in opening.lines if opening.next_table and line.number >= opening.next_table]
     return None if above and any(line.cells == above[-1].cells for line in below) else opening.next_table
 
 
 def _left_out(names: Sequence[str], rows: Sequence[Line], usual_cells: int) -> list[str]:
-    """The last names, if the rows stop short of them. A missing bar, or a number there, shows ragged rows instead."""
+    """The last names of the header, if most rows have no cells for them.
+
+    Empty if the only bar is among them or some row has a number there: the rows are then ragged.
+    """
     lacking = list(names[usual_cells:])
     if usual_cells < 2 or any(is_value(cell) for line in rows for cell in line.cells[usual_cells:]):
         return []
@@ -236,51 +271,8 @@ def _no_rows(text: Text, options: ReadOptions) -> InputError:
     )
 
 
-def comment_kind(
-    layout: Layout, number: int, line: str, after_gap: bool
-) -> Literal["remark", "doubtful", "other header"]:
-    """A repeat of the header is a remark."""
-    own, width = layout.header_lines, len(layout.header)
-    names = Line.of(layout.splitter, number, uncommented(line))
-    refitted = fitted(layout.splitter, names, width)
-    if not own or any(trimmed(refitted.cells) == trimmed(each.cells) for each in own):
-        return "remark"
-    # Prose has words between spaces too, and may hold some of the names.
-    fewest_shared = width if layout.delimiter == SPACES or refitted != names else 2
-    if any(_renames(each.cells, refitted.cells, fewest_shared) for each in own):
-        return "other header"
-    if is_bars(names) or (any(map(is_units, own[1:])) and is_units(names) and names.width == width):
-        return "doubtful"
-    if not names.is_names or names.width != width:
-        return "remark"
-    shares_a_name = any(set(names.filled) & set(each.filled) for each in own)
-    if layout.header_in_comment and (shares_a_name or after_gap):
-        return "other header"
-    return "doubtful" if shares_a_name else "remark"
-
-
-def _renames(header: Sequence[str], cells: Sequence[str], fewest_shared: int) -> bool:
-    """Whether the cells are names of the header in another order, or all its names with other units."""
-    old, new = ([bare_name(cell) for cell in trimmed(each)] for each in (header, cells))
-    if new == old:
-        with_units = [pair for pair in zip(header, cells, strict=False) if all(map(_has_bracket, pair))]
-        return any(first.replace(" ", "") != second.replace(" ", "") for first, second in with_units)
-    shared = set(new) & set(old) - {""}
-    is_permutation = sorted(new) == sorted(old)
-    return is_permutation or (
-        len(shared) >= fewest_shared and any(new.index(name) != old.index(name) for name in shared)
-    )
-
-
-def _has_bracket(cell: str) -> bool:
-    return len(bare_name(cell)) < len(cell)
-
-
-_STATISTICS = 'skipped as the sums or means of the rows above ("{}"). If these are data, close the gap above them.'
-
-
 class Table:
-    """Once its text has ended, it can be pickled."""
+    """A text and its layout. It can be pickled once the text has ended."""
 
     def __init__(self, text: Text, layout: Layout) -> None:
         self.text, self.layout = text, layout
@@ -301,7 +293,7 @@ class Table:
 
     @property
     def notes(self) -> list[str]:
-        """Complete after the last block."""
+        """The warnings so far. They are complete after the last block."""
         return self.text.notes
 
     def blocks(self) -> Iterator[range]:
@@ -323,7 +315,7 @@ class Table:
             number = stop
 
     def _sure_stop(self) -> int:
-        """While a pipe is silent: the line after those that are no footer or trailing gap, whatever follows."""
+        """The line after the last that is certainly a row, whatever a silent pipe may send next."""
         text, shape = self.text, self.layout.row_shape
         footer = shape.footer_above(text, text.held.stop).lines if shape else ()
         above = text.lines(reversed(range(text.held.start, footer[0].number if footer else text.held.stop)))
@@ -337,7 +329,7 @@ class Table:
         return b"\n".join([*content.split(b"\n")[block.start - held.start : block.stop - held.start], b""])
 
     def cells(self, number: int) -> list[str]:
-        """Of a row: at least one for each column."""
+        """The cells of a row, padded to at least one for each column."""
         cells = self.layout.splitter.split(self.text.line(number))
         return cells + [""] * (len(self.layout.header) - len(cells))
 
@@ -352,45 +344,22 @@ class Table:
         return shorten(", ".join(filter(None, self.layout.splitter.split_loosely(line))) if self.text.grid else line)
 
     def name_lines(self, numbers: Sequence[int], count: int | None = None) -> str:
-        """`count` says how many there are, if `numbers` holds only the first."""
+        """Name these lines in a message. `count` says how many there are, if `numbers` holds only the first."""
         return self.text.places.several(numbers, count)
 
     def hint(self) -> str:
         """What to add to a message that the columns are not as expected."""
         hints = [
             self.text.grid.error_cells_note if self.text.grid else "",
-            SUGGESTION if self.layout.on_its_side else "",
+            _SUGGESTION if self.layout.on_its_side else "",
         ]
         if (number := self.layout.next_header) and self.text.places.turned is None:
             hints.append(f"Another table starts on {self.name_lines([number])}; read it with --skip {number - 1}.")
         return "".join(f" {hint}" for hint in hints if hint)
 
     def sha256(self) -> str | None:
-        """Of the input's bytes, before any unpacking. None unless a file or a stream was read whole."""
+        """The hash of the input's bytes, before any unpacking. None unless a file or a stream was read whole."""
         return self.text.digest.hex() if self.text.digest else None
-
-
-def find_table(
-    text: Text, options: ReadOptions, wanted: Collection[str] = (), is_time: TimeTest | None = None
-) -> Table:
-    if options.skip < 0:
-        raise InputError("--skip must be zero or more lines.")
-    if options.transpose:
-        text, options = transposed(text, options, is_time), replace(options, skip=0)
-    return Table(text, find_layout(text, options, wanted, is_time))
-
-
-def table_of(name: str, header: Sequence[str], columns: Sequence[Sequence[str]]) -> Table:
-    """From cells in memory, with nothing to guess. Its lines are its rows, from 1."""
-    # A row with nothing in it, or with # first, would be no row.
-    rows = ((row if any(row) else ["NaN"] * len(row)) for row in zip(*columns, strict=True))
-    text = Text(blocks_of(rows, keep_hashes=True), Places(name, line_word="row"), grid=Grid())
-    width, sample = len(header), [[cell.strip() for cell in column[:SAMPLE_ROWS]] for column in columns]
-    return Table(text, Layout(Splitter(Grid().delimiter), list(header), True, sample, 1, width, width, width))
-
-
-# How far below a line of text a repeated header may stand, as when files with titles are joined.
-_LOOK_AHEAD = 100
 
 
 class ChangedColumns(InputError):
@@ -398,6 +367,8 @@ class ChangedColumns(InputError):
 
 
 class Body:
+    """Tells the rows under the header from comments, repeated headers and other text."""
+
     def __init__(self, table: Table, used: Sequence[int], labels: Sequence[int]) -> None:
         """`used` are the places of the cells that state x and y, and `labels` those of the columns of text."""
         self._table, self._text, self._layout = table, table.text, table.layout
@@ -471,7 +442,7 @@ class Body:
 
     @property
     def _special_bytes(self) -> list[bytes]:
-        """`row_at` does more with a line that holds one of these than split it."""
+        """The byte strings that send a line to `row_at`, because splitting it is not enough."""
         bars = ["+-", "+/-", "±"] if self._layout.delimiter == SPACES else []
         brackets = ["["] if self._layout.delimiter in (",", SPACES) else []
         return [text.encode() for text in ("#", *bars, *brackets, *(SUMS if self._labels else ()))]
@@ -491,7 +462,7 @@ class Body:
         splitter = self._layout.splitter
         if self._labels and self._is_stated(splitter.split_loosely(line)):
             self._noted.add(number, "skipped as comments. To keep a label that starts with #, put it in quotes.")
-        kind = comment_kind(self._layout, number, line, after_gap=number == 1 or is_blank(self._text.line(number - 1)))
+        kind = _comment_kind(self._layout, number, line, after_gap=number == 1 or is_blank(self._text.line(number - 1)))
         if kind == "remark":
             return
         if self._text.pace != "live" and all(is_comment(line) or is_blank(line) for line in self._below(number)):
@@ -543,6 +514,46 @@ class Body:
             if self._is_stated(cells):
                 break
         return False
+
+
+def _comment_kind(
+    layout: Layout, number: int, line: str, after_gap: bool
+) -> Literal["remark", "doubtful", "other header"]:
+    """Whether a comment among the rows is a remark, a different header, or either. A repeated header is a remark."""
+    own, width = layout.header_lines, len(layout.header)
+    names = Line.of(layout.splitter, number, uncommented(line))
+    refitted = fitted(layout.splitter, names, width)
+    if not own or any(trimmed(refitted.cells) == trimmed(each.cells) for each in own):
+        return "remark"
+    # Prose has words between spaces too, and may hold some of the names.
+    fewest_shared = width if layout.delimiter == SPACES or refitted != names else 2
+    if any(_renames(each.cells, refitted.cells, fewest_shared) for each in own):
+        return "other header"
+    if is_bars(names) or (any(map(is_units, own[1:])) and is_units(names) and names.width == width):
+        return "doubtful"
+    if not names.is_names or names.width != width:
+        return "remark"
+    shares_a_name = any(set(names.filled) & set(each.filled) for each in own)
+    if layout.header_in_comment and (shares_a_name or after_gap):
+        return "other header"
+    return "doubtful" if shares_a_name else "remark"
+
+
+def _renames(header: Sequence[str], cells: Sequence[str], fewest_shared: int) -> bool:
+    """Whether the cells are names of the header in another order, or all its names with other units."""
+    old, new = ([bare_name(cell) for cell in trimmed(each)] for each in (header, cells))
+    if new == old:
+        with_units = [pair for pair in zip(header, cells, strict=False) if all(map(_has_bracket, pair))]
+        return any(first.replace(" ", "") != second.replace(" ", "") for first, second in with_units)
+    shared = set(new) & set(old) - {""}
+    is_permutation = sorted(new) == sorted(old)
+    return is_permutation or (
+        len(shared) >= fewest_shared and any(new.index(name) != old.index(name) for name in shared)
+    )
+
+
+def _has_bracket(cell: str) -> bool:
+    return len(bare_name(cell)) < len(cell)
 
 
 def _is_reading(cell: str) -> bool:

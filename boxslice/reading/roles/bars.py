@@ -36,6 +36,18 @@ from ..options import ReadOptions
 from .headings import BarRole, Heading, Quantity, bar_role_of
 from .lookup import Expression, FieldFinder, Lookup, parse_datasheet, same_unit
 
+Spread = Literal["half-range", "range"]
+
+Part = tuple[Heading, BarRole]
+
+_LIMIT_FORMS = (("radius",), ("minus", "plus"), ("lo", "hi"))
+_SIGMA_FORMS = (("sigma",), ("sigma minus", "sigma plus"))
+
+_DEFAULT_SIGMAS = Fraction(3)
+
+MEAN = "mean"
+_SPREAD = re.compile(r"(?:^|\+)\s*(half[-_ ]?range|range)\s*(?=\+|$)", re.IGNORECASE)
+
 
 class SigmaInCells(NamedTuple):
     spec: BarSpec  # of σ on each side of zero
@@ -69,9 +81,6 @@ class Measured(NamedTuple):
         return [self.spec, *(self.noise.others.values() if isinstance(self.noise, SigmaOfValue) else ())]
 
 
-Spread = Literal["half-range", "range"]
-
-
 class Mean(NamedTuple):
     """The mean of repeated trials. Its hard limits are the spread of the trials, plus the radius."""
 
@@ -82,93 +91,8 @@ class Mean(NamedTuple):
     noise: Radius | Literal["trials"] | None  # the σ of one trial
 
 
-Part = tuple[Heading, BarRole]
-
-LIMIT_FORMS = (("radius",), ("minus", "plus"), ("lo", "hi"))
-SIGMA_FORMS = (("sigma",), ("sigma minus", "sigma plus"))
-
-
-class ErrorColumns:
-    def __init__(
-        self, source: str, quantity: Quantity, unit: str, option: str, fields: FieldFinder, notes: list[str]
-    ) -> None:
-        """`option` is the one that settles a doubt."""
-        self._source, self._quantity, self._unit, self._option = source, quantity, unit, option
-        self.lent_unit = ""  # that of an error column, if the quantity names none
-        self._fields, self._notes = fields, notes
-
-    def of_form(self, forms: Sequence[tuple[str, ...]]) -> list[Part]:
-        """The columns of the one form that the file gives."""
-        quantity = self._quantity
-        present = [form for form in forms if any(kind in quantity.parts for kind in form)]
-        columns = [part for form in present for kind in form for part in quantity.parts.get(kind, [])]
-        if not columns or (len(present) == 1 and [role.kind for _, role in columns] == list(present[0])):
-            return columns
-        names = ", ".join(f'"{heading.text}"' for heading, _ in columns)
-        if len(columns) == 1:
-            raise InputError(
-                f'{self._source}: {names} gives one side of the bar of "{quantity.name}". '
-                f"Add a column for the other side, or name a radius with {self._option}."
-            )
-        raise InputError(
-            f'{self._source}: {names} all give error bars of "{quantity.name}". '
-            f"Choose one with {self._option}, or add them up with a formula there."
-        )
-
-    def radii(self, columns: Sequence[Part], multiple: Fraction) -> tuple[InColumn, InColumn]:
-        radii = [self.radius(heading, role, multiple) for heading, role in columns]
-        return radii[0], radii[-1]
-
-    def radius(self, heading: Heading, role: BarRole | None, multiple: Fraction) -> InColumn:
-        """`multiple` counts standard deviations, if the column holds them."""
-        name = self._quantity.name
-        if role and len(role.target) == len(name) == 1 and role.target not in (name, *"xyXY"):
-            self._notes.append(f'"{heading.text}" is taken as the bar of "{name}", despite its letter case.')
-        percent = self._is_percent(heading, role.relative if role else "")
-        if not percent:
-            self.check_unit(heading, self._unit)
-        # A cell such as 3% is a share, unless the values are typed with that sign too.
-        value = self._quantity.value
-        in_shares = heading.cell_unit in ("", "%") and not (value and value.cell_unit == heading.cell_unit == "%")
-        field = NumberField(heading.place) if in_shares else self._fields.numbers(heading)
-        if field.unit == "%" and not percent:
-            self._notes.append(f'"{heading.text}" is taken in the unit of "{name}", not as a share of it.')
-        signed = bool(role and role.kind.endswith("minus"))
-        return InColumn(field, multiple / role.sigmas if role else multiple, percent, signed)
-
-    def check_unit(self, heading: Heading, unit: str) -> None:
-        name, unit = self._quantity.name, unit or self.lent_unit
-        if not heading.unit or heading.qualifier or same_unit(heading.unit, unit):
-            return
-        if unit or re.search(r"%|‰|^pp[mb]$|^[×x*]?[0-9]", heading.unit):
-            raise InputError(
-                f'{self._source}: "{heading.text}" is in {heading.unit}, but "{name}" is '
-                f"{f'in {unit}' if unit else 'not'}. "
-                f"Convert it, with the right number in {self._option} 'FACTOR*`{heading.name}`'."
-            )
-        self._notes.append(f'"{name}" names no unit, so it is taken to be in that of "{heading.text}".')
-        self.lent_unit = heading.unit
-
-    def _is_percent(self, heading: Heading, relative: str) -> bool:
-        name, unit = self._quantity.name, self._unit
-        if heading.text.endswith(f"/{name}") and heading.unit != unit:
-            relative = "relative"
-        percent = relative == "percent" or (heading.unit == "%" and (unit != "%" or bool(relative)))
-        if relative and not percent and not all(cell.endswith("%") for cell in heading.filled):
-            raise InputError(
-                f'{self._source}: "{heading.text}" is a relative error, but does not say whether in percent. '
-                f"Add (%) to its name, or give {self._option} 'abs(`{name}`)*`{heading.name}`' for fractions."
-            )
-        if heading.unit == unit == "%" and not percent:
-            self._notes.append(f'"{heading.text}" is taken in the unit of "{name}", not as a share of it.')
-        return percent
-
-
-DEFAULT_SIGMAS = Fraction(3)
-
-
 class BarOption(NamedTuple):
-    """The value of --y-err, --y-sd, or their like for x."""
+    """The value of --y-err, --y-sd or their like for x, with its columns looked up."""
 
     option: str
     text: str
@@ -182,12 +106,89 @@ class Found(NamedTuple):
 
 
 class BarContext(NamedTuple):
+    """What finding a bar needs besides the quantity: the file's columns, the options, and the list of notes."""
+
     source: str
     headings: Sequence[Heading]
     fields: FieldFinder
     options: ReadOptions
     notes: list[str]
     lost_places: Collection[int] = ()  # the columns whose numbers no longer show their last place
+
+
+def measured_quantity(
+    quantity: Quantity, axis: str, context: BarContext, limit: BarOption | None = None, noise: BarOption | None = None
+) -> Measured:
+    """Choose a quantity's hard limits and its noise. `limit` and `noise` are what the options give for it."""
+    if limit and not noise and context.options.noise_confidence is not None:
+        quantity = _without_idle_columns(quantity, limit, context.notes)
+    bars = BarsOf(quantity, axis, context)
+    name = quantity.name or f"col{quantity.place + 1}"
+    if context.options.noise_confidence is None:
+        found = (
+            bars.by_option(limit) if limit else bars.limits_in_file() or bars.bounds_from_sigmas() or bars.in_header()
+        )
+        spec, words, from_sigmas = found or bars.exact()
+        label = bars.label(name, words)
+        sigma = bars.for_least_squares(limit) if quantity.value else None
+        return Measured(label, spec, words != "exact", None, sigma, from_sigmas)
+
+    if noise and isinstance(noise.radius, Datasheet) and not any(noise.radius):
+        hard = bars.by_option(limit) if limit else bars.limits_in_file() or bars.in_header() or bars.by_option(noise)
+        return Measured(bars.label(name, hard.words), hard.spec, True, None, None, hard.from_sigmas)
+    sigmas = bars.by_option(noise, as_sigma=True) if noise else bars.sigmas_in_file()
+    if not sigmas and context.options.file_gives_noise and (own := bars.limits_in_file() or bars.in_header()):
+        sigmas = own._replace(words=own.words.removeprefix("± ").removeprefix("with "))
+        hard = bars.by_option(limit) if limit else Found(ValueOf(own.spec), "")
+    else:
+        hard = bars.by_option(limit) if limit else bars.limits_in_file() or bars.in_header() or bars.exact()
+    if not sigmas:
+        return Measured(bars.label(name, hard.words), hard.spec, hard.words != "exact", None, None, hard.from_sigmas)
+    words = describe_bars(hard.words, sigmas.words)
+    sigma_of = _noise_of(sigmas.spec, quantity.place)
+    return Measured(bars.label(name, words), hard.spec, True, sigma_of, None, hard.from_sigmas)
+
+
+def _without_idle_columns(quantity: Quantity, limit: BarOption, notes: list[str]) -> Quantity:
+    """Drop the error columns that give no noise, so that the limit replaces them.
+
+    Those are the empty ones and, where --x-err 0 says that x is exact, those with gaps.
+    """
+    if quantity.value is None:
+        return quantity
+    is_exact = limit.option == "--x-err" and limit.radius == Datasheet()
+    stated = [row for row, cell in enumerate(quantity.value.cells) if not is_missing(cell)]
+
+    def is_idle(heading: Heading) -> bool:
+        has_gaps = any(is_missing(heading.cells[row]) for row in stated)
+        if heading.filled and is_exact and has_gaps:
+            notes.append(f'"{heading.text}" has gaps, so --x-err 0 replaces it, and x is exact in every row.')
+        return not heading.filled or (is_exact and has_gaps)
+
+    parts = {kind: [part for part in own if not is_idle(part[0])] for kind, own in quantity.parts.items()}
+    return replace(quantity, parts={kind: own for kind, own in parts.items() if own})
+
+
+def describe_bars(limits: str, sigma: str) -> str:
+    noise = f"σ from {sigma.removeprefix('between ')}" if sigma.startswith(("the ", "between ")) else f"σ = {sigma}"
+    return f"with {noise}" if limits in ("", "exact") else f"{limits}, and {noise}"
+
+
+def one_size(radius: Radius | None) -> SigmaSize | None:
+    return SigmaSize(radius.size, radius.share) if isinstance(radius, Datasheet) and not radius.digits else None
+
+
+def _noise_of(spec: BarSpec, place: int) -> SigmaSource:
+    radius = spec.radii[0] if isinstance(spec, Around) and spec.radii else None
+    if (size := one_size(radius)) is not None:
+        return size
+    if isinstance(radius, ByFormula) and (own := [name for name, field in radius.inputs if field.place == place]):
+        others = {name: Around(field, None, True, True) for name, field in radius.inputs if field.place != place}
+        return SigmaOfValue(radius.formula, own[0], dict(others))
+    if isinstance(radius, Datasheet):
+        return SigmaInCells(SigmaOf(spec), radius.share)
+    may_hold_shares = isinstance(radius, InColumn) or isinstance(spec, InCells)
+    return SigmaInCells(SigmaOf(spec), ShareOf(spec) if may_hold_shares else ZERO)
 
 
 class BarsOf:
@@ -205,7 +206,7 @@ class BarsOf:
         self._forms = {bar_form(split_unit(cell)[0]) for cell in odd} if quantity.value else set()
 
     def label(self, name: str, words: str) -> Label:
-        """Once the bar is found, since an error column may be the only one to name the unit."""
+        """The quantity's label. Call it after finding the bar, since only an error column may name the unit."""
         return Label(name, self.unit or self._columns.lent_unit, words)
 
     def exact(self) -> Found:
@@ -216,7 +217,7 @@ class BarsOf:
     def limits_in_file(self) -> Found | None:
         """The bar that the file gives, other than in a column of standard deviations."""
         name, as_bounds = self._quantity.name, not self._options.file_gives_noise
-        if columns := self._columns.of_form(LIMIT_FORMS):
+        if columns := self._columns.of_form(_LIMIT_FORMS):
             if as_bounds and any(self._is_standard_uncertainty(heading) for heading, _ in columns):
                 self._note_one_sigma(f'"{columns[0][0].name}"')
             return self._in_columns(columns)
@@ -227,7 +228,7 @@ class BarsOf:
         return None
 
     def sigmas_in_file(self, multiple: Fraction = ONE) -> Found | None:
-        if not self._quantity.value or not (columns := self._columns.of_form(SIGMA_FORMS)):
+        if not self._quantity.value or not (columns := self._columns.of_form(_SIGMA_FORMS)):
             return None
         spec = Around(self.field, self._columns.radii(columns, multiple), self._may_be_limit)
         return Found(spec, " and ".join(_one_sigma(*part) for part in columns))
@@ -237,11 +238,11 @@ class BarsOf:
         return found and found._replace(words=f"± {self._times_sigma(found.words)}", from_sigmas=found.words)
 
     def for_least_squares(self, given: BarOption | None) -> BarSpec | None:
-        """Least squares can do without a σ that is unclear."""
+        """The value with a bar of 1σ. None if there is no clear σ, which least squares can do without."""
         if given and self.names_sigma(given):
             return self.around(self.radius(given, as_sigma=True)[0])
         with suppress(InputError):
-            if (given or not self._forms & {"bar", "concise"}) and (columns := self._columns.of_form(SIGMA_FORMS)):
+            if (given or not self._forms & {"bar", "concise"}) and (columns := self._columns.of_form(_SIGMA_FORMS)):
                 return Around(self.field, self._columns.radii(columns, ONE), self._may_be_limit, bool(given))
         return None
 
@@ -274,7 +275,7 @@ class BarsOf:
         return Around(self.field, None if radius is None else (radius, radius), self._may_be_limit, True)
 
     def radius(self, given: BarOption, as_sigma: bool) -> tuple[Radius, str]:
-        """With its words. A column of standard deviations gives one of them `as_sigma`, and else several."""
+        """An option's radius and its description. A column of σ gives 1σ if `as_sigma`, and else --sigmas of them."""
         option, text, radius = given
         if isinstance(radius, Datasheet):
             if radius.share and isinstance(self.field, TimeField):
@@ -322,7 +323,7 @@ class BarsOf:
         return Found(Between(lo, hi, value, self._may_be_limit), f"between {names}")
 
     def _like_value(self, end: Heading) -> Field:
-        """The ends and the value count from one origin."""
+        """The field of an end's column, counted from the same origin as the value."""
         if not isinstance(self.field, TimeField):
             return self._fields.numbers(end)._replace(shift=self.field.shift)
         if self.field.clock:
@@ -331,13 +332,13 @@ class BarsOf:
 
     @property
     def _multiple(self) -> Fraction:
-        return DEFAULT_SIGMAS if self._options.sigmas is None else exact_number(str(self._options.sigmas))
+        return _DEFAULT_SIGMAS if self._options.sigmas is None else exact_number(str(self._options.sigmas))
 
     def _times_sigma(self, names: str) -> str:
-        return f"{self._options.sigmas or DEFAULT_SIGMAS!s} × {names}"
+        return f"{self._options.sigmas or _DEFAULT_SIGMAS!s} × {names}"
 
     def _is_standard_uncertainty(self, heading: Heading) -> bool:
-        """As u(x) and u_x are, but not u_err beside a column u."""
+        """Whether a column is named like u(x) or u_x. Beside a column u, u_err is not."""
         if self._quantity.name == "u":
             return heading.name in ("u(u)", "u_u")
         return heading.name.startswith(("u(", "u_"))
@@ -349,6 +350,84 @@ class BarsOf:
             )
 
 
+class ErrorColumns:
+    """Reads the error columns of one quantity as radii."""
+
+    def __init__(
+        self, source: str, quantity: Quantity, unit: str, option: str, fields: FieldFinder, notes: list[str]
+    ) -> None:
+        """`option` is the one that error messages suggest."""
+        self._source, self._quantity, self._unit, self._option = source, quantity, unit, option
+        self.lent_unit = ""  # that of an error column, if the quantity names none
+        self._fields, self._notes = fields, notes
+
+    def of_form(self, forms: Sequence[tuple[str, ...]]) -> list[Part]:
+        """The columns of the one form that the file gives."""
+        quantity = self._quantity
+        present = [form for form in forms if any(kind in quantity.parts for kind in form)]
+        columns = [part for form in present for kind in form for part in quantity.parts.get(kind, [])]
+        if not columns or (len(present) == 1 and [role.kind for _, role in columns] == list(present[0])):
+            return columns
+        names = ", ".join(f'"{heading.text}"' for heading, _ in columns)
+        if len(columns) == 1:
+            raise InputError(
+                f'{self._source}: {names} gives one side of the bar of "{quantity.name}". '
+                f"Add a column for the other side, or name a radius with {self._option}."
+            )
+        raise InputError(
+            f'{self._source}: {names} all give error bars of "{quantity.name}". '
+            f"Choose one with {self._option}, or add them up with a formula there."
+        )
+
+    def radii(self, columns: Sequence[Part], multiple: Fraction) -> tuple[InColumn, InColumn]:
+        radii = [self.radius(heading, role, multiple) for heading, role in columns]
+        return radii[0], radii[-1]
+
+    def radius(self, heading: Heading, role: BarRole | None, multiple: Fraction) -> InColumn:
+        """The radius that a column gives. `multiple` counts standard deviations, if the column holds them."""
+        name = self._quantity.name
+        if role and len(role.target) == len(name) == 1 and role.target not in (name, *"xyXY"):
+            self._notes.append(f'"{heading.text}" is taken as the bar of "{name}", despite its letter case.')
+        percent = self._is_percent(heading, role.relative if role else "")
+        if not percent:
+            self.check_unit(heading, self._unit)
+        # A cell such as 3% is a share, unless the values are typed with that sign too.
+        value = self._quantity.value
+        in_shares = heading.cell_unit in ("", "%") and not (value and value.cell_unit == heading.cell_unit == "%")
+        field = NumberField(heading.place) if in_shares else self._fields.numbers(heading)
+        if field.unit == "%" and not percent:
+            self._notes.append(f'"{heading.text}" is taken in the unit of "{name}", not as a share of it.')
+        signed = bool(role and role.kind.endswith("minus"))
+        return InColumn(field, multiple / role.sigmas if role else multiple, percent, signed)
+
+    def check_unit(self, heading: Heading, unit: str) -> None:
+        name, unit = self._quantity.name, unit or self.lent_unit
+        if not heading.unit or heading.qualifier or same_unit(heading.unit, unit):
+            return
+        if unit or re.search(r"%|‰|^pp[mb]$|^[×x*]?[0-9]", heading.unit):
+            raise InputError(
+                f'{self._source}: "{heading.text}" is in {heading.unit}, but "{name}" is '
+                f"{f'in {unit}' if unit else 'not'}. "
+                f"Convert it, with the right number in {self._option} 'FACTOR*`{heading.name}`'."
+            )
+        self._notes.append(f'"{name}" names no unit, so it is taken to be in that of "{heading.text}".')
+        self.lent_unit = heading.unit
+
+    def _is_percent(self, heading: Heading, relative: str) -> bool:
+        name, unit = self._quantity.name, self._unit
+        if heading.text.endswith(f"/{name}") and heading.unit != unit:
+            relative = "relative"
+        percent = relative == "percent" or (heading.unit == "%" and (unit != "%" or bool(relative)))
+        if relative and not percent and not all(cell.endswith("%") for cell in heading.filled):
+            raise InputError(
+                f'{self._source}: "{heading.text}" is a relative error, but does not say whether in percent. '
+                f"Add (%) to its name, or give {self._option} 'abs(`{name}`)*`{heading.name}`' for fractions."
+            )
+        if heading.unit == unit == "%" and not percent:
+            self._notes.append(f'"{heading.text}" is taken in the unit of "{name}", not as a share of it.')
+        return percent
+
+
 def _one_sigma(heading: Heading, role: BarRole) -> str:
     return heading.text if role.sigmas == 1 else f"{heading.text}/{role.sigmas}"
 
@@ -357,89 +436,10 @@ def _called(heading: Heading) -> str:
     return heading.text if any(map(str.isalpha, heading.name)) else f"column {heading.place + 1}"
 
 
-def measured_quantity(
-    quantity: Quantity, axis: str, context: BarContext, limit: BarOption | None = None, noise: BarOption | None = None
-) -> Measured:
-    """`limit` and `noise` are what the options give for it."""
-    if limit and not noise and context.options.noise_confidence is not None:
-        quantity = _without_idle_columns(quantity, limit, context.notes)
-    bars = BarsOf(quantity, axis, context)
-    name = quantity.name or f"col{quantity.place + 1}"
-    if context.options.noise_confidence is None:
-        found = (
-            bars.by_option(limit) if limit else bars.limits_in_file() or bars.bounds_from_sigmas() or bars.in_header()
-        )
-        spec, words, from_sigmas = found or bars.exact()
-        label = bars.label(name, words)
-        sigma = bars.for_least_squares(limit) if quantity.value else None
-        return Measured(label, spec, words != "exact", None, sigma, from_sigmas)
-
-    if noise and isinstance(noise.radius, Datasheet) and not any(noise.radius):
-        hard = bars.by_option(limit) if limit else bars.limits_in_file() or bars.in_header() or bars.by_option(noise)
-        return Measured(bars.label(name, hard.words), hard.spec, True, None, None, hard.from_sigmas)
-    sigmas = bars.by_option(noise, as_sigma=True) if noise else bars.sigmas_in_file()
-    if not sigmas and context.options.file_gives_noise and (own := bars.limits_in_file() or bars.in_header()):
-        sigmas = own._replace(words=own.words.removeprefix("± ").removeprefix("with "))
-        hard = bars.by_option(limit) if limit else Found(ValueOf(own.spec), "")
-    else:
-        hard = bars.by_option(limit) if limit else bars.limits_in_file() or bars.in_header() or bars.exact()
-    if not sigmas:
-        return Measured(bars.label(name, hard.words), hard.spec, hard.words != "exact", None, None, hard.from_sigmas)
-    words = describe_bars(hard.words, sigmas.words)
-    sigma_of = _noise_of(sigmas.spec, quantity.place)
-    return Measured(bars.label(name, words), hard.spec, True, sigma_of, None, hard.from_sigmas)
-
-
-def _without_idle_columns(quantity: Quantity, limit: BarOption, notes: list[str]) -> Quantity:
-    """Limits add to the noise that a column gives, but replace a column that gives none.
-
-    That is an empty one or, where --x-err 0 says that x is exact, one with gaps.
-    """
-    if quantity.value is None:
-        return quantity
-    is_exact = limit.option == "--x-err" and limit.radius == Datasheet()
-    stated = [row for row, cell in enumerate(quantity.value.cells) if not is_missing(cell)]
-
-    def is_idle(heading: Heading) -> bool:
-        has_gaps = any(is_missing(heading.cells[row]) for row in stated)
-        if heading.filled and is_exact and has_gaps:
-            notes.append(f'"{heading.text}" has gaps, so --x-err 0 replaces it, and x is exact in every row.')
-        return not heading.filled or (is_exact and has_gaps)
-
-    parts = {kind: [part for part in own if not is_idle(part[0])] for kind, own in quantity.parts.items()}
-    return replace(quantity, parts={kind: own for kind, own in parts.items() if own})
-
-
-def describe_bars(limits: str, sigma: str) -> str:
-    noise = f"σ from {sigma.removeprefix('between ')}" if sigma.startswith(("the ", "between ")) else f"σ = {sigma}"
-    return f"with {noise}" if limits in ("", "exact") else f"{limits}, and {noise}"
-
-
-def one_size(radius: Radius | None) -> SigmaSize | None:
-    return SigmaSize(radius.size, radius.share) if isinstance(radius, Datasheet) and not radius.digits else None
-
-
-def _noise_of(spec: BarSpec, place: int) -> SigmaSource:
-    radius = spec.radii[0] if isinstance(spec, Around) and spec.radii else None
-    if (size := one_size(radius)) is not None:
-        return size
-    if isinstance(radius, ByFormula) and (own := [name for name, field in radius.inputs if field.place == place]):
-        others = {name: Around(field, None, True, True) for name, field in radius.inputs if field.place != place}
-        return SigmaOfValue(radius.formula, own[0], dict(others))
-    if isinstance(radius, Datasheet):
-        return SigmaInCells(SigmaOf(spec), radius.share)
-    may_hold_shares = isinstance(radius, InColumn) or isinstance(spec, InCells)
-    return SigmaInCells(SigmaOf(spec), ShareOf(spec) if may_hold_shares else ZERO)
-
-
-MEAN = "mean"
-_SPREAD = re.compile(r"(?:^|\+)\s*(half[-_ ]?range|range)\s*(?=\+|$)", re.IGNORECASE)
-
-
 def trial_places(
     texts: Sequence[str], lookup: Lookup, headings: Sequence[Heading], values: Collection[int]
 ) -> list[int]:
-    """From names, numbers and ranges, which commas may part. A range takes only `values`, and no mean of them."""
+    """The columns that --trials names by name, number or range. A range takes only `values`, and no average."""
     places: list[int] = []
     for text in texts:
         for part in [text] if lookup.exactly("--trials", text) is not None else text.split(","):
@@ -453,7 +453,7 @@ def trial_places(
 
 
 def mean_heading(source: str, trials: Sequence[Heading], place: int) -> Heading:
-    """A column that the file does not have, and so has no cells."""
+    """A heading for the mean of the trials. The file has no such column, so it has no cells."""
     with_units = [trial for trial in trials if trial.value_unit]
     for trial in with_units:
         if not same_unit(trial.value_unit, with_units[0].value_unit):
@@ -464,7 +464,7 @@ def mean_heading(source: str, trials: Sequence[Heading], place: int) -> Heading:
 
 
 def without_spread(text: str) -> tuple[Spread | None, str]:
-    """From "half-range+0.05": the spread, and the rest."""
+    """Split a text such as "half-range+0.05" into the spread and the rest."""
     if (match := _SPREAD.search(text)) is None:
         return None, text
     rest = (text[: match.start()] + text[match.end() :]).strip().removeprefix("+").strip()

@@ -24,25 +24,12 @@ from .headings import SAME_UNITS, Heading, Quantities, Quantity, holds_dates, is
 
 _TERM = re.compile(rf"\s*\+?\s*(?:({UNSIGNED})\s*)?(%|digits?|dgts?|counts?)?\s*(?=\+|$)", re.IGNORECASE)
 
-
-def parse_datasheet(text: str) -> Datasheet | None:
-    """A sum such as 0.05, 2%, digit or 1%+2digit."""
-    size = share = digits = ZERO
-    position = 0
-    while position < len(text) and (term := _TERM.match(text, position)) and (term[1] or term[2] not in (None, "%")):
-        amount = parse_decimal(term[1] or "1")
-        if not term[2]:
-            size += amount
-        elif term[2] == "%":
-            share += amount / 100
-        else:
-            digits += amount
-        position = term.end()
-    return Datasheet(size, share, digits) if text and position == len(text) else None
-
-
 _OPERATOR = re.compile(r"""[-+*/^()`"'·×]""")
 _MEAN = re.compile(r"\b(?:mean|average|avg)\s*\(([^()]*)\)", re.IGNORECASE)
+
+_FAR_FROM_ZERO = 10**6
+_APART = 'If it is a duration, call it "duration" with --columns.'
+_BAR_SIGN = re.compile(r"[0-9.]( ?(?:±|\+-|\+/-) ?| ?\()[0-9.]")
 
 
 class Expression(NamedTuple):
@@ -59,6 +46,8 @@ class Expression(NamedTuple):
 
 
 class Lookup:
+    """Finds the columns that an option's text refers to."""
+
     def __init__(self, source: str, headings: Sequence[Heading], quantities: Quantities) -> None:
         """A heading with no cells stands for the mean of trials. It hides any column of the same name."""
         self._source, self._headings = source, [heading for heading in headings if heading.cells]
@@ -155,7 +144,7 @@ class Lookup:
         return number - 1
 
     def _one(self, option: str, text: str, matches: Callable[[str], bool]) -> int | None:
-        """For --x and --y, a value's column wins over its own error columns."""
+        """The one column whose name matches, or None. For --x and --y, a value wins over its own error columns."""
         places = {place for place, known in self._names if matches(known)}
         if len(places) > 1 and not _names_a_bar(option):
             places = places & self._values or places
@@ -173,7 +162,7 @@ class Lookup:
         )
 
     def _remedy(self, option: str, text: str) -> str:
-        """For what people type in place of a column."""
+        """Advice for common mistakes in naming a column. Empty if none applies."""
         if text == "0":
             return " Columns count from 1."
         if re.search("[²³]", text) and option != "--by":
@@ -194,9 +183,158 @@ def _names_a_bar(option: str) -> bool:
     return option.endswith(("-err", "-sd"))
 
 
-_FAR_FROM_ZERO = 10**6
-_APART = 'If it is a duration, call it "duration" with --columns.'
-_BAR_SIGN = re.compile(r"[0-9.]( ?(?:±|\+-|\+/-) ?| ?\()[0-9.]")
+def parse_datasheet(text: str) -> Datasheet | None:
+    """Parse a sum such as 0.05, 2%, digit or 1%+2digit. None if the text is no such sum."""
+    size = share = digits = ZERO
+    position = 0
+    while position < len(text) and (term := _TERM.match(text, position)) and (term[1] or term[2] not in (None, "%")):
+        amount = parse_decimal(term[1] or "1")
+        if not term[2]:
+            size += amount
+        elif term[2] == "%":
+            share += amount / 100
+        else:
+            digits += amount
+        position = term.end()
+    return Datasheet(size, share, digits) if text and position == len(text) else None
+
+
+class AxisChooser:
+    """Chooses x and y where the options do not."""
+
+    def __init__(
+        self,
+        source: str,
+        headings: Sequence[Heading],
+        lookup: Lookup,
+        options: ReadOptions,
+        only: AxisName | None,
+        free: list[Quantity],
+        notes: list[str],
+    ) -> None:
+        """`free` are the quantities that no option names."""
+        self._source, self._headings, self._lookup, self._options = source, headings, lookup, options
+        self._only, self._free, self._notes = only, free, notes
+
+    def both(self, x: Expression | None, ys: list[Expression]) -> tuple[Expression, list[Expression]]:
+        by_name = x is None and not ys
+        if x is None and (x := self._called("x")):
+            self._warn_of_times(x)
+        y = ys[0] if ys else self._called("y")
+        wanted = [axis for axis, chosen in (("x", x), ("y", y)) if chosen is None]
+        candidates = self._exactly(wanted, [each for each in (x, *ys) if each])
+        if by_name and x and not y and candidates[0].place < min(x.places.values()):
+            raise InputError(
+                f'{self._source}: "{x.text}" stands right of "{candidates[0].name}", so either could be x. '
+                "Choose with --x."
+            )
+        candidates.sort(key=lambda each: not self._headings[each.place].holds_times)
+        chosen = {axis: self.take(quantity) for axis, quantity in zip(wanted, candidates, strict=True)}
+        self._warn_of_others(chosen)
+        return x or chosen["x"], ys or [y or chosen["y"]]
+
+    def one(self, axis: str) -> Expression:
+        return self._called(axis) or self.take(self._exactly([axis], [])[0])
+
+    def take(self, quantity: Quantity) -> Expression:
+        self._free.remove(quantity)
+        return Expression(quantity.name, {quantity.name: quantity.place})
+
+    def _called(self, axis: str) -> Expression | None:
+        for name in (axis, axis.upper()):
+            if matching := [each for each in self._free if each.name == name]:
+                return self.take(matching[0]) if len(matching) == 1 else None
+        return None
+
+    def _exactly(self, wanted: Sequence[str], taken: Sequence[Expression]) -> list[Quantity]:
+        """One quantity for each wanted axis, or an error. Plain numbers are tried before dates and units."""
+        if not wanted:
+            return []
+        plain = [each for each in self._free if self._headings[each.place].numeric]
+        if len(candidates := self._likely(plain, len(wanted))) == len(wanted):
+            return candidates
+        readable = [each for each in self._free if self._headings[each.place].readable]
+        if len(candidates := self._likely(readable, len(wanted))) == len(wanted):
+            return candidates
+        options = " and ".join(f"--{axis}" for axis in wanted)
+        if len(candidates) > len(wanted):
+            hint = " If some repeat one measurement, name them with --trials."
+            raise InputError(
+                f"{self._source} has several columns that could be {' and '.join(wanted)}: "
+                f"{self._lookup.listing(each.place for each in candidates)}. Choose with {options}."
+                + (hint if self._look_like_trials(candidates) else "")
+            )
+        if formula := next((each for each in taken if each.formula and len(each.places) > 1), None):
+            raise InputError(
+                f"{self._source}: '{formula.text}' uses every column of numbers, so none is left for {wanted[0]}. "
+                f"Say which one it is with {options}: {self._lookup.listing(sorted(formula.places.values()))}."
+            )
+        raise InputError(
+            f"{self._source} has too few columns of numbers for {self._only or 'x and y'}. Its columns are "
+            f"{self._lookup.listing()}. Choose with {options}, or check --delimiter.{self._unreadable()}"
+        )
+
+    def _likely(self, quantities: Sequence[Quantity], wanted: int) -> list[Quantity]:
+        def called(*kinds: str) -> list[Quantity]:
+            bare = [each for each in quantities if not each.parts and not self._headings[each.place].unit]
+            return [each for each in bare if self._headings[each.place].is_word(*kinds)]
+
+        def whole(some: list[Quantity]) -> list[Quantity]:
+            return [each for each in some if all(map(str.isdigit, self._headings[each.place].cells))]
+
+        unnamed = [each for each in quantities if not each.name and self._options.columns]
+        excluded = whole(called("index")) + called("weight") + unnamed
+        candidates = [each for each in quantities if each not in excluded]
+        # These are quantities as often as not, so they give way only where they are one too many.
+        counters = whole(called("counter"))
+        counters = [each for each in counters if self._options.trial_names or _rises(self._headings[each.place].cells)]
+        beside_bars = called("bare weight", "correlation") if any(each.parts for each in self._free) else []
+        averages = called("average") if self._options.trial_names else []
+        for unlikely in (counters, beside_bars, averages):
+            likely = [each for each in candidates if each not in unlikely]
+            candidates = likely if len(likely) >= wanted else candidates
+        return candidates
+
+    def _look_like_trials(self, candidates: Sequence[Quantity]) -> bool:
+        stems = [stem[1] for each in candidates if (stem := re.fullmatch(r"(.+?)[ _]?[1-9]", each.name))]
+        return not self._options.trial_names and 2 <= len(stems) <= 10 and len(set(stems)) == 1
+
+    def _unreadable(self) -> str:
+        for heading in self._headings:
+            if heading.content == "text" and _is_numeric_text(heading):
+                odd = next(filterfalse(is_value, heading.filled))
+                return f' "{shorten(odd)}" is not a number. If it is a time, give its --time-format.'
+        return ""
+
+    def _warn_of_others(self, chosen: dict[str, Expression]) -> None:
+        """Warn of columns of dates, or of cells with units, that could have been chosen instead."""
+        others = [self._headings[each.place] for each in self._free]
+        others = [each for each in others if each.content in ("time", "number") or _is_numeric_text(each)]
+        axis = "x" if "x" in chosen else "y"
+        if chosen and (names := [f'"{each.called}"' for each in others if axis == "x" or each.content != "time"]):
+            self._notes.append(
+                f'"{chosen[axis].text}" is taken as {axis}, but {" or ".join(names[:5])} could be too. '
+                f"Choose with --{axis}."
+            )
+
+    def _warn_of_times(self, x: Expression) -> None:
+        for heading in (self._headings[each.place] for each in self._free):
+            if heading.holds_times or (heading.readable and (heading.name == "t" or heading.is_word("time"))):
+                self._notes.append(
+                    f'"{x.text}" is taken as x by its name, though "{heading.text}" is a time. Choose with --x.'
+                )
+                return
+
+
+def _is_numeric_text(heading: Heading) -> bool:
+    """Whether a column is text whose cells all start like numbers."""
+    if heading.content != "text" or heading.is_word("index", "counter"):
+        return False
+    return bool(heading.filled) and all(re.match(r"[-+$€£]?[0-9]", cell) for cell in heading.filled)
+
+
+def _rises(numerals: Sequence[str]) -> bool:
+    return all((len(first), first) < (len(second), second) for first, second in pairwise(numerals))
 
 
 def same_unit(first: str, second: str) -> bool:
@@ -207,6 +345,8 @@ def same_unit(first: str, second: str) -> bool:
 
 
 class FieldFinder:
+    """Makes the field that reads a column's cells, as numbers or as times."""
+
     def __init__(
         self,
         source: str,
@@ -286,7 +426,7 @@ class FieldFinder:
         return TimeField(heading.place, form, self._origin(first, form, axis), clock, rolls_over)
 
     def _formats(self, heading: Heading) -> tuple[TimeFormat, TimeFormat | None]:
-        """Of the column, and of the next if that holds its time of day."""
+        """The time format of the column, and that of the next if it holds the time of day."""
         after = self._headings[heading.place + 1 : heading.place + 2]
         clocks = next(
             (each for each in after if each.filled and is_clock(each.filled[0]) and not is_duration(each.text)), None
@@ -337,139 +477,3 @@ def _shift(cells: Sequence[str]) -> int:
     if not wholes or not _FAR_FROM_ZERO < abs(wholes[0]) < 3 * 10**18 or re.search("[0-9][eE]", "".join(cells)):
         return 0
     return wholes[0] if max(wholes) - min(wholes) < abs(wholes[0]) / 1000 else 0
-
-
-class AxisChooser:
-    def __init__(
-        self,
-        source: str,
-        headings: Sequence[Heading],
-        lookup: Lookup,
-        options: ReadOptions,
-        only: AxisName | None,
-        free: list[Quantity],
-        notes: list[str],
-    ) -> None:
-        """`free` are the quantities that no option names."""
-        self._source, self._headings, self._lookup, self._options = source, headings, lookup, options
-        self._only, self._free, self._notes = only, free, notes
-
-    def both(self, x: Expression | None, ys: list[Expression]) -> tuple[Expression, list[Expression]]:
-        by_name = x is None and not ys
-        if x is None and (x := self._called("x")):
-            self._warn_of_times(x)
-        y = ys[0] if ys else self._called("y")
-        wanted = [axis for axis, chosen in (("x", x), ("y", y)) if chosen is None]
-        candidates = self._exactly(wanted, [each for each in (x, *ys) if each])
-        if by_name and x and not y and candidates[0].place < min(x.places.values()):
-            raise InputError(
-                f'{self._source}: "{x.text}" stands right of "{candidates[0].name}", so either could be x. '
-                "Choose with --x."
-            )
-        candidates.sort(key=lambda each: not self._headings[each.place].holds_times)
-        chosen = {axis: self.take(quantity) for axis, quantity in zip(wanted, candidates, strict=True)}
-        self._warn_of_others(chosen)
-        return x or chosen["x"], ys or [y or chosen["y"]]
-
-    def one(self, axis: str) -> Expression:
-        return self._called(axis) or self.take(self._exactly([axis], [])[0])
-
-    def take(self, quantity: Quantity) -> Expression:
-        self._free.remove(quantity)
-        return Expression(quantity.name, {quantity.name: quantity.place})
-
-    def _called(self, axis: str) -> Expression | None:
-        for name in (axis, axis.upper()):
-            if matching := [each for each in self._free if each.name == name]:
-                return self.take(matching[0]) if len(matching) == 1 else None
-        return None
-
-    def _exactly(self, wanted: Sequence[str], taken: Sequence[Expression]) -> list[Quantity]:
-        """Columns of plain numbers come first. Dates and cells with units count where those do not settle it."""
-        if not wanted:
-            return []
-        plain = [each for each in self._free if self._headings[each.place].numeric]
-        if len(candidates := self._likely(plain, len(wanted))) == len(wanted):
-            return candidates
-        readable = [each for each in self._free if self._headings[each.place].readable]
-        if len(candidates := self._likely(readable, len(wanted))) == len(wanted):
-            return candidates
-        options = " and ".join(f"--{axis}" for axis in wanted)
-        if len(candidates) > len(wanted):
-            hint = " If some repeat one measurement, name them with --trials."
-            raise InputError(
-                f"{self._source} has several columns that could be {' and '.join(wanted)}: "
-                f"{self._lookup.listing(each.place for each in candidates)}. Choose with {options}."
-                + (hint if self._look_like_trials(candidates) else "")
-            )
-        if formula := next((each for each in taken if each.formula and len(each.places) > 1), None):
-            raise InputError(
-                f"{self._source}: '{formula.text}' uses every column of numbers, so none is left for {wanted[0]}. "
-                f"Say which one it is with {options}: {self._lookup.listing(sorted(formula.places.values()))}."
-            )
-        raise InputError(
-            f"{self._source} has too few columns of numbers for {self._only or 'x and y'}. Its columns are "
-            f"{self._lookup.listing()}. Choose with {options}, or check --delimiter.{self._unreadable()}"
-        )
-
-    def _likely(self, quantities: Sequence[Quantity], wanted: int) -> list[Quantity]:
-        def called(*kinds: str) -> list[Quantity]:
-            bare = [each for each in quantities if not each.parts and not self._headings[each.place].unit]
-            return [each for each in bare if self._headings[each.place].is_word(*kinds)]
-
-        def whole(some: list[Quantity]) -> list[Quantity]:
-            return [each for each in some if all(map(str.isdigit, self._headings[each.place].cells))]
-
-        unnamed = [each for each in quantities if not each.name and self._options.columns]
-        excluded = whole(called("index")) + called("weight") + unnamed
-        candidates = [each for each in quantities if each not in excluded]
-        # These are quantities as often as not, so they give way only where they are one too many.
-        counters = whole(called("counter"))
-        counters = [each for each in counters if self._options.trial_names or _rises(self._headings[each.place].cells)]
-        beside_bars = called("bare weight", "correlation") if any(each.parts for each in self._free) else []
-        averages = called("average") if self._options.trial_names else []
-        for unlikely in (counters, beside_bars, averages):
-            likely = [each for each in candidates if each not in unlikely]
-            candidates = likely if len(likely) >= wanted else candidates
-        return candidates
-
-    def _look_like_trials(self, candidates: Sequence[Quantity]) -> bool:
-        stems = [stem[1] for each in candidates if (stem := re.fullmatch(r"(.+?)[ _]?[1-9]", each.name))]
-        return not self._options.trial_names and 2 <= len(stems) <= 10 and len(set(stems)) == 1
-
-    def _unreadable(self) -> str:
-        for heading in self._headings:
-            if heading.content == "text" and _is_numeric_text(heading):
-                odd = next(filterfalse(is_value, heading.filled))
-                return f' "{shorten(odd)}" is not a number. If it is a time, give its --time-format.'
-        return ""
-
-    def _warn_of_others(self, chosen: dict[str, Expression]) -> None:
-        """A column of dates, or of cells with units, may be the one that was meant."""
-        others = [self._headings[each.place] for each in self._free]
-        others = [each for each in others if each.content in ("time", "number") or _is_numeric_text(each)]
-        axis = "x" if "x" in chosen else "y"
-        if chosen and (names := [f'"{each.called}"' for each in others if axis == "x" or each.content != "time"]):
-            self._notes.append(
-                f'"{chosen[axis].text}" is taken as {axis}, but {" or ".join(names[:5])} could be too. '
-                f"Choose with --{axis}."
-            )
-
-    def _warn_of_times(self, x: Expression) -> None:
-        for heading in (self._headings[each.place] for each in self._free):
-            if heading.holds_times or (heading.readable and (heading.name == "t" or heading.is_word("time"))):
-                self._notes.append(
-                    f'"{x.text}" is taken as x by its name, though "{heading.text}" is a time. Choose with --x.'
-                )
-                return
-
-
-def _is_numeric_text(heading: Heading) -> bool:
-    """Text that starts as numbers do."""
-    if heading.content != "text" or heading.is_word("index", "counter"):
-        return False
-    return bool(heading.filled) and all(re.match(r"[-+$€£]?[0-9]", cell) for cell in heading.filled)
-
-
-def _rises(numerals: Sequence[str]) -> bool:
-    return all((len(first), first) < (len(second), second) for first, second in pairwise(numerals))

@@ -1,4 +1,7 @@
-"""Stage 3: the header and the first rows → a plan of what to read from each row."""
+"""Stage 3: the header and the first rows → a plan of what to read from each row.
+
+`make_plan` chooses the columns and their bars. `_check_plan` then refuses what cannot be meant, and warns of the rest.
+"""
 
 from __future__ import annotations
 
@@ -35,6 +38,8 @@ from .bars import (
 from .headings import WORDS, Heading, Quantity, headings_of, hints_at_bar, pattern, quantities_of, spaced, words_of
 from .lookup import AxisChooser, Expression, FieldFinder, Lookup
 
+_COMPACT = (r"(?P<year>19\d\d|20\d\d)(?P<month>\d\d)(?P<day>\d\d)(?:(?P<hour>\d\d)(?P<minute>\d\d)(?P<second>\d\d)?)?",)
+
 
 class Axis(NamedTuple):
     text: str
@@ -57,7 +62,7 @@ class Axis(NamedTuple):
 
 @dataclass(frozen=True)
 class Plan:
-    """Places count the columns from 0."""
+    """What to read from each row. A place is a column's index, from 0."""
 
     x: Axis | None  # None if y is read alone
     ys: list[Axis]  # none if x is read alone
@@ -90,7 +95,7 @@ class Plan:
 
     @property
     def fields(self) -> list[Field]:
-        """Of every cell that is read."""
+        """The fields of all the cells that are read."""
         of_mean = (
             [each for each in (self.mean.radius, self.mean.noise) if isinstance(each, Radius)] if self.mean else []
         )
@@ -107,7 +112,7 @@ class Plan:
 
     @property
     def time(self) -> tuple[BarSpec, TimeField] | None:
-        """If x is a time, or a formula of one."""
+        """The spec and the field of the time, if x is a time or a formula of one."""
         times = ((each.spec, each.spec.stating[0]) for each in (self.x.measured if self.x else ()))
         return next(((spec, field) for spec, field in times if isinstance(field, TimeField)), None)
 
@@ -115,233 +120,6 @@ class Plan:
         quantity = self.others[name]
         known = (each for each in self.measured if each.spec.places[0] == quantity.place)
         return next(known, None) or measured_quantity(quantity, "x", self.context)
-
-
-_COMPACT = (r"(?P<year>19\d\d|20\d\d)(?P<month>\d\d)(?P<day>\d\d)(?:(?P<hour>\d\d)(?P<minute>\d\d)(?P<second>\d\d)?)?",)
-
-
-def unused_headings(headings: Sequence[Heading], used: Collection[int]) -> list[Heading]:
-    """A column that is empty throughout a full sample may have cells further down."""
-    others = [heading for heading in headings if heading.place not in used]
-    return [heading for heading in others if any(heading.cells) or (heading.text and len(heading.cells) >= SAMPLE_ROWS)]
-
-
-def possible_bars(
-    unused: Sequence[Heading], quantities: Mapping[int, Quantity], open_axes: Mapping[str, Sequence[int]], noisy: bool
-) -> Iterator[str]:
-    """Warnings. `open_axes` gives the places of x and of y, unless an option has settled their bars."""
-    owners = {
-        part.place: place for place, each in quantities.items() for parts in each.parts.values() for part, _ in parts
-    }
-    for heading in (
-        heading for heading in unused if (heading.readable and not heading.holds_times) or not heading.filled
-    ):
-        if heading.place in owners:
-            axes = [axis for axis, places in open_axes.items() if owners[heading.place] in places]
-        else:
-            axes = [
-                axis
-                for axis, places in open_axes.items()
-                if any(_may_be_bar_of(heading, axis, quantities[place]) for place in places)
-            ]
-            is_spelled_as_bar = any(pattern(WORDS["like a bar"]).fullmatch(word) for word in words_of(heading.text))
-            if not axes and is_spelled_as_bar:
-                axes = list(open_axes)
-        if axes:
-            options = " or ".join(f"--{axis}-{'sd' if noisy else 'err'}" for axis in axes)
-            yield f'"{heading.called}" is not used, but could be an error bar. If it is one, name it with {options}.'
-
-
-def dates_as_numbers(heading: Heading) -> Iterator[str]:
-    is_day_number = (re.fullmatch(r"[2-5][0-9]{4}(?:[.,][0-9]+)?", cell) for cell in heading.filled)
-    if heading.is_word("time") and not heading.unit and all(is_day_number):
-        yield f'"{heading.text}" looks like a spreadsheet\'s dates saved as numbers. If so, x counts days, not seconds.'
-    matches = [match_time(_COMPACT, cell) for cell in heading.filled if len(cell) in (8, 12, 14) and cell.isdigit()]
-    if matches and len(matches) == len(heading.filled) and all(match and instant_of(match) for match in matches):
-        first = heading.filled[0]
-        yield (
-            f'x is read as a number, but "{first}" looks like a date. '
-            f"If it is one, say --time-format {'%Y%m%d%H%M%S'[: len(first) - 2]}"
-        )
-
-
-def estimated_sigma(column: Heading, headings: Sequence[Heading]) -> Iterator[str]:
-    """A standard error, or a σ beside a count, comes from a few trials."""
-    is_standard_error = pattern(rf"(?:^|[ 0-9])(?:{WORDS['standard error']})(?: |$)").search(spaced(column.text))
-    if is_standard_error or any(heading.is_word("count") for heading in headings):
-        yield (
-            f'"{column.text}" is taken as a known σ. If it comes from a few trials, the bounds are too narrow: '
-            "give them with --trials, or leave the column out with --columns, so that the scatter tells σ."
-        )
-
-
-def three_sigmas(columns: Sequence[str], bars: int) -> str:
-    percent = math.floor(1000 * math.erf(3 / math.sqrt(2)) ** bars) / 10
-    listed = " and ".join(columns) if len(columns) < 4 else f"{', '.join(columns[:2])} and {len(columns) - 2} more"
-    what = "is a standard deviation, not a bound" if len(columns) == 1 else "are standard deviations, not bounds"
-    return (
-        f"{listed} {what}. Bars are 3σ, and the chance that {'one holds' if bars == 1 else f'all {bars:,} hold'} is "
-        f"{f'{percent:g}%' if percent else 'under 0.1%'}. For bounds at a stated probability, say --confidence 95%. "
-        "--sigmas K chooses another multiple."
-    )
-
-
-def _may_be_bar_of(heading: Heading, axis: str, quantity: Quantity) -> bool:
-    if any(_hints_at_bar(heading, name) for name in (axis, quantity.name)):
-        return True
-    # Whatever else its name says, it shares a word with the quantity and is small beside it.
-    if quantity.value is None or quantity.name not in words_of(heading.name):
-        return False
-    sizes, values = _rough_values(heading), _rough_values(quantity.value)
-    return bool(sizes and values) and min(sizes) >= 0 and 2 * max(sizes) < max(values) - min(values)
-
-
-def _rough_values(heading: Heading) -> list[float]:
-    return [float(cell) for cell in (cell.replace(",", ".") for cell in heading.cells) if PLAIN.fullmatch(cell)]
-
-
-def _hints_at_bar(heading: Heading, name: str) -> bool:
-    """Whether its name is that one, with something before or after it that hints at a bar."""
-    own, other = ("".join(words_of(text)).lower() for text in (heading.name, name))
-    hint = pattern(rf"[0-9]*(?:{WORDS['like a bar']}|[sedurδσ])?[0-9]*")
-    for match in re.finditer(re.escape(other), own) if other else ():
-        before, after = own[: match.start()], own[match.end() :]
-        short = len(after) <= 1 and before in ("s", "σ", "δ")
-        if (short or (hint.fullmatch(before) and hint.fullmatch(after))) and not (before + after or "0").isdigit():
-            return True
-    return False
-
-
-def check_plan(
-    plan: Plan, only: AxisName | None, quantities: Mapping[int, Quantity], ownerless: Sequence[Heading]
-) -> Plan:
-    """Returns it with its notes and unused columns. `ownerless` are the error columns that belong to nothing."""
-    source, headings, options = plan.context.source, plan.context.headings, plan.context.options
-    plan = replace(plan, confidence_place=_confidence_place(plan))
-    taken = {*plan.places, *(place for place in (plan.by, plan.confidence_place) if place is not None)}
-    unused = unused_headings(headings, taken)
-    unclaimed = [*ownerless, *_like_dt(plan.x, unused, quantities)]
-    names = ", ".join(f'"{heading.text}"' for heading in unclaimed)
-    notes = list(plan.context.notes)
-    for y in plan.ys:
-        _check_y(plan, y, options, names)
-    if unclaimed and plan.x and not plan.x.has_bars and not only:
-        raise InputError(
-            f"{source}: the names do not tell whose error bars these are: {names}. "
-            "Name the column for x with --x-err, or say --x-err 0 if x is exact."
-        )
-    if unclaimed:
-        notes.append(f"not used: {names}.")
-    axes = {"x": [plan.x] if plan.x else [], "y": plan.ys}
-    open_axes = {
-        name: [place for axis in each for place in _places(axis) if place in quantities]
-        for name, each in axes.items()
-        if each and name not in options.limits and name not in options.noise
-    }
-    is_noisy = options.noise_confidence is not None
-    notes += possible_bars([each for each in unused if each not in unclaimed], quantities, open_axes, is_noisy)
-    notes += _check_formulas(plan, options)
-    notes += _check_noise(plan)
-    notes += _check_header_bars(plan, options)
-    notes += _check_sigmas(plan, options)
-    notes += _check_times(plan, options, only)
-    return replace(plan, unused=tuple(heading.called for heading in unused), notes=tuple(notes))
-
-
-def _confidence_place(plan: Plan) -> int | None:
-    """Our own CSV gives bounds under noise as NAME_lo and NAME_hi, beside a column named confidence."""
-    if not any(isinstance(each.spec, Between) for each in plan.measured):
-        return None
-    spare = (heading for heading in plan.context.headings if heading.place not in {*plan.places, plan.by})
-    return next((heading.place for heading in spare if heading.text == "confidence" and heading.numeric), None)
-
-
-def _check_formulas(plan: Plan, options: ReadOptions) -> Iterator[str]:
-    names = {heading.text for heading in plan.context.headings}
-    texts = [("--x", plan.x.text)] if plan.x and plan.x.formula else []
-    texts += [("--y", y.text) for y in plan.ys if y.formula]
-    texts += [(f"--{axis}-err", text) for axis, text in options.limits.items() if text not in names]
-    texts += [(f"--{axis}-sd", text) for axis, text in options.noise.items() if text not in names]
-    for option, text in texts:
-        yield from check_plus_minus(option, text)
-
-
-def _places(axis: Axis) -> list[int]:
-    return [each.spec.places[0] for each in axis.measured]
-
-
-def _like_dt(x: Axis | None, unused: Sequence[Heading], quantities: Mapping[int, Quantity]) -> list[Heading]:
-    """Such as dt beside an x called time."""
-    initials = {each.label.name[:1] for each in (x.measured if x else ()) if not each.has_bars}
-    initials |= {initial.lower() for initial in initials}
-    spare = [heading for heading in unused if heading.place in quantities and quantities[heading.place].value]
-    return [heading for heading in spare if heading.name[:1] in "dΔδ" and heading.name[1:] in initials]
-
-
-def _check_y(plan: Plan, y: Axis, options: ReadOptions, unclaimed: str) -> None:
-    source, x = plan.context.source, plan.x
-    name = next(iter(y.inputs.values())).label.name
-    if x and plan.mean and {trial.spec.places[0] for trial in plan.mean.trials} & set(_places(x)):
-        raise InputError(f'{source}: "{x.text}" is both x and one of --trials. Leave it out of the trials.')
-    if not y.has_bars and options.noise_confidence is not None and plan.has_noisy_variable:
-        raise InputError(
-            f'{source} gives no uncertainty for "{name}", and beside noise in x the scatter cannot tell it. '
-            "Give --y-sd or --y-err."
-        )
-    # An error column that belongs to nothing may be the very bar that is missing.
-    if not y.has_bars and not (options.noise_confidence and x) and (unclaimed or not options.bars_optional):
-        whose = f" The names do not tell whose bars these are: {unclaimed}." if unclaimed else ""
-        raise InputError(
-            f'{source} gives no uncertainty for "{name}". Name a column (--y-err NAME or col:3), a size '
-            "(--y-err 0.05), a share (--y-err 2%), the last place typed (--y-err digit) or a datasheet's sum "
-            f"(--y-err 1%+2digit). For random noise, say --y-sd or --confidence 95%.{whose}"
-        )
-
-
-def _check_noise(plan: Plan) -> Iterator[str]:
-    headings = plan.context.headings
-    for spec in (each.noise.spec for each in plan.measured if isinstance(each.noise, SigmaInCells)):
-        for field in spec.fields[len(spec.stating) :][:1]:
-            yield from estimated_sigma(headings[field.place], headings)
-
-
-def _check_header_bars(plan: Plan, options: ReadOptions) -> Iterator[str]:
-    for measured in plan.measured if not plan.mean and not options.limits else ():
-        heading = plan.context.headings[measured.spec.places[0]]
-        if heading.bar and str(heading.bar) not in measured.label.bars:
-            yield f'the bar in "{heading.text}" is not used, since the rows give one: {measured.label.bars}.'
-    for axis, each in (*(("x", x) for x in [plan.x] if x), *(("y", y) for y in plan.ys)):
-        for heading in (plan.context.headings[own.spec.places[0]] for own in each.measured if not own.has_bars):
-            if axis not in options.limits and not heading.bar and hints_at_bar(heading.text):
-                yield f'"{heading.text}" seems to state a bar, but it is not understood. Give it with --{axis}-err.'
-
-
-def _check_sigmas(plan: Plan, options: ReadOptions) -> Iterator[str]:
-    if options.sigmas is None:
-        return
-    with_bars = [each for each in plan.measured if each.has_bars]
-    if not any(each.from_sigmas for each in with_bars):
-        if options.noise_confidence is not None:
-            raise InputError("--sigmas has no meaning beside a confidence, which sets the multiple of σ. Drop it.")
-        yield "--sigmas has no effect, as no bar comes from a σ column. To widen bars, use --scale."
-    elif names := [f'"{each.label.name}"' for each in with_bars if not each.from_sigmas and each.label.bars != "± 0"]:
-        yield f"--sigmas leaves the bar of {', '.join(dict.fromkeys(names))} as it is, since no σ column gives it."
-
-
-def _check_times(plan: Plan, options: ReadOptions, only: AxisName | None) -> Iterator[str]:
-    source, headings, *_ = plan.context
-    if plan.time or not plan.x or only:  # readings may be plain seconds since the fit's origin
-        return
-    first = headings[_places(plan.x)[0]]
-    if options.time_format:
-        cell = next(iter(first.filled), "")
-        raise InputError(
-            f'{source}: "{cell}" in "{first.called}" does not fit --time-format \'{options.time_format}\'. '
-            "Correct the pattern, or choose the times with --x."
-        )
-    if options.x_origin:
-        raise InputError(f"{source}: --x-origin needs times as x. To shift numbers, use --x 'x - 2000'.")
-    yield from dates_as_numbers(first)
 
 
 def make_plan(
@@ -436,7 +214,7 @@ class _Planner:
         return spread, {axis: given(f"--{axis}-err", text) for axis, text in limits.items()}, noise
 
     def _check_mean(self, by: int | None) -> None:
-        """It has no cells, so beside y only a formula for the bar of y can use it."""
+        """Refuse the mean of trials anywhere but in y or in a formula for the bar of y."""
         places = {by}
         for axis, given in (*self._limits.items(), *self._noise.items()):
             if isinstance(given.radius, Expression) and (axis == "x" or not given.radius.formula):
@@ -445,7 +223,7 @@ class _Planner:
             raise InputError(f"the {MEAN} of --trials can only be y.")
 
     def _named_ys(self, taken: set[int | None]) -> list[Expression]:
-        """A range leaves out x, the groups, and the error columns."""
+        """The columns and formulas that --y names. A range leaves out x, the groups and the error columns."""
         values = {quantity.place: quantity.name for quantity in self._by_spelling.found if quantity.place not in taken}
         for given in (*self._limits.values(), *self._noise.values()):
             if isinstance(given.radius, Expression) and given.radius.column is not None:
@@ -503,7 +281,7 @@ class _Planner:
         )
 
     def _find_quantities(self, taken: set[int], by: int | None) -> list[Quantity]:
-        """Returns those that are still free. A column that an option names is nobody's bar by its spelling."""
+        """Group the columns into quantities, and return those that no option names."""
         radii = [given.radius for given in (*self._limits.values(), *self._noise.values())]
         named = [radius for radius in radii if isinstance(radius, Expression)]
         taken = taken | {place for radius in named if not radius.formula for place in radius.places.values()}
@@ -534,7 +312,7 @@ class _Planner:
         return Axis(expression.text, inputs, expression.formula)
 
     def _attach_ownerless(self, place: int, name: str, axis: str) -> None:
-        """ "xerr" belongs to whichever column is x, unless that is such as "ln x"."""
+        """Give a column such as "xerr" to the column that is x, unless that has a name such as "ln x"."""
         if axis not in words_of(name.lower())[1:]:
             for part in [part for part in self._ownerless if part[1].target.lower() == axis]:
                 self._quantities[place].attach(*part)
@@ -568,10 +346,234 @@ class _Planner:
             others={each.name: each for place, each in self._quantities.items() if self._in_file[place].readable},
             context=self._context,
         )
-        return check_plan(plan, self._only, self._quantities, [heading for heading, _ in self._ownerless])
+        return _check_plan(plan, self._only, self._quantities, [heading for heading, _ in self._ownerless])
 
 
 def _model_uses(x: Expression, names: Sequence[str], variables: dict[str, int]) -> bool:
     if "x" in names and (x.formula or "x" not in variables):
         return True
     return not x.formula and not set(x.places.values()).isdisjoint(variables.values())
+
+
+def _check_plan(
+    plan: Plan, only: AxisName | None, quantities: Mapping[int, Quantity], ownerless: Sequence[Heading]
+) -> Plan:
+    """Check the plan, and add its notes and unused columns. `ownerless` are error columns of no known value."""
+    source, headings, options = plan.context.source, plan.context.headings, plan.context.options
+    plan = replace(plan, confidence_place=_confidence_place(plan))
+    taken = {*plan.places, *(place for place in (plan.by, plan.confidence_place) if place is not None)}
+    unused = _unused_headings(headings, taken)
+    unclaimed = [*ownerless, *_like_dt(plan.x, unused, quantities)]
+    names = ", ".join(f'"{heading.text}"' for heading in unclaimed)
+    notes = list(plan.context.notes)
+    for y in plan.ys:
+        _check_y(plan, y, options, names)
+    if unclaimed and plan.x and not plan.x.has_bars and not only:
+        raise InputError(
+            f"{source}: the names do not tell whose error bars these are: {names}. "
+            "Name the column for x with --x-err, or say --x-err 0 if x is exact."
+        )
+    if unclaimed:
+        notes.append(f"not used: {names}.")
+    axes = {"x": [plan.x] if plan.x else [], "y": plan.ys}
+    open_axes = {
+        name: [place for axis in each for place in _places(axis) if place in quantities]
+        for name, each in axes.items()
+        if each and name not in options.limits and name not in options.noise
+    }
+    is_noisy = options.noise_confidence is not None
+    notes += _possible_bars([each for each in unused if each not in unclaimed], quantities, open_axes, is_noisy)
+    notes += _check_formulas(plan, options)
+    notes += _check_noise(plan)
+    notes += _check_header_bars(plan, options)
+    notes += _check_sigmas(plan, options)
+    notes += _check_times(plan, options, only)
+    return replace(plan, unused=tuple(heading.called for heading in unused), notes=tuple(notes))
+
+
+def _confidence_place(plan: Plan) -> int | None:
+    """The place of a column named confidence, which our own CSV writes beside NAME_lo and NAME_hi."""
+    if not any(isinstance(each.spec, Between) for each in plan.measured):
+        return None
+    spare = (heading for heading in plan.context.headings if heading.place not in {*plan.places, plan.by})
+    return next((heading.place for heading in spare if heading.text == "confidence" and heading.numeric), None)
+
+
+def _unused_headings(headings: Sequence[Heading], used: Collection[int]) -> list[Heading]:
+    """The columns that are not used. A named one that is empty in a full sample counts: it may fill later."""
+    others = [heading for heading in headings if heading.place not in used]
+    return [heading for heading in others if any(heading.cells) or (heading.text and len(heading.cells) >= SAMPLE_ROWS)]
+
+
+def _places(axis: Axis) -> list[int]:
+    return [each.spec.places[0] for each in axis.measured]
+
+
+def _like_dt(x: Axis | None, unused: Sequence[Heading], quantities: Mapping[int, Quantity]) -> list[Heading]:
+    """The unused columns named like a bar of x by its initial, such as dt beside an x called time."""
+    initials = {each.label.name[:1] for each in (x.measured if x else ()) if not each.has_bars}
+    initials |= {initial.lower() for initial in initials}
+    spare = [heading for heading in unused if heading.place in quantities and quantities[heading.place].value]
+    return [heading for heading in spare if heading.name[:1] in "dΔδ" and heading.name[1:] in initials]
+
+
+def _check_y(plan: Plan, y: Axis, options: ReadOptions, unclaimed: str) -> None:
+    source, x = plan.context.source, plan.x
+    name = next(iter(y.inputs.values())).label.name
+    if x and plan.mean and {trial.spec.places[0] for trial in plan.mean.trials} & set(_places(x)):
+        raise InputError(f'{source}: "{x.text}" is both x and one of --trials. Leave it out of the trials.')
+    if not y.has_bars and options.noise_confidence is not None and plan.has_noisy_variable:
+        raise InputError(
+            f'{source} gives no uncertainty for "{name}", and beside noise in x the scatter cannot tell it. '
+            "Give --y-sd or --y-err."
+        )
+    # An error column that belongs to nothing may be the very bar that is missing.
+    if not y.has_bars and not (options.noise_confidence and x) and (unclaimed or not options.bars_optional):
+        whose = f" The names do not tell whose bars these are: {unclaimed}." if unclaimed else ""
+        raise InputError(
+            f'{source} gives no uncertainty for "{name}". Name a column (--y-err NAME or col:3), a size '
+            "(--y-err 0.05), a share (--y-err 2%), the last place typed (--y-err digit) or a datasheet's sum "
+            f"(--y-err 1%+2digit). For random noise, say --y-sd or --confidence 95%.{whose}"
+        )
+
+
+def _possible_bars(
+    unused: Sequence[Heading], quantities: Mapping[int, Quantity], open_axes: Mapping[str, Sequence[int]], noisy: bool
+) -> Iterator[str]:
+    """Warn of unused columns that could be bars. `open_axes` has the places of each axis with no bar option."""
+    owners = {
+        part.place: place for place, each in quantities.items() for parts in each.parts.values() for part, _ in parts
+    }
+    for heading in (
+        heading for heading in unused if (heading.readable and not heading.holds_times) or not heading.filled
+    ):
+        if heading.place in owners:
+            axes = [axis for axis, places in open_axes.items() if owners[heading.place] in places]
+        else:
+            axes = [
+                axis
+                for axis, places in open_axes.items()
+                if any(_may_be_bar_of(heading, axis, quantities[place]) for place in places)
+            ]
+            is_spelled_as_bar = any(pattern(WORDS["like a bar"]).fullmatch(word) for word in words_of(heading.text))
+            if not axes and is_spelled_as_bar:
+                axes = list(open_axes)
+        if axes:
+            options = " or ".join(f"--{axis}-{'sd' if noisy else 'err'}" for axis in axes)
+            yield f'"{heading.called}" is not used, but could be an error bar. If it is one, name it with {options}.'
+
+
+def _may_be_bar_of(heading: Heading, axis: str, quantity: Quantity) -> bool:
+    if any(_hints_at_bar(heading, name) for name in (axis, quantity.name)):
+        return True
+    # Whatever else its name says, it shares a word with the quantity and is small beside it.
+    if quantity.value is None or quantity.name not in words_of(heading.name):
+        return False
+    sizes, values = _rough_values(heading), _rough_values(quantity.value)
+    return bool(sizes and values) and min(sizes) >= 0 and 2 * max(sizes) < max(values) - min(values)
+
+
+def _rough_values(heading: Heading) -> list[float]:
+    return [float(cell) for cell in (cell.replace(",", ".") for cell in heading.cells) if PLAIN.fullmatch(cell)]
+
+
+def _hints_at_bar(heading: Heading, name: str) -> bool:
+    """Whether its name is that one, with something before or after it that hints at a bar."""
+    own, other = ("".join(words_of(text)).lower() for text in (heading.name, name))
+    hint = pattern(rf"[0-9]*(?:{WORDS['like a bar']}|[sedurδσ])?[0-9]*")
+    for match in re.finditer(re.escape(other), own) if other else ():
+        before, after = own[: match.start()], own[match.end() :]
+        short = len(after) <= 1 and before in ("s", "σ", "δ")
+        if (short or (hint.fullmatch(before) and hint.fullmatch(after))) and not (before + after or "0").isdigit():
+            return True
+    return False
+
+
+def _check_formulas(plan: Plan, options: ReadOptions) -> Iterator[str]:
+    names = {heading.text for heading in plan.context.headings}
+    texts = [("--x", plan.x.text)] if plan.x and plan.x.formula else []
+    texts += [("--y", y.text) for y in plan.ys if y.formula]
+    texts += [(f"--{axis}-err", text) for axis, text in options.limits.items() if text not in names]
+    texts += [(f"--{axis}-sd", text) for axis, text in options.noise.items() if text not in names]
+    for option, text in texts:
+        yield from check_plus_minus(option, text)
+
+
+def _check_noise(plan: Plan) -> Iterator[str]:
+    headings = plan.context.headings
+    for spec in (each.noise.spec for each in plan.measured if isinstance(each.noise, SigmaInCells)):
+        for field in spec.fields[len(spec.stating) :][:1]:
+            yield from _estimated_sigma(headings[field.place], headings)
+
+
+def _estimated_sigma(column: Heading, headings: Sequence[Heading]) -> Iterator[str]:
+    """Warn if a σ seems to come from a few trials, as a standard error or a σ beside a count does."""
+    is_standard_error = pattern(rf"(?:^|[ 0-9])(?:{WORDS['standard error']})(?: |$)").search(spaced(column.text))
+    if is_standard_error or any(heading.is_word("count") for heading in headings):
+        yield (
+            f'"{column.text}" is taken as a known σ. If it comes from a few trials, the bounds are too narrow: '
+            "give them with --trials, or leave the column out with --columns, so that the scatter tells σ."
+        )
+
+
+def _check_header_bars(plan: Plan, options: ReadOptions) -> Iterator[str]:
+    for measured in plan.measured if not plan.mean and not options.limits else ():
+        heading = plan.context.headings[measured.spec.places[0]]
+        if heading.bar and str(heading.bar) not in measured.label.bars:
+            yield f'the bar in "{heading.text}" is not used, since the rows give one: {measured.label.bars}.'
+    for axis, each in (*(("x", x) for x in [plan.x] if x), *(("y", y) for y in plan.ys)):
+        for heading in (plan.context.headings[own.spec.places[0]] for own in each.measured if not own.has_bars):
+            if axis not in options.limits and not heading.bar and hints_at_bar(heading.text):
+                yield f'"{heading.text}" seems to state a bar, but it is not understood. Give it with --{axis}-err.'
+
+
+def _check_sigmas(plan: Plan, options: ReadOptions) -> Iterator[str]:
+    if options.sigmas is None:
+        return
+    with_bars = [each for each in plan.measured if each.has_bars]
+    if not any(each.from_sigmas for each in with_bars):
+        if options.noise_confidence is not None:
+            raise InputError("--sigmas has no meaning beside a confidence, which sets the multiple of σ. Drop it.")
+        yield "--sigmas has no effect, as no bar comes from a σ column. To widen bars, use --scale."
+    elif names := [f'"{each.label.name}"' for each in with_bars if not each.from_sigmas and each.label.bars != "± 0"]:
+        yield f"--sigmas leaves the bar of {', '.join(dict.fromkeys(names))} as it is, since no σ column gives it."
+
+
+def _check_times(plan: Plan, options: ReadOptions, only: AxisName | None) -> Iterator[str]:
+    source, headings, *_ = plan.context
+    if plan.time or not plan.x or only:  # readings may be plain seconds since the fit's origin
+        return
+    first = headings[_places(plan.x)[0]]
+    if options.time_format:
+        cell = next(iter(first.filled), "")
+        raise InputError(
+            f'{source}: "{cell}" in "{first.called}" does not fit --time-format \'{options.time_format}\'. '
+            "Correct the pattern, or choose the times with --x."
+        )
+    if options.x_origin:
+        raise InputError(f"{source}: --x-origin needs times as x. To shift numbers, use --x 'x - 2000'.")
+    yield from _dates_as_numbers(first)
+
+
+def _dates_as_numbers(heading: Heading) -> Iterator[str]:
+    is_day_number = (re.fullmatch(r"[2-5][0-9]{4}(?:[.,][0-9]+)?", cell) for cell in heading.filled)
+    if heading.is_word("time") and not heading.unit and all(is_day_number):
+        yield f'"{heading.text}" looks like a spreadsheet\'s dates saved as numbers. If so, x counts days, not seconds.'
+    matches = [match_time(_COMPACT, cell) for cell in heading.filled if len(cell) in (8, 12, 14) and cell.isdigit()]
+    if matches and len(matches) == len(heading.filled) and all(match and instant_of(match) for match in matches):
+        first = heading.filled[0]
+        yield (
+            f'x is read as a number, but "{first}" looks like a date. '
+            f"If it is one, say --time-format {'%Y%m%d%H%M%S'[: len(first) - 2]}"
+        )
+
+
+def three_sigmas(columns: Sequence[str], bars: int) -> str:
+    percent = math.floor(1000 * math.erf(3 / math.sqrt(2)) ** bars) / 10
+    listed = " and ".join(columns) if len(columns) < 4 else f"{', '.join(columns[:2])} and {len(columns) - 2} more"
+    what = "is a standard deviation, not a bound" if len(columns) == 1 else "are standard deviations, not bounds"
+    return (
+        f"{listed} {what}. Bars are 3σ, and the chance that {'one holds' if bars == 1 else f'all {bars:,} hold'} is "
+        f"{f'{percent:g}%' if percent else 'under 0.1%'}. For bounds at a stated probability, say --confidence 95%. "
+        "--sigmas K chooses another multiple."
+    )
