@@ -8,7 +8,7 @@ import pytest
 
 from boxslice.cli.main import run
 from boxslice.measurements import rows
-from boxslice.reading import blocks
+from boxslice.reading import blocks, exact_rows, job
 from boxslice.reading.sources import source
 from boxslice.solvers.line import screen
 
@@ -54,7 +54,8 @@ def force_large(monkeypatch):
     """Call it, and from then on small data take the paths for large data, in small blocks."""
 
     def force():
-        monkeypatch.setattr(rows, "FEW_ROWS", 0)
+        for module in (rows, job, exact_rows):
+            monkeypatch.setattr(module, "FEW_ROWS", 0)
         monkeypatch.setattr(rows, "CHUNK_ROWS", 16)
         monkeypatch.setattr(screen, "FEW_CORNERS", 1)
         monkeypatch.setattr(screen, "MANY_CORNERS", 3)

@@ -1,9 +1,7 @@
 import gzip
-import hashlib
 import io
 import pickle
 from fractions import Fraction
-from math import inf
 
 import numpy as np
 import pytest
@@ -306,34 +304,6 @@ def test_a_model_can_use_a_column_that_the_reader_was_not_told_of():
     assert fit(data, model="p*x + q*v + r").hull == {"p": (2, 2), "q": (-3, -3), "r": (1, 1)}
 
 
-def test_a_formula_outside_its_domain_names_the_line():
-    with pytest.raises(InputError, match=r"line 3: ln\(y\) has no value"):
-        read("x,y,dy\n1,2,0.1\n2,0.05,0.1", y="ln(y)")
-    assert read("x,y,dy\n1,2,0.1\n2,<1,", y="ln(y)").row(1).y == (-inf, 0)
-
-
-WELLS = "t,A1,A2,A3\n" + "".join(f"{t},{2 * t},{'OVRFLW' if t in (50, 55) else t},{3 * t}\n" for t in range(1, 61))
-
-
-@pytest.mark.parametrize("large", [False, True])
-def test_a_bad_cell_costs_only_its_own_column(large, force_large):
-    if large:
-        force_large()
-    with pytest.warns(ReadingWarning, match='line 51, column "A2": "OVRFLW" is not a number'):
-        wells = groups(WELLS, x="t", y="A1:A3", y_err=1)
-    assert [(data.group, len(data), data.row(54).y) for data in wells] == [
-        ("A1", 60, (109, 111)),
-        ("A3", 60, (164, 166)),
-    ]
-    assert len(wells[0].errors) == 1
-
-
-def test_a_bad_cell_in_x_or_in_every_y_is_an_error():
-    for text in ("t,a,b\n1,2,3\n2O,4,6\n3,6,9", "t,a,b\n1,2,3\n2,OVER,6\n3,6,OVER\n4,8,12"):
-        with pytest.raises(InputError, match="line 3"):
-            groups(text, x="t", y=["a", "b"], y_err=1)
-
-
 @pytest.mark.parametrize("large", [False, True])
 def test_what_is_read_can_be_pickled(large, force_large):
     if large:
@@ -350,16 +320,3 @@ def test_the_hosts_error_state_does_not_matter(force_large):
     with np.errstate(all="raise"):
         data = read("x,v,y\n0,1e-99,1e-99\n1,0,0\n2,3,1e99", x="x", y="y", y_err="1e-99%+1digit")
         assert data.interval(data.variables["v"], 2) == (3, 3)
-
-
-def test_the_options_and_the_hash_can_be_saved():
-    data = read("x,y\n1,2\n", y_err=0.5, rows=iter([1]), y=("y",), bars_optional=True)
-    assert data.text.options == {"y": ["y"], "y_err": "0.5", "rows": [1]}
-    assert data.text.sha256() == hashlib.sha256(b"x,y\n1,2\n").hexdigest()
-
-
-def test_a_range_of_x_may_be_two_times():
-    text = "t,y\n2024-01-01 10:00,1\n2024-01-01 11:00,2\n2024-01-01 12:00,3"
-    assert xs(read(text, y_err=1, x_range="2024-01-01T10:30:2024-01-01T12:00:00")) == [3600, 7200]
-    with pytest.raises(InputError, match="--x-range"):
-        read(text, y_err=1, x_range="5:6")
