@@ -29,7 +29,7 @@ def random_formula(rng, depth=3, names=("p", "q")):
     if not depth or rng.random() < 0.15:
         return rng.choice([*names, *names, "2", "pi"])
     left, right = (random_formula(rng, depth - 1, names) for _ in range(2))
-    power, function = rng.choice(["2", "3", "-1", "0.5", "1.25", "q"]), rng.choice(FUNCTIONS)
+    power, function = rng.choice(["2", "3", "-1", "0.5", "1.25", "q"]), rng.choice(list(FUNCTIONS))
     call = f"{function}({left}, {right})" if function in ("min", "max") else f"{function}({left})"
     return rng.choice([call, f"({left} {rng.choice('+-*/')} {right})", f"({left})**{power}"])
 

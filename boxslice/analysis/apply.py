@@ -74,7 +74,7 @@ class Calibration:
 
     @with_own_error_state
     def convert(self, data: Measurements) -> Converted:
-        """`data` has the readings as both x and y: as measured, or already through the fit's formula."""
+        """Convert readings, which `data` has as both x and y: as measured, or already through the fit's formula."""
         confidence = self.confidence(data.confidence)
         column = self._through_formula(data)
         data = replace(data, x=column, y=column)
@@ -102,7 +102,7 @@ class Calibration:
         )
 
     def nothing(self, count: int, of_readings: Fraction | None) -> Converted:
-        """For rows that have no reading."""
+        """The result for rows that have no reading."""
         blank, no = Ratios.of_floats(np.full(count, np.nan)), np.zeros(count, dtype=bool)
         confidence = self.confidence(of_readings)
         return Converted(
@@ -116,7 +116,7 @@ class Calibration:
         )
 
     def _columns(self, data: Measurements) -> Mapping[str, Column]:
-        """In the order of the model's variables."""
+        """The columns of readings, in the order of the model's variables."""
         if not self.others:
             return {self.given: data.y}
         names = self.saved.problem.curve.variables
@@ -160,7 +160,7 @@ def _check(saved: SavedFit, given: str, has_others: bool, has_search: bool) -> N
         raise InputError(f"{saved.name} has no confidence left. Fit rows that were made with a higher --confidence.")
     if given == "y" and (has_others or not problem.curve.variables):
         raise InputError(f"x can be sought only in a model of one variable, not in {problem.model.text}. Give --x.")
-    if has_search and (given == "x" or problem.model.is_line):
+    if has_search and (given == "x" or problem.has_polygons):
         raise InputError(
             "--search-x says where a --model seeks the x of a reading. It serves nothing here, so drop it."
         )
@@ -276,7 +276,7 @@ def _is_missing(values: Any) -> Mask:
 
 
 def _filled(values: Any, missing: Mask) -> Any:
-    """With a present row's value in each gap, so that the others keep their numbers."""
+    """The values with a present row's in each gap, so that the others keep their numbers."""
     if values is None or isinstance(values, str) or not isinstance(values, Iterable):
         return values
     if len(array := _as_array(values)) != len(missing):

@@ -23,7 +23,7 @@ from .apply import Calibration
 
 
 class ConvertedFile:
-    """Making one opens the file and finds its columns. Iterate once."""
+    """A file of readings, which is opened and planned when this is made. Iterate once."""
 
     def __init__(self, calibration: Calibration, source: Source, options: ReadOptions, name: str) -> None:
         self._calibration, self._confidence = calibration, _confidence_of(options)
@@ -82,7 +82,7 @@ class ConvertedFile:
                 )
 
     def _doubts(self, is_chosen: bool) -> Iterator[str]:
-        """`is_chosen` says that an option names the column of readings."""
+        """Warnings about the columns that are read. `is_chosen` says that an option names that of the readings."""
         plan, axis, (own, *more) = self.stream.plan, self._axis, self._calibration.inputs
         is_sure = more or axis.formula or self._x_is_by_name or (is_chosen and own not in plan.variables)
         if not is_sure and (taken := axis.measured[0].label.name) != own:
@@ -130,6 +130,6 @@ def _as_in_fit(calibration: Calibration, options: ReadOptions) -> ReadOptions:
 
 
 def _quoted(name: str) -> str:
-    """As a formula names a column."""
+    """A column's name as a formula writes it."""
     quote = next((mark for mark in "`\"'" if mark not in name), "`")
     return f"{quote}{name}{quote}"

@@ -20,7 +20,7 @@ _COARSE = Fraction(1, 30)
 
 def pieces_of(result: Result, seconds: float) -> Sequence[Piece]:
     """Convex pieces that hold every line of the result."""
-    if result.pieces or result.hull is None or not result.is_line:
+    if result.pieces or result.hull is None or not result.has_polygons:
         return result.pieces
     if result.tight and result.allowed_misses:
         return _solutions(result, Deadline(seconds)).outline()
@@ -28,14 +28,14 @@ def pieces_of(result: Result, seconds: float) -> Sequence[Piece]:
 
 
 def curve_corridor(result: Result, xs: Sequence[Fraction], seconds: float) -> list[Interval | None]:
-    """For a model of one variable: bounds on y at each x."""
+    """Bound y at each x, for a model of one variable."""
     solutions = _solutions(result, Deadline(seconds))
     found = (solutions.bounds and solutions.y_at({"x": Interval.point(x)}).bounds for x in xs)
     return [hull_of_bounds(bounds)["y"] if bounds else None for bounds in found]
 
 
 def witness_band(result: Result, xs: Sequence[Fraction]) -> list[Interval | None]:
-    """From the lowest witness to the highest, at each x. It is quick, and lies inside the corridor."""
+    """The range of the witnesses' y at each x. It is quick, and lies inside the corridor."""
     model = result.problem.model
     curve = Differentiable(model.formula, model.parameters)
     points = {tuple(witness.point.values()) for witness in result.witnesses}
@@ -51,5 +51,5 @@ def _solutions(result: Result, deadline: Deadline) -> SolutionSet:
     """A search starts sooner from the hull. A linear model needs no start, and is better off with none."""
     problem = result.problem.all_but(result.allowed_misses) if result.allowed_misses else result.problem
     hull = {name: (result.hull or {})[name] for name in result.parameters}
-    is_linear = not result.is_line and problem.model.terms is not None
+    is_linear = not result.has_polygons and problem.model.terms is not None
     return solve(replace(problem, params=result.params if is_linear else hull, deadline=deadline, epsilon=_COARSE))

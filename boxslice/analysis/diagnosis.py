@@ -31,7 +31,7 @@ _SIGNIFICANT = 21.0
 def diagnose_empty_fit(
     problem: Problem, scale: Fraction | None, allows_noise: bool
 ) -> tuple[Diagnosis, tuple[Cause, ...]]:
-    """`scale` is the smallest that admits a solution. `allows_noise` says that the bars already do."""
+    """Guess what would mend an empty fit. `scale` admits a solution, and `allows_noise` says the bars have noise."""
     if problem.require and _fits_without_requirements(problem):
         return Diagnosis((), False), ("requirement",)
     data = problem.data
@@ -60,7 +60,7 @@ def _fits_without_requirements(problem: Problem) -> bool:
 def _misses(problem: Problem, sample: Measurements, suspect: Mask, scale: Fraction | None) -> tuple[Floats, Floats]:
     """Each row's x, and its signed distance, in bars, from a line or curve near the rows."""
     x, y = sample.floats()
-    if problem.model.is_line:
+    if problem.has_polygons:
         usable = ~suspect & np.isfinite(y.hi - y.lo)
         slope, intercept = _resistant_line(x.middle[usable], y.middle[usable])
         reach = FloatIntervals(slope * x.lo + intercept, slope * x.hi + intercept, 0.0)
@@ -81,7 +81,7 @@ def _resistant_line(x: Floats, y: Floats) -> tuple[float, float]:
 
 
 def _nearest_curve(problem: Problem, sample: Measurements, scale: Fraction | None) -> FloatIntervals:
-    """Its heights over each row: a solution for bars that are just large enough. NaN if none is known."""
+    """The heights over each row of a solution for bars that are just large enough. NaN if none is known."""
     stretched = replace(problem, data=problem.data.scaled((scale or 1) * Fraction(11, 10)), epsilon=Fraction(1, 2))
     point = next((bound.point for bound in solve(stretched).bounds or () if bound.point), None) if scale else None
     if point is None:

@@ -50,7 +50,7 @@ def fit(
     )
     _check_options(problem, bool(derive))
     solutions = solve(problem)
-    result = with_derived(Fit(problem=problem, method=method, **solutions.findings()), solutions, derived)
+    result = with_derived(solutions.as_result(Fit, problem=problem, method=method), solutions, derived)
     if lsq:
         from .least_squares import with_least_squares
 
@@ -92,7 +92,7 @@ def _check_options(problem: Problem, derive: bool) -> None:
         raise InputError(
             f"the {kind} --kind need not hold the true line, so it has no confidence. Drop it, or give hard limits."
         )
-    if not problem.model.is_line:
+    if not problem.has_polygons:
         for option, given in (
             (f"--kind {kind}", kind not in ("united", "crude")),
             ("--method paper", method == "paper"),

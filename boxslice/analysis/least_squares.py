@@ -51,7 +51,7 @@ _OUT_OF_RANGE = "its values lie beyond the range of floats"
 def with_least_squares(result: R, data: Measurements) -> R:
     if len(data) and Spans.of(data, data.y).has_limits:
         return replace(result, lsq="a detection limit has no value and no σ")
-    if not result.is_line:
+    if not result.has_polygons:
         return replace(result, lsq=fitted_curve(result, data))
     with quietly(data.few):
         return replace(result, lsq=_york(result, data))

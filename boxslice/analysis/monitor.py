@@ -24,7 +24,7 @@ from .pose import pose
 
 
 class _State(NamedTuple):
-    """Replaced whole, so that Ctrl-C finds it sound at any moment."""
+    """A monitor's state. It is replaced whole, so that Ctrl-C finds it sound at any moment."""
 
     run: LiveRun
     seen: int = 0
@@ -37,7 +37,7 @@ class _State(NamedTuple):
 
 
 class Monitor:
-    """Takes rows as they arrive, and keeps only those that bind.
+    """Watches rows as they arrive, and keeps only those that bind.
 
     A break is a row that no line meets together with the rows before it. After one, `on_break` says
     whether to "stop", to "restart" at that row, or to "skip" it. `every` asks for a status event
@@ -90,7 +90,7 @@ class Monitor:
         x_sd: Number | None = None,
         confidence: Number | None = None,
     ) -> list[Event]:
-        """One row. A value is a number, "5+-0.1" or (lo, hi). The rest is as for `Measurements.from_values`."""
+        """Take one row. A value is a number, "5+-0.1" or (lo, hi). The rest is as for `Measurements.from_values`."""
         return self.extend(single_row(x, y, y_radius, x_radius, y_sd, x_sd, confidence))
 
     def extend(self, data: Measurements) -> list[Event]:
@@ -98,7 +98,7 @@ class Monitor:
         return list(self.events(data))
 
     def events(self, data: Measurements) -> Iterator[Event]:
-        """As `extend`, but it takes the rows only as its events are asked for."""
+        """Take rows as `extend` does, but only as the events are asked for."""
         tried, self._tried = self._tried, None
         feed = tried[2] if tried and tried[0] is data and tried[1] is self._state else self._feed(data)
         index, expected = 0, len(data)
@@ -199,9 +199,9 @@ class Monitor:
             self._solved = run.rows, self._solve(run.rows)
         solutions = self._solved[1]
         reached = self._at_y and solutions.x_at(self._at_y).bounds
-        return Event(
-            problem=solutions.problem,
-            **solutions.findings(with_scale=False),
+        return solutions.as_result(
+            Event,
+            with_scale=False,
             event=name,
             row=state.row,
             x=state.newest and state.newest.x,
@@ -240,7 +240,7 @@ class Sensors:
         return [data for data in rest if len(data)], {number: own[number] for own in undefined for number in own}
 
     def events(self, block: Sequence[Measurements]) -> Iterator[Event]:
-        """In the order of their rows. `block` holds each sensor's part of some consecutive rows."""
+        """Yield a block's events in row order. `block` holds each sensor's part of some consecutive rows."""
         if len(block) > 1 and self._unused.on_break == "stop":
             breaks = (self._known(data).first_break(data) for data in block)
             if last := min(filter(None, breaks), default=None):
@@ -249,7 +249,7 @@ class Sensors:
         return merge(*parts, key=lambda event: event.row)
 
     def _known(self, data: Measurements) -> Monitor:
-        """For a question: a sensor is not counted until it has a row."""
+        """The sensor's monitor, or a fresh one that is not kept: a sensor is not counted until it has a row."""
         return self._monitors.get(_key(data)) or self._new_monitor()
 
     def _monitor_of(self, data: Measurements) -> Monitor:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 from ..arithmetic.error_state import with_own_error_state
 from ..arithmetic.values import Number, Value
@@ -34,21 +35,24 @@ def outliers(
     most = len(data) // 2 if max_outliers is None else checked_count(max_outliers)
     problem = replace(problem, max_outliers=most)
     whole = solve(problem)
-    result = Outliers(problem=problem, count=0, **whole.findings())
+    result = whole.as_result(Outliers, problem=problem, count=0)
     if result.status in ("empty", "undecided"):
-        choice = fewest_outliers(problem, whole, most)
-        chosen = Outliers(
+        choice = fewest_outliers(whole, most)
+        inliers = choice.solutions
+        make = partial(inliers.as_result, Outliers, False) if inliers else partial(Outliers, bounds=choice.bounds)
+        result = make(
             problem=problem,
+            finished=inliers.finished if inliers else choice.finished,
+            scale=result.scale,
+            scale_timed_out=result.scale_timed_out,
             count=None if choice.outliers is None else len(choice.outliers),
             at_least=choice.at_least,
             outliers=choice.outliers or (),
             certain=choice.certain,
             possible=choice.possible,
-            inlier_scale=choice.findings.get("scale"),
+            inlier_scale=inliers.scale[0] if inliers and choice.outliers else None,
             inlier_pieces=choice.inlier_pieces,
-            **choice.findings,
         )
-        result = replace(chosen, scale=result.scale, scale_timed_out=result.scale_timed_out)
     if lsq:
         from .least_squares import with_least_squares
 

@@ -56,8 +56,7 @@ def pose(
     if parsed.variables and data.x not in parsed.variables.values():
         data = replace(data, x=next(iter(parsed.variables.values())))
     if inequalities:
-        # They may cut a line's polygon along a curve, which only the solvers for models can follow.
-        parsed = parsed._replace(is_line=False, variables=parsed.variables or {"x": data.x})
+        parsed = parsed._replace(variables=parsed.variables or {"x": data.x})
     known = {name: exact_interval(value) for name, value in (params or {}).items()}
     used = {name for quantity in derived for name in quantity.formula.names}
     constants = {name: known.pop(name) for name in list(known) if name in used and name not in parsed.parameters}
@@ -67,7 +66,15 @@ def pose(
             raise InputError(f'--param names "{name}", but the parameters are {", ".join(parsed.parameters)}.')
     deadline = Deadline() if time_limit is None else Deadline(time_limit)
     problem = Problem(
-        data, parsed, known, deadline, share, require=inequalities, constants=constants, warnings=tuple(warnings)
+        data,
+        parsed,
+        known,
+        deadline,
+        share,
+        require=inequalities,
+        constants=constants,
+        time_limit=deadline.seconds,
+        warnings=tuple(warnings),
     )
     if data.lacks_bars:
         raise refusal_of_no_bars(problem, pool)
@@ -75,12 +82,18 @@ def pose(
         return problem
     from ..measurements.noise.rectangles import rectangles
 
-    found = rectangles(data, parsed, pool)
-    return replace(problem, data=found.rows, model=found.model, noise=found.assumptions, pooled=found.pooled)
+    found = rectangles(data, parsed._replace(is_line=problem.has_polygons), pool)
+    return replace(
+        problem,
+        data=found.rows,
+        model=found.model._replace(is_line=parsed.is_line),
+        noise=found.assumptions,
+        pooled=found.pooled,
+    )
 
 
 def x_value(data: Measurements, value: Value, option: str) -> Interval:
-    """Where x is a timestamp, it may be asked for as one."""
+    """The range of x that a value stands for. Where x is a timestamp, the value may be one."""
     try:
         seconds = seconds_since(data.x_origin, value) if data.x_origin and isinstance(value, str) else None
         if seconds is not None and data.x_origin:
@@ -100,7 +113,7 @@ def refusal_of_no_bars(problem: Problem, pool: bool) -> NoBarsError:
     from ..solvers.line.band import least_added_bar
 
     data = problem.data
-    smallest = least_added_bar(problem) if problem.model.is_line else None
+    smallest = least_added_bar(problem) if problem.has_polygons else None
     sentences = [f'{data.source} gives no uncertainty for "{data.y.label.name}", and every bound rests on one.']
     if smallest:
         size = f"±{_rounded_up(smallest, 3)} {data.y.label.unit}".strip()
@@ -125,7 +138,7 @@ def _scatter_tells_sigma(problem: Problem) -> bool:
     data = problem.data
     noisy = replace(data, y=NoisyColumn(data.y, SigmaFromScatter()), confidence=DEFAULT_CONFIDENCE, lacks_bars=False)
     try:
-        rectangles(noisy, problem.model, pool=True)
+        rectangles(noisy, problem.model._replace(is_line=problem.has_polygons), pool=True)
     except InputError:
         return False
     return not data.has_bars(data.x)
@@ -152,7 +165,7 @@ class Derived(NamedTuple):
 
 
 def parse_derived(derive: Mapping[str, str] | None) -> list[Derived]:
-    """From names, such as "g" or "g [m/s²]", and their formulas."""
+    """Parse the quantities to derive, from names such as "g" or "g [m/s²]" and their formulas."""
     derive = derive or {}
     if not isinstance(derive, Mapping) or not all(isinstance(each, str) for each in (*derive, *derive.values())):
         raise InputError('derive maps names to formulas, both as text, as in {"g": "4*pi^2/a"}.')
@@ -207,7 +220,7 @@ def with_derived(result: R, solutions: SolutionSet, quantities: Sequence[Derived
 
 
 def _bound(solutions: SolutionSet, name: str, formula: Node) -> Answer:
-    """Over the solutions, and over the range of each constant."""
+    """Bound a formula over the solutions, and over the range of each constant."""
     constants = {key: limit for key, limit in solutions.problem.constants.items() if key in formula.names}
     ranges, choices = {**(solutions.hull or {}), **constants}, list[list[Node]]()
     for key, limit in constants.items():

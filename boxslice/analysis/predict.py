@@ -9,7 +9,6 @@ from ..arithmetic.values import Number, Value, exact_interval
 from ..errors import InputError
 from ..measurements.columns import Column
 from ..measurements.rows import Measurements, extent
-from ..results.bounds import Findings
 from ..results.commands import Prediction
 from ..results.problem import Hull, Problem
 from ..results.result import Result
@@ -58,8 +57,7 @@ def predict(
         at_xs = list(_at_each_row(problem))
 
     solutions = solve(problem)
-    found = solutions.findings()
-    fitted = Result(problem=problem, **found)
+    fitted = solutions.as_result(Result, problem=problem)
     if lsq:
         from .least_squares import band, with_least_squares
 
@@ -77,9 +75,12 @@ def predict(
     for place, (given, answer) in enumerate(zip(queries, answers, strict=True)):
         sought, measured = ("y", measured_x) if place < len(at_xs) else ("x", measured_y)
         predictions.append(
-            Prediction(
+            solutions.as_result(
+                Prediction,
                 problem=problem,
-                **found | Findings(bounds=answer.bounds, finished=answer.finished, gap=answer.gap),
+                bounds=answer.bounds,
+                finished=answer.finished,
+                gap=answer.gap,
                 lsq=fitted.lsq,
                 given=given,
                 fitted=fitted,

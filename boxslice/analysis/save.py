@@ -49,7 +49,7 @@ def _document(result: Fit) -> Record:
 
 def _options(result: Fit) -> Record:
     """The record has the model, the kind, the method and the most outliers."""
-    problem, seconds = result.problem, result.problem.deadline.seconds
+    problem, seconds = result.problem, result.problem.time_limit
     return {
         "reading": dict(problem.data.text.options) if problem.data.text else {},
         "scale": fraction_text(problem.data.factor),
@@ -78,7 +78,7 @@ def _proof(proof: Certificate, places: Mapping[int, int]) -> Record:
 
 
 def _laid_out(document: Record) -> str:
-    """For a person to read: one line for each key, and for each row, witness or sum."""
+    """The document as JSON that a person can read: one line for each key, and for each row, witness or sum."""
 
     def block(brackets: str, lines: Sequence[str], depth: int) -> str:
         inside = ",\n".join("  " * (depth + 1) + line for line in lines)

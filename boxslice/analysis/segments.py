@@ -38,7 +38,7 @@ def segments(
     """
     derived, notes = parse_derived(derive), []
     problem = replace(pose(data, model, params, time_limit, derived=derived), start="outermost")
-    if not problem.model.is_line:
+    if not problem.has_polygons:
         raise problem.refusal("segments")
     if sort_x:
         problem = replace(problem, data=sorted_by_x(problem.data))
@@ -56,7 +56,7 @@ def _segments(problem: Problem, derived: Sequence[Derived]) -> list[Segment]:
         return [_undecided(problem, 1, None)]
     if isinstance(cut, int):
         alone = replace(problem.take([cut]), deadline=NEVER)
-        return [Segment(problem=problem, all_rows=problem.data, **solve(alone).findings(with_scale=False))]
+        return [solve(alone).as_result(Segment, with_scale=False, problem=problem, all_rows=problem.data)]
 
     found: list[Segment] = []
     with suppress(OutOfTime):
@@ -75,9 +75,9 @@ def _fitted(problem: Problem, cutter: Cutter, cut: Sequence[Extent], derived: Se
         if not own.finished or (following and not following.finished):
             raise OutOfTime
         rows = own.problem.data
-        segment = Segment(
-            problem=own.problem,
-            **own.findings(with_scale=False),
+        segment = own.as_result(
+            Segment,
+            with_scale=False,
             all_rows=data,
             segment=number,
             segments=len(cut),

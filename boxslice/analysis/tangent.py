@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 
 from ..arithmetic.error_state import with_own_error_state
 from ..arithmetic.intervals import Interval
 from ..arithmetic.values import Number, Value, exact_interval
 from ..errors import InputError
 from ..measurements.rows import Measurements, is_monotonic, sorted_by_x
-from ..results.bounds import Findings, outer_bounds
+from ..results.bounds import outer_bounds
 from ..results.commands import Cutoff, Tangent
 from ..results.problem import Problem
 from ..slicing.deadline import DEFAULT_TIME_LIMIT, NEVER
@@ -43,7 +44,7 @@ def tangent(
     the true tangent at x = `at`.
     """
     problem = pose(data, model, params, time_limit)
-    if not problem.model.is_line:
+    if not problem.has_polygons:
         raise problem.refusal("tangent")
     if at is not None and curvature is None:
         raise InputError("--at names the point for --curvature. Give both, or neither.")
@@ -71,12 +72,11 @@ def tangent(
         )
     # The first run can only grow, which narrows its hull. A longer run elsewhere could have any.
     bounds_the_run = finished or (rows and not longest)
-    found = _findings(moved, rows, finished, broken) if bounds_the_run else _unknown(problem)
-    found["notes"] = (*notes, *found.get("notes", ()))
+    make = _fitted(moved, rows, finished, broken) if bounds_the_run else _unknown(problem)
     first, last = (data.number(rows[0]), data.number(rows[-1])) if rows else (None, None)
-    result = Tangent(
+    result = make(
         problem=problem,
-        **found,
+        notes=tuple(notes),
         run=data.take(rows),
         cutoff=Cutoff(len(rows), first, last, data.number(rows.stop) if broken else None),
         longest=longest,
@@ -110,16 +110,15 @@ def _touching(data: Measurements, at: Number | None) -> Fraction:
     return touching.middle
 
 
-def _findings(problem: Problem, rows: range, finished: bool, broken: bool) -> Findings:
+def _fitted(problem: Problem, rows: range, finished: bool, broken: bool) -> Callable[..., Tangent]:
+    """What makes the result of a run: its hull, and the conflict with the row that breaks it."""
     # The run is proved, so its hull is worth the little time that it takes beyond the limit.
     untimed = replace(problem, deadline=NEVER)
-    found, binding = Findings(), []
-    if rows:
-        run = solve(untimed.take(rows))
-        found, binding = run.findings(with_scale=finished), [rows[index] for index in run.binding]
+    run = solve(untimed.take(rows)) if rows else None
+    binding = [rows[index] for index in run.binding] if run else []
     conflict = solve(untimed.take([*binding, rows.stop])).conflict if broken else None
-    return found | Findings(finished=finished, conflict=conflict)
+    return partial(partial(run.as_result, Tangent, finished) if run else Tangent, finished=finished, conflict=conflict)
 
 
-def _unknown(problem: Problem) -> Findings:
-    return Findings(bounds=outer_bounds(problem.named(problem.limits)), finished=False)
+def _unknown(problem: Problem) -> Callable[..., Tangent]:
+    return partial(Tangent, bounds=outer_bounds(problem.named(problem.limits)), finished=False)

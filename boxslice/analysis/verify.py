@@ -180,7 +180,7 @@ def _meaning(record: Record, key: str) -> object:
 
 
 def _units(record: Record) -> _Units:
-    """By where each is stored, and its column's name."""
+    """The stored units, by where each is stored and its column's name."""
     units = {(f"units.{axis}", record["columns"][axis]): record["units"][axis] for axis in "xy"}
     units |= {(axis, name): unit for axis, inputs in record["formulas"].items() for name, unit in inputs.items()}
     # The model may call the x column x.

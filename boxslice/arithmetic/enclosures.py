@@ -55,7 +55,7 @@ def arithmetic(bits: int) -> Arithmetic:
 
 
 def integer_arithmetic() -> Arithmetic:
-    """So wide that sums and products of integers come out exact. Unused bits cost nothing; never divide."""
+    """An arithmetic in which sums and products of integers come out exact. Unused bits cost nothing; never divide."""
     return arithmetic(1 << 24)
 
 

@@ -21,7 +21,7 @@ Mask = NDArray[np.bool_]
 
 
 def lowered(value: Array) -> Array:
-    """At most the exact value of a product or quotient that took up to 63 operations. Infinities stay."""
+    """A lower bound on a product or quotient that took up to 63 operations. Infinities stay."""
     return value * (1 - ROUNDING * np.sign(value)) - TINY
 
 
@@ -46,7 +46,7 @@ class FloatIntervals(NamedTuple):
 
     @classmethod
     def of(cls, interval: Interval) -> FloatIntervals:
-        """One interval, for all rows."""
+        """The floats of one interval that serves all rows."""
         lo, hi = (np.float64(approximately(end)) for end in interval)
         return cls(lo, hi, rounding(max(abs(lo), abs(hi))) if any(interval) else 0.0)
 
@@ -94,5 +94,5 @@ def as_array(positions: Sequence[int] | Indices) -> Indices:
 
 
 def evenly_spaced(count: int, most: int) -> Indices:
-    """At most `most` indices below `count`, with the first and the last."""
+    """Evenly spaced indices below `count`, `most` at most, with the first and the last."""
     return np.linspace(0, count - 1, min(count, most)).round().astype(np.intp)

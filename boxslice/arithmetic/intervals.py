@@ -17,7 +17,7 @@ _ROUNDINGS = {LOWER: ROUND_FLOOR, NEAREST: ROUND_HALF_EVEN, HIGHER: ROUND_CEILIN
 
 @cache
 def decimal_context(digits: int, rounding: str = ROUND_HALF_EVEN) -> Context:
-    """It takes nothing from the host's default context."""
+    """A decimal context that takes nothing from the host's default."""
     return Context(digits, rounding, Emin=MIN_EMIN, Emax=MAX_EMAX, clamp=0, traps=[])
 
 
@@ -41,13 +41,13 @@ def outer_float(value: Fraction | float, direction: int) -> float | None:
 
 
 def _is_inside(number: float | Decimal, value: Fraction, direction: int) -> bool:
-    """In integers, as a long output asks often."""
+    """Whether the number lies on the inner side of the value. Integers make this quick."""
     top, bottom = number.as_integer_ratio()
     return direction * (top * value.denominator - value.numerator * bottom) < 0
 
 
 def fraction_text(value: Fraction) -> str:
-    """As `str`, which refuses integers of over 4,300 digits."""
+    """A fraction as text, of any length. `str` refuses integers of over 4,300 digits."""
     top, bottom = (f"{Decimal(whole):f}" for whole in (value.numerator, value.denominator))
     return top if bottom == "1" else f"{top}/{bottom}"
 
@@ -81,7 +81,7 @@ def binary_exponent(size: Fraction) -> int:
 
 
 def to_bits(value: Fraction, rounding: Callable[[Fraction], int] = round) -> Fraction:
-    """Rounded to about 60 bits, so that numbers do not grow from step to step."""
+    """Round a value to about 60 bits, so that numbers do not grow from step to step."""
     step = Fraction(2) ** (binary_exponent(abs(value)) - 60)
     return rounding(value / step) * step
 

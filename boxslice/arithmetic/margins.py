@@ -23,5 +23,5 @@ def rounding(size: Array) -> Array:
 
 
 def padded(size: Array) -> Array:
-    """At least the exact value of a size that took up to 63 operations, none of which cancelled. Zero stays."""
+    """An upper bound on a size that took up to 63 operations, none of which cancelled. Zero stays."""
     return size * (1 + ROUNDING)

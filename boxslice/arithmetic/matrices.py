@@ -24,7 +24,7 @@ def identity(size: int) -> list[list[Fraction]]:
 
 
 def inverse(matrix: Matrix) -> list[list[Fraction]] | None:
-    """By Gauss and Jordan. None if it is singular."""
+    """The inverse, by Gauss and Jordan's method. None if the matrix is singular."""
     size = len(matrix)
     rows = [[*row, *unit] for row, unit in zip(matrix, identity(size), strict=True)]
     for column in range(size):

@@ -34,7 +34,7 @@ Form = Callable[[Line], Fraction]
 
 @dataclass(frozen=True)
 class Piece:
-    """Its vertices and directions, in order around it. All its slopes have one sign."""
+    """A convex set of lines whose slopes have one sign, as its vertices and directions in order."""
 
     points: tuple[Line, ...]
 
@@ -148,7 +148,7 @@ class Lines(Protocol):
         """The highest value over its pieces, and the pieces that have it; None if none has a value."""
 
     def ranked(self, bound: Callable[[Piece], End | None], least: Callable[[], End], /) -> Iterator[Piece]:
-        """Its pieces. It may leave out those whose bound is below least(), which may rise meanwhile."""
+        """Yield the pieces. Those whose bound is below least() may be left out, and least() may rise meanwhile."""
 
 
 class Pieces(NamedTuple):
@@ -198,7 +198,7 @@ def level_line_reaches(piece: Piece, y: Interval) -> bool:
 
 
 def _read(lines: Lines, farthest: Callable[[Piece, int], tuple[End, list[Line]] | None]) -> PredictedRange | None:
-    """`farthest` gives a piece's highest value, with a sign, and the vertices that have it."""
+    """Read a range off the lines. `farthest` gives a piece's highest signed value, and the vertices that have it."""
 
     def end(direction: int) -> tuple[End, Line | None] | None:
         if (found := lines.highest(lambda piece: own[0] if (own := farthest(piece, direction)) else None)) is None:

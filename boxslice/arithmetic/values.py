@@ -111,7 +111,7 @@ def exact_number(number: object) -> Fraction:
 
 
 def exact_interval(value: Value) -> Interval:
-    """From 5, "5+-0.1", "5±0.1", "4.9:5.1" or (4.9, 5.1)."""
+    """The interval that 5, "5+-0.1", "5±0.1", "4.9:5.1" or (4.9, 5.1) stands for."""
     if isinstance(value, str) and len(parts := re.split(PLUS_MINUS, value)) == 2:
         centre, radius = map(exact_number, parts)
         if radius < 0:

@@ -88,7 +88,7 @@ def _summed_sensitivities(terms: Weighted) -> dict[str, Array]:
 
 
 def _scaled_sensitivities(sensitivities: Mapping[str, Array], ranges: Ranges) -> dict[str, Array]:
-    """In the same proportions, and adding up to the radius of the result."""
+    """Scale the sensitivities so that they add up to the radius of the result."""
     radius, total = np.minimum((ranges.hi - ranges.lo) / 2, VAST), sum(sensitivities.values(), TINY)
     return {name: radius * (sensitivity / total) for name, sensitivity in sensitivities.items()}
 
@@ -135,7 +135,7 @@ class _Chord(NamedTuple):
 
 
 def _exp_chord(ends: Ranges) -> _Chord:
-    """With the upper end at 0 and a chord of slope m, the sag is greatest at ln m."""
+    """The chord of exp. With the upper end at 0 and a chord of slope m, the sag is greatest at ln m."""
     width, last = ends.hi - ends.lo, np.exp(ends.hi)
     slope = -np.expm1(-width) / width
     sag = np.fmin(width * width / 8, 1 - slope + slope * np.log(slope) + _BEND_ERROR)
@@ -143,7 +143,7 @@ def _exp_chord(ends: Ranges) -> _Chord:
 
 
 def _ln_chord(ends: Ranges) -> _Chord:
-    """With the lower end at 1 and a chord of slope m, the bulge is greatest at 1/m."""
+    """The chord of ln. With the lower end at 1 and a chord of slope m, the bulge is greatest at 1/m."""
     width = (ends.hi - ends.lo) / ends.lo
     slope = np.log1p(width) / width
     bulge = np.fmin(width * width / 8, slope - 1 - np.log(slope) + _BEND_ERROR)
@@ -181,7 +181,7 @@ _CHORDS = {"exp": _exp_chord, "ln": _ln_chord, "abs": _abs_chord}
 
 
 class AffineAlgebra:
-    """For one evaluation. `outward` knows where the formula has no value."""
+    """The algebra of affine forms, for one evaluation. `outward` notes where the formula has no value."""
 
     def __init__(self) -> None:
         self.outward = Outward()

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..arithmetic.floats import Array
 from ..arithmetic.intervals import Interval, approximately
-from .formula import Node, evaluate
+from .formula import FUNCTIONS, Node, evaluate
 
 # What we allow each of these functions, as a multiple of `rounding`: 8 times 64u is 256 ulps.
 # NumPy's are documented to stay within 4.
@@ -22,30 +22,10 @@ FUNCTION_ERROR = 8
 erf = np.vectorize(math.erf, otypes=[np.float64])
 
 FLOAT_FUNCTIONS: dict[str, Callable[..., Array]] = {
-    "add": np.add,
-    "subtract": np.subtract,
-    "multiply": np.multiply,
-    "divide": np.divide,
-    "power": np.power,
-    "pi": lambda: np.float64(math.pi),
-    "sqrt": np.sqrt,
-    "exp": np.exp,
-    "ln": np.log,
-    "log10": np.log10,
-    "sin": np.sin,
-    "cos": np.cos,
-    "tan": np.tan,
-    "asin": np.arcsin,
-    "acos": np.arccos,
-    "atan": np.arctan,
-    "sinh": np.sinh,
-    "cosh": np.cosh,
-    "tanh": np.tanh,
+    **{name: getattr(np, name) for name in ("add", "subtract", "multiply", "divide", "power", "sign")},
+    **{name: getattr(np, function.numpy) for name, function in FUNCTIONS.items() if function.numpy},
     "erf": erf,
-    "min": np.minimum,
-    "max": np.maximum,
-    "abs": np.abs,
-    "sign": np.sign,
+    "pi": lambda: np.float64(math.pi),
 }
 
 

@@ -101,7 +101,7 @@ def sinh(value: End) -> Interval:
 
 
 def cosh(value: End) -> Interval:
-    """It rises from zero up."""
+    """cosh of a value that is not negative, where it rises."""
     (lo, hi), (other_lo, other_hi) = exp(value), exp(-value)
     return Interval(max((lo + other_lo) / 2, ONE), (hi + other_hi) / 2 if is_finite(hi) else INF)
 
@@ -144,12 +144,12 @@ class Undefined(DomainError):
 
 
 def enclose(node: Node, values: Mapping[str, Interval]) -> Interval:
-    """Raises DomainError unless the formula is defined, and so continuous, on all of the intervals."""
+    """Enclose the formula. Raises DomainError unless it is defined, and so continuous, on all the intervals."""
     return evaluate(node, values, _STRICT)
 
 
 def value_at(node: Node, values: Mapping[str, Interval]) -> Interval | None:
-    """None unless the formula is certainly defined, and so continuous, on all of the intervals."""
+    """Enclose the formula's values. None unless it is certainly defined, and so continuous, on all the intervals."""
     try:
         return enclose(node, values)
     except DomainError:

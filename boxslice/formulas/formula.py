@@ -9,7 +9,7 @@ from fractions import Fraction
 from functools import partial, reduce
 from typing import NamedTuple, Protocol, TypeVar
 
-from ..arithmetic.intervals import Interval
+from ..arithmetic.intervals import INF, ONE, ZERO, End, Interval
 from ..arithmetic.values import UNSIGNED, parse_decimal
 from ..errors import InputError
 
@@ -17,8 +17,37 @@ T = TypeVar("T")
 
 _RESERVED = ("sqrt", "exp", "ln", "log10", "sin", "cos", "tan", "atan", "abs")
 _OF_SEVERAL = ("min", "max")
+
+
+class Function(NamedTuple):
+    """What all algebras know of a function."""
+
+    numpy: str  # its name in NumPy, if it has one
+    root: int | None = None  # if it rises: it is negative below this, and positive above
+    domain: tuple[End, End] | None = None  # the closure of its domain, if that is not all numbers
+
+
+_POSITIVE, _WITHIN_ONE = (ZERO, INF), (-ONE, ONE)
 # Those that are not reserved are functions only before a bracket: max*x/(K + x) has a parameter named max.
-FUNCTIONS = (*_RESERVED, "asin", "acos", "sinh", "cosh", "tanh", "erf", *_OF_SEVERAL)
+FUNCTIONS = {
+    "sqrt": Function("sqrt", 0, _POSITIVE),
+    "exp": Function("exp"),
+    "ln": Function("log", 1, _POSITIVE),
+    "log10": Function("log10", 1, _POSITIVE),
+    "sin": Function("sin"),
+    "cos": Function("cos"),
+    "tan": Function("tan"),
+    "atan": Function("arctan", 0),
+    "abs": Function("abs"),
+    "asin": Function("arcsin", 0, _WITHIN_ONE),
+    "acos": Function("arccos", None, _WITHIN_ONE),
+    "sinh": Function("sinh", 0),
+    "cosh": Function("cosh"),
+    "tanh": Function("tanh", 0),
+    "erf": Function("", 0),
+    "min": Function("minimum"),
+    "max": Function("maximum"),
+}
 LONGEST = 500
 DEEPEST = 40
 HIGHEST_POWER = 64
@@ -50,7 +79,7 @@ class Node(NamedTuple):
 
     @property
     def names(self) -> tuple[str, ...]:
-        """In order of first use."""
+        """The distinct names, in order of first use."""
         return tuple(dict.fromkeys(self.occurrences))
 
     @property

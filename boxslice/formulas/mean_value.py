@@ -20,7 +20,7 @@ class Plane(NamedTuple):
 
 
 class Differentiable:
-    """`axes` name the ranges of a box. The formula's other names are variables."""
+    """A formula and its derivatives by the `axes` of a box. Its other names are variables."""
 
     def __init__(self, formula: Node, axes: Sequence[str]) -> None:
         self.formula, self.axes = formula, tuple(axes)
@@ -34,7 +34,7 @@ class Differentiable:
         return enclose_where_defined(self.formula, self._values(ranges, variables or {}))
 
     def at(self, point: Sequence[Fraction], variables: Mapping[str, Interval] | None = None) -> Interval | None:
-        """None unless it is certainly defined."""
+        """The value at a point. None unless the formula is certainly defined there."""
         return value_at(self.formula, self._values([Interval.point(value) for value in point], variables or {}))
 
     def plane_below(self, direction: int, ranges: Sequence[Interval]) -> Plane | None:

@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +18,7 @@ import numpy as np
 from ..arithmetic.floats import Array, lowered, raised, rounding
 from ..arithmetic.intervals import INF, End, Interval, approximately
 from .estimate import FLOAT_FUNCTIONS, FUNCTION_ERROR
-from .formula import Node, evaluate
+from .formula import FUNCTIONS, Node, evaluate
 
 # An overflow counts as at least this.
 LARGEST = 1e300
@@ -56,7 +56,7 @@ def _float_below(end: End) -> float:
 
 
 def _outward(lo: Array, hi: Array, may_be_negative: Array, may_be_positive: Array) -> Ranges:
-    """From ends that took one rounded operation."""
+    """Widen ends that took one rounded operation."""
     lo, hi = lowered(np.minimum(lo, LARGEST)), raised(np.maximum(hi, -LARGEST))
     return Ranges(np.where(may_be_negative, lo, np.fmax(lo, 0)), np.where(may_be_positive, hi, np.fmin(hi, 0)))
 
@@ -98,7 +98,7 @@ def absolute(argument: Ranges) -> Ranges:
 
 
 def _of_function(lo: Array, hi: Array, may_be_negative: Array = True, may_be_positive: Array = True) -> Ranges:
-    """From ends that one of NumPy's functions gave."""
+    """Widen ends that one of NumPy's functions gave."""
     lo, hi = np.minimum(lo, LARGEST), np.maximum(hi, -LARGEST)
     lo, hi = lo - FUNCTION_ERROR * rounding(np.abs(lo)), hi + FUNCTION_ERROR * rounding(np.abs(hi))
     return _outward(lo, hi, may_be_negative, may_be_positive)
@@ -111,10 +111,10 @@ def whole_power(base: Ranges, exponent: int) -> Ranges:
     return _of_function(lo**exponent, hi**exponent, lo < 0, hi > 0)
 
 
-def _rising(name: str, root: float) -> Callable[[Ranges], Ranges]:
-    """A function that is negative below its root and positive above."""
-    function = FLOAT_FUNCTIONS[name]
-    return lambda part: _of_function(function(part.lo), function(part.hi), part.lo < root, part.hi > root)
+def _rising(name: str, part: Ranges) -> Ranges:
+    """A function that rises through its root, on a part of its domain."""
+    function, root = FLOAT_FUNCTIONS[name], FUNCTIONS[name].root
+    return _of_function(function(part.lo), function(part.hi), part.lo < root, part.hi > root)
 
 
 def _exp(argument: Ranges) -> Ranges:
@@ -149,11 +149,11 @@ _TOTAL: dict[str, Callable[..., Ranges]] = {
     "exp": _exp,
     "sin": lambda argument: _wave("sin", math.pi / 2, argument),
     "cos": lambda argument: _wave("cos", 0, argument),
-    "atan": _rising("atan", 0),
-    "sinh": _rising("sinh", 0),
-    "cosh": lambda argument: _rising("cosh", -1)(absolute(argument)),
-    "tanh": lambda argument: _within_one(_rising("tanh", 0)(argument)),
-    "erf": lambda argument: _within_one(_rising("erf", 0)(argument)),
+    "atan": partial(_rising, "atan"),
+    "sinh": partial(_rising, "sinh"),
+    "cosh": lambda argument: _of_function(np.cosh(absolute(argument).lo), np.cosh(argument.size), False),
+    "tanh": lambda argument: _within_one(_rising("tanh", argument)),
+    "erf": lambda argument: _within_one(_rising("erf", argument)),
     "min": lambda left, right: Ranges(np.minimum(left.lo, right.lo), np.minimum(left.hi, right.hi)),
     "max": lambda left, right: Ranges(np.maximum(left.lo, right.lo), np.maximum(left.hi, right.hi)),
     "abs": absolute,
@@ -161,7 +161,7 @@ _TOTAL: dict[str, Callable[..., Ranges]] = {
 }
 
 # The closure of the domain, for the functions that have a smaller one than all numbers.
-DOMAINS = {"sqrt": (0, INF), "ln": (0, INF), "log10": (0, INF), "asin": (-1, 1), "acos": (-1, 1)}
+DOMAINS = {name: (float(each.domain[0]), float(each.domain[1])) for name, each in FUNCTIONS.items() if each.domain}
 
 
 class Outward:
@@ -201,9 +201,9 @@ class Outward:
         part = Ranges(np.clip(lo, least, most), np.clip(hi, least, most))
         if name in ("ln", "log10"):
             self._note(lo <= 0, hi <= 0)
-            return _rising(name, 1)(part)
+            return _rising(name, part)
         self._note((lo < least) | (hi > most), (hi < least) | (lo > most))
-        return _of_function(np.arccos(part.hi), np.arccos(part.lo), False) if name == "acos" else _rising(name, 0)(part)
+        return _of_function(np.arccos(part.hi), np.arccos(part.lo), False) if name == "acos" else _rising(name, part)
 
     def _power(self, base: Ranges, exponent: Ranges) -> Ranges:
         """A negative base has powers at whole exponents only. Those at odd ones are negative."""
@@ -213,7 +213,7 @@ class Outward:
             ~signed & ((base.hi < 0) | ((base.hi == 0) & (exponent.hi < 0))),
         )
         sizes = Ranges(absolute(base).lo, np.where(signed, base.size, np.maximum(base.hi, 0)))
-        lo, hi = _exp(multiply(exponent, _rising("ln", 1)(sizes)))
+        lo, hi = _exp(multiply(exponent, _rising("ln", sizes)))
         hi = np.where((sizes.hi == 0) & (exponent.lo > 0), 0, hi)
         only_even = (np.floor(exponent.hi) % 2 == 0) & (np.floor(exponent.hi) < exponent.lo + 0.5)
         return Ranges(np.where(signed & ~only_even, -hi, lo), hi)
@@ -234,7 +234,7 @@ _DOUBLING = Ranges(np.float64(-0.7), np.float64(0.7))
 
 
 def log_sizes(node: Node, values: Mapping[str, Ranges]) -> Ranges:
-    """They hold wherever the formula has a value other than zero."""
+    """Bounds on ln|formula|, which hold wherever the formula has a value other than zero."""
     return evaluate(node, {name: _Value.of(ranges) for name, ranges in values.items()}, _Magnitudes()).logs
 
 
@@ -268,7 +268,7 @@ class _Magnitudes:
 
 
 def _of_sum(left: Ranges, right: Ranges) -> Ranges:
-    """At most twice the larger term, and at least half of one that is over twice the other."""
+    """Bound the logarithm of a sum: at most twice the larger term, and at least half of one over twice the other."""
     left_wide, right_wide = add(left, _DOUBLING), add(right, _DOUBLING)
     lo = np.where(left_wide.lo > right.hi, left_wide.lo, np.where(right_wide.lo > left.hi, right_wide.lo, -np.inf))
     return Ranges(lo, np.maximum(left_wide.hi, right_wide.hi))

@@ -8,12 +8,13 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
 from ..arithmetic.floats import Array, FloatIntervals, rounding
 from ..arithmetic.intervals import INF, Interval
-from .estimate import FUNCTION_ERROR, erf
+from .estimate import FLOAT_FUNCTIONS, FUNCTION_ERROR, erf
 from .formula import Node, evaluate
 
 
@@ -45,7 +46,7 @@ def _reciprocal(argument: FloatIntervals) -> FloatIntervals:
 
 
 def _rising(function: Callable[[Array], Array], argument: FloatIntervals, steepest: Array) -> FloatIntervals:
-    """`steepest` bounds the function's slope on the argument, widened by its error."""
+    """Apply a rising function. `steepest` bounds its slope on the argument, widened by its error."""
     return _rounded(function(argument.lo), function(argument.hi), steepest * argument.error, FUNCTION_ERROR)
 
 
@@ -126,8 +127,7 @@ _OPERATIONS: dict[str, Callable[..., FloatIntervals]] = {
     "pi": lambda: _rounded(np.float64(math.pi), np.float64(math.pi), 0),
     "sqrt": _sqrt,
     "exp": _exp,
-    "ln": lambda argument: _logarithm(np.log, argument),
-    "log10": lambda argument: _logarithm(np.log10, argument),
+    **{name: partial(_logarithm, FLOAT_FUNCTIONS[name]) for name in ("ln", "log10")},
     "sin": lambda argument: _wave(np.sin, math.pi / 2, argument),
     "cos": lambda argument: _wave(np.cos, 0, argument),
     "tan": _tan,
@@ -138,8 +138,7 @@ _OPERATIONS: dict[str, Callable[..., FloatIntervals]] = {
     "cosh": lambda argument: _hyperbolic(np.cosh, _abs(argument)),
     "tanh": lambda argument: _rising(np.tanh, argument, 1),
     "erf": lambda argument: _rising(erf, argument, 2),
-    "min": lambda left, right: _extreme(np.minimum, left, right),
-    "max": lambda left, right: _extreme(np.maximum, left, right),
+    **{name: partial(_extreme, FLOAT_FUNCTIONS[name]) for name in ("min", "max")},
     "abs": _abs,
     "sign": _sign,
 }

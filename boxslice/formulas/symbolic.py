@@ -58,7 +58,7 @@ def _outer_slope(node: Node, argument: Node) -> Node:
 
 
 def linear_terms(node: Node, names: Collection[str]) -> LinearTerms | None:
-    """None if the formula, as written, is not linear in these names."""
+    """Split a formula into its terms in these names. None if, as written, it is not linear in them."""
     if not any(name in names for name in node.names):
         return {None: node}
     if node.operation == "name":
@@ -144,7 +144,7 @@ def separated(formula: Node, parameters: Sequence[str], least_gain: float = 1) -
 
 
 def _most_linear(parts: Sequence[Node], parameters: Sequence[str]) -> Separated:
-    """Greedy, from each end: of two factors in a product, only one can be linear."""
+    """Choose the most linear parameters, greedily from each end. Of two factors in a product, only one can be."""
 
     def linear_in(names: list[str]) -> bool:
         return all(linear_terms(part, names) is not None for part in parts)

@@ -56,7 +56,7 @@ def column_between(name: str, los: Numbers, his: Numbers) -> tuple[StoredColumn,
 
 
 def with_noise(hard: Column, sigmas: Numbers | None, count: int) -> Column:
-    """`sigmas` is one σ for each row, or one for all: a size, or a share as in "2%"."""
+    """Add noise to a column. `sigmas` is one σ for each row, or one for all: a size, or a share as in "2%"."""
     name = hard.label.name
     if sigmas is None:
         return hard
@@ -107,7 +107,7 @@ def _converts_closely(array: NDArray[Any]) -> bool:
 
 
 def _less_origin(centres: NDArray[Any]) -> tuple[Fraction, Floats]:
-    """Integers are shifted exactly, so that a timestamp keeps its last digits."""
+    """An origin, and the values less it. Integers are shifted exactly, so that a timestamp keeps its last digits."""
     if centres.dtype.kind == "i" and centres.min() > 0:
         return Fraction(int(centres.min())), (centres - centres.min()).astype(float)
     return ZERO, centres.astype(float)

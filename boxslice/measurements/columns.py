@@ -89,7 +89,7 @@ def leaves(column: Column) -> Iterator[Column]:
 
 
 class StoredColumn:
-    """Both views are made on demand: small data need no floats, large data few bars.
+    """A column as measured. Its exact bars and its floats are each made on demand.
 
     It can be pickled if its two functions can, so neither may be a closure or a lambda.
     """
@@ -103,7 +103,7 @@ class StoredColumn:
 
     @classmethod
     def of_bars(cls, label: Label, bars: Sequence[Bar | None]) -> StoredColumn:
-        """None stands for a skipped row."""
+        """The column of these bars. None stands for a skipped row."""
         filler = next((bar for bar in bars if bar), Bar.around(ZERO))
         filled = [bar or filler for bar in bars]
         return cls(label, filled.__getitem__, partial(_in_floats, filled))
@@ -173,7 +173,7 @@ Sigma = SigmaSize | SigmaColumn | SigmaFormula | SigmaFromTrials | SigmaFromScat
 
 @dataclass(frozen=True, eq=False)
 class NoisyColumn:
-    """Its intervals are the hard limits alone, which need not hold the true values: `noise/` widens them.
+    """A column with noise. Its intervals are the hard limits alone, which need not hold the true values.
 
     Each measured quantity is one object, however many formulas use it.
     """
@@ -197,7 +197,7 @@ class NoisyColumn:
 
 
 def exact_share(value: Number) -> Fraction:
-    """From "95%" or 0.95."""
+    """The share that "95%" or 0.95 stands for."""
     if isinstance(value, str) and value.strip().endswith("%"):
         return exact_number(value.strip()[:-1]) / 100
     return exact_number(value)

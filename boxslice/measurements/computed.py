@@ -56,7 +56,7 @@ class _Part(NamedTuple):
 
 @lru_cache(maxsize=256)
 def objectives(formula: Node) -> tuple[Objective, ...]:
-    """For its lower end, negated, and for its upper end. Nothing if it repeats no name."""
+    """What to maximise for the formula's lower end, negated, and for its upper end. Nothing if it repeats no name."""
     repeated = [name for name, times in Counter(formula.occurrences).items() if times > 1]
     signed = (apply("subtract", constant(0), formula), formula) if repeated else ()
     return tuple(Objective(each, {name: derivative(each, name) for name in repeated}) for each in signed)
@@ -68,7 +68,7 @@ def varies(formula: Node, box: _Bars) -> bool:
 
 
 def sharp_range(formula: Node, box: _Bars) -> Range:
-    """On bounded intervals. Raises DomainError unless the formula is defined on all of them."""
+    """The formula's range on bounded intervals. Raises DomainError unless it is defined on all of them."""
     if not varies(formula, box):
         return Range(enclose(formula, box), True)
     return _subdivided(formula, tuple(box.items()))
@@ -108,7 +108,7 @@ def _highest(objective: Objective, box: _Bars) -> tuple[End, bool]:
 
 
 def _bounded(objective: Objective, box: _Bars, known: End) -> _Part:
-    """`known` is a bound from a larger box."""
+    """Bound the objective on one box. `known` is a bound from a larger box."""
     formula, box = objective.formula, dict(box)
     try:
         upper = min(known, enclose(formula, box).hi)
@@ -188,7 +188,7 @@ class FormulaColumn(NamedTuple):
         return {name: column.interval(position, factor) for name, column in self.inputs.items()}
 
     def _in_floats(self, positions: Positions, factor: Fraction) -> tuple[FloatIntervals, Mask, Mask | bool]:
-        """Also, where floats cannot vouch for the result, and where they cannot show that it is sharp."""
+        """The floats, the rows that they cannot vouch for, and those that they cannot show to be sharp."""
         import numpy as np
 
         from ..arithmetic.floats import FloatIntervals, rounding

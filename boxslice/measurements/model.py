@@ -42,7 +42,7 @@ class Model(NamedTuple):
 
     @property
     def terms(self) -> LinearTerms | None:
-        """None unless it is linear in its parameters."""
+        """The coefficient of each parameter. None unless the model is linear in its parameters."""
         return linear_terms(self.formula, self.parameters)
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from itertools import combinations, pairwise
+from itertools import combinations
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from ..arithmetic.error_state import with_own_error_state
@@ -52,7 +52,7 @@ class RowText(Protocol):
         """The reading options that were given, as JSON can hold them."""
 
     def sha256(self) -> str | None:
-        """Of the input's bytes."""
+        """The SHA-256 of the input's bytes."""
 
     def where(self, position: int) -> str: ...
 
@@ -103,7 +103,7 @@ class Measurements:
         x_sd: Numbers | None = None,
         confidence: Number | None = None,
     ) -> Measurements:
-        """From lists or arrays of centres. A radius is a hard limit, and an sd the σ of noise beside it.
+        """Make rows from lists or arrays of centres. A radius is a hard limit, and an sd the σ of noise beside it.
 
         Either may be one number for all rows, and an sd a share, as in "2%". An sd implies a confidence of 95%.
         With a confidence and no sd, the σ of y is estimated from the scatter of the rows.
@@ -130,7 +130,7 @@ class Measurements:
     def from_ends(
         cls, x_lo: Iterable[Number], x_hi: Iterable[Number], y_lo: Iterable[Number], y_hi: Iterable[Number]
     ) -> Measurements:
-        """From lists or arrays of ends. One end of y may be infinite."""
+        """Make rows from lists or arrays of ends. One end of y may be infinite."""
         from .arrays import column_between, common_length
 
         x_column, x_count = column_between("x", x_lo, x_hi)
@@ -139,7 +139,7 @@ class Measurements:
 
     @with_own_error_state
     def with_variable(self, name: str, values: Iterable[Number], radius: Numbers = 0) -> Measurements:
-        """With one more column for a model to use. It needs a value for every row, selected or not."""
+        """The rows with one more column for a model to use. It needs a value for every row, selected or not."""
         from .arrays import column_around
 
         column, count = column_around(name, values, radius)
@@ -158,7 +158,7 @@ class Measurements:
 
     @property
     def name(self) -> str:
-        """Of the data set, for a message."""
+        """The data set's name, for a message."""
         return self.source if self.group is None else f'{self.source}, "{self.group}"'
 
     @property
@@ -223,8 +223,6 @@ class Measurements:
         return self.take(self.indices_of(numbers))
 
     def without(self, numbers: Sequence[int]) -> Measurements:
-        if self.few:
-            return self.take(sorted(set(range(len(self))).difference(self.indices_of(numbers))))
         return self.take((~self._has_number(numbers)).nonzero()[0])
 
     def _has_number(self, numbers: Sequence[int]) -> Mask:
@@ -254,7 +252,7 @@ class Measurements:
         return self.text.where(int(self.positions[index]))
 
     def take(self, indices: Positions) -> Measurements:
-        """These rows, in this order."""
+        """The rows at these indices, in this order."""
         return replace(self, positions=self._positions_at(indices), in_bulk=self.has_floats)
 
     def _positions_at(self, indices: Positions) -> Positions:
@@ -270,7 +268,7 @@ class Measurements:
         return as_array(positions)[indices]
 
     def scaled(self, factor: Number) -> Measurements:
-        """With every radius multiplied by the factor."""
+        """The rows with every radius multiplied by the factor."""
         exact = factor if isinstance(factor, Fraction) else exact_number(factor)
         if exact < 0:
             raise InputError("a scale cannot be negative.")
@@ -287,23 +285,16 @@ class Measurements:
 
 def sorted_by_x(data: Measurements, descending: bool = False) -> Measurements:
     """Rows with equal x keep their order."""
-    if data.few:
-        return data.take(sorted(range(len(data)), key=data.stated_x, reverse=descending))
     keys = -_keys(data) if descending else _keys(data)
     return data if (keys[:-1] <= keys[1:]).all() else data.take(keys.argsort(kind="stable"))
 
 
 def is_monotonic(data: Measurements) -> bool:
-    if data.few:
-        steps = list(pairwise(map(data.stated_x, range(len(data)))))
-        return all(first <= second for first, second in steps) or all(first >= second for first, second in steps)
     keys = _keys(data)
     return bool((keys[:-1] <= keys[1:]).all() or (keys[:-1] >= keys[1:]).all())
 
 
 def with_x_in(data: Measurements, span: Interval) -> Measurements:
-    if data.few:
-        return data.take([index for index in range(len(data)) if span.holds(data.stated_x(index))])
     x = data.x.floats(data.positions, ZERO)
     lo, hi = (approximately(end - x.origin) for end in span)
     # Near an end of the span, the spare part of the error covers the rounding of that end.
@@ -314,7 +305,7 @@ def with_x_in(data: Measurements, span: Interval) -> Measurements:
 
 
 def extent(data: Measurements, column: Column) -> Interval:
-    """From the lowest end of the column's bars to the highest."""
+    """The range from the lowest end of the column's bars to the highest."""
     candidates: Sequence[int] = range(len(data))
     if data.has_floats:
         floats = column.floats(data.positions, data.factor)

@@ -23,7 +23,7 @@ _FloatBars = Mapping[str, FloatIntervals]
 
 
 def sharp_floats(formula: Node, values: _FloatBars) -> tuple[FloatIntervals, Mask | bool]:
-    """Also, the rows where it did not close. Their error spans all that the exact search may give."""
+    """The formula's range on each row, and the rows where it did not close. Their error spans the exact range."""
     plain = enclose_in_floats(formula, values)
     goals = objectives(formula)
     if not goals or not any((values[name].hi > values[name].lo).any() for name in goals[0].slopes):
@@ -63,7 +63,7 @@ def _highest(objective: Objective, boxes: _FloatBars) -> tuple[Floats, Floats]:
 
 
 def _at_monotonic_ends(objective: Objective, boxes: _FloatBars) -> tuple[_FloatBars, Floats]:
-    """Also, for each repeated name, the most by which it can still move the value from the centre."""
+    """Move monotonic names to an end. Also give the most by which each repeated name can still move the value."""
     defined = np.isfinite(enclose_in_floats(objective.formula, boxes).error)
     boxes, changes = dict(boxes), []
     for name, slope_formula in objective.slopes.items():

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from typing import Literal, NamedTuple, TypedDict
+from typing import Literal, NamedTuple
 
 from ..arithmetic.intervals import INF, ZERO, End, Interval, is_finite, magnitude
-from ..arithmetic.piece import Piece
 from ..measurements.rows import Row
 from ..slicing.engine import Terms
 from .problem import Hull
@@ -93,7 +92,7 @@ def hull_of_bounds(bounds: Bounds) -> Hull:
 
 
 def largest_excess(bounds: Bounds) -> End:
-    """Over the finite ends."""
+    """The largest `Bound.excess` of a finite end."""
     ends = (ends for lo, hi in pairs_of(bounds) for ends in ((lo, hi), (hi, lo)))
     return max((own.excess(opposite) for own, opposite in ends if is_finite(own.outer)), default=ZERO)
 
@@ -167,21 +166,3 @@ class Gap(NamedTuple):
 
     parameter: str
     between: Interval
-
-
-class Findings(TypedDict, total=False):
-    """The fields of a result that a solution set fills in, beside its problem."""
-
-    bounds: Bounds | None
-    finished: bool
-    proofs: tuple[Proof, ...]
-    conflict: Conflict | None
-    scale: Fraction | None
-    scale_timed_out: bool
-    slope_gap: Interval | None
-    gap: Gap | None
-    binding: tuple[int, ...]
-    pieces: tuple[Piece, ...]
-    trace: tuple[Round, ...]
-    notes: tuple[str, ...]
-    twins: tuple[str, ...]

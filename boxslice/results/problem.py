@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from ..arithmetic.intervals import EVERYTHING, Interval
+from ..arithmetic.intervals import EVERYTHING, INF, Interval
 from ..errors import InputError
 from ..measurements.columns import Positions
 from ..measurements.model import LINE, Model
@@ -38,6 +38,7 @@ class Problem:
     start: str = "pairs"
     require: tuple[str, ...] = ()  # inequalities between formulas of the parameters
     constants: Hull = field(default_factory=dict)  # the limits on names that only derived quantities use
+    time_limit: float = INF  # the seconds that the caller allowed
     warnings: tuple[str, ...] = ()  # about how it was posed
     noise: Assumptions | None = None  # if the data had noise. Their bars now include it.
     pooled: tuple[PooledRow, ...] = ()  # these hold beside the rows, and go when a row does
@@ -46,6 +47,11 @@ class Problem:
     @property
     def limits(self) -> tuple[Interval, ...]:
         return tuple(self.params.get(name, EVERYTHING) for name in self.model.parameters)
+
+    @property
+    def has_polygons(self) -> bool:
+        """True if the solvers for lines apply. A requirement may cut a line's polygon along a curve."""
+        return self.model.is_line and not self.require
 
     @property
     def curve(self) -> Model:
@@ -77,7 +83,7 @@ class Problem:
         return self.epsilon or _MODEL_EPSILON
 
     def refusal(self, option: str) -> InputError:
-        """Of what only the solvers for lines can do."""
+        """The error for an option that only the solvers for lines can serve."""
         if self.require:
             return InputError(f"{option} does not work with --require. Drop one, or state a limit with --param.")
         return InputError(
@@ -95,13 +101,20 @@ class Problem:
         return replace(self, kind="crude", max_outliers=count, pooled=())
 
     def with_pooled_rows(self) -> Problem:
-        """As a solver sees it: the pooled rows are among the data."""
+        """The problem as a solver sees it, with the pooled rows among the data."""
         if not (self.pooled and self.noise):
             return self
         from ..measurements.noise.joining import joined
 
-        data, model = joined(self.data, self.model, self.pooled, keep=not self.only_pooled)
+        data, model = joined(
+            self.data, self.model._replace(is_line=self.has_polygons), self.pooled, keep=not self.only_pooled
+        )
         return replace(self, data=data, model=model, pooled=(), unpooled=self)
+
+    @cached_property
+    def settled(self) -> Problem:
+        """The problem as a result keeps it: its clock is stopped, and only the time limit is remembered."""
+        return self if self.deadline is NEVER else replace(self, deadline=NEVER)
 
     def named(self, ranges: Sequence[Interval]) -> Hull:
         return dict(zip(self.model.parameters, ranges, strict=True))

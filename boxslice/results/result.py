@@ -40,7 +40,7 @@ def outer_ranges(hull: Hull | None) -> dict[str, Range] | None:
 
 
 def inner_range(gap: Interval) -> Range:
-    """For a range that holds no solution, outward for the solutions is inward for it."""
+    """A range that holds no solution, rounded inward, which is outward for the solutions."""
     return [outer_float(gap.lo, HIGHER), outer_float(gap.hi, LOWER)]
 
 
@@ -114,7 +114,7 @@ class LeastSquares(_Line):
 
 
 class CurveLeastSquares(NamedTuple):
-    """Of a model. It may be only a local minimum, and its covariance comes from the tangent plane there."""
+    """A model's least-squares fit. It may be a local minimum, and its covariance is that of the tangent plane."""
 
     values: Mapping[str, float]
     covariance: tuple[tuple[float, ...], ...]  # in the order of the values
@@ -187,7 +187,7 @@ class Result:
     pieces: tuple[Piece, ...] = field(default=(), compare=False)
     trace: tuple[Round, ...] = field(default=(), compare=False)
     notes: tuple[str, ...] = ()
-    twins: tuple[str, ...] = ()  # inequalities for `require`, to part terms that can swap places
+    orderings: tuple[str, ...] = ()  # inequalities for `require`, to part terms that can swap places
     derived: Mapping[str, str] = field(default_factory=dict)  # the formula of each derived quantity, as typed
     units: Mapping[str, str] = field(default_factory=dict)  # of derived quantities
 
@@ -206,7 +206,7 @@ class Result:
     within: End | None = field(init=False)  # if not tight: the share of its width by which an end may be too far out
 
     def __post_init__(self) -> None:
-        problem, model, bounds = self.problem, self.problem.model, self.bounds
+        problem, model, bounds = self.problem.settled, self.problem.model, self.bounds
         hull = None if bounds is None else hull_of_bounds(bounds)
         warnings = problem.warnings + (problem.noise.warnings if problem.noise else ())
         if problem.data.bar_is_spread:
@@ -221,8 +221,11 @@ class Result:
         )
         tight = bounds is not None and self.finished and all(bound.tight for bound in bounds)
         # A line's own ends are exact, or else have no share to tell.
-        approached = self.derived or not model.is_line or any(bound.point and not bound.tight for bound in bounds or ())
+        approached = (
+            self.derived or not problem.has_polygons or any(bound.point and not bound.tight for bound in bounds or ())
+        )
         vars(self).update(
+            problem=problem,
             conflict=self.conflict and self.conflict._replace(rows=_file_rows(self.conflict.rows, problem.data)),
             bounds=bounds,
             binding=_file_rows(self.binding, problem.data),
@@ -231,7 +234,7 @@ class Result:
             kind=problem.kind,
             model=model.text,
             parameters=model.parameters,
-            variables=None if model.is_line else tuple(model.variables),
+            variables=None if problem.has_polygons else tuple(model.variables),
             params=problem.params,
             max_outliers=problem.max_outliers,
             status=status_of(hull) if self.finished or hull is None else "undecided",
@@ -266,7 +269,18 @@ class Result:
 
     @property
     def is_line(self) -> bool:
+        """True if the model is a straight line."""
         return self.problem.model.is_line
+
+    @property
+    def has_polygons(self) -> bool:
+        """True if the solvers for lines found it, as they do for every line without `require`."""
+        return self.problem.has_polygons
+
+    @property
+    def twins(self) -> tuple[str, ...]:
+        """The released name of `orderings`."""
+        return self.orderings
 
     @property
     def allowed_misses(self) -> int:
@@ -316,7 +330,7 @@ class Result:
             record["confidence"] = min(float(self.confidence), math.nextafter(1, 0))
         if noise := self.problem.noise:
             record["noise"] = noise_record(noise)
-        if self.scale_timed_out and self.is_line:
+        if self.scale_timed_out and self.has_polygons:
             del record["scale"]  # for a line, null would claim that no factor will do
         if self.within is not None:
             record["within"] = at_most(self.within)

@@ -40,7 +40,7 @@ def exact_range(stored: StoredRange, largest: float = _LARGEST_END) -> Interval:
 
 
 def interval_of(ends: Sequence[Fraction | None], largest: float = _LARGEST_END) -> Interval:
-    """From a range as the checker holds it."""
+    """The interval of a range as the checker holds it."""
     lo, hi = ends
     interval = Interval(-INF if lo is None else lo, INF if hi is None else hi)
     if interval.lo > interval.hi:
@@ -69,7 +69,7 @@ def pooled_records(problem: Problem) -> list[Record]:
     """A pooled row of a model has no x. It states each parameter's coefficient."""
     records: list[Record] = []
     for terms, y in problem.pooled:
-        if problem.model.is_line:
+        if problem.has_polygons:
             records.append({"row": None, "x": stored_range(terms[0]), "y": stored_range(y)})
         else:
             coefficients = {name: stored_range(term) for name, term in problem.named(terms).items()}
@@ -89,7 +89,7 @@ def column_units(problem: Problem) -> Record:
 
 
 def measured_ranges(problem: Problem) -> Record:
-    """Of all the rows, stored or not. Beyond them, a reading is extrapolated."""
+    """The range of each column over all rows, stored or not. Beyond it, a reading is extrapolated."""
     data, others = problem.data, other_variables(problem)
     variables = {name: stored_range(extent(data, column)) for name, column in others.items()}
     ranges = {"x": stored_range(extent(data, data.x)), "y": stored_range(extent(data, data.y))}
@@ -188,7 +188,7 @@ def reported_as_damage(name: str) -> Iterator[None]:
 
 
 def _without_repeats(pairs: Sequence[tuple[str, object]]) -> Record:
-    """Of a key that stands twice, a person might read the first value, and a program takes the last."""
+    """Refuse a key that stands twice: a person might read the first value, and a program takes the last."""
     if len(record := dict(pairs)) < len(pairs):
         [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
         raise ValueError(f'the key "{key}" stands twice')

@@ -21,7 +21,7 @@ def is_same_file(path: FilePath, other: FilePath | int) -> bool:
 
 
 def check_writable(path: FilePath, option: str) -> None:
-    """To call before the work, so that a bad path costs none of it."""
+    """Refuse a path that cannot be written. Call this before the work, so that a bad path costs none of it."""
     with _draft(path, option):
         pass
 

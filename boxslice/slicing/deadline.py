@@ -34,5 +34,5 @@ NEVER = Deadline()
 
 class RenewableDeadline(Deadline):
     def renew(self, seconds: float) -> None:
-        """Whoever holds it has this long from now."""
+        """Give every search that holds this deadline so many seconds from now."""
         super().__init__(seconds)

@@ -33,7 +33,7 @@ class Box:
 
     @cached_property
     def floats(self) -> list[tuple[float, float]]:
-        """For rules to guess with, never to decide with."""
+        """The ranges as floats, which a rule may guess with and never decide with."""
         return [(approximately(lo), approximately(hi)) for lo, hi in self.ranges]
 
     @property

@@ -38,10 +38,10 @@ class Certificate(NamedTuple):
 def exact_findings(result: Result) -> Result:
     """The result itself or, for a line that the paper's method or the time limit left inexact, the exact one."""
     problem = result.problem
-    if not problem.model.is_line or problem.allowed_misses or (result.finished and problem.method == "sharp"):
+    if not problem.has_polygons or problem.allowed_misses or (result.finished and problem.method == "sharp"):
         return result
     exact = replace(problem, method="sharp", deadline=NEVER)
-    return Result(problem=exact, **solve(exact).findings(with_scale=False))
+    return solve(exact).as_result(Result, with_scale=False, problem=exact)
 
 
 def needed_rows(result: Result) -> Sequence[int]:
@@ -49,16 +49,16 @@ def needed_rows(result: Result) -> Sequence[int]:
     problem = result.problem
     if problem.only_pooled:
         return []
-    if problem.model.is_line and not problem.allowed_misses:
+    if problem.has_polygons and not problem.allowed_misses:
         return problem.data.indices_of(result.binding)
-    if problem.model.is_line:
+    if problem.has_polygons:
         with suppress(OutOfTime):
-            return _outer_layers(problem, Deadline(problem.deadline.seconds))
+            return _outer_layers(problem, Deadline(problem.time_limit))
     return range(len(problem.data))
 
 
 def certificate(result: Result) -> Certificate | None:
-    """None where a search is the proof."""
+    """The proof to store with a fit. None where a search is the proof."""
     problem, names = result.problem, result.parameters
     bounds = [bound for bound in result.bounds or () if bound.name in names]
     if problem.allowed_misses or problem.require or problem.model.terms is None:
@@ -86,7 +86,7 @@ def _of_emptiness(result: Result) -> Certificate | None:
     if result.proofs:
         sums = tuple(dict.fromkeys(_terms(proof, None) for proof in result.proofs))
         return Certificate(_split(result.problem, result.proofs), sums, None, None)
-    if result.is_line and result.conflict:  # a detection limit, of which no line takes every y
+    if result.has_polygons and result.conflict:  # a detection limit, of which no line takes every y
         [row] = result.conflict.values
         return Certificate((), ((Term(ONE, row.number, not is_finite(row.y.lo)),),), None, None)
     return None
@@ -97,7 +97,7 @@ def _is_stated(problem: Problem, bound: Bound) -> bool:
 
 
 def _terms(proof: Proof, axis: int | None) -> tuple[Term, ...]:
-    """Scaled so that the parameter on this axis, which it bounds, has the coefficient ±1."""
+    """A proof's terms, scaled so that the parameter on this axis, which it bounds, has the coefficient ±1."""
     own = (multiplier * each.coefficients[axis] for multiplier, each in proof.terms if axis is not None)
     size = abs(sum(own, ZERO))
     return tuple(
@@ -113,11 +113,11 @@ def _split(problem: Problem, proofs: Sequence[Proof]) -> tuple[str, ...]:
 
 
 def _solution_and_ray(result: Result) -> tuple[Point | None, Point | None]:
-    if result.is_line:
+    if result.has_polygons:
         ways = ((piece, point[:2]) for piece in result.pieces for point in piece.points if not point.weight)
         piece, ray = next(ways, (result.pieces[0], None))
         return next(piece.vertices)[:2], ray
-    problem, hull = replace(result.problem, deadline=Deadline(result.problem.deadline.seconds)), result.hull or {}
+    problem, hull = replace(result.problem, deadline=Deadline(result.problem.time_limit)), result.hull or {}
     solution = next(_points(result.bounds, result.parameters), None)
     if not result.finished:
         return solution, None
@@ -136,7 +136,7 @@ def _points(bounds: Bounds | None, names: Sequence[str]) -> Iterator[Point]:
 
 
 def _homogeneous(problem: Problem) -> Problem:
-    """Its solutions are the directions, of size up to 1, in which those of a linear model have no end."""
+    """The problem whose solutions are the directions, of size up to 1, in which a linear model's have no end."""
 
     def cone(ends: Interval, far: End) -> Interval:
         return Interval(ZERO if is_finite(ends.lo) else -far, ZERO if is_finite(ends.hi) else far)

@@ -46,7 +46,7 @@ class Conversion:
             self._table = CorridorTable(solutions, *_outer_floats(within))
 
     def convert(self, data: Measurements, given: Mapping[str, Column]) -> Ends:
-        """`given` is the column of readings, or one for each of a model's variables."""
+        """Convert the readings. `given` is their column, or one for each of a model's variables."""
         column = next(iter(given.values()))
         if self._lines:
             return _through_lines(self._lines, data, column)
@@ -74,7 +74,7 @@ class Conversion:
             if self._sought == "y":
                 answer = solutions.y_at(values)
             else:
-                answer = solutions.x_at(values["y"], None if solutions.problem.model.is_line else self._within)
+                answer = solutions.x_at(values["y"], None if solutions.problem.has_polygons else self._within)
             self.finished &= answer.finished
             found.append([bound.outer for bound in answer.bounds] if answer.bounds else [None, None])
         return Ratios.of([lo for lo, _ in found]), Ratios.of([hi for _, hi in found])
@@ -116,7 +116,7 @@ def _outward(floats: FloatIntervals) -> tuple[Floats, Floats]:
 
 
 def _outer_floats(interval: Interval, direction: int = 1) -> tuple[float, float]:
-    """Just outside the interval, or with direction −1 just inside it."""
+    """The floats just outside the interval, or with direction −1 just inside it."""
     lo, hi = map(approximately, interval)
     left = lo if lo == interval.lo and interval.width else math.nextafter(lo, -direction * INF)
     return left, hi if hi == interval.hi and interval.width else math.nextafter(hi, direction * INF)

@@ -51,7 +51,7 @@ def is_long(value: Fraction) -> bool:
 
 
 class Goal(NamedTuple):
-    """To find the highest direction·quantity."""
+    """One end of a quantity, sought as the highest direction·quantity."""
 
     name: str
     direction: int

@@ -6,15 +6,32 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from fractions import Fraction
+from functools import cached_property
 from itertools import combinations
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from ..arithmetic.intervals import EVERYTHING, Interval
 from ..arithmetic.piece import Piece
 from ..formulas.formula import Node
-from ..results.bounds import Bounds, Conflict, Findings, Gap, Proof, Reason, Round, hull_of_bounds
+from ..results.bounds import Bounds, Conflict, Gap, Proof, Reason, Round, hull_of_bounds
 from ..results.problem import Hull, Problem
+from ..results.result import Result
 from ..slicing.deadline import OutOfTime
+
+R = TypeVar("R", bound=Result)
+
+_RESULT_FIELDS = (
+    "problem",
+    "bounds",
+    "finished",
+    "proofs",
+    "slope_gap",
+    "gap",
+    "pieces",
+    "trace",
+    "notes",
+    "orderings",
+)
 
 
 class Answer(NamedTuple):
@@ -29,7 +46,7 @@ class Answer(NamedTuple):
 
 
 class SolutionSet(ABC):
-    """Making one solves its problem. No method raises OutOfTime: what is unfinished says so, and still holds.
+    """All solutions of a problem, found when it is made. What runs out of time says so, and still holds.
 
     The questions are for a set that is not proved empty.
     """
@@ -44,7 +61,7 @@ class SolutionSet(ABC):
     pieces: tuple[Piece, ...] = ()  # of a set of lines, where they are known exactly
     trace: tuple[Round, ...] = ()
     notes: tuple[str, ...] = ()
-    twins: tuple[str, ...] = ()
+    orderings: tuple[str, ...] = ()  # requirements that would part terms that can swap places
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
@@ -74,40 +91,41 @@ class SolutionSet(ABC):
         """The smallest factor on all bars that admits a solution; None if none does. May raise OutOfTime."""
 
     def outline(self) -> Sequence[Piece]:
-        """For lines: convex pieces that hold every one. They are exact, or else err on the wide side."""
+        """Convex pieces that hold every line of the set. They are exact, or else err on the wide side."""
         return self.pieces
 
-    def findings(self, with_scale: bool = True) -> Findings:
+    @cached_property
+    def scale(self) -> tuple[Fraction | None, bool]:
+        """The smallest factor on all bars that admits a solution, where that is sought, and whether time ran out."""
         problem = self.problem
-        found = Findings(
-            bounds=self.bounds,
-            finished=self.finished,
-            proofs=self.proofs,
-            conflict=None if problem.kind == "crude" else self.conflict,
-            slope_gap=self.slope_gap,
-            gap=self.gap,
-            binding=problem.data.numbers(self.binding),
-            pieces=self.pieces,
-            trace=self.trace,
-            notes=self.notes,
-            twins=self.twins,
-        )
-        if with_scale and problem.only_pooled and not (problem.params or problem.require):
-            found["scale"] = Fraction(0)  # least squares passes through the centre of every pooled row
-        elif with_scale and problem.kind in ("united", "crude") and not problem.allowed_misses:
-            found["scale_timed_out"] = True
-            with suppress(OutOfTime):
-                found["scale"], found["scale_timed_out"] = self._smallest_scale(), False
-        return found
+        if problem.only_pooled and not (problem.params or problem.require):
+            return Fraction(0), False  # least squares passes through the centre of every pooled row
+        if problem.kind not in ("united", "crude") or problem.allowed_misses:
+            return None, False
+        with suppress(OutOfTime):
+            return self._smallest_scale(), False
+        return None, True
+
+    def as_result(self, kind: type[R], /, with_scale: bool = True, **own: Any) -> R:
+        """A result of that kind with all that was found. `own` has its further fields, and overrides these."""
+        fields = {name: getattr(self, name) for name in _RESULT_FIELDS}
+        fields["scale"], fields["scale_timed_out"] = self.scale if with_scale else (None, False)
+        fields["binding"] = self.problem.data.numbers(self.binding)
+        fields["conflict"] = None if self.problem.kind == "crude" else self.conflict
+        return kind(**fields | own)
 
 
 class Choice(NamedTuple):
-    findings: Findings  # the hull over all choices that are equally small; its scale is that of the inliers
-    at_least: int  # the proved lower bound on the count
+    """What a search for the fewest outliers found."""
+
+    at_least: int  # the proved lower bound on their count
     outliers: tuple[int, ...] | None = None  # the best choice found
     certain: tuple[int, ...] = ()
     possible: tuple[int, ...] = ()
     inlier_pieces: tuple[Piece, ...] = ()
+    solutions: SolutionSet | None = None  # over all choices that are equally small, where one set holds them
+    bounds: Bounds | None = None  # on those solutions, where none does
+    finished: bool = True
 
 
 _Limits = tuple[Interval, ...]
@@ -119,7 +137,7 @@ _FEW_SUSPECTS = 6
 def minimal_conflict(
     problem: Problem, suspects: Sequence[int], clashes: Callable[[Sequence[int], _Limits], bool]
 ) -> tuple[Conflict, list[int], _Limits]:
-    """From the indices of rows that have no solution. Also gives the indices and the limits that remain."""
+    """Cut down the indices of rows that have no solution. Return the conflict, and the rows and limits that remain."""
     rows, limits = sorted(suspects, key=problem.data.number), problem.limits
     if len(rows) <= _FEW_SUSPECTS:
         subsets = (subset for size in range(1, len(rows)) for subset in combinations(rows, size))

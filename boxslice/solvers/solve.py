@@ -2,14 +2,22 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from ..results.problem import Problem
 from .line.line_set import PaperBox, Polygons
 from .solution_set import Choice, SolutionSet
 
+_MOST_DROPPED, _BRIEF_STEPS = 2, 400
+
 
 def solve(problem: Problem) -> SolutionSet:
     problem = problem.with_pooled_rows()
-    if not problem.model.is_line:
+    if not problem.has_polygons and problem.model.terms is not None:
+        from .linear.linear_set import LinearSet
+
+        return LinearSet(problem)
+    if not problem.has_polygons:
         from .curve.curve_set import CurveSet
 
         return CurveSet(problem)
@@ -22,23 +30,24 @@ def solve(problem: Problem) -> SolutionSet:
     return Polygons(problem)
 
 
-def fewest_outliers(problem: Problem, whole: SolutionSet, most: int) -> Choice:
-    """For a problem whose `whole` set is empty, or undecided."""
-    if not problem.model.is_line:
-        from .curve.curve_set import fewest_curve_outliers
+def fewest_outliers(whole: SolutionSet, most: int) -> Choice:
+    """Find the fewest rows, at most so many, whose removal admits a solution. The `whole` set is empty or undecided."""
+    if whole.problem.has_polygons:
+        from .consensus.crude_lines import fewest_line_outliers
 
-        return fewest_curve_outliers(problem, whole, most)
-    from .consensus.crude_lines import fewest_line_outliers
+        return fewest_line_outliers(whole.problem, whole, most)
+    from .curve.curve_set import CurveSet, fewest_curve_outliers
 
-    return fewest_line_outliers(problem, whole, most)
+    assert isinstance(whole, CurveSet)
+    return fewest_curve_outliers(whole, most)
 
 
 def few_outliers(problem: Problem) -> tuple[tuple[int, ...], bool]:
     """A few rows whose removal admits a solution, if they are cheap to find, and whether other choices tie."""
-    if not problem.model.is_line:
-        from .curve.curve_set import few_curve_outliers
+    if problem.has_polygons:
+        from .consensus.crude_lines import few_line_outliers
 
-        return few_curve_outliers(problem)
-    from .consensus.crude_lines import few_line_outliers
-
-    return few_line_outliers(problem)
+        return few_line_outliers(problem)
+    brief = replace(problem, deadline=problem.deadline.limited_to(_BRIEF_STEPS), pooled=())
+    choice = fewest_outliers(solve(brief), min(_MOST_DROPPED, len(problem.data) // 4))
+    return choice.outliers or (), choice.certain != choice.possible

@@ -341,9 +341,9 @@ def test_terms_that_can_swap_places_are_pointed_out():
     limits = {"A": (0, 9), "B": (0, 9), "fast": ("0.1", 20), "slow": ("0.1", 20)}
     options = {"model": "A*exp(-x/fast) + exp(-x/slow)*B", "params": limits, "epsilon": "0.05"}
     both = fit(data, **options)
-    assert both.twins == ("fast < slow",) and both.gap and 4 in both.hull["fast"]
-    one = fit(data, require=both.twins, **options)
-    assert not one.twins and not one.gap and 0.5 in one.hull["fast"] and one.hull["fast"].hi < 1
+    assert both.orderings == ("fast < slow",) and both.gap and 4 in both.hull["fast"]
+    one = fit(data, require=both.orderings, **options)
+    assert not one.orderings and not one.gap and 0.5 in one.hull["fast"] and one.hull["fast"].hi < 1
 
 
 def test_x_at_a_given_y():

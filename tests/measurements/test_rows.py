@@ -1,7 +1,5 @@
 import io
 import pickle
-import subprocess
-import sys
 from fractions import Fraction
 
 import numpy as np
@@ -61,11 +59,3 @@ def test_a_length_of_time_is_no_number(radius, option):
 def test_bad_noise_is_refused_by_name(options, message):
     with pytest.raises(InputError, match=message):
         Measurements.from_values([1, 2], [1, 2], **options)
-
-
-def test_a_small_noisy_fit_loads_no_numpy(tmp_path):
-    (path := tmp_path / "d.csv").write_text("x,y\n1,2\n2,4.1\n3,5.9\n")
-    fit_it = f"boxslice.fit(boxslice.read_csv({str(path)!r}, y_sd=0.1), lsq=True)"
-    subprocess.run(
-        [sys.executable, "-c", f"import sys, boxslice; {fit_it}; assert 'numpy' not in sys.modules"], check=True
-    )

@@ -12,7 +12,7 @@ from ...arithmetic.intervals import End, Interval
 from ...arithmetic.piece import Form, Line, Piece, extreme
 from ...errors import InternalError
 from ...measurements.rows import Measurements
-from ...results.bounds import Bound, Findings, outer_bounds
+from ...results.bounds import Bound, outer_bounds
 from ...results.problem import Problem
 from ...slicing.deadline import OutOfTime
 from ...slicing.engine import Side, sides
@@ -28,7 +28,7 @@ class CrudeLines(LineSet):
     lines: Consensus
 
     def __init__(self, problem: Problem, search: Consensus | None = None) -> None:
-        """It goes on with the `search` that found the count, if there was one."""
+        """Solve the problem. The `search` that found the count goes on, if there was one."""
         super().__init__(problem)
         need = max(len(problem.data) - problem.allowed_misses, 0)
         self.lines = search or Consensus(problem.data, self.limits, need, problem.deadline)
@@ -76,12 +76,12 @@ def fewest_line_outliers(problem: Problem, whole: SolutionSet, most: int) -> Cho
     data = problem.data
     search = Consensus(data, Limits(*problem.limits), max(len(data) - most, 0), problem.deadline)
     try:
-        return _best_choice(problem, search) if search.maximise() else Choice(Findings(), most + 1)
+        return _best_choice(problem, search) if search.maximise() else Choice(most + 1)
     except OutOfTime:
-        so_far = Findings(bounds=outer_bounds(problem.named(search.outer_hull)), finished=False)
+        so_far = outer_bounds(problem.named(search.outer_hull))
         line = search.best[1] if search.best else _any_line(problem)
         at_least = max(len(data) - search.most_possible, int(whole.bounds is None))
-        return Choice(so_far, at_least, data.numbers(missed_rows(data, line).missed))
+        return Choice(at_least, data.numbers(missed_rows(data, line).missed), bounds=so_far, finished=False)
 
 
 def _best_choice(problem: Problem, search: Consensus) -> Choice:
@@ -96,18 +96,17 @@ def _best_choice(problem: Problem, search: Consensus) -> Choice:
         raise OutOfTime
     certain, possible = map(data.numbers, search.membership(missed, inliers.pieces))
     if certain == possible:
-        return Choice(inliers.findings(with_scale=bool(chosen)), len(chosen), chosen, certain, possible, inliers.pieces)
+        return Choice(len(chosen), chosen, certain, possible, inliers.pieces, inliers)
     # The most level line's choice, which does not depend on the route of the search.
     level = extreme(search, lambda point: -abs(point.a))
     assert level and level[1]
     chosen = data.numbers(missed_rows(data, level[1]).missed)
     pieces = clip(data.without(chosen), limits=inliers.limits).pieces
-    findings = CrudeLines(problem.all_but(len(chosen)), search).findings()
-    return Choice(findings, len(chosen), chosen, certain, possible, pieces)
+    return Choice(len(chosen), chosen, certain, possible, pieces, CrudeLines(problem.all_but(len(chosen)), search))
 
 
 def _any_line(problem: Problem) -> Line:
-    """For when time ran out before the search found one: through the end rows, if the limits allow."""
+    """A line through the end rows, if the limits allow, for when time ran out before the search found one."""
     for indices in ([0, len(problem.data) - 1], [0], []):
         if pieces := clip(problem.data.take(indices), limits=Limits(*problem.limits)).pieces:
             return pieces[0].inner_point
@@ -126,7 +125,7 @@ def few_line_outliers(problem: Problem) -> tuple[tuple[int, ...], bool]:
 
 
 def _fewest(problem: Problem) -> tuple[tuple[int, ...], bool]:
-    """By the exact search, if a few steps finish it. Also, whether another choice is as small."""
+    """The fewest outliers, if a few steps of the exact search find them, and whether another choice is as small."""
     data = problem.data
     most = min(_MOST_DROPPED, max(len(data) // 4, 1))
     lines = Consensus(data, Limits(*problem.limits), len(data) - most, problem.deadline.limited_to(_BRIEF_STEPS))
@@ -141,7 +140,7 @@ def _fewest(problem: Problem) -> tuple[tuple[int, ...], bool]:
 
 
 def _wildest(problem: Problem) -> tuple[int, ...]:
-    """Floats pick suspects, far from the sample's trend. The solver checks that the other rows fit."""
+    """Outliers that floats pick far from a sample's trend. The solver checks that the other rows fit."""
     data, limits = problem.data, Limits(*problem.limits)
     x, y = (floats.middle for floats in data.take(evenly_spaced(len(data), _SAMPLE_ROWS)).floats())
     order = np.argsort(x)

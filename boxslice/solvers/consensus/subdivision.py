@@ -115,7 +115,7 @@ def rectangle(tilts: tuple[Fraction, Fraction], heights: Interval) -> Piece:
 
 
 def _middle_and_spread(floats: FloatIntervals) -> tuple[float, float]:
-    """By medians, so that wild rows do not squeeze the rest into a corner of the chart."""
+    """The median of the ends, and their median distance from it. Wild rows then cannot squeeze the chart."""
     sample = floats.take(evenly_spaced(len(floats.lo), 1001))
     ends = np.sort(np.concatenate([sample.lo, sample.hi]))
     ends = ends[np.isfinite(ends)]
@@ -209,7 +209,7 @@ class Strip:
         return [replace(self, tilts=tilts, depth=self.depth + 1) for tilts in halves]
 
     def pieces(self, need: int) -> list[Piece] | None:
-        """Its lines that meet `need` rows, or None if it must be split to tell."""
+        """The region's lines that meet `need` rows, or None if it must be split to tell."""
         return list(self._pieces(need)) if self.uncrossed else None
 
     def best_line(self, need: int) -> tuple[int, Line] | None:
@@ -234,7 +234,7 @@ class Strip:
 
     @property
     def _scaled_heights(self) -> tuple[Whole, Whole]:
-        """Rounded outward, to keep the comparisons in integers."""
+        """The heights on the strip's scale, rounded outward to keep the comparisons in integers."""
         lo, hi = self.heights
         scale = self.scale * self._common
         return math.floor(lo * scale) if is_finite(lo) else lo, math.ceil(hi * scale) if is_finite(hi) else hi
@@ -250,7 +250,7 @@ class Strip:
         return crossings[len(crossings) // 2] if crossings else None
 
     def _pieces(self, need: int) -> Iterator[Piece]:
-        """With no crossing, the edges keep one order inside the strip, and may only touch at its sides."""
+        """The lines that meet `need` rows. With no crossing, the edges keep one order, and touch only at the sides."""
         first, last = self.tilts
         for tilts in ((first, last), (first, first), (last, last)):
             for floor, ceiling in self._deep_bands(sum(tilts, Fraction(0)) / 2, need - self.cell.met):
@@ -333,7 +333,7 @@ class Cell:
         return Fraction(self.tilts[0]), Fraction(self.tilts[1])
 
     def pieces(self, need: int) -> list[Piece] | None:
-        """Its lines that meet `need` rows, or None if it must be split to tell."""
+        """The region's lines that meet `need` rows, or None if it must be split to tell."""
         return None if self.met < need else [self.lines] if self.lines else []
 
     def best_line(self, need: int) -> tuple[int, Line] | None:

@@ -28,7 +28,7 @@ _INWARD: tuple[_Side, _Side] = ("right", "left")  # from the lower end, and from
 
 
 class Readout(NamedTuple):
-    """Where lo > hi, there is proved to be no value."""
+    """Bounds that were read off the table. Where lo > hi, there is proved to be no value."""
 
     lo: Floats
     hi: Floats
@@ -43,7 +43,7 @@ class CorridorTable:
 
     @property
     def can_improve(self) -> bool:
-        """It takes time, and some solution to compare the bounds with."""
+        """Whether splitting can go on: that takes time, and some solution to compare the bounds with."""
         try:
             self._solutions.problem.deadline.check()
         except OutOfTime:
@@ -67,7 +67,7 @@ class CorridorTable:
         return self._refined(len(lo), attempt)
 
     def x_at(self, lo: Floats, hi: Floats) -> Readout:
-        """Within the table's range of x. An end at the edge of that range is exactly that edge."""
+        """Bound x for each range of y, within the table's range. An end at its edge is exactly that edge."""
 
         def attempt(rows: Indices) -> tuple[Readout, Indices]:
             outer, inner = (_reaching(corridor, lo[rows], hi[rows]) for corridor in self._corridors())
@@ -86,7 +86,7 @@ class CorridorTable:
         return self._refined(len(lo), attempt)
 
     def _refined(self, count: int, attempt: Callable[[Indices], tuple[Readout, Indices]]) -> Readout:
-        """`attempt` reads these rows off the table as it is, and counts the loose ones in each cell."""
+        """Split cells until no row is loose. `attempt` reads rows off the table, and counts the loose ones a cell."""
         found = Readout(np.empty(count), np.empty(count), np.ones(count, dtype=bool))
         while (rows := np.flatnonzero(found.loose)).size:
             (found.lo[rows], found.hi[rows], found.loose[rows]), counts = attempt(rows)

@@ -57,7 +57,7 @@ class Polyline(NamedTuple):
         return -mirrored.first_reaching(levels)
 
     def highest(self, lo: Floats, hi: Floats) -> Floats:
-        """Over each range of x, which must lie within its own."""
+        """The greatest height over each range of x, which must lie within the polyline's own."""
         first, last = np.searchsorted(self.right, lo), np.searchsorted(self.right, hi)
         highest: Floats = np.maximum(self._at(lo, first), self._at(hi, last))
         # joints[k] is the highest of the `count` joints that follow segment k. Two such runs cover a range.
@@ -130,13 +130,13 @@ class Curvature:
 
 
 def _marks(lo: float, hi: float, count: int) -> Floats:
-    """In order, and with exactly these ends."""
+    """Evenly spaced marks, in order, with exactly these ends."""
     return np.sort(np.linspace(lo, hi, count + 1).clip(lo, hi))
 
 
 _FEWEST_SEGMENTS, _MOST_SEGMENTS = 32, 8192
-# A curve is cut into segments that stray from it by about this share of the corridor's width.
-_STRAY = 1e-3
+# A curve is cut into segments that depart from it by about this share of the corridor's width.
+_DEPARTURE = 1e-3
 _LARGEST = 1e100  # sums and products of such numbers cannot overflow
 
 _Parameters = Mapping[str, Fraction]
@@ -189,13 +189,13 @@ class CellMaker:
         return self._sections[lo, hi]
 
     def _between(self, left: float, right: float, first: Interval, last: Interval) -> Edges | None:
-        """None unless every curve of the hull is certainly smooth on the cell."""
+        """The corridor's edges on a cell. None unless every curve of the hull is certainly smooth there."""
         curvature, xs = self._curvature.on(left, right), _cut_points(left, right, 0)
         coarse = self._at_middle(self._formula, xs, xs)
         if not (curvature and coarse and fits_floats(first) and fits_floats(last)):
             return None
-        allowed = max(_STRAY * approximately(min(first.width, last.width)), 1 / _LARGEST)
-        xs = _cut_points(left, right, _FEWEST_SEGMENTS * math.sqrt(_stray(coarse.lo) / allowed))
+        allowed = max(_DEPARTURE * approximately(min(first.width, last.width)), 1 / _LARGEST)
+        xs = _cut_points(left, right, _FEWEST_SEGMENTS * math.sqrt(_departure(coarse.lo) / allowed))
         g, bend = self._at_middle(self._formula, xs, xs), self._at_middle(curvature, xs[:-1], xs[1:])
         if not (g and bend and (spread := self._curvature.spread(curvature, left, right)) < _LARGEST):
             return None
@@ -203,7 +203,7 @@ class CellMaker:
         return Edges(top, _above(xs, -first.lo, -last.lo, negate(g), -bend.hi, spread))
 
     def _at_middle(self, formula: Node, lo: Floats, hi: Floats) -> Ranges | None:
-        """For each range of x. None near a pole, or the edge of a domain."""
+        """Enclose a formula at the hull's middle, on each range of x. None near a pole, or the edge of a domain."""
         found = self._in_floats(formula, self._curvature.middle, lo, hi)
         with np.errstate(all="ignore"):
             margin = found.error + rounding(found.size + found.error) + np.zeros(len(lo))
@@ -217,12 +217,12 @@ class CellMaker:
         heights = (self._in_floats(self._formula, point, xs, xs).lo for point in solutions)
         if not (curves := [each for each in heights if (abs(each) < _LARGEST).all()]):
             return Edges(_level(xs, -INF), _level(xs, -INF))
-        stray = max(map(_stray, curves))
-        return Edges(*(_highest_curve(xs, sign * np.array(curves) - stray) for sign in (1, -1)))
+        departure = max(map(_departure, curves))
+        return Edges(*(_highest_curve(xs, sign * np.array(curves) - departure) for sign in (1, -1)))
 
 
 def _above(xs: Floats, first: End, last: End, g: Ranges, bend: Floats, spread: float) -> Polyline:
-    """`g` is enclosed at each x. On each segment g'' ≥ bend, and |d''| ≤ spread."""
+    """A polyline above the corridor. `g` is enclosed at each x, and on each segment g'' ≥ bend and |d''| ≤ spread."""
     width, t = xs[-1] - xs[0], (xs - xs[0]) / (xs[-1] - xs[0])
     start, end = approximately(first) - g.lo[0], approximately(last) - g.lo[-1]
     heights = g.hi + start * (1 - t) + end * t + spread * width**2 / 2 * t * (1 - t)
@@ -249,8 +249,8 @@ def _cut_points(left: float, right: float, segments: float) -> Floats:
     return np.unique(np.linspace(left, right, count + 1))
 
 
-def _stray(heights: Floats) -> float:
-    """About how far a curve strays from the segments between these evenly spaced heights."""
+def _departure(heights: Floats) -> float:
+    """About how far a curve departs from the segments between these evenly spaced heights."""
     return float(abs(np.diff(heights, 2)).max(initial=0)) / 8
 
 

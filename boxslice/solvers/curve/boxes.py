@@ -32,7 +32,7 @@ class Boxes(NamedTuple):
 
     @classmethod
     def around(cls, ranges: Sequence[Interval]) -> Boxes:
-        """One box."""
+        """The one box of these ranges."""
         nothing, states, depth = np.zeros((1, 0)), np.zeros((1, 0), dtype=np.int8), np.zeros(1, dtype=np.intp)
         no_axes = cls(nothing, nothing, states, nothing, np.zeros(1), nothing, np.ones(1, dtype=bool), depth - 1, depth)
         return no_axes.times(ranges)
@@ -50,7 +50,7 @@ class Boxes(NamedTuple):
         return bool(np.isfinite(self.ends).all())
 
     def times(self, ranges: Sequence[Interval]) -> Boxes:
-        """With more axes, and due to be sliced."""
+        """The boxes with more axes, and due to be sliced."""
 
         def extended(own: Floats, more: Floats) -> Floats:
             return np.hstack([own, np.tile(more, (self.number, 1))])
@@ -121,7 +121,7 @@ def divided(boxes: Boxes, first_widths: Floats) -> tuple[list[Boxes], Boxes]:
 
 
 def split_further(boxes: Boxes, first_widths: Floats) -> Boxes:
-    """Array operations on a few boxes cost little more than on one, so a few are split further."""
+    """Split a few boxes further, since array operations on several cost little more than on one."""
     while 0 < 2 * boxes.number <= _FEWEST_PARTS:
         idle = boxes.slack.max(axis=1) <= _NO_SLACK
         halves, unsplittable = _bisected(boxes.take(~idle), first_widths)
@@ -132,7 +132,7 @@ def split_further(boxes: Boxes, first_widths: Floats) -> Boxes:
 
 
 def _bisected(boxes: Boxes, first_widths: Floats) -> tuple[Boxes, Boxes]:
-    """Across the axis that loosens the planes most. If only unsplittable axes do, splitting others is no cure."""
+    """Bisect each box across the axis that loosens its planes most. Also return the boxes that no split can help."""
     widths, nearest = boxes.hi - boxes.lo, np.maximum(np.maximum(boxes.lo, -boxes.hi), 0)
     endless = np.isinf(widths)
     thinnest = np.maximum(RESOLUTION * nearest, _THINNEST * np.where(np.isinf(first_widths), 1, first_widths))

@@ -73,7 +73,7 @@ def _combined(weights: list[Fraction], nodes: list[Node]) -> Node:
 
 
 def _expanded(node: Node, middle: Fraction) -> Polynomial | None:
-    """In powers of the variable less `middle`; None if it is no polynomial."""
+    """Expand a formula in powers of the variable less `middle`. None if it is no polynomial."""
     if node.number is not None:
         return [node.number]
     if node.operation == "name":

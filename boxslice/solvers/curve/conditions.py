@@ -84,7 +84,7 @@ class Condition(NamedTuple):
         return np.stack([self.y.hi, self.y.lo])
 
     def values(self, points: Floats, shares: Mapping[str, Array]) -> dict[str, Array]:
-        """Indexed by point, direction and row. A share says where in its bar a variable lies."""
+        """Each name's value, by point, direction and row. A share says where in its bar a variable lies."""
         values = {name: points[..., axis, None, None] for name, axis in self.shape.axes.items()}
         return values | {name: lo + shares.get(name, 0.5) * (hi - lo) for name, (lo, hi) in self.variables.items()}
 
@@ -141,7 +141,7 @@ def passes_through(formula: Node, y: Interval, low: Mapping[str, Interval], high
 
 
 class ModelRows:
-    """Only the `active` rows cut boxes. A row joins them, at the end, when it refuses a point that they allow."""
+    """A model's rows. Only the `active` ones cut boxes, and a row joins them when it refuses a point they allow."""
 
     def __init__(self, data: Measurements, model: Model, max_outliers: int, deadline: Deadline) -> None:
         self.data, self.model, self.max_outliers, self._deadline = data, model, max_outliers, deadline

@@ -8,6 +8,7 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from ...formulas.formula import Node, named, parse_requirements
 from ...formulas.mean_value import Differentiable
 from ...formulas.symbolic import substituted
 from ...measurements.rows import extent
-from ...results.bounds import Bound, Findings, Reason, outer_bounds, outermost
+from ...results.bounds import Bound, Reason, outer_bounds, outermost
 from ...results.problem import Hull, Problem
 from ...slicing.deadline import OutOfTime
 from ..incumbents import Goal, Incumbents
@@ -60,7 +61,7 @@ def _cell(end: Fraction | float) -> tuple[int, int]:
 
 
 def _edge(count: int, exponent: int, steps: int) -> Fraction:
-    """One step beyond the cell covers the rounding of its end to a float."""
+    """The edge of a cell, so many steps on. One step beyond it covers the rounding of its end to a float."""
     return (count + steps) * Fraction(2) ** exponent
 
 
@@ -71,22 +72,23 @@ _GAP_STEPS = 60
 
 
 class CurveSet(SolutionSet):
+    _paving_type: ClassVar[type[Paving]] = Paving
+
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
-        check_limits(problem)
         if problem.model.terms is None:
+            check_limits(problem)
             check_model_domain(problem)
         self._axes = problem.model.parameters
         self._requirements = parse_requirements(problem.require, self._axes)
-        self._paving = Paving(problem, self._requirements)
+        self._paving = self._paving_type(problem, self._requirements)
         self._originals: dict[str, Node] = {}
         if self._paving.system.rows.uncertain:
             self._centre()
-        self.linear = self._paving.linear
         self._solve()
 
     def holds(self, point: Sequence[Fraction]) -> bool:
-        paving = Paving(self.problem, self._requirements) if self._originals else self._paving
+        paving = self._paving_type(self.problem, self._requirements) if self._originals else self._paving
         with suppress(OutOfTime):
             return paving.holds(point)
         return False
@@ -137,6 +139,16 @@ class CurveSet(SolutionSet):
         reason: Reason | None = "search edge" if answer.finished and bounds != answer.bounds else None
         return answer._replace(bounds=bounds, reason=reason, gap=gap, searched=within)
 
+    def choices(self, count: int) -> Iterable[frozenset[int]]:
+        """The sets of `count` rows whose removal may admit a solution, given that fewer rows will not do."""
+        paving = self._paving_type(self.problem.all_but(count), self._requirements)
+        search = Search(paving.system, paving.boxes, self.problem.deadline)
+        if not search.settle_outliers():
+            raise OutOfTime
+        active = np.array(paving.system.rows.active)
+        choices = {frozenset(active[np.flatnonzero(states == DROPPED)].tolist()) for states in search.boxes.states}
+        return sorted(choices, key=sorted)
+
     def _smallest_scale(self) -> Fraction | None:
         if not self.finished:
             raise OutOfTime
@@ -152,7 +164,7 @@ class CurveSet(SolutionSet):
             requirements = [
                 each._replace(excess=substituted(each.excess, self._originals)) for each in self._requirements
             ]
-            self._paving = Paving(replace(self.problem, model=model), requirements)
+            self._paving = self._paving_type(replace(self.problem, model=model), requirements)
 
     def _solve(self) -> None:
         problem, paving = self.problem, self._paving
@@ -172,7 +184,7 @@ class CurveSet(SolutionSet):
         if self.bounds is None:
             self._explain_emptiness()
             return
-        self.twins = () if self.linear else ordering_requirements(paving.system, paving.solutions)
+        self.orderings = () if problem.model.terms else ordering_requirements(paving.system, paving.solutions)
         with suppress(OutOfTime):
             problem.deadline.check()
             if not self.finished:
@@ -180,14 +192,7 @@ class CurveSet(SolutionSet):
                 self.notes += notes_on_poles(problem, self.hull or {})
 
     def _explain_emptiness(self) -> None:
-        rows = self._paving.system.rows
-        if not self.linear:
-            self.notes = notes_on_domain(self.problem, rows)
-        elif not self.problem.allowed_misses and not rows.uncertain:
-            from ..linear.linear_set import linear_conflict
-
-            with suppress(OutOfTime):
-                self.conflict = linear_conflict(self.problem, self.linear)
+        self.notes = notes_on_domain(self.problem, self._paving.system.rows)
 
     def _value(self, name: str, formula: Node, free: Mapping[str, Interval]) -> Answer:
         return self._answer(self._paving.bounds_on(name, substituted(formula, self._originals), free))
@@ -213,56 +218,30 @@ def _opened(bound: Bound) -> Bound:
     return Bound(bound.name, bound.upper, end, end if bound.point else None)
 
 
-_MOST_DROPPED = 2
-_SEARCH_STEPS = 400
-
-
-def fewest_curve_outliers(problem: Problem, whole: SolutionSet, most: int) -> Choice:
-    assert isinstance(whole, CurveSet)
+def fewest_curve_outliers(whole: CurveSet, most: int) -> Choice:
+    """For each count in turn, list the choices that may work, and fit the rows that each leaves."""
+    problem = whole.problem
     data, limits = problem.data, outer_bounds(problem.named(problem.limits))
     if whole.bounds is not None:
-        return Choice(Findings(bounds=limits, finished=False), 0)
+        return Choice(0, bounds=limits, finished=False)
     for count in range(1, min(most, len(data) - 1) + 1):
         fits: dict[tuple[int, ...], CurveSet] = {}
         try:
-            choices = whole.linear.choices(count) if whole.linear else _choices_by_counting(problem, count)
-            for numbers in (data.numbers(list(choice)) for choice in choices):
-                if not (inliers := CurveSet(problem.without(numbers))).finished:
+            for numbers in (data.numbers(list(choice)) for choice in whole.choices(count)):
+                if not (inliers := type(whole)(problem.without(numbers))).finished:
                     raise OutOfTime
                 if inliers.bounds:
                     fits[numbers] = inliers
         except OutOfTime:
-            return Choice(Findings(bounds=limits, finished=False), count, min(fits, default=None))
+            return Choice(count, min(fits, default=None), bounds=limits, finished=False)
         if fits:
             certain, possible = set(min(fits)).intersection(*fits), set().union(*fits)
-            return Choice(
-                _union(list(fits.values())), count, min(fits), tuple(sorted(certain)), tuple(sorted(possible))
-            )
+            choice = Choice(count, min(fits), tuple(sorted(certain)), tuple(sorted(possible)))
+            if len(fits) == 1:
+                return choice._replace(solutions=fits[min(fits)])
+            bounds = outermost([fit.bounds or () for fit in fits.values()])
+            return choice._replace(bounds=tuple(bound._replace(proofs=()) for bound in bounds))
     if most >= len(data):
         rows = data.numbers(range(len(data)))
-        return Choice(Findings(bounds=limits), len(rows), rows, rows, rows)
-    return Choice(Findings(), most + 1)
-
-
-def few_curve_outliers(problem: Problem) -> tuple[tuple[int, ...], bool]:
-    brief = replace(problem, deadline=problem.deadline.limited_to(_SEARCH_STEPS))
-    choice = fewest_curve_outliers(brief, CurveSet(brief), min(_MOST_DROPPED, len(problem.data) // 4))
-    return choice.outliers or (), choice.certain != choice.possible
-
-
-def _choices_by_counting(problem: Problem, count: int) -> Iterable[frozenset[int]]:
-    """Fewer rows will not do. So splitting ends with boxes that have each dropped `count` rows."""
-    paving = Paving(problem.all_but(count), parse_requirements(problem.require, problem.model.parameters))
-    search = Search(paving.system, paving.boxes, problem.deadline)
-    if not search.settle_outliers():
-        raise OutOfTime
-    active = np.array(paving.system.rows.active)
-    choices = {frozenset(active[np.flatnonzero(states == DROPPED)].tolist()) for states in search.boxes.states}
-    return sorted(choices, key=sorted)
-
-
-def _union(fits: Sequence[CurveSet]) -> Findings:
-    if len(fits) == 1:
-        return fits[0].findings()
-    bounds = outermost([fit.bounds or () for fit in fits])
-    return Findings(bounds=tuple(bound._replace(proofs=()) for bound in bounds))
+        return Choice(len(rows), rows, rows, rows, bounds=limits)
+    return Choice(most + 1)

@@ -21,7 +21,7 @@ _STEPS_PER_COLUMN = 12
 
 
 class Optima(NamedTuple):
-    """Indexed by system, then by objective. In an infeasible system, one objective's multipliers say why."""
+    """The optima, by system and then by objective. In an infeasible system, one objective's multipliers say why."""
 
     points: Floats
     rows: Indices  # the inequalities that have multipliers
@@ -44,7 +44,7 @@ def maximise(matrix: Floats, bounds: Floats, costs: Floats) -> Optima:
 
 
 class _Programs:
-    """One line for each program. Beyond the basis, there is a place for the row that shows infeasibility."""
+    """The programs' state, a line for each. Beyond the basis is a place for the row that shows infeasibility."""
 
     def __init__(self, matrix: Floats, bounds: Floats, costs: Floats) -> None:
         (systems, count, width), self._objectives = matrix.shape, costs.shape[1]

@@ -107,7 +107,7 @@ def _linearised(system: System, points: Floats, radius: Floats) -> tuple[Floats,
 
 
 def _gradients(condition: Condition, values: Mapping[str, Array], size: tuple[int, ...]) -> Floats:
-    """Of direction·formula. Where one has no value, as for x^n at x = 0, it is taken as zero."""
+    """The gradients of direction·formula. One that has no value, as for x^n at x = 0, is taken as zero."""
     slopes = np.zeros((size[0], 2, len(condition.y.lo), size[1]))
     for name, axis in condition.shape.axes.items():
         slopes[..., axis] = DIRECTIONS * estimate(condition.shape.slopes[name], values)
@@ -201,7 +201,7 @@ _NEARLY = -1e-9
 
 
 class LocalSearch:
-    """After a failure it pauses for twice as many rounds as before."""
+    """Decides when and from where to seek solutions. After a failure it pauses for twice as many rounds as before."""
 
     def __init__(self, system: System, inner: InnerHull) -> None:
         self._system, self._inner = system, inner
@@ -238,7 +238,7 @@ class LocalSearch:
         return bool(self._inner.solutions) or len(self._system.rows.active) > active
 
     def _seek_better(self, fresh: Boxes, goals: Mask, outer: Floats, tolerance: float) -> bool:
-        """For each open end: from the fresh box that reaches farthest, and from its own solution."""
+        """Climb towards each open end: from the fresh box that reaches farthest, and from that end's own solution."""
         inner, ends = self._inner, fresh.ends
         enough = inner.ends + allowed_excess(inner.ends, outer, tolerance)
         by_box = np.nonzero(goals & (ends.max(axis=0, initial=-np.inf) > enough))
@@ -262,7 +262,7 @@ class LocalSearch:
         return np.where(narrowed, np.where(widths > 0, widths, self._first_reach), outer.sum(axis=0))
 
     def _offer(self, points: Floats, goals: Mask, outer: Floats, tolerance: float) -> Mask:
-        """Returns the ends that moved, or may move now that more rows are active."""
+        """Check the best points. Return the ends that moved, or may move now that more rows are active."""
         inner, ends, moved = self._inner, END_SIGNS * points[:, None], np.zeros(goals.shape, dtype=bool)
         hoped = np.maximum(inner.ends, ends.max(axis=0, initial=-np.inf))
         allowed = allowed_excess(hoped, outer, tolerance)

@@ -13,7 +13,7 @@ from ...arithmetic.floats import Array, Floats, Indices, Mask, rounding
 
 
 def _margin(size: Array, width: int) -> Array:
-    """For a sum over the multipliers and then over the columns: 2·width + 4 operations, and no result above `size`."""
+    """The rounding of a sum over the multipliers and then the columns: 2·width + 4 operations, none above `size`."""
     return rounding(size) * (1 + width // 16)
 
 
@@ -25,7 +25,7 @@ def never_holds(matrix: Floats, bounds: Floats) -> Mask:
 
 
 def normalised(matrix: Floats, bounds: Floats) -> tuple[Floats, Floats]:
-    """Scaled by powers of two, so that a row's sizes sum to between 1/2 and 1.
+    """Scale the inequalities by powers of two, so that each one's sizes sum to between 1/2 and 1.
 
     That is exact but for underflow, which the margins of all proofs here cover. A row that is not finite, or that
     holds throughout, becomes 0 ≤ 1. Raising a bound is always safe.

@@ -61,12 +61,7 @@ _VALUE = "` `"
 
 class Paving:
     def __init__(self, problem: Problem, requirements: Sequence[Requirement]) -> None:
-        self.problem, self.linear = problem, None
-        if problem.model.terms is not None:
-            # HiGHS takes a while to import, and only linear models need it.
-            from ..linear.orthants import LinearSearch
-
-            self.linear = LinearSearch(problem.data, problem.model, problem.limits, problem.deadline)
+        self.problem = problem
         rows = ModelRows(problem.data, problem.model, problem.allowed_misses, problem.deadline)
         self.system = System(problem.model.parameters, problem.limits, rows, requirements)
         self.hull, self.boxes = problem.limits, Boxes.around(problem.limits)
@@ -76,21 +71,21 @@ class Paving:
 
     @property
     def is_exactly_linear(self) -> bool:
-        """Then exact linear programs describe the set itself."""
-        return bool(self.linear) and not (self.system.rows.uncertain or self.system.requirements)
+        """True if the model is linear, its variables exact, and nothing else is required."""
+        return bool(self.problem.model.terms) and not (self.system.rows.uncertain or self.system.requirements)
 
     def holds(self, point: Sequence[Fraction]) -> bool:
         return self.system.obeys_limits(tuple(point)) and self.system.rows.allow(point)
 
     def first_bounds(self) -> Incumbents:
-        """On the parameters, before any search."""
+        """Bound the parameters before any search."""
         found = self._without_search({name: named(name) for name in self.system.axes}, {})
         self._keep(found)
         self.boxes = Boxes.around(self.hull)
         return found
 
     def narrow_parameters(self, found: Incumbents) -> Search | None:
-        """Returns the search, if one was needed."""
+        """Narrow the parameters' bounds to the tolerance. Return the search, or None if they were tight already."""
         if not self._is_open(found):
             return None
         search = self._search()
@@ -124,7 +119,7 @@ class Paving:
                 raise OutOfTime
 
     def _without_search(self, formulas: Mapping[str, Node], free: Mapping[str, Interval]) -> Incumbents:
-        """From the hull, the known solutions and, where all is linear, exact linear programs."""
+        """Bound the formulas from the hull and the known solutions alone, and by `_bound_directly`."""
         found = Incumbents(
             {name: Differentiable(formula, (*self.system.axes, *free)) for name, formula in formulas.items()}
         )
@@ -136,12 +131,13 @@ class Paving:
             self.problem.deadline.check()
             for point in self._with_corners(list(free.values())):
                 found.add_solution(point)
-            if self.linear and not free:
-                from ..linear.linear_set import bound_linearly
-
-                self.proofs = bound_linearly(self.linear, found, self.problem.allowed_misses, self.holds)
+            if not free:
+                self._bound_directly(found)
             self.interrupted = False
         return found
+
+    def _bound_directly(self, found: Incumbents) -> None:
+        """Add the bounds that need no search. In general there are none."""
 
     def _is_open(self, found: Incumbents) -> bool:
         """A linear program that finds no end has proved that, if nothing else is unknown."""
@@ -163,7 +159,7 @@ class Paving:
         return self._started(self.system, self.boxes, self.solutions)
 
     def search_for(self, question: Question, more: Mapping[str, Interval]) -> Search:
-        """With more axes, of which the last is the question's own."""
+        """Start a search with more axes, of which the last is the question's own."""
         base = self.system
         system = replace(base, axes=(*base.axes, *more), limits=(*base.limits, *more.values()), question=question)
         boxes = self.boxes.times(list(more.values()))
@@ -207,7 +203,7 @@ class Paving:
             self._check_again(point for point, _ in witnesses)
 
     def _check_again(self, points: Iterable[Point]) -> None:
-        """Floats with margins have passed these. Where there are few rows, exact arithmetic must agree on each."""
+        """Check witnesses that floats have passed in exact arithmetic too, where there are few rows."""
         for point in points if self.problem.data.few else ():
             self.problem.deadline.check()
             if not self.system.rows.allow(point, exactly=True):
@@ -232,14 +228,14 @@ _STRIDES = (1, 1, 4, 16, 64, 256, 1024)
 
 
 def smallest_scale(paving: Paving) -> Fraction | None:
-    """For a paving that has a solution, or is proved empty. None if no factor will do; OutOfTime if it cannot tell."""
+    """The smallest scale of a paving that has a solution or is proved empty. None if none will do, or OutOfTime."""
     steps = _STEPS if paving.solutions and not paving.is_exactly_linear else _MORE_STEPS
     problem = replace(paving.problem, deadline=paving.problem.deadline.limited_to(steps))
 
     def tried(factor: Fraction, wider: Paving | None, hint: Point | None = None) -> Paving:
         problem.deadline.check()
         try:
-            trial = Paving(replace(problem, data=problem.data.scaled(factor)), paving.system.requirements)
+            trial = type(paving)(replace(problem, data=problem.data.scaled(factor)), paving.system.requirements)
             trial.find_any(wider, hint)
         except DomainError:
             raise OutOfTime from None  # such bars leave the domain of a formula

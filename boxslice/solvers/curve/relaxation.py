@@ -54,7 +54,7 @@ class Expansion:
         self.undefined = algebra.outward.undefined
 
     def planes(self, direction: Array, y: Ranges, columns: Columns, size: tuple[int, ...]) -> Planes:
-        """For direction·formula ≤ direction·(y's end in that direction)."""
+        """The planes that follow from direction·formula ≤ direction·(y's end in that direction)."""
         plane = _Sum(self._shape, columns, size)
         end = np.where(direction > 0, y.hi, y.lo)
         if len(self.parts) == 1:
@@ -166,7 +166,7 @@ class _BarParts(NamedTuple):
 
     @property
     def in_doubt(self) -> Mask:
-        """Those that have not shrunk to a point."""
+        """Which parts have not shrunk to a point."""
         return np.asarray((self.lo < self.hi).any(axis=1))
 
     def take(self, which: Mask | Indices) -> _BarParts:
@@ -251,7 +251,7 @@ class SubdividedBars:
         return _BarParts(pieces.owner, lo, hi).take(keep)
 
     def _split(self, pieces: _BarParts) -> _BarParts:
-        """Across the variable that has most of its bar left. Neighbours share an end, so nothing falls between."""
+        """Split each part across the variable with most of its bar left. Neighbours share an end."""
         whole = self._whole.take(pieces.owner)
         across = np.nan_to_num((pieces.hi - pieces.lo) / (whole.hi - whole.lo)).argmax(axis=1)
         chosen = across[:, None] == np.arange(pieces.lo.shape[1])
@@ -324,7 +324,7 @@ def _holds_zero(ranges: Ranges) -> Array:
 
 
 class Relaxation(NamedTuple):
-    """Indexed by box, then by direction in the planes, and then by row."""
+    """What each row says about each box, indexed by box, then by direction in the planes, and then by row."""
 
     planes: Planes
     missed: Mask  # by every point of the box

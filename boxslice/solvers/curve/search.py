@@ -33,7 +33,7 @@ _AIM = 0.95
 
 
 class Search:
-    """Its methods may raise OutOfTime, and leave it sound."""
+    """A branch and bound over boxes. Its methods may raise OutOfTime, and leave it sound."""
 
     def __init__(self, system: System, boxes: Boxes, deadline: Deadline) -> None:
         self.system, self.boxes, self.deadline = system, boxes, deadline
@@ -51,20 +51,20 @@ class Search:
         return outer
 
     def narrow(self, goals: Mask, tolerance: float) -> None:
-        """Until solutions come within the tolerance of these ends, or no more can be done."""
+        """Search until solutions come within the tolerance of these ends, or no more can be done."""
         with np.errstate(all="ignore"):
             for _ in self._rounds(goals, _AIM * tolerance):
                 pass
 
     def find_any(self) -> None:
-        """Until a solution is known, or there are no boxes left, or no more can be done."""
+        """Search until a solution is known, or no box is left, or no more can be done."""
         with np.errstate(all="ignore"):
             for _ in self._rounds(np.ones(self._given_up.shape, dtype=bool), 0.1):
                 if self.inner.solutions:
                     return
 
     def settle_outliers(self) -> bool:
-        """Until each box has dropped as many rows as it may; False if that fails. Fewer must admit no solution."""
+        """Search until each box has dropped as many rows as it may, or else False. Fewer must admit no solution."""
         rows = self.system.rows
         with np.errstate(all="ignore"):
             while len(waiting := np.flatnonzero((self.boxes.states == DROPPED).sum(axis=1) < rows.max_outliers)):
@@ -92,7 +92,7 @@ class Search:
             fresh = self._refine(chosen, wanted[chosen], reached + allowed / 2)
 
     def _priorities(self, boxes: Boxes, wanted: Mask, reached: Floats) -> Floats:
-        """Depth first while no solution is known, and where an end is infinite: there, all boxes tie."""
+        """How urgent each box is. Depth decides while no solution is known, and where an end is infinite."""
         if not self.inner.solutions:
             return boxes.room
         units = np.minimum(self.outer.sum(axis=0), LARGEST) + TINY
@@ -100,7 +100,7 @@ class Search:
         return np.where(np.isinf(excess), 2.0 + boxes.depth, excess)
 
     def _first(self, waiting: Indices, priorities: Floats | Indices) -> Indices:
-        """As many as take a fraction of a second."""
+        """The most urgent boxes, as many as one round can slice in a fraction of a second."""
         rows, axes = self.system.rows, len(self.system.axes)
         inequalities, sides = 2 * len(rows.active), 2 * axes
         columns = 1.5 * axes  # with the products
@@ -120,7 +120,7 @@ class Search:
         return self._replace(chosen, slabs + parts, [inside, unsplittable])
 
     def _replace(self, chosen: Indices, parts: list[Boxes], kept: list[Boxes]) -> Boxes:
-        """Returns what slicing leaves of the parts."""
+        """Replace the chosen boxes with the kept ones and the sliced parts. Return what slicing leaves of the parts."""
         system, fresh = self.system, split_further(joined_boxes(parts), self._first_widths)
         if fresh.number:
             fresh = contracted(fresh, system.conditions, system.rows.max_outliers)

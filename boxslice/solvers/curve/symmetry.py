@@ -19,7 +19,7 @@ _SAMPLE_ROWS = 6
 
 
 def ordering_requirements(system: System, solutions: Sequence[Point]) -> tuple[str, ...]:
-    """Suggestions only. One for each swap that leaves the curve as it is, and turns a solution into another."""
+    """A requirement to suggest for each swap that leaves the curve as it is, and turns a solution into another."""
     if not solutions:
         return ()
     spans = [Interval(min(values), max(values)) for values in zip(*solutions, strict=True)]
@@ -33,9 +33,9 @@ def ordering_requirements(system: System, solutions: Sequence[Point]) -> tuple[s
     swaps = list(islice((swap for alike in by_size for swap in alike), _MOST_SWAPS))
     found: list[Swap] = []
     for swap in _symmetries(system, solutions, swaps) if swaps else ():
-        twins = ((point, tuple(point[axis] for axis in _order(swap, len(point)))) for point in solutions)
+        swapped = ((point, tuple(point[axis] for axis in _order(swap, len(point)))) for point in solutions)
         is_new = not any(set(smaller) <= set(swap) for smaller in found)
-        if is_new and any(twin != point and system.obeys_limits(twin) for point, twin in twins):
+        if is_new and any(other != point and system.obeys_limits(other) for point, other in swapped):
             found.append(swap)
     orders = {min(swap, key=lambda pair: system.axes[pair[0]] in linear) for swap in found}
     implied = {(first, last) for first, middle in orders for other, last in orders if middle == other}
@@ -60,7 +60,7 @@ def _order(swap: Swap, axes: int) -> list[int]:
 
 
 def _symmetries(system: System, solutions: Sequence[Point], swaps: Sequence[Swap]) -> list[Swap]:
-    """Tried on a few rows, near a solution but at no special point."""
+    """The swaps that leave the curve as it is, tried on a few rows near a solution but at no special point."""
     rows, axes = system.rows.condition, len(system.axes)
     some = rows.take(np.arange(0, len(rows.y.lo), len(rows.y.lo) // _SAMPLE_ROWS + 1))
     point = np.array([approximately(value) for value in solutions[0]])

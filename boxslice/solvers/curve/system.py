@@ -81,7 +81,7 @@ class System:
         return denominator is not None and denominator.holds(ZERO)
 
     def settled(self, points: Floats) -> Floats:
-        """With the last axis moved to where the question holds, by Newton's method. NaN where that fails."""
+        """Move each point's last axis to where the question holds, by Newton's method. NaN where that fails."""
         if self.question is None or self.asked is None:
             return points
         points, asked = points.copy(), self.asked
@@ -126,12 +126,12 @@ class System:
         return all(limit.holds(value) for limit, value in zip(self.limits, point, strict=False))
 
     def solution_at(self, point: Point) -> Solution | None:
-        """Only if it certainly is one. The last axis of a question need only be near."""
+        """The point as a solution, if it certainly is one. The last axis of a question need only be near."""
         solution = self.answered(point) if self.obeys_limits(point) else None
         return solution if solution and self.rows.allow(point) else None
 
     def answered(self, point: Point) -> Solution | None:
-        """For parameters that are a solution."""
+        """The question's answer at parameters that are a solution. None if it has none there."""
         last = self._last(point) if self.question else Interval.point(point[-1])
         return Solution(point, last) if last and last.bounded else None
 

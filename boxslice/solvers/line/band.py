@@ -58,7 +58,7 @@ class _Minimum(NamedTuple):
 
 
 def narrowest_band(data: Measurements, kind: Kind, limits: Limits, deadline: Deadline) -> NarrowestBand:
-    """Where several slopes are as good, the line has the middle one."""
+    """Find the narrowest band. Where several slopes are as good, its line has the middle one."""
     if kind.every_y and first_detection_limit(data) is not None:
         return NarrowestBand(INF, None, ())
     kept: Positions = range(len(data))

@@ -64,7 +64,7 @@ class Clipped:
 
     @cached_property
     def extremes(self) -> dict[Polygon, list[Extreme]]:
-        """One for each finite end of each polygon's hull."""
+        """The solution at each finite end of each polygon's hull."""
         found: dict[Polygon, list[Extreme]] = {polygon: [] for polygon in self.hulls}
         for (polygon, hull), side in product(self.hulls.items(), sides(2)):
             if is_finite(end := hull[side.axis][side.upper]):
@@ -95,7 +95,7 @@ def polygons_of(rows: IntegerRows, kind: Kind, limits: Limits, deadline: Deadlin
 
 
 def smallest_conflict(suspects: Problem, kind: Kind) -> Conflict:
-    """From the few rows that are known to admit no line."""
+    """The shortest conflict among a few rows that are known to admit no line."""
     everything = integer_rows(suspects.data)
 
     def rows_at(indices: Sequence[int]) -> IntegerRows:

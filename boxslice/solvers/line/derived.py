@@ -22,7 +22,7 @@ _ORIGIN = (Interval.point(ZERO),) * 2
 def bound_formula(
     problem: Problem, known: Bounds, lines: Lines | None, name: str, formula: Node
 ) -> tuple[Bounds | None, bool]:
-    """`known` bounds the parameters; with no `lines`, that is all there is. Also gives whether it finished."""
+    """Bound a formula over the `lines`, or with none over the `known` hull. Also say whether that finished."""
     found = Incumbents({name: Differentiable(formula, problem.model.parameters)})
     for bound in known:
         if bound.point:

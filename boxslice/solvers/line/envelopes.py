@@ -10,6 +10,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import reduce
+from itertools import pairwise, starmap
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ import numpy as np
 from ...arithmetic.intervals import INF, End
 from ...arithmetic.piece import Piece
 from ...arithmetic.ratios import Ratios, integers
+from .polygon import lower_hull
 
 
 class _Linear(NamedTuple):
@@ -44,13 +46,11 @@ class _Envelope:
     """The highest of some linear functions of t."""
 
     def __init__(self, functions: Iterable[_Linear]) -> None:
-        highest: list[_Linear] = []
-        self._turns: list[Fraction] = []
-        for function in {each.rate: each for each in sorted(functions)}.values():
-            while self._turns and _crossing(highest[-1], function) <= self._turns[-1]:
-                del highest[-1], self._turns[-1]
-            self._turns += [_crossing(highest[-1], function)] if highest else []
-            highest.append(function)
+        # The highest of rate·t + height is the lowest of −height − t·rate.
+        ordered = list(functions)
+        chain = lower_hull((each.rate, -each.height, place) for place, each in enumerate(ordered))
+        highest = [ordered[place] for _, _, place in chain]
+        self._turns = list(starmap(_crossing, pairwise(highest)))
         scales = [math.lcm(each.rate.denominator, each.height.denominator) for each in highest]
         self._rates = integers([int(each.rate * scale) for each, scale in zip(highest, scales, strict=True)])
         self._heights = integers([int(each.height * scale) for each, scale in zip(highest, scales, strict=True)])
@@ -85,7 +85,7 @@ class _FarthestEnd:
 
 
 class LineConversion:
-    """To find x, each piece must have a line that is not level."""
+    """Converts readings through a set of lines. To find x, each piece must have a line that is not level."""
 
     def __init__(self, pieces: Sequence[Piece], sought: str) -> None:
         parts = _parts_of_y if sought == "y" else _parts_of_x
@@ -120,7 +120,7 @@ def _parts_of_y(piece: Piece, direction: int) -> Iterator[_Linear | _Threshold]:
 
 
 def _parts_of_x(piece: Piece, direction: int) -> Iterator[_Linear | _Threshold]:
-    """Lines that come near to a level one reach its height, and all beyond it, as far out as you like."""
+    """The functions that bound x. Lines near a level one reach its height, and all beyond, arbitrarily far out."""
     side = direction if any(point.a > 0 for point in piece.points) else -direction
     for a, b, weight in piece.points:
         if a:

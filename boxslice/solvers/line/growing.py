@@ -16,7 +16,7 @@ from itertools import islice, pairwise
 from ...arithmetic.intervals import INF, End, Interval, is_finite
 from ...arithmetic.piece import Line
 from .kinds import SIGNS, UNITED, Limits
-from .polygon import NO_ROW, Edge, IntegerRows, Whole
+from .polygon import NO_ROW, Edge, IntegerRows, Whole, is_convex
 
 # rise/run with run ≥ 0, and the two rows that fix it. A run of 0 makes it infinite.
 Slope = tuple[Whole, Whole, int, int]
@@ -39,13 +39,13 @@ class GrowingSet:
         return set(self._ruling_out).union(*(polygon.binding for polygon in self._polygons))
 
     def vertices(self, most: int) -> Iterator[Line]:
-        """Those at each end of the slope, and about `most` at most along each side of each polygon."""
+        """The vertices at each end of the slope, and about `most` at most along each side of each polygon."""
         return (Line(a, b / self._denominator) for polygon in self._polygons for a, b in polygon.vertices(most))
 
     def copy(self) -> GrowingSet:
-        twin = copy(self)
-        twin._polygons = [polygon.times(1) for polygon in self._polygons]
-        return twin
+        other = copy(self)
+        other._polygons = [polygon.times(1) for polygon in self._polygons]
+        return other
 
     def extend(self, rows: IntegerRows, order: range, labels: Sequence[int]) -> int:
         """Take rows in this order, up to the first that no line meets with the others. Returns how many."""
@@ -71,7 +71,7 @@ class GrowingSet:
 
 
 class _Polygon:
-    """For one sign of the slope. Each corner of a chain is the nearest somewhere between `lo` and `hi`."""
+    """The growing polygon of one sign of slope. Each corner of a chain is nearest somewhere from `lo` to `hi`."""
 
     def __init__(self, sign: int, slopes: Interval, intercepts: Interval) -> None:
         self._sign = sign
@@ -96,12 +96,12 @@ class _Polygon:
 
     def times(self, factor: int) -> _Polygon:
         """A copy, on a scale that is so many times finer."""
-        twin = copy(self)
-        twin._ceilings, twin._floors = (
+        other = copy(self)
+        other._ceilings, other._floors = (
             [(x * factor, _simplest(y * factor), row) for x, y, row in chain]
             for chain in (self._ceilings, self._floors)
         )
-        return twin
+        return other
 
     def extend(self, rows: IntegerRows, order: range, labels: Sequence[int]) -> int:
         (ceiling_x, ceiling_y), (floor_x, floor_y) = UNITED.corners(self._sign, *rows[1:])
@@ -117,7 +117,7 @@ class _Polygon:
         return len(order)
 
     def _clip(self, ceiling: Edge | None, floor: Edge | None) -> bool:
-        """False, with nothing changed, if no line would be left."""
+        """Clip the polygon with a ceiling and a floor. False, with nothing changed, if no line would be left."""
         lo, hi = self._lo, self._hi
         for corner, opposite in ((ceiling, self._floors), (floor, self._ceilings)):
             if corner:
@@ -146,7 +146,7 @@ def _limit(slope: End) -> Slope:
 
 
 def _below(first: Slope, second: Slope) -> bool:
-    """At most one of the two may be infinite, as within one sign."""
+    """Whether the first slope is the lower. At most one of the two may be infinite."""
     return bool(first[0] * second[1] < second[0] * first[1])
 
 
@@ -161,7 +161,9 @@ def _cuts(chain: list[Edge], corner: Edge, lo: Slope, hi: Slope) -> bool:
     if x < first[0]:
         return bool((first[1] - y) * lo[1] > lo[0] * (first[0] - x))
     place = bisect_left(chain, (x,))
-    return bool(y < chain[place][1]) if chain[place][0] == x else _convex(chain[place - 1], corner, chain[place])
+    return (
+        bool(y < chain[place][1]) if chain[place][0] == x else bool(is_convex(chain[place - 1], corner, chain[place]))
+    )
 
 
 def _slopes_left(opposite: list[Edge], corner: Edge, lo: Slope, hi: Slope) -> tuple[Slope, Slope]:
@@ -185,17 +187,13 @@ def _slopes_left(opposite: list[Edge], corner: Edge, lo: Slope, hi: Slope) -> tu
     return lo, hi
 
 
-def _convex(left: Edge, middle: Edge, right: Edge) -> bool:
-    return bool((middle[1] - left[1]) * (right[0] - middle[0]) < (right[1] - middle[1]) * (middle[0] - left[0]))
-
-
 def _insert(chain: list[Edge], corner: Edge) -> None:
     start = stop = bisect_left(chain, corner[:1])
     if stop < len(chain) and chain[stop][0] == corner[0]:
         stop += 1
-    while start > 1 and not _convex(chain[start - 2], chain[start - 1], corner):
+    while start > 1 and not is_convex(chain[start - 2], chain[start - 1], corner):
         start -= 1
-    while stop < len(chain) - 1 and not _convex(corner, chain[stop], chain[stop + 1]):
+    while stop < len(chain) - 1 and not is_convex(corner, chain[stop], chain[stop + 1]):
         stop += 1
     chain[start:stop] = [corner]
 

@@ -38,7 +38,7 @@ class Limits(NamedTuple):
     b: Interval = EVERYTHING
 
     def slopes(self, sign: int) -> Interval | None:
-        """None if the other sign has all of them."""
+        """The allowed slopes of this sign. None if the other sign has all of them."""
         if sign == RISING:
             return self.a.intersect(Interval(ZERO, INF)) if self.a.hi > 0 or self.a.lo >= 0 else None
         return self.a.intersect(Interval(-INF, ZERO)) if self.a.lo < 0 else None

@@ -18,7 +18,7 @@ _NEWTON_STEPS = 30
 
 
 class LongestRun:
-    """After `search`, `best` is the longest run, and the first of them. Before, it is the best so far."""
+    """Finds the longest run, and the first of them. Until `search` ends, `best` is the best so far."""
 
     def __init__(self, data: Measurements, limits: Limits, deadline: Deadline) -> None:
         self.best = range(0)

@@ -41,7 +41,7 @@ def missed_rows(data: Measurements, line: Line, deadline: Deadline = NEVER) -> V
 
 
 def verdicts(data: Measurements, lines: Sequence[Line], kind: Kind, deadline: Deadline = NEVER) -> list[Verdict]:
-    """One pass over the rows serves all the lines."""
+    """The rows that each line misses, from one pass over all rows."""
     missed: list[list[Indices]] = [[] for _ in lines]
     close: list[list[Indices]] = [[] for _ in lines]
     for start, chunk in data.chunks():

@@ -146,28 +146,29 @@ def _nearest_within(indices: range, slopes: Interval, turn: Callable[[int], End]
     return first, max(first, bisect_left(indices, slopes.hi, key=turn))
 
 
-def _lowest(corners: Iterable[Edge]) -> list[Edge]:
+def is_convex(left: Edge, middle: Edge, right: Edge) -> Any:
+    """Whether the middle corner lies below the chord of the other two. The corners may be arrays."""
+    return (middle[1] - left[1]) * (right[0] - middle[0]) < (right[1] - middle[1]) * (middle[0] - left[0])
+
+
+def lower_hull(corners: Iterable[Edge]) -> list[Edge]:
     """The corners that make Y − aX least for some a: their lower convex hull. The first row wins a tie."""
     hull: list[Edge] = []
     for corner in sorted(corners):
-        x, y, _ = corner
-        if hull and hull[-1][0] == x:
+        if hull and hull[-1][0] == corner[0]:
             continue
-        while len(hull) > 1:
-            (x1, y1, _), (x2, y2, _) = hull[-2], hull[-1]
-            if (y2 - y1) * (x - x2) < (y - y2) * (x2 - x1):
-                break
+        while len(hull) > 1 and not is_convex(hull[-2], hull[-1], corner):
             hull.pop()
         hull.append(corner)
     return hull
 
 
 def _highest(corners: Iterable[Edge]) -> list[Edge]:
-    return [(-x, -y, index) for x, y, index in _lowest((-x, -y, index) for x, y, index in corners)]
+    return [(-x, -y, index) for x, y, index in lower_hull((-x, -y, index) for x, y, index in corners)]
 
 
 def _spans(ceilings: Chain, floors: Chain) -> Iterator[Span]:
-    """One edge changes at a time, so two neighbouring spans involve three rows at most."""
+    """The spans in order of slope. One edge changes at a time, so two neighbours involve three rows at most."""
     top = bottom = 0
     while ceilings.edges and floors.edges:
         ceiling, floor = ceilings.edges[top], floors.edges[bottom]
@@ -182,7 +183,7 @@ def _spans(ceilings: Chain, floors: Chain) -> Iterator[Span]:
 
 
 class Polygon:
-    """`slopes` is None if the polygon is empty, and then `clash` proves it."""
+    """The solutions of one sign of the slope. `slopes` is None if there are none, and then `clash` proves it."""
 
     def __init__(self, rows: IntegerRows, kind: Kind, sign: int, allowed: Interval, limits: Limits) -> None:
         self.sign, self.allowed, self.denominator = sign, allowed, rows.denominator
@@ -190,7 +191,7 @@ class Polygon:
         ceiling, floor = kind.corners(sign, rows.x_lo, rows.x_hi, rows.y_lo, rows.y_hi)
         ceilings = [*zip(*ceiling, indices, strict=True), (0, rows.whole(limits.b.hi), NO_ROW)]
         floors = [*zip(*floor, indices, strict=True), (0, rows.whole(limits.b.lo), NO_ROW)]
-        self._ceilings = Chain.of(_lowest(edge for edge in ceilings if edge[1] != INF), allowed)
+        self._ceilings = Chain.of(lower_hull(edge for edge in ceilings if edge[1] != INF), allowed)
         self._floors = Chain.of(_highest(edge for edge in floors if edge[1] != -INF), allowed)
         spans = list(_spans(self._ceilings, self._floors))
 
@@ -220,7 +221,7 @@ class Polygon:
         return {edge[2] for edges in chains for edge in edges[:1] + edges[-1:]} - {NO_ROW}
 
     def fixing(self, side: Side) -> set[int]:
-        """For an end of the slope: the rows that bound it there."""
+        """The rows that bound this end of the slope. None do so for the intercept."""
         return set() if side.axis else _rows_of(self._upper if side.upper else self._lower)
 
     @cached_property
@@ -260,7 +261,7 @@ class Polygon:
 
 
 def _strictest(spans: list[Span], direction: int) -> Span | None:
-    """Of the spans that bound the slope from above (direction 1) or below (−1); the innermost wins a tie."""
+    """The span that bounds the slope most from above (direction 1) or below (−1). The innermost wins a tie."""
     best = None
     for span in spans[::direction]:
         if direction * span.run > 0 and (best is None or direction * (span.rise * best.run - best.rise * span.run) < 0):

@@ -90,7 +90,7 @@ _Multiples = list[tuple[int, int]]
 
 
 def strongest_combinations(rows: Sequence[Row], kind: Kind, sign: int, ranges: Sequence[Interval]) -> Combinations:
-    """Of all that bound the same side, only the strongest can ever be needed. They reach the rows' exact hull."""
+    """The strongest combination for each side of the box. Together they reach the rows' exact hull."""
     inequalities = list(inequalities_of(rows, kind, sign, ranges))
     values = [(*inequality.coefficients, inequality.bound) for inequality in inequalities]
     # Integers are far quicker than fractions.

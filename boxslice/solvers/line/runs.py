@@ -76,7 +76,7 @@ class Run:
             raise InternalError("a witness misses a row that the solver had passed over.")
 
     def _take_singly(self, ahead: range) -> tuple[int, bool]:
-        """Up to the end of a window. Returns how many rows were taken, and whether the next breaks the run."""
+        """Take rows one by one, to the end of a window. Return how many, and whether the next breaks the run."""
         first = ahead[0] - ahead[0] % WINDOW_ROWS
         window = range(first, min(first + WINDOW_ROWS, len(self._data)))
         order = range(ahead[0] - first, len(window) if ahead.step > 0 else -1, ahead.step)[: len(ahead)]
@@ -84,7 +84,7 @@ class Run:
         return count, count < len(order)
 
     def _take_whole(self, stretch: range) -> int:
-        """Takes all of it or none. Returns its length, or else the most of its rows that the run may yet take."""
+        """Take all of a stretch or none. Return its length, or else the most of its rows that the run may yet take."""
         from .screen import screen
 
         first = min(stretch[0], stretch[-1])
@@ -111,7 +111,7 @@ def first_run(problem: Problem) -> tuple[range, bool]:
 
 
 def narrowing(run: Problem) -> Iterator[tuple[int, int, Hull]]:
-    """As the rows of a run are taken: their count, the last one's number, and the hull. It ends at the time limit."""
+    """Yield the count, the last row's number and the hull, as a run's rows are taken. It ends at the time limit."""
     with suppress(OutOfTime):
         yield from _steps(run)
 
@@ -149,7 +149,7 @@ def front_cuts(run: Run, rows: int) -> list[int]:
 
 
 def extents(run: Run, cuts: list[int]) -> list[Extent]:
-    """From the front cuts of all the rows."""
+    """Each segment's core and widest extent, from the front cuts of all the rows."""
     found, stop = [], cuts[-1]
     for latest_start, latest_stop in reversed(list(pairwise(cuts))):
         core = range(latest_start, stop)
@@ -161,7 +161,7 @@ def extents(run: Run, cuts: list[int]) -> list[Extent]:
 
 
 class Cutter:
-    """Its methods may raise OutOfTime."""
+    """Cuts the rows into the fewest runs that each admit a line. Its methods may raise OutOfTime."""
 
     def __init__(self, problem: Problem, shrunk: Fraction) -> None:
         """`shrunk` is the factor on the bars for `admits_shrunk`."""
@@ -188,7 +188,7 @@ _CHECKED_VERTICES = 16
 
 
 class LiveRun(NamedTuple):
-    """It never changes, so an interrupt cannot leave it half updated."""
+    """The present run of a stream. It never changes, so an interrupt cannot leave it half updated."""
 
     lines: GrowingSet
     binding: Mapping[int, Row]  # by label
@@ -201,7 +201,7 @@ class LiveRun(NamedTuple):
 
     @property
     def rows(self) -> list[Row]:
-        """They have the same solutions as all the rows taken."""
+        """The binding rows, which have the same solutions as all the rows taken."""
         return sorted(self.binding.values())
 
 
@@ -223,7 +223,7 @@ class Feed:
         return self._block.number(index) if self._keeps_numbers else self._last_number + 1 + index
 
     def extend(self, run: LiveRun, ahead: range, expected: int) -> LiveRun:
-        """With as many of the rows ahead as leave it a line. `expected` is a guess at how many that is."""
+        """The run with as many of the rows ahead as leave it a line. `expected` is a guess at how many that is."""
         if self._last is None or self._last[0] is not run or self._last[1] != ahead:
             self._last = run, ahead, self._extended(run, ahead, expected)
         return self._last[2]

@@ -47,7 +47,7 @@ class _Reference(NamedTuple):
 
 
 def guess_scale(data: Measurements) -> tuple[float, list[int]] | None:
-    """None where the exchange does not apply, as with detection limits or bars of no size."""
+    """Guess the scale and its three rows. None with detection limits or bars of no size, where the exchange fails."""
     with suppress(ArithmeticError):
         rows = sorted(_float_rows(data))
         if len(rows) < 3:
@@ -65,7 +65,7 @@ def guess_scale(data: Measurements) -> tuple[float, list[int]] | None:
 
 
 def _float_rows(data: Measurements) -> list[_FloatRow]:
-    """Measured from the first row, so that a timestamp keeps its digits."""
+    """The rows in floats, measured from the first, so that a timestamp keeps its digits."""
     centres, ends = integer_rows(data.scaled(ZERO)), integer_rows(data)
     if centres.y_lo != centres.y_hi:
         return []
@@ -112,7 +112,7 @@ _WORST_ROWS = 24
 
 
 def smallest_scale(data: Measurements, limits: Limits, seeds: Sequence[int], deadline: Deadline) -> Fraction | None:
-    """None if no factor will do. 0 if every positive one will. `seeds` are rows likely to matter.
+    """The smallest scale: None if no factor will do, and 0 if every positive one will. `seeds` are likely rows.
 
     A few rows need no more than all rows do. So find their factor, and add the rows that object.
     """
@@ -159,7 +159,7 @@ def _factor(step: int) -> Fraction:
 
 
 def _step_above(factor: float) -> int:
-    """Rounded up, unless the factor is a step but for rounding."""
+    """The step at or above a factor. A factor that is a step but for rounding is that step."""
     decade = math.floor(math.log10(factor))
     return decade * _DECADE + math.ceil(factor / 10.0 ** (decade - 6) - 1e-4) - 10**6
 

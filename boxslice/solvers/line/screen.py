@@ -21,6 +21,7 @@ from ...arithmetic.intervals import INF
 from ...measurements.rows import Measurements
 from ...slicing.deadline import Deadline
 from .kinds import NO_LIMITS, RISING, SIGNS, Kind, Limits
+from .polygon import is_convex
 
 # So few corners cost less in the exact solver than in another pass.
 FEW_CORNERS = 12
@@ -42,7 +43,7 @@ class Corners(NamedTuple):
         return Corners(*(array.take(indices) for array in self))  # type: ignore[arg-type]
 
     def at_least(self, slope: float) -> Floats:
-        """At an infinite slope, the order of the values is that of −X."""
+        """A lower bound on each corner's Y − slope·X. At an infinite slope, −X gives their order."""
         if slope in (0, INF):
             return -self.x if slope else self.y
         values = self.x * -slope
@@ -177,10 +178,10 @@ def _without_ties(data: Measurements, rows: Indices, kind: Kind, sign: int, ceil
     order = order[np.diff(corner_x[order], prepend=-INF) > 0]
     x, y, rows = corner_x[order].astype(np.int64), corner_y[order].astype(np.int64), rows[order]
     while len(rows) > 2:
-        run, rise = np.diff(x), np.diff(y)
-        if int(run.max()) * int(np.abs(rise).max()) >= 2**63:
-            run, rise = run.astype(object), rise.astype(object)
-        convex = np.concatenate([[True], rise[:-1] * run[1:] < rise[1:] * run[:-1], [True]])
+        if int(np.diff(x).max()) * int(np.abs(np.diff(y)).max()) >= 2**63:
+            x, y = x.astype(object), y.astype(object)
+        bends = is_convex((x[:-2], y[:-2], 0), (x[1:-1], y[1:-1], 0), (x[2:], y[2:], 0))
+        convex = np.concatenate([[True], bends, [True]])
         x, y, rows = x[convex], y[convex], rows[convex]
         if convex.mean() > 0.9:
             break

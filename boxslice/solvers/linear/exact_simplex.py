@@ -24,7 +24,7 @@ class Outcome(NamedTuple):
 
 
 def maximise(costs: Point, violated: Callable[[Point], Inequality | None]) -> Outcome:
-    """`violated` names an inequality that a point breaks, if there is one."""
+    """Maximise costs·point exactly. `violated` names an inequality that a point breaks, if there is one."""
     feasible = None
     for distance in _STARTS:
         outcome = _from_corner(costs, Fraction(distance), violated)

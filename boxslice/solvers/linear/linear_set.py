@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from fractions import Fraction
 
 from ...arithmetic.intervals import INF, ZERO, Interval, is_finite, to_bits
 from ...errors import DomainError
 from ...formulas.exact import enclose
-from ...formulas.formula import Node, constant
+from ...formulas.formula import Node, Requirement, constant
 from ...formulas.symbolic import linear_terms
 from ...results.bounds import Conflict, Proof
 from ...results.problem import Problem
+from ...slicing.deadline import OutOfTime
+from ..curve.curve_set import CurveSet
+from ..curve.paving import Paving
 from ..incumbents import Incumbents, is_long
 from ..solution_set import _Limits, minimal_conflict
 from .exact_simplex import Point
@@ -21,7 +25,31 @@ from .orthants import LinearSearch
 _NUDGE = Fraction(1, 10**12)
 
 
-def bound_linearly(
+class _LinearPaving(Paving):
+    def __init__(self, problem: Problem, requirements: Sequence[Requirement]) -> None:
+        self.programs = LinearSearch(problem.data, problem.model, problem.limits, problem.deadline)
+        super().__init__(problem, requirements)
+
+    def _bound_directly(self, found: Incumbents) -> None:
+        self.proofs = _bound_linearly(self.programs, found, self.problem.allowed_misses, self.holds)
+
+
+class LinearSet(CurveSet):
+    """Exact linear programs answer all that is linear. The search for curves answers the rest, such as a ratio."""
+
+    _paving_type = _LinearPaving
+    _paving: _LinearPaving
+
+    def choices(self, count: int) -> Iterable[frozenset[int]]:
+        return self._paving.programs.choices(count)
+
+    def _explain_emptiness(self) -> None:
+        if not self.problem.allowed_misses and not self._paving.system.rows.uncertain:
+            with suppress(OutOfTime):
+                self.conflict = _conflict(self.problem, self._paving.programs)
+
+
+def _bound_linearly(
     search: LinearSearch, found: Incumbents, max_outliers: int, holds: Callable[[Point], bool]
 ) -> tuple[Proof, ...]:
     """Bounds each goal that is linear in the parameters. Returns the proofs of emptiness, if it finds that."""
@@ -46,8 +74,8 @@ def bound_linearly(
     return ()
 
 
-def linear_conflict(problem: Problem, search: LinearSearch) -> Conflict | None:
-    """For exact variables only: with others, the search cannot show that each row is needed."""
+def _conflict(problem: Problem, search: LinearSearch) -> Conflict | None:
+    """A minimal conflict. The variables must be exact, or the programs cannot show that each row is needed."""
 
     def clashes(indices: Sequence[int], limits: _Limits) -> bool:
         return LinearSearch(problem.data.take(indices), problem.model, limits, problem.deadline).clash() is not None
@@ -56,7 +84,7 @@ def linear_conflict(problem: Problem, search: LinearSearch) -> Conflict | None:
 
 
 def _coefficients(formula: Node, axes: Sequence[str]) -> list[Interval] | None:
-    """Of each axis, and then the constant term."""
+    """A linear formula's coefficient of each axis, and then its constant term. None for any other formula."""
     if (terms := linear_terms(formula, axes)) is None:
         return None
     try:

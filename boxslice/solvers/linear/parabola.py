@@ -23,7 +23,7 @@ _Whole = tuple[Whole, Whole, Whole, Whole]
 
 
 def initial_slope(run: Measurements) -> Interval:
-    """It holds the slope at every x of the first row's bar. A line must pass through the rows."""
+    """Bound the slope of every parabola through a straight run, at every x of its first row's bar."""
     count = min(len(run), _MOST_ROWS)
     rows = integer_rows(run.take([step * (len(run) - 1) // max(count - 1, 1) for step in range(count)]))
     # With exact x, no coefficient depends on a sign.
