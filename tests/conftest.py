@@ -10,7 +10,7 @@ from boxslice.cli.main import run
 from boxslice.measurements import rows
 from boxslice.reading import blocks, exact_rows, job
 from boxslice.reading.sources import source
-from boxslice.solvers.line import screen
+from boxslice.solvers.line import longest, screen
 
 # BOXSLICE_SEEDS=20 runs every property test on twenty times as many seeds.
 MORE_SEEDS = int(os.environ.get("BOXSLICE_SEEDS", "1"))
@@ -57,6 +57,7 @@ def force_large(monkeypatch):
         for module in (rows, job, exact_rows):
             monkeypatch.setattr(module, "FEW_ROWS", 0)
         monkeypatch.setattr(rows, "CHUNK_ROWS", 16)
+        monkeypatch.setattr(longest, "CHUNK_ROWS", 16)
         monkeypatch.setattr(screen, "FEW_CORNERS", 1)
         monkeypatch.setattr(screen, "MANY_CORNERS", 3)
         monkeypatch.setattr(blocks, "BULK_BARS", 0)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from .formula import Node, apply, constant, folded
@@ -157,3 +159,18 @@ def _most_linear(parts: Sequence[Node], parameters: Sequence[str]) -> Separated:
             chosen += [name] * linear_in([*chosen, name])
         best = max(best, chosen, key=len)
     return Separated(*(linear_terms(part, best) or {} for part in parts))
+
+
+class Objective(NamedTuple):
+    """A formula whose highest value is sought, and its derivative by each name that it repeats."""
+
+    formula: Node
+    slopes: Mapping[str, Node]
+
+
+@lru_cache(maxsize=256)
+def objectives(formula: Node) -> tuple[Objective, ...]:
+    """What to maximise for the formula's lower end, negated, and for its upper end. Nothing if it repeats no name."""
+    repeated = [name for name, times in Counter(formula.occurrences).items() if times > 1]
+    signed = (apply("subtract", constant(0), formula), formula) if repeated else ()
+    return tuple(Objective(each, {name: derivative(each, name) for name in repeated}) for each in signed)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import heapq
-from collections import Counter
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from functools import lru_cache
@@ -14,8 +13,8 @@ from ..arithmetic.intervals import INF, ZERO, End, Interval, approximately, is_f
 from ..arithmetic.values import LARGEST_SIZE
 from ..errors import DomainError
 from ..formulas.exact import absolute, enclose, enclose_where_defined, multiply, subtract
-from ..formulas.formula import Node, apply, constant
-from ..formulas.symbolic import derivative
+from ..formulas.formula import Node
+from ..formulas.symbolic import Objective, objectives
 from .columns import Column, Label, Positions
 from .rows import Measurements
 
@@ -35,13 +34,6 @@ _MOST_PARTS = 32
 _Bars = Mapping[str, Interval]
 
 
-class Objective(NamedTuple):
-    """A formula whose highest value is sought, and its derivative by each name that it repeats."""
-
-    formula: Node
-    slopes: Mapping[str, Node]
-
-
 class Range(NamedTuple):
     interval: Interval
     sharp: bool
@@ -52,14 +44,6 @@ class _Part(NamedTuple):
     upper: End
     reached: End  # the formula takes this value in the box
     steepest: str | None  # the name to split; None if nothing is left to gain
-
-
-@lru_cache(maxsize=256)
-def objectives(formula: Node) -> tuple[Objective, ...]:
-    """What to maximise for the formula's lower end, negated, and for its upper end. Nothing if it repeats no name."""
-    repeated = [name for name, times in Counter(formula.occurrences).items() if times > 1]
-    signed = (apply("subtract", constant(0), formula), formula) if repeated else ()
-    return tuple(Objective(each, {name: derivative(each, name) for name in repeated}) for each in signed)
 
 
 def varies(formula: Node, box: _Bars) -> bool:

@@ -1,4 +1,4 @@
-"""sharp_range.py for whole columns.
+"""The range of a formula that names a column twice, for whole columns. computed.py finds it exactly, for one row.
 
 Each part of a row's box is one entry of the arrays. A row that keeps only a few parts alive has a plain peak,
 on which the exact search closes as well.
@@ -14,7 +14,7 @@ from ..arithmetic.floats import FloatIntervals, Floats, Indices, Mask, rounding
 from ..arithmetic.intervals import INF
 from ..formulas.formula import Node
 from ..formulas.running_error import enclose_in_floats
-from .computed import Objective, objectives
+from ..formulas.symbolic import Objective, objectives
 
 _MOST_ROUNDS = 80
 _MOST_PARTS = 8
