@@ -10,9 +10,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arithmetic.floats import FloatIntervals, Floats, as_index, rounding
+from ..arithmetic.floats import FloatIntervals, Floats, Indices, as_index, rounding
 from ..arithmetic.intervals import INF, ZERO, End, approximately, is_finite
-from .columns import Bar, Positions
+
+# A stated value, and the two ends of its bar.
+BarEnds = tuple[Fraction, End, End]
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,9 +30,9 @@ class FloatBars:
     from_ends: bool = False  # then centre and radii are differences, and carry the ends' rounding
 
     @classmethod
-    def of_bars(cls, bars: Sequence[Bar]) -> FloatBars:
-        first = bars[0].centre
-        far_from_zero = all(abs(bar.centre - first) * 2 <= abs(first) for bar in bars)
+    def of_bars(cls, bars: Sequence[BarEnds]) -> FloatBars:
+        first = bars[0][0]
+        far_from_zero = all(abs(centre - first) * 2 <= abs(first) for centre, _, _ in bars)
         origin = first if far_from_zero else ZERO
         centre, below, above = np.array([float_bar(bar, origin) for bar in bars]).T.copy()
         denominator: int | None = 1
@@ -42,7 +44,7 @@ class FloatBars:
     def _has_limits(self) -> bool:
         return bool(np.isinf(self.below).any() or np.isinf(self.above).any())
 
-    def floats(self, positions: Positions, factor: Fraction) -> FloatIntervals:
+    def floats(self, positions: Sequence[int] | Indices, factor: Fraction) -> FloatIntervals:
         rows = as_index(positions)
         centre, stretch = self.centre[rows], approximately(factor)
         below = self._stretched(self.below[rows], stretch)
@@ -67,7 +69,7 @@ class FloatBars:
         return np.multiply(radii, stretch, out=radii.copy(), where=np.isfinite(radii))
 
 
-def float_bar(bar: Bar, origin: Fraction) -> tuple[float, float, float]:
+def float_bar(bar: BarEnds, origin: Fraction) -> tuple[float, float, float]:
     centre, lo, hi = bar
     below = float(centre - lo) if is_finite(lo) else INF
     above = float(hi - centre) if is_finite(hi) else INF

@@ -12,7 +12,7 @@ from samples import PAPER, PAPER_HULL
 from boxslice import InputError, Measurements, fit, outliers, predict, read_csv
 from boxslice.errors import InternalError, LimitsNeeded
 from boxslice.slicing.deadline import Deadline
-from boxslice.solvers.curve import conditions as curve_rows
+from boxslice.solvers.curve import conditions
 
 PARABOLA = "a*x^2 + b*x + c"
 MP = mpmath.mp.clone()
@@ -411,7 +411,7 @@ def test_the_paths_for_many_rows_give_the_same_hull(model, blur, force_large, mo
     data = Measurements.from_values(x, y, x_radius=blur, y_radius="0.05")
     small = fit(data, model=model, params=limits)
     force_large()
-    monkeypatch.setattr(curve_rows, "FIRST_ACTIVE", 3)
+    monkeypatch.setattr(conditions, "FIRST_ACTIVE", 3)
     large = fit(data, model=model, params=limits)
     assert large.status == "bounded"
     assert all(touches(function, witness.point.values(), row) for witness in large.witnesses for row in data)
@@ -426,7 +426,7 @@ def test_many_predictions_after_the_deadline_still_hold():
 
 
 def test_outliers_among_rows_that_were_not_active(monkeypatch):
-    monkeypatch.setattr(curve_rows, "FIRST_ACTIVE", 3)
+    monkeypatch.setattr(conditions, "FIRST_ACTIVE", 3)
     _, x, y = made_from(2, MODELS["A*exp(-x/tau)"][0], 0, count=40)
     y[1], y[22] = y[1] + 1, y[22] - 1
     assert outliers(Measurements.from_values(x, y, y_radius="0.05"), **DECAY).possible == (2, 23)
@@ -436,8 +436,8 @@ def test_exact_arithmetic_catches_a_witness_that_floats_let_through(monkeypatch)
     def all_met(self, point, rows, shares):
         return np.ones(len(rows), dtype=bool), np.zeros(len(rows))
 
-    monkeypatch.setattr(curve_rows, "FIRST_ACTIVE", 2)
-    monkeypatch.setattr(curve_rows.ModelRows, "_met_in_floats", all_met)
+    monkeypatch.setattr(conditions, "FIRST_ACTIVE", 2)
+    monkeypatch.setattr(conditions.ModelRows, "_met_in_floats", all_met)
     with pytest.raises(InternalError, match="witness"):
         fit(Measurements.from_values([0, 1, 2], [4, 9, 1], y_radius="0.1"), **DECAY)
 

@@ -10,7 +10,7 @@ import pytest
 from samples import measurements, params_of, random_limits, random_rows
 
 from boxslice import InputError, Measurements, segments
-from boxslice.analysis import pose as problem
+from boxslice.analysis import pose
 from boxslice.slicing.deadline import Deadline
 from boxslice.solvers.line import runs
 
@@ -95,7 +95,7 @@ def test_whenever_time_runs_out_what_is_reported_is_final(monkeypatch):
     data = Measurements.from_values(range(12), [abs(x % 6 - 3) * 5 for x in range(12)], y_radius="0.1")
     whole, lengths = segments(data), set()
     for steps in range(0, 60, 2):
-        monkeypatch.setattr(problem, "Deadline", lambda seconds, steps=steps: Deadline(steps=steps))
+        monkeypatch.setattr(pose, "Deadline", lambda seconds, steps=steps: Deadline(steps=steps))
         *done, last = segments(data)
         assert done == whole[: len(done)]
         assert last == whole[-1] or (last.status, last.segment, last.core) == ("undecided", len(done) + 1, None)
