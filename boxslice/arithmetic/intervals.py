@@ -14,6 +14,12 @@ from typing import NamedTuple, TypeGuard
 LOWER, NEAREST, HIGHER = -1, 0, 1
 _ROUNDINGS = {LOWER: ROUND_FLOOR, NEAREST: ROUND_HALF_EVEN, HIGHER: ROUND_CEILING}
 
+# The only floats that an end may be are -inf and inf.
+End = Fraction | float
+INF = math.inf
+ZERO = Fraction(0)
+ONE = Fraction(1)
+
 
 @cache
 def decimal_context(digits: int, rounding: str = ROUND_HALF_EVEN) -> Context:
@@ -50,13 +56,6 @@ def fraction_text(value: Fraction) -> str:
     """A fraction as text, of any length. `str` refuses integers of over 4,300 digits."""
     top, bottom = (f"{Decimal(whole):f}" for whole in (value.numerator, value.denominator))
     return top if bottom == "1" else f"{top}/{bottom}"
-
-
-# The only floats that an end may be are -inf and inf.
-End = Fraction | float
-INF = math.inf
-ZERO = Fraction(0)
-ONE = Fraction(1)
 
 
 def is_finite(end: End) -> TypeGuard[Fraction]:

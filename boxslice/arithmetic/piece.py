@@ -242,7 +242,7 @@ def _farthest_x(piece: Piece, y: Interval, direction: int) -> tuple[End, list[Li
 
 
 def crossing(first: Sequence[Piece], second: Sequence[Piece]) -> Interval | None:
-    """The exact hull of the x at which they meet. None if two of the lines may be parallel."""
+    """The exact hull of the x at which a line of one set meets a line of the other. None if two may be parallel."""
     spans = []
     for pair in product(first, second):
         gentle, steep = sorted(pair, key=lambda piece: piece.hull[0])

@@ -12,8 +12,7 @@ from ..arithmetic.intervals import EVERYTHING, INF, ONE, ZERO, End, Interval, is
 from ..errors import DomainError
 from .formula import Node, evaluate
 
-# The rising functions on exact intervals: rational where the result is, and rounded outward where not.
-# Each takes one end, which must lie in the closure of its domain. `rising` extends it to an interval.
+# A rising function of one end, which must lie in the closure of its domain. `rising` extends it to an interval.
 
 Function = Callable[[End], Interval]
 
@@ -157,7 +156,7 @@ def value_at(node: Node, values: Mapping[str, Interval]) -> Interval | None:
 
 
 def enclose_where_defined(node: Node, values: Mapping[str, Interval]) -> Interval | None:
-    """Holds the values at all points where the formula has one; None if there is certainly none."""
+    """Enclose the formula's values at all points where it has one; None if there is certainly none."""
     try:
         return evaluate(node, values, _LENIENT)
     except Undefined:

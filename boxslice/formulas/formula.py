@@ -1,4 +1,4 @@
-"""Formulas as trees: parsed with `ast` against a list of what is allowed, and never executed."""
+"""Formulas and inequalities as trees: parsed with `ast` against a list of what is allowed, and never executed."""
 
 from __future__ import annotations
 
@@ -17,6 +17,30 @@ T = TypeVar("T")
 
 _RESERVED = ("sqrt", "exp", "ln", "log10", "sin", "cos", "tan", "atan", "abs")
 _OF_SEVERAL = ("min", "max")
+
+LONGEST = 500
+DEEPEST = 40
+HIGHEST_POWER = 64
+
+_OPERATORS = {ast.Add: "add", ast.Sub: "subtract", ast.Mult: "multiply", ast.Div: "divide", ast.Pow: "power"}
+_TOKEN = re.compile(
+    rf"""(?P<number>{UNSIGNED})|(?P<name>[^\W\d]\w*)|(?P<quoted>`[^`]+`|"[^"]+"|'[^']+')"""
+    r"|(?P<sign>\*\*|[-+*/^(),−·×])|(?P<other>\S)"
+)
+_CALL_OF_SEVERAL = re.compile(rf"\b({'|'.join(_OF_SEVERAL)})\s*\(")
+_QUOTED = re.compile(r"""`[^`]+`|"[^"]+"|'[^']+'""")
+_VALUE_WITH_BAR = re.compile(rf"(?:^|[(,<>=≤≥])\s*([-+−]?{UNSIGNED}\s*(?:±|\+/?[-−])\s*{UNSIGNED}%?)\s*(?=$|[),<>=≤≥])")
+_SPELLINGS = {"^": "**", "−": "-", "·": "*", "×": "*"}
+
+# Quoted names are matched first, so that a sign inside one is left alone.
+_QUOTED_OR_SIGN = re.compile(r"""`[^`]+`|"[^"]+"|'[^']+'|(?P<sign><=|>=|[<>≤≥]|[=!]?=)""")
+
+_FOLDS: dict[str, Callable[[Fraction, Fraction], Fraction]] = {
+    "add": Fraction.__add__,
+    "subtract": Fraction.__sub__,
+    "multiply": Fraction.__mul__,
+    "divide": Fraction.__truediv__,
+}
 
 
 class Function(NamedTuple):
@@ -48,19 +72,6 @@ FUNCTIONS = {
     "min": Function("minimum"),
     "max": Function("maximum"),
 }
-LONGEST = 500
-DEEPEST = 40
-HIGHEST_POWER = 64
-
-_OPERATORS = {ast.Add: "add", ast.Sub: "subtract", ast.Mult: "multiply", ast.Div: "divide", ast.Pow: "power"}
-_TOKEN = re.compile(
-    rf"""(?P<number>{UNSIGNED})|(?P<name>[^\W\d]\w*)|(?P<quoted>`[^`]+`|"[^"]+"|'[^']+')"""
-    r"|(?P<sign>\*\*|[-+*/^(),−·×])|(?P<other>\S)"
-)
-_CALL_OF_SEVERAL = re.compile(rf"\b({'|'.join(_OF_SEVERAL)})\s*\(")
-_QUOTED = re.compile(r"""`[^`]+`|"[^"]+"|'[^']+'""")
-_VALUE_WITH_BAR = re.compile(rf"(?:^|[(,<>=≤≥])\s*([-+−]?{UNSIGNED}\s*(?:±|\+/?[-−])\s*{UNSIGNED}%?)\s*(?=$|[),<>=≤≥])")
-_SPELLINGS = {"^": "**", "−": "-", "·": "*", "×": "*"}
 
 
 class Node(NamedTuple):
@@ -143,7 +154,7 @@ def check_plus_minus(option: str, text: str) -> list[str]:
 
 
 class _Parser:
-    """Python's grammar does the work, on stand-ins: so `lambda` can be a name, and 0.1 stays exact."""
+    """Parses with Python's grammar, on stand-ins for the tokens: so `lambda` can be a name, and 0.1 stays exact."""
 
     def __init__(self, text: str) -> None:
         self._text, self._source = text, ""
@@ -225,16 +236,8 @@ class _Parser:
         return InputError(f"{message}.\n  {self._text}\n  {' ' * place}^")
 
 
-_FOLDS: dict[str, Callable[[Fraction, Fraction], Fraction]] = {
-    "add": Fraction.__add__,
-    "subtract": Fraction.__sub__,
-    "multiply": Fraction.__mul__,
-    "divide": Fraction.__truediv__,
-}
-
-
 def folded(operation: str, left: Node, right: Node) -> Node:
-    """Arithmetic on plain numbers is done at once, so that x^(1/3) and x^-2 have plain exponents."""
+    """Apply an operation, at once if both are plain numbers, so that x^(1/3) and x^-2 have plain exponents."""
     first, second = left.number, right.number
     if first is None or second is None or operation not in _FOLDS or (operation == "divide" and not second):
         return apply(operation, left, right)
@@ -248,12 +251,8 @@ def _degree(node: Node) -> Fraction:
     return inner * max(abs(exponent), Fraction(1)) if exponent else inner
 
 
-# Quoted names are matched first, so that a sign inside one is left alone.
-_QUOTED_OR_SIGN = re.compile(r"""`[^`]+`|"[^"]+"|'[^']+'|(?P<sign><=|>=|[<>≤≥]|[=!]?=)""")
-
-
 class Requirement(NamedTuple):
-    """excess ≤ 0, or excess < 0 if strict."""
+    """An inequality on the parameters: excess ≤ 0, or excess < 0 if strict."""
 
     text: str
     excess: Node
@@ -290,8 +289,8 @@ def _chain(text: str, parameters: Sequence[str]) -> list[Requirement]:
         left, right = formulas[place : place + 2]
         excess = folded("subtract", left, right) if sign[0][0] in "<≤" else folded("subtract", right, left)
         link = f"{sides[place]} {sign[0]} {sides[place + 1]}"
-        if strangers := [name for name in excess.names if name not in parameters]:
-            raise InputError(f'--require names "{strangers[0]}", but the parameters are {", ".join(parameters)}.')
+        if unknown := [name for name in excess.names if name not in parameters]:
+            raise InputError(f'--require names "{unknown[0]}", but the parameters are {", ".join(parameters)}.')
         if not excess.names:
             raise InputError(f"--require '{link}' names no parameter. The parameters are {', '.join(parameters)}.")
         requirements.append(Requirement(link, excess, strict=sign[0] in ("<", ">")))

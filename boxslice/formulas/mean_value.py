@@ -30,7 +30,7 @@ class Differentiable:
         return {name: derivative(self.formula, name) for name in self.axes}
 
     def on(self, ranges: Sequence[Interval], variables: Mapping[str, Interval] | None = None) -> Interval | None:
-        """Holds every value that it takes there; None if it takes none."""
+        """Enclose the formula's values on the ranges; None if it has none there."""
         return enclose_where_defined(self.formula, self._values(ranges, variables or {}))
 
     def at(self, point: Sequence[Fraction], variables: Mapping[str, Interval] | None = None) -> Interval | None:

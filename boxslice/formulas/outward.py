@@ -23,6 +23,9 @@ from .formula import FUNCTIONS, Node, evaluate
 # An overflow counts as at least this.
 LARGEST = 1e300
 
+# The closure of the domain, for the functions that have a smaller one than all numbers.
+DOMAINS = {name: (float(each.domain[0]), float(each.domain[1])) for name, each in FUNCTIONS.items() if each.domain}
+
 
 class Ranges(NamedTuple):
     lo: Array
@@ -159,9 +162,6 @@ _TOTAL: dict[str, Callable[..., Ranges]] = {
     "abs": absolute,
     "sign": lambda argument: Ranges(np.where(argument.lo > 0, 1.0, -1.0), np.where(argument.hi < 0, -1.0, 1.0)),
 }
-
-# The closure of the domain, for the functions that have a smaller one than all numbers.
-DOMAINS = {name: (float(each.domain[0]), float(each.domain[1])) for name, each in FUNCTIONS.items() if each.domain}
 
 
 class Outward:

@@ -137,7 +137,7 @@ class Separated(NamedTuple):
 
 
 def separated(formula: Node, parameters: Sequence[str], least_gain: float = 1) -> Separated:
-    """A quotient only if that makes so many more parameters linear."""
+    """Split a formula into linear terms. Use a quotient if that makes at least `least_gain` more parameters linear."""
     plain, (top, bottom) = _most_linear([formula], parameters), as_quotient(formula)
     if least_gain > len(parameters) or not set(bottom.names) & set(parameters):
         return plain
@@ -156,7 +156,8 @@ def _most_linear(parts: Sequence[Node], parameters: Sequence[str]) -> Separated:
     for order in (candidates, candidates[::-1]):
         chosen: list[str] = []
         for name in order:
-            chosen += [name] * linear_in([*chosen, name])
+            if linear_in([*chosen, name]):
+                chosen.append(name)
         best = max(best, chosen, key=len)
     return Separated(*(linear_terms(part, best) or {} for part in parts))
 

@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 Positions = Union[Sequence[int], "Indices"]
 
+DEFAULT_CONFIDENCE = Fraction(95, 100)
+
 
 class Bar(NamedTuple):
     """A stated value and its error bar. A detection limit is stated at its finite end."""
@@ -80,7 +82,7 @@ class Computed(Protocol):
 
 
 def leaves(column: Column) -> Iterator[Column]:
-    """The measured columns that it is made from."""
+    """The measured columns that this column is made from."""
     if isinstance(column, Computed):
         for each in column.inputs.values():
             yield from leaves(each)
@@ -123,9 +125,6 @@ def _in_floats(bars: Sequence[Bar]) -> FloatBars:
     from .float_bars import FloatBars
 
     return FloatBars.of_bars(bars)
-
-
-DEFAULT_CONFIDENCE = Fraction(95, 100)
 
 
 class SigmaSize(NamedTuple):

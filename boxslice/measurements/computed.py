@@ -1,4 +1,9 @@
-"""Columns that are computed from others. Bars are scaled first, and then carried through the formula."""
+"""Columns that are computed from others. Bars are scaled first, and then carried through the formula.
+
+Where a formula names a column twice, plain interval arithmetic is too wide, so its range is searched for.
+A name in which the formula is monotonic moves to the end of its bar. Elsewhere the bars are subdivided, and
+the mean value theorem bounds each part. Names that occur once need neither.
+"""
 
 from __future__ import annotations
 
@@ -21,9 +26,6 @@ from .rows import Measurements
 if TYPE_CHECKING:
     from ..arithmetic.floats import FloatIntervals, Mask
 
-# The range of a formula that names a column twice, where plain interval arithmetic is too wide.
-# A name in which the formula is monotonic moves to the end of its bar. Elsewhere the bars are subdivided, and
-# the mean value theorem bounds each part. Names that occur once need neither.
 
 # A bound counts as sharp within this share of its size. The functions' own enclosures are 2^-113 wide.
 _TOLERANCE = Fraction(1, 2**100)
@@ -47,7 +49,7 @@ class _Part(NamedTuple):
 
 
 def varies(formula: Node, box: _Bars) -> bool:
-    """Whether a name that it repeats has a bar."""
+    """Whether a name that the formula repeats has a bar."""
     return any(box[name].lo != box[name].hi for each in objectives(formula)[:1] for name in each.slopes)
 
 

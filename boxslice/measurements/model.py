@@ -76,14 +76,14 @@ def model_for(text: str, data: Measurements) -> Model:
 
 
 def with_one_name_for(x: Column, formula: Node, variables: dict[str, Column]) -> tuple[Node, dict[str, Column]]:
-    """A row has one true x, so its two names must not range over the bar apart."""
+    """Give x one name in the formula. A row has one true x, so two names must not range over its bar apart."""
     names = [name for name, column in variables.items() if column is x]
     aliases = {name: named(names[0]) for name in names[1:]}
     return substituted(formula, aliases), {name: column for name, column in variables.items() if name not in aliases}
 
 
 def _check_constant(text: str, formula: Node, parameters: tuple[str, ...]) -> None:
-    """A model with no variable may be one constant, such as `c`. Anything more is a slip."""
+    """Refuse a model with no variable, unless it is one constant, such as `c`."""
     if formula.name.lower() in _FAMILIES:
         raise InputError(f"--model takes a formula, not a name. Try --model '{_FAMILIES[formula.name.lower()]}'.")
     if len(parameters) > 1:

@@ -64,7 +64,7 @@ class RowText(Protocol):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Measurements:
-    """Make these with `read_csv`, `from_values` or `from_ends`.
+    """The rows of one data set. Make them with `read_csv`, `from_values` or `from_ends`.
 
     An index counts the rows held here from 0. A row's number counts the file's rows from 1, and
     never changes.
@@ -163,7 +163,7 @@ class Measurements:
 
     @property
     def few(self) -> bool:
-        """Whether to go without floats."""
+        """Whether to work in exact arithmetic alone: the rows are few, or their bars would overflow floats."""
         return len(self) <= FEW_ROWS or self.factor > LARGEST_FACTOR
 
     @property
@@ -177,7 +177,7 @@ class Measurements:
         return self.oversized_in([self.x, self.y])
 
     def oversized_in(self, columns: Iterable[Column]) -> bool:
-        """The same for y and a model's variables: two share a column that has bars, or a formula is not sharp."""
+        """Whether these columns allow impossible points: two share a source with bars, or a formula is not sharp."""
         distinct = list({id(column): column for column in columns}.values())
         if not (computed := [column for column in distinct if isinstance(column, Computed)]):
             return False

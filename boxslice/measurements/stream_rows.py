@@ -25,7 +25,7 @@ class _KeptColumn(NamedTuple):
 
     @property
     def inputs(self) -> Mapping[str, Column]:
-        """What it was computed from is gone."""
+        """No columns: a kept row does not remember what it was computed from."""
         return {}
 
     def is_sharp(self, positions: Positions, factor: Fraction, few: bool) -> bool:
@@ -68,7 +68,7 @@ def single_row(
     x_sd: Number | None = None,
     confidence: Number | None = None,
 ) -> Measurements:
-    """Each value is widened by its radius."""
+    """Make a data set of one row, with each value widened by its radius."""
     x_range, y_range = _widened("x", x, x_radius), _widened("y", y, y_radius or 0)
     if y_radius is None and y_sd is None and not y_range.width and not isinstance(y, tuple | list):
         raise InputError("y has no error bar. Give y_radius or y_sd, or y as (lo, hi).")

@@ -14,6 +14,8 @@ from ..arithmetic.intervals import ONE, ZERO, End, Interval, approximately, bina
 from ..errors import InternalError
 from .deadline import NEVER, Deadline, OutOfTime
 
+DEFAULT_EPSILON = Fraction(1, 10**5)
+
 
 class Side(NamedTuple):
     axis: int
@@ -78,14 +80,12 @@ class AllBut(NamedTuple):
         return False
 
 
-DEFAULT_EPSILON = Fraction(1, 10**5)
-
 Hints = Mapping[Side, End]
 
 
 @dataclass
 class Slicer:
-    """Each method returns a box that holds every solution in the given one, or None if there is none.
+    """Shrinks boxes. Each method returns a box that holds every solution in the given one, or None if there is none.
 
     When time runs out they return the box as it stands, and `finished` turns False.
     """
@@ -195,7 +195,7 @@ Terms = Sequence[tuple[Fraction, Inequality]]
 
 
 class Combination:
-    """Denominators are multiplied out, so that a slice can be cut at a solution's own value."""
+    """A rule from a sum of inequalities. It works in integers, so a slice can be cut at a solution's own value."""
 
     def __init__(self, terms: Terms) -> None:
         if any(multiplier < 0 for multiplier, _ in terms):

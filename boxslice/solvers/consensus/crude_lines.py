@@ -23,6 +23,10 @@ from ..line.misses import missed_rows
 from ..solution_set import Choice, SolutionSet
 from .most_rows import Consensus
 
+_SAMPLE_ROWS = 1000
+_MOST_DROPPED = 10
+_BRIEF_STEPS = 400
+
 
 class CrudeLines(LineSet):
     lines: Consensus
@@ -113,12 +117,8 @@ def _any_line(problem: Problem) -> Line:
     raise InternalError("the limits hold no line.")
 
 
-_SAMPLE_ROWS = 1000
-_MOST_DROPPED = 10
-_BRIEF_STEPS = 400
-
-
 def few_line_outliers(problem: Problem) -> tuple[tuple[int, ...], bool]:
+    """Quickly find a few rows without which a line fits, if possible. Also say if another choice is as small."""
     with suppress(OutOfTime):
         return _fewest(problem) if len(problem.data) <= _SAMPLE_ROWS else (_wildest(problem), False)
     return (), False

@@ -28,6 +28,8 @@ Objective = Callable[[Piece], End | None]
 
 
 class Consensus:
+    """The search for the lines that meet at least `need` rows."""
+
     def __init__(self, data: Measurements, limits: Limits, need: int, deadline: Deadline) -> None:
         self.data, self.need, self._deadline = data, need, deadline
         self.best: tuple[int, Line] | None = None  # the most rows met so far, and by which line

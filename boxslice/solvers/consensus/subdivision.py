@@ -1,4 +1,11 @@
-"""The regions of the consensus search: cells that are split in floats, and strips that end the search exactly."""
+"""The regions of the consensus search: cells that are split in floats, and strips that end the search exactly.
+
+A chart gives coordinates in which all lines with one sign of slope fill a finite box.
+About a central point (x0, y0), the chart point (t, c) is the line with slope sign·k·t/(1 − t) that
+passes c/(1 − t) above that point. So t runs from level (0) to upright (1, which is no line), and k is
+a typical slope. A corner (X, Y) becomes the straight edge c = height − t·drop, with height = Y − y0
+and drop = height + sign·k·(X − x0). A line meets a row if c lies between the row's two edges.
+"""
 
 from __future__ import annotations
 
@@ -22,11 +29,14 @@ from ...slicing.deadline import Deadline
 from ..line.kinds import UNITED, Limits
 from ..line.polygon import Whole, integer_rows
 
-# Coordinates in which all lines with one sign of slope fill a finite box.
-# About a central point (x0, y0), the chart point (t, c) is the line with slope sign·k·t/(1 − t) that
-# passes c/(1 − t) above that point. So t runs from level (0) to upright (1, which is no line), and k is
-# a typical slope. A corner (X, Y) becomes the straight edge c = height − t·drop, with height = Y − y0
-# and drop = height + sign·k·(X − x0). A line meets a row if c lies between the row's two edges.
+_FINEST_TILT = 2.0**-46
+# Edges that change places so seldom are quicker to sort out exactly than to split apart.
+FEW_CROSSINGS = 24
+
+# The height and the drop of an edge, times the strip's scale. None: it never binds in the strip.
+ChartEdge = tuple[Whole, Whole] | None
+# A row's floor and ceiling, and how many rows have them.
+Bands = Counter[tuple[ChartEdge, ChartEdge]]
 
 
 class MetHeights(NamedTuple):
@@ -39,6 +49,8 @@ class MetHeights(NamedTuple):
 
 
 class Chart:
+    """The rows' edges in the coordinates (t, c), for one sign of the slope."""
+
     def __init__(
         self, data: Measurements, x: FloatIntervals, y: FloatIntervals, sign: int, limits: Limits, deadline: Deadline
     ) -> None:
@@ -126,11 +138,6 @@ def _middle_and_spread(floats: FloatIntervals) -> tuple[float, float]:
 
 # The exact end of the consensus search: split a cell where its edges cross, until none do.
 # Splitting at a crossing itself, not halfway, is what ends the search when many edges share a vertex.
-
-# The height and the drop of an edge, times the strip's scale. None: it never binds in the strip.
-ChartEdge = tuple[Whole, Whole] | None
-# A row's floor and ceiling, and how many rows have them.
-Bands = Counter[tuple[ChartEdge, ChartEdge]]
 
 
 class EnclosingCell(Protocol):
@@ -298,11 +305,6 @@ def _exact_edges(chart: Chart, indices: Indices) -> tuple[int, Iterator[tuple[Ch
 
     ceiling, floor = UNITED.corners(chart.sign, *rows[1:])
     return base * k_bottom, zip(map(edge, *floor), map(edge, *ceiling), strict=True)
-
-
-_FINEST_TILT = 2.0**-46
-# Edges that change places so seldom are quicker to sort out exactly than to split apart.
-FEW_CROSSINGS = 24
 
 
 @dataclass(frozen=True, eq=False)

@@ -51,7 +51,7 @@ class CorridorTable:
         return self._solutions.finished or any(bound.point for bound in self._solutions.bounds or ())
 
     def y_at(self, lo: Floats, hi: Floats) -> Readout:
-        """The table grows to cover these x."""
+        """Bound y for each range of x. The table grows to cover these x."""
         if lo.min() < self._cells[0].left:
             self._cells.insert(0, self._maker.cell(float(lo.min()), self._cells[0].left, 0))
         if hi.max() > self._cells[-1].right:
@@ -108,7 +108,7 @@ class CorridorTable:
         return has_grown
 
     def _corridors(self) -> list[Edges]:
-        """The outer one, and the inner one."""
+        """The edges of the outer corridor, which is proved, and of the inner one, which known solutions fill."""
         parts = [cell.outer for cell in self._cells], [cell.inner for cell in self._cells]
         return [Edges(*map(Polyline.joined, zip(*own, strict=True))) for own in parts]
 
@@ -121,7 +121,7 @@ class CorridorTable:
 
 
 def _reaching(corridor: Edges, lo: Floats, hi: Floats) -> Ends:
-    """A solution takes a y in the range only where the top is at least lo, and the bottom at most hi."""
+    """The range of x in which the top is at least lo, and the bottom at most hi. No other x gives such a y."""
     top, bottom = corridor
     first = np.maximum(top.first_reaching(lo), bottom.first_reaching(-hi))
     return first, np.minimum(top.last_reaching(lo), bottom.last_reaching(-hi))

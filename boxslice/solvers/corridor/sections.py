@@ -27,6 +27,17 @@ from ...formulas.running_error import enclose_in_floats
 from ...formulas.symbolic import derivative
 from ..solution_set import SolutionSet
 
+# The hull is cut into parts, on which planes fit closer. Arrays this small cost hardly more than one number.
+_MOST_PARTS, _MOST_CUTS = 100, 4
+_SEGMENTS = 16
+
+_FEWEST_SEGMENTS, _MOST_SEGMENTS = 32, 8192
+# A curve is cut into segments that depart from it by about this share of the corridor's width.
+_DEPARTURE = 1e-3
+_LARGEST = 1e100  # sums and products of such numbers cannot overflow
+
+_Parameters = Mapping[str, Fraction]
+
 
 class Polyline(NamedTuple):
     """Segment k runs from (left[k], start[k]) to (right[k], end[k]). If one height is infinite, both are."""
@@ -74,12 +85,9 @@ class Polyline(NamedTuple):
         return np.where(np.isinf(start), start, np.where(np.isfinite(heights), heights, INF))
 
 
-# The hull is cut into parts, on which planes fit closer. Arrays this small cost hardly more than one number.
-_MOST_PARTS, _MOST_CUTS = 100, 4
-_SEGMENTS = 16
-
-
 class Curvature:
+    """Bounds on the model's second derivative in x, over the hull of the parameters."""
+
     def __init__(self, formula: Node, variable: str, hull: Mapping[str, Interval]) -> None:
         self._formula, self._variable, self._slope = formula, variable, derivative(formula, variable)
         box = {name: around(interval) for name, interval in hull.items()}
@@ -104,7 +112,7 @@ class Curvature:
             return None
 
     def spread(self, second_derivative: Node, left: float, right: float) -> float:
-        """A bound on its distance from that at the middle. Each is near a plane, so their slopes in x cancel."""
+        """Bound how far the second derivative is from that at the hull's middle. Their planes' slopes in x cancel."""
         xs = _marks(left, right, _SEGMENTS)
         ranges = {**self._parts, self._variable: Ranges(xs[:-1], xs[1:])}
         with np.errstate(all="ignore"):
@@ -118,7 +126,7 @@ class Curvature:
             return float((distance + rounding(distance)).max())
 
     def _without_kinks(self, node: Node, values: Mapping[str, Interval]) -> Node:
-        """The slopes of abs, min and max hold a sign. It is a constant, or the curve may have a kink."""
+        """Replace each sign in the slope of abs, min or max by its constant value. Raise DomainError if it varies."""
         if self._variable not in node.names:
             return node
         if node.operation != "sign":
@@ -132,14 +140,6 @@ class Curvature:
 def _marks(lo: float, hi: float, count: int) -> Floats:
     """Evenly spaced marks, in order, with exactly these ends."""
     return np.sort(np.linspace(lo, hi, count + 1).clip(lo, hi))
-
-
-_FEWEST_SEGMENTS, _MOST_SEGMENTS = 32, 8192
-# A curve is cut into segments that depart from it by about this share of the corridor's width.
-_DEPARTURE = 1e-3
-_LARGEST = 1e100  # sums and products of such numbers cannot overflow
-
-_Parameters = Mapping[str, Fraction]
 
 
 class Section(NamedTuple):
@@ -239,7 +239,7 @@ def _level(xs: Floats, height: End) -> Polyline:
 
 
 def _highest_curve(xs: Floats, curves: Floats) -> Polyline:
-    """Each segment follows one curve. One that went from a curve to another would pass above both."""
+    """A polyline whose segments each follow the highest curve. One that joined two would pass above both."""
     best, places = (curves[:, :-1] + curves[:, 1:]).argmax(axis=0), np.arange(len(xs) - 1)
     return Polyline(xs[:-1], xs[1:], curves[best, places], curves[best, places + 1])
 

@@ -105,7 +105,7 @@ class _HalfWidth:
         return Fraction(min(max(between.middle, self._intercepts.lo), self._intercepts.hi))
 
     def tangent(self, slope: End) -> _Tangent:
-        """d is nowhere below it, and equals it at this slope, or from some slope on towards an infinite one."""
+        """The tangent of d at this slope. At an infinite slope, it is the last linear piece of d."""
         floor, ceiling = self._nearest(slope)
         tangents = [_Tangent(ZERO)]
         if floor and ceiling:
@@ -176,7 +176,7 @@ def _check_none_is_narrower(inequalities: Iterable[Inequality], half_width: Frac
 
 
 def _check_every_row(data: Measurements, kind: Kind, line: Line, half_width: Fraction, deadline: Deadline) -> None:
-    """A row that the screen lost would lie outside the band."""
+    """Check that the band holds every row. One that the screen dropped wrongly would lie outside it."""
     if data.few:
         return
     import numpy as np
@@ -201,6 +201,7 @@ class Deviation(NamedTuple):
 
 
 def deviation(problem: Problem) -> Deviation:
+    """Bound how far the true points depart from their best line: from the united band to the strict one."""
     data, limits, deadline = problem.data, Limits(*problem.limits), problem.deadline
     least: End = ZERO
     try:

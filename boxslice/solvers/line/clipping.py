@@ -32,7 +32,7 @@ class Extreme(NamedTuple):
 
 @dataclass(frozen=True)
 class Clipped:
-    """All indices that it gives out are those of the data that were solved."""
+    """The polygon of each sign of the slope. The row indices that it returns refer to the unscreened data."""
 
     kept: Positions  # the rows that the polygons were clipped with
     polygons: tuple[Polygon, ...]

@@ -70,7 +70,7 @@ class _FarthestEnd:
     def __init__(self, parts: Iterable[_Linear | _Threshold]) -> None:
         distinct = {(type(part), part): part for part in parts}.values()
         functions = [part for part in distinct if isinstance(part, _Linear)]
-        self._walls = [part for part in distinct if isinstance(part, _Threshold)]
+        self._thresholds = [part for part in distinct if isinstance(part, _Threshold)]
         self._envelopes = {
             side: _Envelope(each for each in functions if each.side == side)
             for side in {each.side for each in functions}
@@ -79,7 +79,7 @@ class _FarthestEnd:
 
     def at(self, ends: dict[int, Ratios]) -> Ratios:
         values = reduce(Ratios.maximum, (envelope.at(ends[side]) for side, envelope in self._envelopes.items()))
-        for side, at, closed in self._walls:
+        for side, at, closed in self._thresholds:
             values = values.with_infinity(~(-ends[side]).above(-at) if closed else ends[side].above(at))
         return values
 

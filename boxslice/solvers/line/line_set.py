@@ -61,7 +61,7 @@ class LineSet(SolutionSet):
         return smallest_scale(data, self.limits, seeds, self.problem.deadline)
 
     def _stop_at(self, ranges: Sequence[Interval]) -> None:
-        """Time is up, and this box is all that is proved."""
+        """Record this box as the unfinished result, when time runs out."""
         self.bounds, self.finished = outer_bounds(self.problem.named(ranges)), False
 
     def _reached(self, name: str, upper: bool, end: End, line: Line | None, rows: Sequence[int] = ()) -> Bound:
@@ -72,7 +72,7 @@ class LineSet(SolutionSet):
         return Bound(name, upper, end, end, point, self.problem.data.numbers(rows))
 
     def _checked(self, bounds: Iterable[Bound], others: Iterable[Line] = ()) -> Bounds:
-        """Whatever the solver kept or threw away, each witness must agree with every row."""
+        """Return the bounds, after checking their witnesses against every row, screened out or not."""
         bounds = tuple(bounds)
         witnesses = [Line(*bound.point.values()) for bound in bounds if bound.point] or list(others)
         if self._rows.most_missed(witnesses) > self.problem.allowed_misses:
@@ -103,7 +103,7 @@ class LineSet(SolutionSet):
 
 
 class Polygons(LineSet):
-    """Screen, solve, slice; then check the witnesses against every row."""
+    """The exact solution set. It screens, solves and slices, and then checks the witnesses against every row."""
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
@@ -140,7 +140,7 @@ class Polygons(LineSet):
             yield self._reached(name, side.upper, end, line, rows)._replace(proofs=proved.proofs[side])
 
     def _first_box(self) -> Box:
-        """The pairwise box of a few rows holds every solution."""
+        """A quick box that holds every solution, from the pairs of a few rows."""
         count, known = len(self.problem.data), Box(self.limits)
         rows = list(self.problem.data.take([*range(0, count - 1, count // 8 + 1), count - 1]))
         return (initial_box(rows, UNITED) or known).intersect(known) or known
@@ -163,5 +163,5 @@ class PaperBox(LineSet):
 
 
 def _unreachable_row(problem: Problem, kind: Kind) -> int | None:
-    """No line takes every y of a detection limit."""
+    """The index of the first detection limit, if this kind needs every y of a row: no line takes them all."""
     return first_detection_limit(problem.data) if kind.every_y else None

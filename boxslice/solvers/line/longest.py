@@ -46,7 +46,7 @@ class LongestRun:
             stride = max(len(self.best) // 2 if grew else stride // 2, 1)
 
     def _try(self, start: int) -> None:
-        """Every start from the run's first row up to this one has a run that stops no later."""
+        """Grow a run from this start, then backward. Rule out the starts in between, whose runs stop no later."""
         forward = self._run.grow(start, expected=len(self.best))
         rows = self._run.grow(forward.stop, forward=False, expected=len(forward)) if forward else forward
         self._hopeful[rows.start : start + 1] = False
@@ -54,7 +54,7 @@ class LongestRun:
             self.best = rows
 
     def _rule_out(self, starts: Indices, length: int, stride: int) -> None:
-        """Runs of this length from `stride` neighbouring starts share a window. If it is bent, all fail."""
+        """Rule out starts of runs of this length. `stride` neighbours share a window, and all fail if it is bent."""
         late = starts + length > len(self._hopeful)
         self._hopeful[starts[late]] = False
         starts = starts[~late]

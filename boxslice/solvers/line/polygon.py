@@ -30,6 +30,10 @@ Whole = Any
 
 _LARGEST_DENOMINATOR = 1 << 1500
 
+# A corner (X, Y) and the index of its row.
+Edge = tuple[Whole, Whole, int]
+NO_ROW = -1  # the index of a stated limit on the intercept
+
 
 class IntegerRows(NamedTuple):
     denominator: int
@@ -99,11 +103,6 @@ def _common_denominator(ends: Sequence[End]) -> int | None:
         if common > _LARGEST_DENOMINATOR:
             return None
     return common
-
-
-# A corner (X, Y) and the index of its row.
-Edge = tuple[Whole, Whole, int]
-NO_ROW = -1  # the index of a stated limit on the intercept
 
 
 class Span(NamedTuple):

@@ -1,4 +1,4 @@
-"""The solver proposes, and other code checks: the slicer proves the hull, and every row tests the witnesses."""
+"""Check the exact solver's answer: the slicer proves the hull from a first box, and every row tests the witnesses."""
 
 from __future__ import annotations
 
@@ -27,9 +27,12 @@ WIDE = Box((Interval(Fraction(-(10**40)), Fraction(10**40)),) * 2)
 # Any one pair's box holds all solutions, so the pairs of a few rows are as good a proof as all pairs.
 _MOST_PAIRED_ROWS = 40
 
+# The hints cut at the exact ends, so thinner probes would find nothing more.
+_EPSILON = Fraction(1, 2)
+
 
 def arithmetic_for(rows: Sequence[Row]) -> Arithmetic:
-    """Wide enough to tell any two ends apart, even those of timestamps."""
+    """An arithmetic precise enough to tell any two ends of these rows apart, even those of timestamps."""
     finite = [end for row in rows for end in (*row.x, *row.y) if is_finite(end)]
     bits = max((end.numerator.bit_length() + end.denominator.bit_length() for end in finite), default=0)
     return arithmetic(64 * (bits // 32 + 2))
@@ -144,10 +147,6 @@ def _cancelling(inequalities: Sequence[Sequence[int]]) -> Iterator[tuple[int, _M
                 yield axis, [(abs(theirs), first), (abs(mine), second)]
 
 
-# The hints cut at the exact ends, so thinner probes would find nothing more.
-_EPSILON = Fraction(1, 2)
-
-
 class Proved(NamedTuple):
     box: Box | None
     proofs: Mapping[Side | None, tuple[Proof, ...]]  # of each finite end or, under None, of emptiness
@@ -201,6 +200,8 @@ def _hints(solution: Clipped, polygon: Polygon) -> dict[Side, End]:
 
 
 class RowCheck:
+    """Counts the rows that a line misses, and remembers each count."""
+
     def __init__(self, data: Measurements, kind: Kind) -> None:
         self._data, self._kind = data, kind
         self._counts: dict[Line, int] = {}

@@ -28,6 +28,12 @@ WINDOW_ROWS = 512
 # A step may be this many times the rows already taken.
 _LONGEST_STEP = 7
 
+# A trace shows each of the first rows, and then thins out.
+_TRACED_ROWS = 200
+
+# Only smooth data without noise give a side more vertices, and there the screen drops next to nothing.
+_CHECKED_VERTICES = 16
+
 
 class Run:
     """Grows from an anchor row, forward or backward. At all times `rows` is proved to admit a line."""
@@ -71,7 +77,7 @@ class Run:
         return self.rows
 
     def check(self, lines: Iterable[Line]) -> None:
-        """That these lines meet every row of the run, whatever the screen threw away. A short run is not screened."""
+        """Check that these lines meet every row of the run. A short run was not screened, and needs no check."""
         if len(self.rows) > WINDOW_ROWS and RowCheck(self._data.take(self.rows), UNITED).most_missed(lines):
             raise InternalError("a witness misses a row that the solver had passed over.")
 
@@ -96,10 +102,6 @@ class Run:
             return stretch.index(int(kept[order[count]]))
         self.lines = trial
         return len(stretch)
-
-
-# A trace shows each of the first rows, and then thins out.
-_TRACED_ROWS = 200
 
 
 def first_run(problem: Problem) -> tuple[range, bool]:
@@ -164,7 +166,7 @@ class Cutter:
     """Cuts the rows into the fewest runs that each admit a line. Its methods may raise OutOfTime."""
 
     def __init__(self, problem: Problem, shrunk: Fraction) -> None:
-        """`shrunk` is the factor on the bars for `admits_shrunk`."""
+        """Prepare to cut the rows. `shrunk` is the factor on the bars for `admits_shrunk`."""
         data, limits = problem.data, Limits(*problem.limits)
         self._count = len(data)
         self._run, self._shrunk = (Run(rows, limits, problem.deadline) for rows in (data, data.scaled(shrunk)))
@@ -181,10 +183,6 @@ class Cutter:
 def crossing_of(first: SolutionSet, second: SolutionSet) -> Interval | None:
     """The x at which a line of one meets a line of the other. None if two of them may be parallel."""
     return crossing(first.pieces, second.pieces)
-
-
-# Only smooth data without noise give a side more vertices, and there the screen drops next to nothing.
-_CHECKED_VERTICES = 16
 
 
 class LiveRun(NamedTuple):
@@ -209,7 +207,7 @@ class Feed:
     """Hands the rows of one block to runs."""
 
     def __init__(self, block: Measurements, limits: Sequence[Interval], rows_before: int, last_number: int) -> None:
-        """Rows whose numbers do not go on rising from `last_number` are numbered on from it."""
+        """Take a block. If its row numbers do not go on rising from `last_number`, number them on from it."""
         self._block, self._limits = block, Limits(*limits)
         self._rows_before, self._last_number = rows_before, last_number
         self._keeps_numbers = _rise_from(last_number, block.positions)

@@ -21,6 +21,12 @@ _MOST_EXCHANGES = 30
 # The slope sets how much an x bar counts, and is itself found from the bars.
 _SLOPE_PASSES = 3
 
+# The answer is the smallest number of seven significant digits that works, so it is within 1e-6 of
+# the true factor and does not depend on the route to it. Step 0 is 1, and each decade has 9e6 steps.
+_DECADE = 9 * 10**6
+_FARTHEST_STEP = 512 * _DECADE
+_WORST_ROWS = 24
+
 
 class _FloatRow(NamedTuple):
     x: float
@@ -104,13 +110,6 @@ def _levelled(rows: Sequence[_FloatRow], slope: float) -> _Reference:
     return _Reference(abs(scale), slope, start - slope * first.x, rows)
 
 
-# The answer is the smallest number of seven significant digits that works, so it is within 1e-6 of
-# the true factor and does not depend on the route to it. Step 0 is 1, and each decade has 9e6 steps.
-_DECADE = 9 * 10**6
-_FARTHEST_STEP = 512 * _DECADE
-_WORST_ROWS = 24
-
-
 def smallest_scale(data: Measurements, limits: Limits, seeds: Sequence[int], deadline: Deadline) -> Fraction | None:
     """The smallest scale: None if no factor will do, and 0 if every positive one will. `seeds` are likely rows.
 
@@ -179,7 +178,7 @@ def _first_step(admits: Callable[[int], bool], failed: int) -> int:
 
 
 def _worst_rows(data: Measurements, line: Line, deadline: Deadline) -> set[int]:
-    """Some rows that the line misses, by the most for their size. None only if it misses none."""
+    """Some rows that the line misses, by the most for their size. Empty only if it misses none."""
     import numpy as np
 
     from ...arithmetic.intervals import approximately

@@ -4,7 +4,7 @@ Mirrored so that slopes are s ≥ 0 and floors look like ceilings, a corner (X, 
 to Y − sX. A corner cuts nothing at a slope where another one's value is lower.
 
 The margin: the error e of `FloatIntervals` exceeds the true error of an end by at least 37u·|end|, with u = 2^-53
-(see floats.py). We compute (Y − e_y) − s·(X + e_x) in four operations, each off by at most u of its
+(see margins.py). We compute (Y − e_y) − s·(X + e_x) in four operations, each off by at most u of its
 result: in all, by less than 4u·(|Y| + s·|X|) and as small a share of the e's. The spare 37u covers
 that, so the float is below the exact value. Likewise (Y + e_y) − s·(X − e_x) is above it.
 """
@@ -31,7 +31,7 @@ _STEEPEST = 1e150  # s·X cannot overflow
 
 
 class Corners(NamedTuple):
-    """x is never too small and y never too large, so their values are never too high."""
+    """Corners in floats, with x rounded up and y down, so that Y − sX is never too high."""
 
     x: Floats
     y: Floats
@@ -166,7 +166,7 @@ def _last_true(test: Callable[[float], bool], start: float, goal: float) -> floa
 
 
 def _without_ties(data: Measurements, rows: Indices, kind: Kind, sign: int, ceiling: bool) -> Indices:
-    """No margin can part repeated or collinear corners. On a decimal grid, integers can."""
+    """Drop repeated and collinear corners, which no margin can part. It needs integers, and so a decimal grid."""
     if len(rows) <= MANY_CORNERS:
         return rows
     x_grid, y_grid = (floats.on_grid() for floats in data.take(rows).floats())

@@ -35,7 +35,7 @@ class _LinearPaving(Paving):
 
 
 class LinearSet(CurveSet):
-    """Exact linear programs answer all that is linear. The search for curves answers the rest, such as a ratio."""
+    """A solution set bounded by exact linear programs. The search for curves bounds what is not linear, as a ratio."""
 
     _paving_type = _LinearPaving
     _paving: _LinearPaving

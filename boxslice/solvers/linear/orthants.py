@@ -31,6 +31,12 @@ from ...slicing.deadline import Deadline
 from ...slicing.engine import Box, Combination, Inequality, Rule, Side, Slicer, Terms, implied_limit, sides
 from .exact_simplex import Point, maximise
 
+Rows = frozenset[int]
+
+_FIRST_ROWS = 32
+_ADDED_ROWS = 8
+_MOST_PROPOSALS = 30
+
 
 class Optimum(NamedTuple):
     point: Floats
@@ -113,13 +119,6 @@ def proved_highest(ranges: Sequence[Interval], terms: Terms, negated: Plane) -> 
     return slice_as_proposed(box, {side: ProposedCut(limit, Combination(extended))}).ranges[-1].hi
 
 
-Rows = frozenset[int]
-
-_FIRST_ROWS = 32
-_ADDED_ROWS = 8
-_MOST_PROPOSALS = 30
-
-
 class Highest(NamedTuple):
     value: End  # −inf if there is no solution
     point: Point | None
@@ -135,6 +134,8 @@ class _NeedsSign(Exception):
 
 
 class LinearSearch:
+    """Proves bounds on linear functions of the parameters, with one linear program for each orthant."""
+
     def __init__(self, data: Measurements, model: Model, limits: Sequence[Interval], deadline: Deadline) -> None:
         self.data, self.limits, self.deadline = data, tuple(limits), deadline
         terms = model.terms or {}
@@ -206,7 +207,7 @@ class LinearSearch:
 
 
 class _Orthant:
-    """Inequality k is the ceiling of row k, and inequality n + k its floor."""
+    """The linear program of one orthant. Inequality k is the ceiling of row k, and inequality n + k its floor."""
 
     def __init__(self, search: LinearSearch, ranges: tuple[Interval, ...]) -> None:
         self._search, self._ranges, self._count = search, ranges, len(search.data)
@@ -219,7 +220,7 @@ class _Orthant:
         self._clashes: list[Highest] = []
 
     def highest(self, costs: Sequence[Interval], max_outliers: int, dropped: Rows, kept: Rows) -> Highest:
-        """A solution either obeys the rows that prove the bound, or one of them is among its misses."""
+        """Bound costs·parameters. A solution obeys the rows that prove a bound or misses one, so drop each in turn."""
         best = found = self._solve(tuple(self._end(axis, cost, 1) for axis, cost in enumerate(costs)), dropped)
         for row in sorted(set(found.rows) - kept) if max_outliers else ():
             if best.value < INF:

@@ -53,7 +53,7 @@ def _inequalities(rows: IntegerRows, signs: Sequence[int]) -> Iterator[_Whole]:
 
 
 def _highest(costs: Point, system: Sequence[_Whole]) -> End:
-    """The exact simplex proposes, and its multipliers must reject all that lies beyond."""
+    """The highest costs·point that the system allows. The exact simplex finds it, and its multipliers are checked."""
 
     def violated(point: Point) -> Inequality | None:
         scale = math.lcm(*(value.denominator for value in point))
