@@ -73,7 +73,7 @@ class Meaning:
     """The problem that a saved fit poses. boxslice loads a fit through this too, so it applies what is checked."""
 
     def __init__(self, saved: Any) -> None:
-        need(saved["format"] == 1, f"it has format {saved['format']}, and this checker knows format 1")
+        need(saved["format"] == (2 if "squares" in saved else 1), f"it has format {saved['format']}, but not its keys")
         names, x_column, limits = saved["parameters"], saved["columns"]["x"], saved["options"]["params"]
         used = {bare or quoted for bare, _, quoted in TOKEN.findall(saved["model"])} - {""}
         need(len(used & {*names}) == len(names) <= 12, "the parameters are not the model's, each named once")
@@ -120,9 +120,8 @@ class Orthant:
             y = fit.rows[row][1][(up > 0) != every_y]
             self.sides[row, side] = ([ZERO] * len(c), Fraction(-every_y)) if y is None else (c, up * (y - rest))
 
-    def highest(self, goal: list[Fraction], terms: Any) -> Any:
+    def highest(self, goal: list[Fraction], terms: Any, total: Fraction = ZERO) -> Any:
         """A bound on goal·p, or None: the sum's r, plus the most that (goal − the sum's c)·p can be in the box."""
-        total = ZERO
         for term in terms:
             if (multiplier := number(term["multiplier"])) < 0 or (term["data"], term["side"]) not in self.sides:
                 return None
@@ -159,6 +158,7 @@ def check(saved: Any) -> dict[str, Any]:
         if not hull or not in_order(hull[name][0], point[axis], hull[name][1]):
             found[f"hull of {name}" if hull else "status"] = False
     try:
+        need(saved["format"] == 1, "the checker cannot check format 2, whose set is a bound on χ²", BEYOND)
         need(not saved["options"]["require"], "--require takes part", BEYOND)
         models = [fit.model_at(ranges) for ranges, _ in fit.rows]
         split = {name for ranges, _ in models for name, (lo, hi) in zip(names, ranges, strict=True) if lo != hi}

@@ -1,7 +1,5 @@
 """The errors and warnings that boxslice raises, and the command's exit codes."""
 
-from collections.abc import Mapping
-
 
 class BoxsliceError(Exception):
     """The base of every error that boxslice raises on purpose."""
@@ -19,12 +17,6 @@ class NoBarsError(InputError):
     """The data give no uncertainty for y. None is ever assumed for the user."""
 
     scatter_tells_sigma = False  # True if, given `confidence`, σ could be estimated from the rows
-
-
-class LimitsNeeded(InputError):
-    """A nonlinear model lacks limits on some parameters."""
-
-    params: Mapping[str, str] = {}  # wide limits to try, as "LO:HI"
 
 
 class InternalError(BoxsliceError):

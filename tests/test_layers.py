@@ -84,8 +84,15 @@ def test_no_question_knows_a_solver():
     into_solvers = [edge for edge in EDGES if layer(edge[1]) == "solvers" != layer(edge[0])]
     # Runs and bands exist only for lines, so the questions about them go to that solver.
     of_lines = {f"solvers.line.{name}" for name in ("runs", "longest", "band")} | {"solvers.linear.parabola"}
-    deep = {edge for edge in into_solvers if edge[1].count(".") > 1 and edge[1] not in of_lines}
+    # Under noise, the best fit is part of posing the problem.
+    allowed = of_lines | {module for module in MODULES if module.startswith("solvers.least_squares.")}
+    deep = {edge for edge in into_solvers if edge[1].count(".") > 1 and edge[1] not in allowed}
     assert [edge for edge in into_solvers if layer(edge[0]) != "analysis" or edge in deep] == []
+
+
+def test_least_squares_stands_above_the_other_solvers():
+    users = {own for own, other in EDGES if other.startswith("solvers.least_squares.") and layer(own) == "solvers"}
+    assert {module.split(".")[1] for module in users} == {"least_squares", "solve"}
 
 
 def test_no_package_shadows_a_public_name():

@@ -17,7 +17,7 @@ from ..arithmetic.ratios import Ratios
 from ..arithmetic.values import Number, Numbers, Value, check_is_column, typed_array
 from ..errors import InputError, ReadingWarning
 from ..formulas.formula import parse
-from ..measurements.columns import Column, Label
+from ..measurements.columns import Column, Label, NoisyColumn, SigmaSize, exact_confidence
 from ..measurements.computed import FormulaColumn, check_domain
 from ..measurements.rows import Measurements
 from ..reading.options import AxisName
@@ -40,6 +40,7 @@ class Calibration:
         """The readings are values of `given`: "y", or "x" for all of a model's variables."""
         problem = saved.problem
         self.saved, self.given, self.sought = saved, given, "x" if given == "y" else "y"
+        self.reading_sigma = saved.reading_sigma if given == "y" else None
         self.label = problem.data.y.label if given == "y" else problem.data.x.label
         self.others = [name for name in problem.curve.variables if name in saved.measured_variables]
         _check(saved, given, bool(self.others), search_x is not None)
@@ -73,9 +74,12 @@ class Calibration:
         return 1 - sum(risks, Fraction(0)) if risks else None
 
     @with_own_error_state
-    def convert(self, data: Measurements) -> Converted:
-        """Convert readings, which `data` has as both x and y: as measured, or already through the fit's formula."""
-        confidence = self.confidence(data.confidence)
+    def convert(self, data: Measurements, of_readings: Fraction | None = None) -> Converted:
+        """Convert readings, which `data` has as both x and y: as measured, or already through the fit's formula.
+
+        Readings that have no σ take the fit's, if there is a confidence `of_readings`.
+        """
+        confidence = self.confidence(data.confidence or of_readings)
         column = self._through_formula(data)
         data = replace(data, x=column, y=column)
         for name in self.others:
@@ -84,6 +88,8 @@ class Calibration:
             from ..measurements.noise.widening import widened_at
 
             data = widened_at(data, 1 - data.confidence, self.others)
+        elif of_readings is not None:
+            data = self._widened_by_fit(data, 1 - of_readings)
         given = self._columns(data)
         self._deadline.renew(self._deadline.seconds)  # waiting for readings is no part of a search
         lo, hi = self._conversion.convert(data, given) if len(data) else (Ratios.of([]), Ratios.of([]))
@@ -114,6 +120,25 @@ class Calibration:
             confidence=confidence,
             finished=True,
         )
+
+    def _widened_by_fit(self, data: Measurements, risk: Fraction) -> Measurements:
+        """The σ may come from the fit's own rows. That does no harm, as risks add whatever depends on what."""
+        from ..measurements.noise.quantiles import quantile
+        from ..measurements.noise.widening import widened
+
+        assert self.reading_sigma
+        size, share, freedom = self.reading_sigma
+        if data.lacks_bars and self.saved.y_has_tolerance:
+            raise InputError(
+                f"{data.source}: the fit's y has a tolerance beside its σ, and the readings have none. "
+                "Give theirs with --y-err."
+            )
+        if data.factor < 1:
+            raise InputError("--scale below 1 would shrink the fit's σ, which voids the confidence. Drop it.")
+        if not len(data):
+            return data
+        noisy = NoisyColumn(data.y, SigmaSize(Fraction(size), Fraction(share)))
+        return widened(replace(data, x=noisy, y=noisy), {}, lambda _: quantile(risk, 1, freedom), whole=False).data
 
     def _columns(self, data: Measurements) -> Mapping[str, Column]:
         """The columns of readings, in the order of the model's variables."""
@@ -207,16 +232,19 @@ def apply(
     """Bounds on x for a list or array of readings `y`, or on y for `x`. None or NaN is no reading.
 
     `radius` is a hard limit and `sd` the σ of noise, for all readings or for each. y needs one of them, and radius=0
-    says that it is exact. Readings go through the fit's formula. Where that has several columns, or the model several
-    variables, give each argument as a dictionary by name.
+    says that it is exact. With a `confidence` and no `sd`, readings of y take the fit's σ, if it has one. Readings go
+    through the fit's formula. Where that has several columns, or the model several variables, give each argument as a
+    dictionary by name.
     """
     if not isinstance(saved, SavedFit):
         raise InputError("apply takes a saved fit. Make one with save, and read it with load.")
     if (x is None) == (y is None):
         raise InputError("give readings as y, to find x, or as x, to find y; but not both.")
-    if y is not None and radius is None and sd is None:
+    takes_sigma = y is not None and sd is None and saved.reading_sigma is not None
+    of_readings = exact_confidence(confidence) if takes_sigma and confidence is not None else None
+    if y is not None and radius is None and sd is None and of_readings is None:
         raise InputError("the readings need a bar. Give radius or sd; radius=0 says that they are exact.")
-    if confidence is not None and sd is None:
+    if confidence is not None and sd is None and of_readings is None:
         raise InputError("a confidence serves readings with noise. Give their sd, or drop it.")
     calibration = Calibration(saved, "x" if y is None else "y", search_x, time_limit)
     names = [*calibration.inputs, *calibration.others]
@@ -226,7 +254,7 @@ def apply(
         raise InputError(f"the lengths of {' and '.join(names)} differ.")
     missing = np.logical_or.reduce([_is_missing(values) for values in arrays.values()])
     if missing.all():
-        return calibration.nothing(len(missing), None)
+        return calibration.nothing(len(missing), of_readings)
 
     parts = {}
     for name, values in arrays.items():
@@ -238,7 +266,7 @@ def apply(
     data = _as_one(calibration, parts).take(places if missing.any() else range(len(missing)))
     if isinstance(data.y, FormulaColumn):
         check_domain(data, data.y, finite=y is None)
-    return calibration.convert(data).spread(places, len(missing))
+    return calibration.convert(data, of_readings).spread(places, len(missing))
 
 
 def _by_name(readings: Any, names: Sequence[str]) -> Mapping[str, Any]:

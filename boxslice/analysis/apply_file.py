@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
-from fractions import Fraction
 
 from ..arithmetic.floats import as_array
 from ..errors import InputError
 from ..formulas.formula import parse
-from ..measurements.columns import DEFAULT_CONFIDENCE, exact_confidence, leaves
+from ..measurements.columns import leaves
 from ..measurements.computed import check_domain
 from ..measurements.rows import Measurements, extent
 from ..measurements.times import check_day_is_clear
@@ -26,12 +25,13 @@ class ConvertedFile:
     """A file of readings, which is opened and planned when this is made. Iterate once."""
 
     def __init__(self, calibration: Calibration, source: Source, options: ReadOptions, name: str) -> None:
-        self._calibration, self._confidence = calibration, _confidence_of(options)
+        self._calibration, self._confidence = calibration, options.noise_confidence
         # A formula of one column is applied later, so that the readings may stand under another name.
         default = calibration.label.name if len(calibration.inputs) > 1 else next(iter(calibration.inputs))
         self.stream = Stream(source, _as_in_fit(calibration, options), name, only=calibration.given, default=default)
         plan = self.stream.plan
         self._axis = plan.x or plan.ys[0]
+        self.takes_fits_sigma = bool(self._confidence and calibration.reading_sigma and not self._axis.is_noisy)
         # --x may name any variable of a model. The fit's own x is then read by its name, as the others are.
         named = [] if self._axis.formula else self._axis.measured
         self._x_is_by_name = any(plan.variables.get(other) in named for other in calibration.others)
@@ -59,7 +59,8 @@ class ConvertedFile:
                 column = calibration.column_of(data.variables)
                 data = replace(data, x=column, y=column)
                 check_domain(data, column, finite=True)
-            yield block, calibration.convert(data).spread(as_array(data.positions) - block.positions.start, count)
+            converted = calibration.convert(data, self._confidence)
+            yield block, converted.spread(as_array(data.positions) - block.positions.start, count)
 
     def _check_variables(self) -> None:
         variables, source = self.stream.plan.variables, self.stream.name
@@ -101,7 +102,7 @@ class ConvertedFile:
                 check_day_is_clear(fitted.x_origin, self._calibration.saved.measured["x"], extent(data, data.y))
             except InputError as error:
                 raise InputError(f"{data.source}: {error}.") from None
-        if self._confidence and data.confidence is None:
+        if self._confidence and data.confidence is None and not self.takes_fits_sigma:
             option = f"--{self._calibration.given}-sd"
             raise InputError(f"--confidence needs the σ of the readings, and {data.source} has none. Give {option}.")
         if data.x_origin is not None and fitted.x_origin is None:
@@ -110,15 +111,9 @@ class ConvertedFile:
             )
 
 
-def _confidence_of(options: ReadOptions) -> Fraction | None:
-    if options.confidence is not None:
-        return exact_confidence(options.confidence)
-    return None if options.x_sd is None and options.y_sd is None else DEFAULT_CONFIDENCE
-
-
 def _as_in_fit(calibration: Calibration, options: ReadOptions) -> ReadOptions:
     if calibration.given == "y":
-        return options
+        return replace(options, bars_optional=bool(options.noise_confidence and calibration.reading_sigma))
     saved = calibration.saved
     # The reader is told only the model's columns, since a file may have others that are named like its parameters.
     return replace(

@@ -12,8 +12,7 @@ from ..measurements.rows import Measurements
 from ..results.problem import Problem
 from ..results.result import Fit
 from ..slicing.deadline import DEFAULT_TIME_LIMIT
-from ..solvers.solve import solve
-from .pose import checked_count, parse_derived, pose, with_derived
+from .pose import checked_count, goals_of, noisy_fit, parse_derived, solved, stated_problem, with_derived
 
 KINDS = ("united", "tolerable", "controllable", "strict")
 
@@ -31,6 +30,7 @@ def fit(
     model: str | None = None,
     derive: Mapping[str, str] | None = None,
     require: str | Sequence[str] | None = None,
+    each: bool = False,
     lsq: bool = False,
     diagnose: bool = False,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
@@ -39,32 +39,32 @@ def fit(
 
     `params` holds what is known, such as {"b": 0}. `derive` names formulas of the parameters to
     bound as well. With `diagnose`, an empty united fit also looks for what would mend it.
+    Under noise, `each` gives every bound the confidence on its own, and not all of them at once.
     """
     derived = parse_derived(derive)
-    problem = replace(
-        pose(data, model, params, time_limit, epsilon, require, kind != "crude", derived),
+    stated = replace(
+        stated_problem(data, model, params, time_limit, epsilon, require, derived),
         kind=kind,
         max_outliers=None if max_outliers is None else checked_count(max_outliers),
         method=method,
         start=start,
     )
-    _check_options(problem, bool(derive))
-    solutions = solve(problem)
+    noisy = noisy_fit(stated, each)
+    _check_options(stated, bool(derive))
+    problem, solutions = solved(stated, noisy, goals_of(derived, stated.constants))
     result = with_derived(solutions.as_result(Fit, problem=problem, method=method), solutions, derived)
     if lsq:
         from .least_squares import with_least_squares
 
         result = with_least_squares(result, problem.data)
-    if diagnose and result.status == "empty" and kind == "united" and not problem.only_pooled:
+    if diagnose and result.status == "empty" and kind == "united" and not problem.is_least_squares:
         from .diagnosis import diagnose_empty_fit
 
         diagnosis, causes = diagnose_empty_fit(problem, result.scale, data.confidence is not None)
         if problem.noise and diagnosis.outliers:
             # Fewer rows are widened and pooled anew, so they may still admit nothing.
-            fewer = pose(
-                data.without(diagnosis.outliers), model, problem.params, time_limit, epsilon, require, pool=True
-            )
-            if not ((others := solve(replace(fewer, deadline=problem.deadline))).bounds and others.finished):
+            fewer = replace(stated, data=stated.data.without(diagnosis.outliers))
+            if not ((others := solved(fewer, noisy_fit(fewer, each))[1]).bounds and others.finished):
                 diagnosis = diagnosis._replace(outliers=(), tied=False)
         result = replace(result, diagnosis=diagnosis, causes=causes)
     return result
@@ -88,7 +88,7 @@ def _check_options(problem: Problem, derive: bool) -> None:
             f"the {kind} --kind cannot take a formula as a column: its rectangles may be too large, "
             "which is safe only for united and crude sets."
         )
-    if kind not in ("united", "crude") and problem.noise:
+    if kind not in ("united", "crude") and problem.data.confidence:
         raise InputError(
             f"the {kind} --kind need not hold the true line, so it has no confidence. Drop it, or give hard limits."
         )

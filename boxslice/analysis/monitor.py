@@ -17,6 +17,7 @@ from ..measurements.rows import Measurements, Row
 from ..measurements.stream_rows import kept_rows, single_row
 from ..results.bounds import hull_of_bounds
 from ..results.commands import ON_BREAK, Event, EventName
+from ..results.problem import Noise
 from ..solvers.line.runs import Feed, LiveRun
 from ..solvers.solution_set import SolutionSet
 from ..solvers.solve import solve
@@ -163,12 +164,11 @@ class Monitor:
         return Feed(block, self._problem.limits, state.seen, state.row)
 
     def _widened(self, data: Measurements, confidence: Fraction) -> Measurements:
-        from ..measurements.noise.assumptions import Assumptions
         from ..measurements.noise.widening import widened_in_stream
 
         block, noise = widened_in_stream(data, self._state.seen), self._problem.noise
         if noise is None or confidence < noise.confidence:
-            self._problem, self._solved = replace(self._problem, noise=Assumptions(confidence, None)), None
+            self._problem, self._solved = replace(self._problem, noise=Noise(confidence)), None
         return block
 
     @with_own_error_state

@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
+import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 from numbers import Real
-from typing import NamedTuple, TypeVar
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
-from ..arithmetic.intervals import HIGHER, Interval, to_digits
+from ..arithmetic.intervals import EVERYTHING, HIGHER, Interval, to_digits
 from ..arithmetic.values import Number, Value, exact_interval, exact_number
 from ..errors import DomainError, InputError, NoBarsError
 from ..formulas.exact import enclose, value_at
-from ..formulas.formula import Node, check_plus_minus, parse
-from ..formulas.symbolic import derivative, linear_terms, substituted
+from ..formulas.formula import Node, check_plus_minus, constant, named, parse
+from ..formulas.symbolic import derivative, linear_terms, subformulas, substituted
 from ..measurements.columns import DEFAULT_CONFIDENCE, NoisyColumn, SigmaFromScatter
-from ..measurements.model import LINE, model_for
+from ..measurements.model import LINE, Model, model_for
 from ..measurements.rows import LARGEST_FACTOR, Measurements, extent
 from ..measurements.times import check_day_is_clear, seconds_since
 from ..results.bounds import outermost
@@ -25,6 +26,18 @@ from ..results.problem import Hull, Problem
 from ..results.result import Result
 from ..slicing.deadline import Deadline
 from ..solvers.solution_set import Answer, SolutionSet
+from ..solvers.solve import solve, with_limits
+
+if TYPE_CHECKING:
+    from .noise import NoisyFit
+
+R = TypeVar("R", bound=Result)
+
+# Each constant that is taken at its two ends doubles the work.
+_MOST_CORNERED = 6
+_NAME_AND_UNIT = re.compile(r"(?P<name>.*?)\s*(?:\[\s*(?P<unit>.*?)\s*\])?", re.DOTALL)
+# A variable is far from zero if it starts so many times its own span away.
+_FAR_FROM_ZERO = 10
 
 
 def pose(
@@ -34,10 +47,52 @@ def pose(
     time_limit: float | None,
     epsilon: Number | None = None,
     require: str | Sequence[str] | None = None,
-    pool: bool = False,
     derived: Sequence[Derived] = (),
 ) -> Problem:
-    """Noisy rows may be pooled only if the question is about all of them at once."""
+    """The problem for a question that takes the rows one by one."""
+    return row_by_row(stated_problem(data, model, params, time_limit, epsilon, require, derived))
+
+
+def row_by_row(problem: Problem) -> Problem:
+    """Widen any noisy rows, and choose any limits that a search needs."""
+    if problem.data.lacks_bars:
+        raise refusal_of_no_bars(problem, is_whole=False)
+    if problem.data.confidence is not None:
+        from .noise import by_single_rows
+
+        problem = by_single_rows(problem)
+    return with_limits(problem)
+
+
+def noisy_fit(problem: Problem, each: bool) -> NoisyFit | None:
+    """The treatment of a stated problem's noise. None if it has none, or if some rows may be missed."""
+    if problem.data.lacks_bars:
+        raise refusal_of_no_bars(problem, is_whole=problem.kind != "crude")
+    if problem.data.confidence is None or problem.kind == "crude":
+        return None
+    from .noise import NoisyFit
+
+    return NoisyFit(problem, each)
+
+
+def solved(problem: Problem, noisy: NoisyFit | None, goals: Sequence[Node] = ()) -> tuple[Problem, SolutionSet]:
+    """A stated problem as it is solved, and its solutions. The `goals` are formulas that will be bounded too."""
+    if noisy:
+        return noisy.solved(goals)
+    problem = row_by_row(problem)
+    return problem, solve(problem)
+
+
+def stated_problem(
+    data: Measurements,
+    model: str | None,
+    params: Mapping[str, Value] | None,
+    time_limit: float | None,
+    epsilon: Number | None = None,
+    require: str | Sequence[str] | None = None,
+    derived: Sequence[Derived] = (),
+) -> Problem:
+    """The problem as the caller gave it, with any noise still in its rows."""
     if not isinstance(data, Measurements):
         raise InputError(
             "the data must be Measurements. Make them with read_csv, from_table or Measurements.from_values."
@@ -64,8 +119,12 @@ def pose(
     for name in known:
         if name not in parsed.parameters:
             raise InputError(f'--param names "{name}", but the parameters are {", ".join(parsed.parameters)}.')
+    if parsed.terms is None and (
+        lacking := [name for name in parsed.parameters if not known.get(name, EVERYTHING).bounded]
+    ):
+        warnings += _warnings_without_limits(data, parsed, lacking)
     deadline = Deadline() if time_limit is None else Deadline(time_limit)
-    problem = Problem(
+    return Problem(
         data,
         parsed,
         known,
@@ -76,20 +135,24 @@ def pose(
         time_limit=deadline.seconds,
         warnings=tuple(warnings),
     )
-    if data.lacks_bars:
-        raise refusal_of_no_bars(problem, pool)
-    if data.confidence is None:
-        return problem
-    from ..measurements.noise.rectangles import rectangles
 
-    found = rectangles(data, parsed._replace(is_line=problem.has_polygons), pool)
-    return replace(
-        problem,
-        data=found.rows,
-        model=found.model._replace(is_line=parsed.is_line),
-        noise=found.assumptions,
-        pooled=found.pooled,
-    )
+
+def _warnings_without_limits(data: Measurements, model: Model, lacking: Sequence[str]) -> Iterator[str]:
+    if "e" in lacking:
+        yield "e is fitted as a parameter. If it is Euler's number, write exp(...)."
+    arguments = [part.arguments[0] for part in subformulas(model.formula) if part.operation in ("exp", "sin", "cos")]
+    for name, column in model.variables.items() if len(data) else ():
+        sums = (part for part in subformulas(model.formula) if part.operation == "subtract")
+        if any(name in each.names for each in arguments) and not any(named(name) in part.arguments for part in sums):
+            span = extent(data, column)
+            if span.width and max(span.lo, -span.hi) > _FAR_FROM_ZERO * span.width:
+                step = Fraction(10) ** math.floor(math.log10(span.width))
+                start = Fraction(span.lo) // step * step
+                counted = f"{name} {'-' if start > 0 else '+'} {to_digits(abs(start), 17, HIGHER).normalize():f}"
+                yield (
+                    f"{name} is far from zero, where the parameters describe the curve, so they are hard to bound. "
+                    f"Write ({counted}) for {name} in --model."
+                )
 
 
 def x_value(data: Measurements, value: Value, option: str) -> Interval:
@@ -109,7 +172,7 @@ def checked_count(max_outliers: object) -> int:
     return int(max_outliers.__index__())
 
 
-def refusal_of_no_bars(problem: Problem, pool: bool) -> NoBarsError:
+def refusal_of_no_bars(problem: Problem, is_whole: bool) -> NoBarsError:
     from ..solvers.line.band import least_added_bar
 
     data = problem.data
@@ -120,7 +183,7 @@ def refusal_of_no_bars(problem: Problem, pool: bool) -> NoBarsError:
         sentences.append(f"The smallest bar that admits a line is {size}.")
     elif smallest == 0:
         sentences.append("Any bar, however small, admits a line.")
-    scatter_tells_sigma = pool and _scatter_tells_sigma(problem)
+    scatter_tells_sigma = is_whole and _scatter_tells_sigma(problem)
     sentences.append("For random noise of unknown size, say --confidence 95%." if scatter_tells_sigma else "")
     sentences.append(
         "If you know a tolerance, give it with --y-err, as a size, a share or the word digit. "
@@ -133,27 +196,16 @@ def refusal_of_no_bars(problem: Problem, pool: bool) -> NoBarsError:
 
 def _scatter_tells_sigma(problem: Problem) -> bool:
     """Bars on x rule it out too, since --confidence may take them for noise."""
-    from ..measurements.noise.rectangles import rectangles
+    from .noise import NoisyFit
 
     data = problem.data
     noisy = replace(data, y=NoisyColumn(data.y, SigmaFromScatter()), confidence=DEFAULT_CONFIDENCE, lacks_bars=False)
-    try:
-        rectangles(noisy, problem.model._replace(is_line=problem.has_polygons), pool=True)
-    except InputError:
-        return False
-    return not data.has_bars(data.x)
+    return not data.has_bars(data.x) and NoisyFit(replace(problem, data=noisy)).tells_sigma()
 
 
 def _rounded_up(size: Fraction, digits: int) -> str:
     number = to_digits(size, digits, HIGHER)
     return f"{number:f}" if -7 < number.adjusted() < 9 else f"{number:e}"
-
-
-R = TypeVar("R", bound=Result)
-
-# Each constant that is taken at its two ends doubles the work.
-_MOST_CORNERED = 6
-_NAME_AND_UNIT = re.compile(r"(?P<name>.*?)\s*(?:\[\s*(?P<unit>.*?)\s*\])?", re.DOTALL)
 
 
 class Derived(NamedTuple):
@@ -196,6 +248,12 @@ def check_derived(quantities: Sequence[Derived], parameters: Sequence[str], cons
                 )
     if open_ended := [name for name, limit in constants.items() if not limit.bounded]:
         raise InputError(f"--param {open_ended[0]} is a constant of --derive, and needs two finite ends.")
+
+
+def goals_of(quantities: Sequence[Derived], constants: Hull) -> list[Node]:
+    """The formulas, with each constant at its middle."""
+    middles = {name: constant(limit.middle) for name, limit in constants.items()}
+    return [substituted(quantity.formula, middles) for quantity in quantities]
 
 
 def with_derived(result: R, solutions: SolutionSet, quantities: Sequence[Derived]) -> R:

@@ -3,10 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
 
 from ..arithmetic.error_state import with_own_error_state
-from ..arithmetic.values import Number, Value, exact_interval
+from ..arithmetic.intervals import Interval
+from ..arithmetic.values import Number, Value, exact_interval, exact_number
 from ..errors import InputError
+from ..formulas.formula import Node, constant
+from ..formulas.symbolic import substituted
 from ..measurements.columns import Column
 from ..measurements.rows import Measurements, extent
 from ..results.commands import Prediction
@@ -14,8 +20,7 @@ from ..results.problem import Hull, Problem
 from ..results.result import Result
 from ..slicing.deadline import DEFAULT_TIME_LIMIT
 from ..solvers.solution_set import Answer
-from ..solvers.solve import solve
-from .pose import checked_count, pose, x_value
+from .pose import checked_count, noisy_fit, solved, stated_problem, x_value
 
 Query = Value | Mapping[str, Value]
 
@@ -28,12 +33,14 @@ def predict(
     *,
     at_x: Query | Sequence[Query] | None = None,
     at_y: Value | Sequence[Value] | None = None,
+    reading: Number | Sequence[Number] | Sequence[Sequence[Number]] | None = None,
     search_x: Value | None = None,
     max_outliers: int | None = None,
     params: Mapping[str, Value] | None = None,
     model: str | None = None,
     epsilon: Number | None = None,
     require: str | Sequence[str] | None = None,
+    each: bool = False,
     lsq: bool = False,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
 ) -> list[Prediction]:
@@ -41,43 +48,58 @@ def predict(
 
     A list holds several queries, and a tuple is the two ends of one. For a model of several
     variables, a query maps their names to values. A model seeks x within `search_x`, or else the
-    measured range.
+    measured range. `at_y` takes y as it is given. A `reading` has the fit's noise: it is one
+    measurement of an unknown, a list of them, or a list of such lists for several unknowns.
     """
-    problem = pose(data, model, params, time_limit, epsilon, require, pool=max_outliers is None)
+    problem = stated_problem(data, model, params, time_limit, epsilon, require)
     if max_outliers is not None:
         problem = problem.all_but(checked_count(max_outliers))
+    noisy, unknowns = noisy_fit(problem, each), _unknowns(reading)
+    if unknowns and not noisy:
+        raise InputError(
+            "--reading takes its noise from a fit of all rows with --confidence. Without that, give the value with "
+            "its bar, as in --at-y 0.412+-0.005."
+        )
     at_xs, at_ys = [_variables(problem, query) for query in _listed(at_x)], list(map(exact_interval, _listed(at_y)))
-    if search_x is not None and not at_ys:
+    if search_x is not None and not at_ys and not unknowns:
         raise InputError("--search-x says where to seek the x for --at-y. Give both, or drop it.")
     within = None if search_x is None else x_value(problem.data, search_x, "--search-x")
     if within and not within.width:
         raise InputError("--search-x needs a range, as in --search-x 0:1000.")
-    corridor = not at_xs and not at_ys
+    corridor = not at_xs and not at_ys and not unknowns
+    if corridor and len(data) > LONGEST_CORRIDOR:
+        raise InputError(f"a corridor at each of {len(data)} rows is too long. Name the points with --at-x or --at-y.")
+
+    problem, solutions = solved(problem, noisy, [_curve_at(problem, given) for given in at_xs] if noisy else ())
     if corridor:
         at_xs = list(_at_each_row(problem))
-
-    solutions = solve(problem)
     fitted = solutions.as_result(Result, problem=problem)
     if lsq:
         from .least_squares import band, with_least_squares
 
         fitted = with_least_squares(fitted, problem.data)
-    queries = [*at_xs, *({"y": y} for y in at_ys)]
+    queries = [*at_xs, *({"y": y} for y in at_ys), *({"y": Interval(min(own), max(own))} for own in unknowns)]
     if solutions.bounds is None:
         queries = queries[:1] if corridor else queries
         answers = [Answer(None, reason="no line")] * len(queries)
     else:
         answers = [*map(solutions.y_at, at_xs), *(solutions.x_at(y, within) for y in at_ys)]
+        if noisy and unknowns:
+            from .readings import x_of_readings
+
+            answers += [x_of_readings(noisy, own, within) for own in unknowns]
 
     measured_x = {name: extent(problem.data, column) for name, column in _variable_columns(problem).items()}
-    measured_y = {"y": extent(problem.data, problem.data.y)} if at_ys else {}
+    measured_y = {"y": extent(problem.data, problem.data.y)} if at_ys or unknowns else {}
     predictions = []
     for place, (given, answer) in enumerate(zip(queries, answers, strict=True)):
         sought, measured = ("y", measured_x) if place < len(at_xs) else ("x", measured_y)
+        readings = ([()] * (len(at_xs) + len(at_ys)) + unknowns)[place] if unknowns else ()
         predictions.append(
             solutions.as_result(
                 Prediction,
-                problem=problem,
+                problem=_for_a_reading(problem) if readings else problem,
+                readings=readings,
                 bounds=answer.bounds,
                 finished=answer.finished,
                 gap=answer.gap,
@@ -87,11 +109,38 @@ def predict(
                 from_box=answer.from_box and {sought: answer.from_box},
                 extrapolated=not all(measured[name].covers(value) for name, value in given.items()),
                 reason=answer.reason,
-                band=band(fitted, given) if lsq else None,
+                band=band(fitted, given) if lsq and not readings else None,
                 searched=answer.searched,
             )
         )
     return predictions
+
+
+def _unknowns(reading: object) -> list[tuple[Fraction, ...]]:
+    """The readings of each unknown."""
+
+    def is_several(values: object) -> bool:
+        return isinstance(values, list | tuple) or bool(getattr(values, "ndim", 0))
+
+    given: list[Any] = _listed(list(reading) if isinstance(reading, tuple) else reading)
+    unknowns = (
+        [list(each) if is_several(each) else [each] for each in given] if any(map(is_several, given)) else [given]
+    )
+    try:
+        return [tuple(map(exact_number, own)) for own in unknowns if own]
+    except InputError as error:
+        raise InputError(f"--reading takes plain numbers, as in --reading 0.50,0.52: {error}.") from None
+
+
+def _for_a_reading(problem: Problem) -> Problem:
+    """An unknown's x has the confidence on its own."""
+    return replace(problem, noise=problem.noise and problem.noise._replace(each=True))
+
+
+def _curve_at(problem: Problem, given: Hull) -> Node:
+    """The model at the middle of these ranges, as a formula of the parameters."""
+    middles = (constant(value.middle) for value in given.values())
+    return substituted(problem.model.formula, dict(zip(problem.model.variables or "x", middles, strict=False)))
 
 
 def _listed(queries: object) -> list[Value]:
@@ -120,7 +169,5 @@ def _variable_columns(problem: Problem) -> Mapping[str, Column]:
 
 def _at_each_row(problem: Problem) -> Iterator[Hull]:
     data, columns = problem.data, _variable_columns(problem)
-    if len(data) > LONGEST_CORRIDOR:
-        raise InputError(f"a corridor at each of {len(data)} rows is too long. Name the points with --at-x or --at-y.")
     for index in range(len(data)):
         yield {name: data.interval(column, index) for name, column in columns.items()}

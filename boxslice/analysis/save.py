@@ -10,7 +10,16 @@ from ..arithmetic.error_state import with_own_error_state
 from ..arithmetic.intervals import fraction_text
 from ..errors import InputError
 from ..results.result import Fit, Record, present
-from ..results.saved import column_units, measured_ranges, pooled_records, row_records, stored_range
+from ..results.saved import (
+    SQUARES_FORMAT,
+    chosen_record,
+    column_units,
+    measured_ranges,
+    pooled_records,
+    row_records,
+    squares_record,
+    stored_range,
+)
 from ..results.writing import FilePath, is_same_file, written_whole
 from ..solvers.certificate import Certificate, Point, certificate, exact_findings, needed_rows
 
@@ -35,13 +44,16 @@ def _document(result: Fit) -> Record:
     places = {row["row"]: place for place, row in enumerate(rows)}
     # In a proof, pooled rows are numbered on from the file's last.
     places |= {(data.last_number or 0) + 1 + index: len(rows) + index for index in range(len(problem.pooled))}
-    return result.to_dict() | {
+    record = result.to_dict() | ({"format": SQUARES_FORMAT} if problem.squares else {})
+    has_tolerance = bool(problem.noise) and data.has_tolerance(data.y)
+    return record | {
         "version": __version__,
         "sha256": data.text and data.text.sha256(),
         "parameters": list(result.parameters),
         "options": _options(result),
         **column_units(problem),
         "measured": measured_ranges(problem),
+        **present(y_has_tolerance=has_tolerance or None, squares=squares_record(problem)),
         "data": rows + pooled_records(problem),
         "proof": proof and _proof(proof, places),
     }
@@ -53,8 +65,9 @@ def _options(result: Fit) -> Record:
     return {
         "reading": dict(problem.data.text.options) if problem.data.text else {},
         "scale": fraction_text(problem.data.factor),
-        "params": {name: stored_range(limit) for name, limit in problem.params.items()},
+        "params": {name: stored_range(limit) for name, limit in {**problem.params, **problem.chosen}.items()},
         "require": list(problem.require),
+        **present(chosen=chosen_record(problem)),
         "derive": dict(result.derived),
         **present(constants={name: stored_range(limit) for name, limit in problem.constants.items()} or None),
         "epsilon": problem.epsilon and fraction_text(problem.epsilon),

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
 from functools import wraps
 from typing import ParamSpec, TypeVar
 
@@ -28,12 +27,3 @@ def with_own_error_state(function: Callable[P, T]) -> Callable[P, T]:
             return function(*arguments, **options)
 
     return isolated
-
-
-def quietly(few: bool) -> AbstractContextManager[object]:
-    """For work on vectors whose results are checked to be finite. With `few` rows it has no arrays."""
-    if few:
-        return nullcontext()
-    import numpy as np
-
-    return np.errstate(all="ignore")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
@@ -96,3 +97,27 @@ def as_array(positions: Sequence[int] | Indices) -> Indices:
 def evenly_spaced(count: int, most: int) -> Indices:
     """Evenly spaced indices below `count`, `most` at most, with the first and the last."""
     return np.linspace(0, count - 1, min(count, most)).round().astype(np.intp)
+
+
+def compact(values: Array) -> Array:
+    """One float if all the values are equal, and else the values."""
+    least = float(np.min(values))
+    return least if least == np.max(values) else values
+
+
+def total(values: Array, count: int) -> float:
+    """The sum over `count` rows. NumPy adds in pairs, so no term goes through more than log2(count) + 16 operations."""
+    return float(np.sum(values) if np.ndim(values) else values * count)
+
+
+def normalised(values: Array, count: int) -> Array:
+    """The values scaled to length 1, or else all zero. No square can overflow."""
+    scaled = values / (np.max(np.abs(values)) or 1.0)
+    return scaled / (math.sqrt(total(scaled * scaled, count)) or 1.0)
+
+
+def correlation(first: Array, second: Array, count: int) -> float:
+    """Pearson's correlation, or 0 if either side is the same in all rows."""
+    if not (np.ndim(compact(first)) and np.ndim(compact(second))):
+        return 0.0
+    return total(normalised(first - first.mean(), count) * normalised(second - second.mean(), count), count)

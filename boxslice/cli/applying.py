@@ -54,7 +54,7 @@ class _Run:
                 self._tell("Warning", *block.notes)
                 if not len(converted):
                     continue
-                self._tell("Note", *self._premises(converted))
+                self._tell("Note", *self._premises(converted, rows.takes_fits_sigma))
                 self._count(converted, counts)
                 if self._options.format == "json":
                     write_json_rows(data_stream(), file.name, block.positions.start + 1, converted)
@@ -78,10 +78,18 @@ class _Run:
             self.code, UNDECIDED if counts["undecided"] else PROVED_NO if counts["not reached"] else ANSWERED
         )
 
-    def _premises(self, converted: Converted) -> Iterator[str]:
+    def _premises(self, converted: Converted, takes_fits_sigma: bool) -> Iterator[str]:
         """The assumptions behind the bounds. They go to standard error, as CSV has no place for them."""
         calibration, sought = self._calibration, converted.sought
-        data = calibration.saved.problem.data
+        problem, data = calibration.saved.problem, calibration.saved.problem.data
+        if takes_fits_sigma and (sigma := calibration.reading_sigma):
+            # Beside a share, a size this small is only rounding.
+            has_size = sigma.size > 1e-9 * sigma.share * float(calibration.saved.measured["y"].width)
+            parts = [f"{sigma.size:.3g}"] if has_size or not sigma.share else []
+            parts += [f"{100 * sigma.share:.3g}% of the value"] if sigma.share else []
+            estimated = f", estimated with {sigma.freedom} degrees of freedom" if sigma.freedom else ""
+            size = " + ".join(parts)
+            yield f"the readings have no σ, so they take the fit's σ of {data.y.label.name}: {size}{estimated}."
         if converted.confidence:
             yield (
                 f"each row's bounds hold with {show_exactly(100 * converted.confidence)}% confidence, "
@@ -89,6 +97,8 @@ class _Run:
             )
         elif "trials" in calibration.saved.reading and "range" in str(calibration.saved.reading.get("y_err", "range")):
             yield "the fit's bars are the spread of its trials. That is a convention and no limit, so bounds may miss."
+        if chosen := [f"{name} in {show_bar(limit)}" for name, limit in problem.chosen.items()]:
+            yield f"the fit chose its own limits, which are assumed: {', '.join([*chosen, *problem.chosen_orders])}."
         if sought in calibration.saved.formulas:
             yield f"the bounds are on {(data.x if sought == 'x' else data.y).label.name}, which is the fit's {sought}."
         if sought == "x" and data.x_origin:
@@ -100,8 +110,11 @@ class _Run:
         if counts["not reached"]:
             why = "no solution reaches that y" if self._calibration.given == "y" else "the model has no value there"
             yield f"in {counted(counts['not reached'])} the bounds are empty, as {why}."
-        if counts["open"] and self._is_searched:
-            yield f"an end is left open in {counted(counts['open'])}, where it touches the edge of the range of x."
+        causes = ["it touches the edge of the range of x"] if self._is_searched else []
+        if self._calibration.saved.problem.chosen:
+            causes.append("only a chosen limit would set it")
+        if counts["open"] and causes:
+            yield f"an end is left open in {counted(counts['open'])}, where {', or '.join(causes)}."
         if counts["undecided"]:
             yield "the search did not finish. The bounds hold, but may be wide."
 

@@ -12,7 +12,7 @@ import click
 
 from ..arithmetic.values import exact_interval, exact_number
 from ..errors import InputError
-from ..reading.options import ReadOptions
+from ..reading.options import SCATTER, ReadOptions
 from ..report.report import Labels, check_suffix
 from ..slicing.deadline import DEFAULT_TIME_LIMIT
 from .files import expanded
@@ -75,8 +75,14 @@ def _positive(text: str) -> None:
         raise InputError("it must be above zero")
 
 
-def _not_negative(text: str) -> None:
-    if exact_number(text) < 0:
+def _scale(text: str) -> None:
+    if text == SCATTER:
+        return
+    try:
+        factor = exact_number(text)
+    except InputError as error:
+        raise InputError(f"{str(error).rstrip('.')}. Give a factor, or the word {SCATTER}") from None
+    if factor < 0:
         raise InputError("it cannot be negative")
 
 
@@ -94,7 +100,7 @@ def _limit(text: str) -> None:
 
 VALUE = Checked("V", _value)
 POSITIVE = Checked("NUMBER", _positive)
-_NOT_NEGATIVE = Checked("NUMBER", _not_negative)
+_SCALE = Checked("NUMBER", _scale)
 _LIMIT = Checked("NAME=V", _limit)
 
 
@@ -164,9 +170,10 @@ SHARED = (
         BARS,
         ("--y-sd E", "The standard deviation of y, in any form of --y-err. Implies --confidence 95%.", {}),
         ("--x-sd E", "The standard deviation of x, likewise.", {}),
+        ("--xy-correlation COL", "The correlation of each row's noise in x and y: a column, or 0.8 for all.", {}),
         ("--trials COLS", "These columns are repeated trials of y, as in T1,T2,T3 or T1:T3.", {}),
         ("--sigmas K", "Take K·σ as the hard limit from a σ column.  [default: 3]", {"type": POSITIVE}),
-        ("--scale S", "Multiply every radius by S.", {"type": _NOT_NEGATIVE}),
+        ("--scale S", "Multiply every radius by S, or say 'scatter' to let the scatter scale σ.", {"type": _SCALE}),
     ),
     *_section(
         ROWS,
@@ -216,6 +223,11 @@ epsilon_option = click.option(
     type=POSITIVE,
     metavar="E",
     help="Tolerance, as a share of the width: 1e-5 for --method paper, 1e-3 for models and --derive.",
+)
+each_option = click.option(
+    "--each",
+    is_flag=True,
+    help="Under noise: let each bound hold on its own, as in textbooks, and not all at once.",
 )
 derive_option = click.option(
     "--derive",

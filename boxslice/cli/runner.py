@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Generic, NamedTuple, TextIO, TypeVar
 
 import click
 
-from ..errors import ANSWERED, BAD_INPUT, PROVED_NO, UNDECIDED, InputError, LimitsNeeded, NoBarsError
+from ..errors import ANSWERED, BAD_INPUT, PROVED_NO, UNDECIDED, InputError, NoBarsError
 from ..measurements.rows import Measurements
 from ..reading.sources.source import STANDARD_INPUT
 from ..report.opening import listed
@@ -28,12 +28,14 @@ if TYPE_CHECKING:
 _NOT_CARRIED = ("--emit", "--max-outliers")
 
 
+_MANY_ROWS = 50_000
+
 R = TypeVar("R", bound=Result)
 Messages = list[tuple[str, str]]
 
 _NOT_IN_ROWS = (
     *("--x", "--y", "--x-err", "--y-err", "--x-sd", "--y-sd", "--confidence", "--trials", "--sigmas", "--scale"),
-    *("--by", "--time-format", "--model", "--param", "--require"),
+    *("--xy-correlation", "--by", "--time-format", "--model", "--param", "--require"),
 )
 
 
@@ -66,6 +68,8 @@ class Runner(Generic[R]):
             with progress() as update:
                 groups = self._read(file, update, messages)
                 update(f"Searching {file.name}", None)
+                if self._options.problem["model"] and any(len(data) > _MANY_ROWS for data in groups):
+                    _keep_freed_memory()
                 self._ask(question, file, groups, messages)
             for title, message in messages:
                 self.tell_once(title, message)
@@ -78,6 +82,14 @@ class Runner(Generic[R]):
     def warn_of_idle_epsilon(self) -> None:
         if "--epsilon" in self._options.typed and self.sets and self.sets[0][0].has_polygons:
             tell("Warning", "--epsilon has no effect, as a line's hull is exact. It serves --method paper and models.")
+
+    def warn_of_idle_each(self) -> None:
+        bounded = [result.problem for result in self.results if result.hull]
+        if "--each" in self._options.typed and bounded and not any(problem.is_least_squares for problem in bounded):
+            tell(
+                "Warning",
+                "--each has no effect, as these bounds hold all at once. It serves least squares under noise.",
+            )
 
     def trace_page(self) -> Page:
         from ..report.page import TerminalPage
@@ -103,6 +115,8 @@ class Runner(Generic[R]):
                 "Warning",
                 f"with under 5% to spare on the bars, {name} is fragile: it is narrow because it is nearly empty.",
             )
+        if self._options.format in ("json", "csv"):
+            self._tell_cautions()
         with until_pipe_closes():
             self._print()
         if self._options.plot is not None:
@@ -112,6 +126,14 @@ class Runner(Generic[R]):
                 update("Drawing", None)
                 plot(self.sets, self._options.plot, self._options.labels, self._options.time_limit)
         return self.code
+
+    def _tell_cautions(self) -> None:
+        from ..report.report import report_for
+
+        for result in self.results:
+            group = "" if result.data.group is None else f", group {result.data.group}"
+            for caution in report_for(result).cautions(result):
+                self.tell_once("Warning", f"{result.data.source}{group}: {caution}")
 
     def _read(self, file: Input, update: Update, messages: Messages) -> list[Measurements]:
         from ..reading.data_sets import read
@@ -197,6 +219,16 @@ class Suggester(NamedTuple):
         return self.options.typed.get(flag, ())
 
 
+def _keep_freed_memory() -> None:
+    """Have glibc reuse the arrays of one box for the next, or page faults would take half of a search's time."""
+    import ctypes
+
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        trim_threshold, mmap_threshold = -1, -3  # as in malloc.h
+        mallopt(trim_threshold, 256 << 20)
+        mallopt(mmap_threshold, 32 << 20)
+
+
 def _as_words(typed: Typed) -> list[str]:
     words = []
     for flag, values in typed.items():
@@ -205,12 +237,7 @@ def _as_words(typed: Typed) -> list[str]:
 
 
 def _with_commands(error: InputError, suggest: Suggester) -> str:
-    if isinstance(error, NoBarsError):
-        advice = _for_no_bars(error, suggest)
-    elif isinstance(error, LimitsNeeded):
-        advice = _for_limits(error, suggest)
-    else:
-        return str(error)
+    advice = _for_no_bars(error, suggest) if isinstance(error, NoBarsError) else []
     return "\n".join([str(error), *(f"{sentence}\n    {command}" for sentence, command in advice)])
 
 
@@ -223,9 +250,3 @@ def _for_no_bars(error: NoBarsError, suggest: Suggester) -> list[tuple[str, str]
     if command == "fit" and not suggest.given("--model"):
         advice.append(("To measure how far the rows are from straight, which needs no bars:", suggest("linearity")))
     return advice
-
-
-def _for_limits(error: LimitsNeeded, suggest: Suggester) -> list[tuple[str, str]]:
-    limits = {**suggest.options.params, **error.params}
-    more = [word for name, limit in limits.items() for word in ("--param", f"{name}={limit}")]
-    return [("Narrow them to what you know:", suggest(suggest.options.command, *more))]

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -175,3 +176,33 @@ def objectives(formula: Node) -> tuple[Objective, ...]:
     repeated = [name for name, times in Counter(formula.occurrences).items() if times > 1]
     signed = (apply("subtract", constant(0), formula), formula) if repeated else ()
     return tuple(Objective(each, {name: derivative(each, name) for name in repeated}) for each in signed)
+
+
+def subformulas(node: Node) -> Iterator[Node]:
+    """The formula, and every formula within it."""
+    yield node
+    for argument in node.arguments:
+        yield from subformulas(argument)
+
+
+def names_near_poles(node: Node) -> set[str]:
+    """The names in a divisor, or under a root, a logarithm or a general power, where a change of sign may matter."""
+    found: set[str] = set()
+    for part in subformulas(node):
+        exponent = part.arguments[1].number if part.operation == "power" else Fraction(1)
+        if part.operation == "divide":
+            found.update(part.arguments[1].names)
+        elif part.operation in ("sqrt", "ln", "log10") or exponent is None or exponent < 0 or exponent.denominator > 1:
+            found.update(part.arguments[0].names)
+    return found
+
+
+def locations(node: Node, variables: Collection[str]) -> dict[str, Node]:
+    """Each name that marks a place, as m does in x − m, with the formula of the variables that it is taken from."""
+    differences = (part.arguments for part in subformulas(node) if part.operation == "subtract")
+    return {
+        own.name: other
+        for left, right in differences
+        for own, other in ((left, right), (right, left))
+        if own.operation == "name" and own.name not in variables and other.names and set(other.names) <= set(variables)
+    }

@@ -14,7 +14,17 @@ from ..arithmetic.floats import Floats, Mask
 from ..arithmetic.intervals import INF, ZERO, End, is_finite
 from ..arithmetic.values import Numbers, check_is_column, exact_end, exact_number, typed_array
 from ..errors import InputError
-from .columns import Bar, Column, Label, NoisyColumn, SigmaColumn, SigmaSize, StoredColumn, exact_share
+from .columns import (
+    Bar,
+    Column,
+    Label,
+    NoisyColumn,
+    SigmaColumn,
+    SigmaSize,
+    StoredColumn,
+    checked_correlation,
+    exact_share,
+)
 from .float_bars import FloatBars
 
 
@@ -70,6 +80,18 @@ def with_noise(hard: Column, sigmas: Numbers | None, count: int) -> Column:
         raise InputError(f"{name}_sd cannot be negative.")
     is_share = isinstance(sigmas, str) and "%" in sigmas
     return NoisyColumn(hard, SigmaSize(share=size) if is_share else SigmaSize(size)) if size else hard
+
+
+def correlation_column(values: Numbers, count: int) -> Column:
+    """The exact column of one correlation for each row, or of one for all."""
+    name = "xy_correlation"
+    is_one = isinstance(values, str) or not isinstance(values, Iterable)
+    array = np.full(count, values) if is_one else _as_array(name, values)
+    column, length = column_around(name, array, 0)
+    common_length(x=count, xy_correlation=length)
+    suspects = np.abs(array.astype(float)) >= 1 if _converts_closely(array) else np.ones(count, dtype=bool)
+    _check(name, lambda position: Bar.around(checked_correlation(exact_number(array[position]))), suspects)
+    return column
 
 
 def _bar_around(centres: NDArray[Any], radii: NDArray[Any], kind: str, position: int) -> Bar:

@@ -140,6 +140,7 @@ class SigmaColumn(NamedTuple):
     bars: Column
     relative: bool = False  # each σ is wholly a share of its row's stated value
     share: Fraction = ZERO  # or else: at most this share of the stated value is a part of it, as in 1%+2digit
+    as_stated: bool = False  # it is given by x, so it cannot follow the noise in y
 
 
 class SigmaFormula(NamedTuple):
@@ -200,6 +201,12 @@ def exact_share(value: Number) -> Fraction:
     if isinstance(value, str) and value.strip().endswith("%"):
         return exact_number(value.strip()[:-1]) / 100
     return exact_number(value)
+
+
+def checked_correlation(value: Fraction) -> Fraction:
+    if abs(value) > 1:
+        raise InputError("a correlation must lie between -1 and 1. If this is a covariance, divide it by both σ")
+    return value
 
 
 def exact_confidence(value: Number) -> Fraction:

@@ -89,6 +89,8 @@ class Measurements:
     bar_risk: Fraction = ZERO  # if the bars are confidence bounds: at least the chance that one of them misses
     confidence: Fraction | None = None  # given exactly if some columns are noisy, and not yet widened
     last_number: int | None = None  # if there are pooled rows: they are numbered on from this one
+    scale_from_scatter: bool = False  # σ is right up to one factor, which the scatter tells
+    correlation: Column | None = None  # exact: between each row's noise in x and in y
 
     @classmethod
     @with_own_error_state
@@ -101,14 +103,16 @@ class Measurements:
         x_radius: Numbers = 0,
         y_sd: Numbers | None = None,
         x_sd: Numbers | None = None,
+        xy_correlation: Numbers | None = None,
         confidence: Number | None = None,
     ) -> Measurements:
         """Make rows from lists or arrays of centres. A radius is a hard limit, and an sd the σ of noise beside it.
 
         Either may be one number for all rows, and an sd a share, as in "2%". An sd implies a confidence of 95%.
         With a confidence and no sd, the σ of y is estimated from the scatter of the rows.
+        `xy_correlation` is that between the noise in x and in y, for each row or for all.
         """
-        from .arrays import column_around, common_length, with_noise
+        from .arrays import column_around, common_length, correlation_column, with_noise
 
         x_hard, x_count = column_around("x", x, x_radius)
         y_hard, y_count = column_around("y", y, 0 if y_radius is None else y_radius)
@@ -116,6 +120,8 @@ class Measurements:
         x_column, y_column = with_noise(x_hard, x_sd, count), with_noise(y_hard, y_sd, count)
         if confidence is not None and x_sd is None and y_sd is None:
             y_column = NoisyColumn(y_hard, SigmaFromScatter())
+        if xy_correlation is not None and (x_column is x_hard or y_column is y_hard):
+            raise InputError("xy_correlation needs noise in both x and y. Give x_sd and y_sd.")
         level = DEFAULT_CONFIDENCE if confidence is None else exact_confidence(confidence)
         return cls(
             x_column,
@@ -123,6 +129,7 @@ class Measurements:
             range(count),
             lacks_bars=y_radius is None and y_sd is None and y_column is y_hard,
             confidence=None if x_column is x_hard and y_column is y_hard else level,
+            correlation=None if xy_correlation is None else correlation_column(xy_correlation, count),
         )
 
     @classmethod
@@ -199,6 +206,13 @@ class Measurements:
         except DomainError:
             return True  # only a bar can be stretched out of a formula's domain
         return bool((hi > lo).any())
+
+    def has_tolerance(self, column: Column) -> bool:
+        """Whether the column is made from one with hard limits, beside any noise, be that widened or not."""
+        return any(
+            self.has_tolerance(hard) if (hard := getattr(leaf, "hard", None)) else self.has_bars(leaf)
+            for leaf in leaves(column)
+        )
 
     def number(self, index: int) -> int:
         return int(self.positions[index]) + 1

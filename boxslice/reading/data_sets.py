@@ -210,6 +210,8 @@ class DataSets:
             lacks_bars=bool(axis and not axis.has_bars and not is_noisy),
             bar_is_spread=bool(plan.mean and plan.mean.spread and not is_noisy),
             confidence=options.noise_confidence if is_noisy else None,
+            scale_from_scatter=options.scale_from_scatter and is_noisy,
+            correlation=columns.correlation(),
         )
         try:
             return self._job.narrowed(data)
@@ -274,6 +276,12 @@ class Columns:
             self._measured[place] = hard if noise is None else NoisyColumn(hard, self._sigma(noise, measured.label))
         return self._measured[place]
 
+    def correlation(self) -> Column | None:
+        given = self.job.plan.correlation
+        if isinstance(given, Fraction):
+            return SameInEachRow(StoredColumn.of_bars(Label("correlation"), [Bar.around(given)]))
+        return given and self.stored(given.spec, given.label)
+
     def with_one_sigma(self, axes: Mapping[str, Axis]) -> dict[str, Column]:
         """The axes whose every bar is known as a σ, with bars of 1σ."""
         known = {}
@@ -314,7 +322,8 @@ class Columns:
         if isinstance(noise, SigmaInCells):
             bars = self.stored(noise.spec, label)
             if isinstance(noise.share, Fraction):
-                return SigmaColumn(bars, share=noise.share)
+                fields = noise.spec.fields[len(noise.spec.stating) :]
+                return SigmaColumn(bars, share=noise.share, as_stated=self.job.plan.is_given_by_x(fields))
             self.stored(noise.share, label)
             return SigmaColumn(bars, *_shares(self._rows.bars[noise.share]))
         if isinstance(noise, SigmaOfValue):
@@ -390,6 +399,18 @@ class FromPosition(_Shifted):
         if isinstance(positions, range) and positions.step == 1:
             return self.column.floats(range(positions.start - self.first, positions.stop - self.first), factor)
         return self.column.floats(as_array(positions) - self.first, factor)
+
+
+class SameInEachRow(_Shifted):
+    """A column's first row, at every position."""
+
+    def interval(self, position: int, factor: Fraction) -> Interval:
+        return self.column.interval(0, factor)
+
+    def floats(self, positions: Positions, factor: Fraction) -> FloatIntervals:
+        import numpy as np
+
+        return self.column.floats(np.zeros(len(positions), np.intp), factor)
 
 
 @dataclass(frozen=True, eq=False)
@@ -506,7 +527,9 @@ def _sigma_of_means(of_one: Radius, merged: dict[int, list[_Trial]], columns: Co
     if isinstance(of_one, InColumn):
         shares = [of_one.share(columns.text.row(trial.position)) for own in merged.values() for trial in own]
         return SigmaColumn(bars, True) if all(shares) else SigmaColumn(bars, share=max(shares))
-    return SigmaColumn(bars, share=of_one.share if isinstance(of_one, Datasheet) else ZERO)
+    if isinstance(of_one, Datasheet):
+        return SigmaColumn(bars, share=of_one.share)
+    return SigmaColumn(bars, as_stated=columns.job.plan.is_given_by_x(of_one.fields))
 
 
 def _over_root(count: int) -> Fraction:

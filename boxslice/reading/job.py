@@ -47,7 +47,8 @@ class Job:
 
     def narrowed(self, data: Measurements) -> Measurements:
         """Apply --scale and --x-range, and check that each formula has a value on every row that is kept."""
-        data = data if self.options.scale is None else data.scaled(self.options.scale)
+        if self.options.scale is not None and not self.options.scale_from_scatter:
+            data = data.scaled(self.options.scale)
         if data.x.widened:
             check_domain(data, data.x, finite=data.x is not data.y)
         if self.x_range is not None and len(data):

@@ -13,7 +13,8 @@ from ..measurements.columns import DEFAULT_CONFIDENCE, exact_confidence
 
 AxisName = Literal["x", "y"]
 ColumnName = str | int
-_ONE_VALUE = ("x", "x_err", "y_err", "x_sd", "y_sd", "by")
+_ONE_VALUE = ("x", "x_err", "y_err", "x_sd", "y_sd", "xy_correlation", "by")
+SCATTER = "scatter"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,11 +25,12 @@ class ReadOptions:
     y_err: Number | None = None
     x_sd: Number | None = None
     y_sd: Number | None = None
+    xy_correlation: Number | None = None  # a column, or one value with a decimal point
     confidence: Number | None = None
     trials: ColumnName | Sequence[ColumnName] | None = None
     columns: str | Sequence[str] | None = None
     sigmas: Number | None = None
-    scale: Number | None = None
+    scale: Number | None = None  # or "scatter"
     rows: str | Iterable[int] | None = None
     exclude: str | Iterable[int] | None = None
     x_range: Value | None = None
@@ -83,16 +85,20 @@ class ReadOptions:
         return _by_axis(self.x_sd, self.y_sd)
 
     @property
+    def scale_from_scatter(self) -> bool:
+        return isinstance(self.scale, str) and self.scale == SCATTER
+
+    @property
     def noise_confidence(self) -> Fraction | None:
-        """The confidence that is given, or that --x-sd or --y-sd implies. None if all bars are hard limits."""
+        """The confidence that is given, or that --x-sd, --y-sd or --scale scatter implies. None without noise."""
         if self.confidence is not None:
             return exact_confidence(self.confidence)
-        return DEFAULT_CONFIDENCE if self.noise else None
+        return DEFAULT_CONFIDENCE if self.noise or self.scale_from_scatter else None
 
     @property
     def file_gives_noise(self) -> bool:
         """Whether every bar in the file is a standard deviation, whatever its name."""
-        return self.confidence is not None and not self.noise
+        return (self.confidence is not None or self.scale_from_scatter) and not self.noise
 
     def for_axis(self, only: AxisName | None) -> ReadOptions:
         """These options without those of the other axis, if `only` one is read."""

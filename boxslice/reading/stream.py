@@ -54,6 +54,8 @@ class Stream:
         """
         if options.trials:
             raise InputError("--trials needs the whole table at once, so it cannot serve rows as they arrive.")
+        if options.scale_from_scatter:
+            raise InputError("--scale scatter needs a fit to the whole table. For rows as they arrive, give a number.")
         table = open_table(source, name or name_of(source), options, "live" if live else "stream", only, default)
         job = make_job(table, options, only, default)
         self._reader = BlockReader(job, job.notation)

@@ -9,7 +9,7 @@ from typing import TextIO
 from ..results.result import Result
 from .emptiness import advise_on_spread
 from .hulls import sigma_remarks
-from .opening import counted, listed, other_details, with_bars, x_details, y_details
+from .opening import chosen_details, counted, listed, other_details, with_bars, x_details, y_details
 from .page import Page
 from .report import Suggest, report_for, shared_promise
 
@@ -64,6 +64,12 @@ def _show_summary(page: Page, results: Sequence[Result]) -> None:
     elif same_y_bars:
         details.append(f"y: {with_bars(first.data.y.label._replace(name='each column'))}")
     details += dict.fromkeys(detail for result in results for detail in other_details(result))
+    chosen = list(dict.fromkeys(detail for result in results for detail in chosen_details(result)))
+    if len(chosen) > 1:
+        orders = dict.fromkeys(order for result in results for order in result.problem.chosen_orders)
+        kept = f"; the terms are kept in rising order, {listed(list(orders))}" if orders else ""
+        chosen = [f"chosen limits: each data set has its own, which --format json gives{kept}"]
+    details += chosen
     page.opening(
         [],
         shared_promise(results),

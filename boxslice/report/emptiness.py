@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from fractions import Fraction
 
-from ..arithmetic.intervals import EVERYTHING, HIGHER, LOWER, Interval, is_finite
+from ..arithmetic.intervals import EVERYTHING, HIGHER, INF, LOWER, NEAREST, Interval, is_finite
 from ..measurements.rows import extent
 from ..reading.sources.source import STANDARD_INPUT
 from ..results.bounds import Clash, Conflict, Cut
@@ -13,7 +14,6 @@ from ..results.result import Fit, Result
 from .hulls import show_factor
 from .numbers import digits_for, is_time, show, show_bar, show_exactly, show_x_bar
 from .opening import (
-    confidence,
     conflict_named,
     counted,
     emptiness_promise,
@@ -24,19 +24,21 @@ from .opening import (
     rows_named,
     shape,
     show_opening,
+    stated_requirements,
 )
 from .page import Page
 from .report import Suggest
 
-_EXCESS = 1.5  # scatter, in σ, that speaks for a σ that is too small
+_FEW_WRONG = "A few rows may be wrong. To find the fewest to drop:"
 
 
 def show_verdict(page: Page, result: Result) -> None:
     noun = shape(result)
     within = ""
-    if result.params and not result.conflict:
-        within += " within the --param limits"
-    if result.problem.require and not result.conflict:
+    limits = [name for name, given in (("--param", result.params), ("chosen", result.problem.chosen)) if given]
+    if limits and not result.conflict:
+        within += f" within the {' and '.join(limits)} limits"
+    if stated_requirements(result) and not result.conflict:
         within += " that obeys --require"
     if result.kind != "united":
         verdict = f"No {noun}{within} {meaning(result)}."
@@ -81,7 +83,7 @@ def show_proof(page: Page, result: Result, conflict: Conflict) -> None:
     ]
     page.table(["row", "x", "y"], rows)
     if letters:
-        page.say("A pooled row is a weighted mean of the rows, with a bar that holds at this confidence.")
+        page.say("A pooled row is made from all rows, with a bar that holds at this confidence.")
     if not result.has_polygons:
         page.say("A sum of the ceilings and floors, with positive multipliers, gives 0 < 0.")
     elif not conflict.clashes:
@@ -148,6 +150,8 @@ def show_remedies(page: Page, result: Fit, suggest: Suggest) -> None:
         page.advise(f"The proof rests on --param, so check what it says of {listed(result.conflict.params)}.")
     for cause in result.causes:
         remedies[cause](page, result, suggest)
+    if "outliers" not in result.causes and result.hull is None and result.kind == "united":
+        advise_on_stated_sigma(page, result, suggest)
     if result.kind == "crude" and result.hull is None:
         page.advise("To find how many rows would have to go:", suggest("outliers"))
     if result.causes and result.data.source == STANDARD_INPUT:
@@ -212,8 +216,8 @@ def _largest_error(result: Result) -> float:
 
 def _scatter_tells_sigma(result: Result) -> bool:
     data = result.data
-    is_plain = result.has_polygons and not data.y.widened and not data.has_bars(data.x)
-    return is_plain and result.rows > len(result.parameters) and extent(data, data.y).bounded
+    is_exact = not any(map(data.has_bars, (data.x, *result.problem.model.variables.values())))
+    return is_exact and result.rows > len(result.parameters) and extent(data, data.y).bounded
 
 
 def _not_with_noise(result: Result) -> list[str]:
@@ -226,23 +230,35 @@ def _not_with_noise(result: Result) -> list[str]:
     return flags
 
 
-def _advise_on_excess_scatter(page: Page, result: Fit, suggest: Suggest) -> None:
+def advise_on_stated_sigma(page: Page, result: Result, suggest: Suggest) -> None:
+    """Offer both ways on, where the rows admit no curve with the σ that was stated."""
+    if (noise := result.problem.noise) and noise.z:
+        _advise_on_excess_scatter(page, result, suggest)
+        page.advise(_FEW_WRONG, suggest("outliers"))
+
+
+def _advise_on_excess_scatter(page: Page, result: Result, suggest: Suggest) -> None:
     noise = result.problem.noise
-    if not (noise and noise.chi_square and noise.z) or noise.chi_square.value < _EXCESS**2 * noise.chi_square.freedom:
+    if not (noise and noise.z and noise.chi_square):
         return
     ratio = math.sqrt(noise.chi_square.value / noise.chi_square.freedom)
-    finding = f"The rows scatter {ratio:.2g} times as far as σ explains."
-    if suggest.given("--y-sd") and _scatter_tells_sigma(result):
-        command = suggest("fit", "--confidence", confidence(result), without=["--y-sd", "--scale"])
-        page.advise(f"{finding} To estimate σ from them:", command)
+    finding = (
+        f"The rows scatter {show(Fraction(ratio), 2, NEAREST)} times as far as σ explains. "
+        if 1.05 < ratio < INF
+        else ""
+    )
+    if noise.why_single:  # least squares cannot take these rows, so their scatter cannot scale σ
+        page.advise(f"{finding}Check σ and the model.")
     else:
-        page.advise(f"{finding} Check σ, which --y-sd gives, and the model.")
+        command = suggest(result.command, "--scale", "scatter")
+        page.advise(f"{finding}If σ is too small by one factor, let the scatter tell it:", command)
 
 
 def _advise_on_outliers(page: Page, result: Fit, suggest: Suggest) -> None:
-    if not (result.diagnosis and result.diagnosis.outliers):
+    has_suspects = bool(result.diagnosis and result.diagnosis.outliers)
+    if not has_suspects:
         _advise_on_excess_scatter(page, result, suggest)
-    page.advise("A few rows may be wrong. To find the fewest to drop:", suggest("outliers"))
+    page.advise(_FEW_WRONG, suggest("outliers"))
     if (diagnosis := result.diagnosis) and diagnosis.outliers:
         others = ", though other choices are as small" if diagnosis.tied else ""
         finding = f"A {shape(result)} fits without {rows_named(diagnosis.outliers)}{others}"
@@ -250,11 +266,13 @@ def _advise_on_outliers(page: Page, result: Fit, suggest: Suggest) -> None:
             page.advise(f"{finding}, which is to say without every trial at that x.")
         else:
             page.advise(f"{finding}:", suggest("fit", exclude=diagnosis.outliers))
+        _advise_on_excess_scatter(page, result, suggest)
 
 
 def _advise_on_curve(page: Page, result: Fit, suggest: Suggest) -> None:
     if not result.has_polygons:
-        known = [flag for flag, given in (("--param", result.params), ("--require", result.problem.require)) if given]
+        options = (("--param", result.params), ("--require", stated_requirements(result)))
+        known = [flag for flag, given in options if given]
         narrow = f", or {' or '.join(known)} is too narrow" if known else ""
         page.advise(f"The misses follow a pattern, so the model lacks a term{narrow}.")
         return
@@ -266,4 +284,7 @@ def _advise_on_curve(page: Page, result: Fit, suggest: Suggest) -> None:
 
 
 def _advise_on_requirement(page: Page, result: Fit, suggest: Suggest) -> None:
-    page.advise("The rows fit without --require, so check what it says:", suggest("fit", without=["--require"]))
+    if stated_requirements(result):
+        page.advise("The rows fit without --require, so check what it says:", suggest("fit", without=["--require"]))
+    else:
+        page.advise("The rows fit with the terms in another order. Limits given with --param lift the chosen one.")

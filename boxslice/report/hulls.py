@@ -11,7 +11,7 @@ from ..results.bounds import Witness
 from ..results.problem import Hull
 from ..results.result import Result, is_fragile
 from .numbers import SCALE_DIGITS, digits_for, show, show_centred, show_inner, show_interval
-from .opening import has_scale, listed, shape, unit_of, with_role
+from .opening import best_value, has_scale, is_local, listed, rescalings, shape, unit_of, with_role
 from .page import ASIDE, Page
 
 NONE_PROVED = "These bounds hold, but no solution is proved: the formulas make rectangles that may be too large."
@@ -43,9 +43,11 @@ def show_hull(page: Page, result: Result, why_open: str = "") -> None:
 def show_scale(page: Page, result: Result, scale: Fraction | None = None, bars: str = "the bars") -> None:
     """Say how far the bars could shrink before nothing fits. `scale` replaces the result's own."""
     scale, noun = result.scale if scale is None else scale, shape(result)
+    if not has_scale(result):
+        return
     if result.scale_timed_out:
         page.say("The time limit came before the scale was known.", ASIDE)
-    elif scale is None or scale > 1 or not has_scale(result):
+    elif scale is None or scale > 1:
         return
     elif scale == 0:
         page.say(f"Scale 0: a {noun} would fit however small the bars were.", ASIDE)
@@ -66,7 +68,8 @@ def _remarks(result: Result, hull: Hull, digits: int | None, why_open: str) -> l
     if result.status == "undecided":
         remarks.append(f"Undecided: the search did not finish. Any {shape(result)} that fits is within these bounds.")
         if not has_polygons:
-            remarks.append("Narrower --param limits help, above all away from where the formula is undefined.")
+            limits = "Narrower --param limits" if result.params else "Narrow limits, given with --param,"
+            remarks.append(f"{limits} help, above all away from where the formula is undefined.")
     elif has_polygons and result.tight and not any(hull[name].width for name in result.parameters):
         remarks.append("Exactly one line fits.")
     elif result.status == "unbounded":
@@ -95,13 +98,31 @@ def _show_nearness(page: Page, result: Result) -> None:
 def why_unbounded(result: Result, reason: str = "") -> str:
     open_ended = [name for name, interval in (result.hull or {}).items() if not interval.bounded]
     if not set(open_ended) & set(result.parameters):
+        loose = "the data may not fix it, or " if result.problem.chosen else ""
         return (
-            f"No finite bound was found for {listed(open_ended)}: its formula may have a pole in the set, or overflow."
+            f"No finite bound was found for {listed(open_ended)}: "
+            f"{loose}its formula may have a pole in the set, or overflow."
+        )
+    if ends := _ends_left_open(result):
+        return (
+            f"The data do not fix {listed(ends)}. An end that only a chosen limit would set is left open. "
+            "Add rows, or limits with --param."
         )
     if not result.has_polygons:
         return f"No finite bound was found for {listed(open_ended)}. Add rows, or limits with --param."
+    if result.problem.is_least_squares:
+        return "The set is unbounded: the rows spread too little in x to fix a slope."
     reason = reason or (FEW_REMAIN if result.kind == "crude" else why_rows_leave_open(result.data))
     return f"The set is unbounded: {reason}."
+
+
+def _ends_left_open(result: Result) -> list[str]:
+    """The ends of parameters that only a chosen limit would set, in words."""
+    return [
+        f"the {'upper' if is_finite(span.lo) else 'lower'} end of {name}" if any(map(is_finite, span)) else name
+        for name, span in (result.hull or {}).items()
+        if result.problem.chosen and name in result.parameters and not span.bounded
+    ]
 
 
 def why_rows_leave_open(data: Measurements) -> str:
@@ -122,6 +143,12 @@ def hull_cells(result: Result, digits: int | None, notes: Sequence[str] = ()) ->
     if gap := result.any_gap:
         notes.append("no {} between {} and {}".format(gap[0], *show_inner(gap[1], digits)))
     notes += [f"{name} {end} is its limit" for name, end in result.ends_at_limits]
+    if result.status == "unbounded" and (ends := _ends_left_open(result)):
+        notes.append(f"the data do not fix {listed(ends)}")
+    if is_local(result):
+        cells["best fit found"] = ", ".join(best_value(result, name, digits) for name in result.hull or ())
+        notes.append("other fits are not ruled out")
+    notes += rescalings(result)
     if isinstance(result.lsq, str):
         notes.append(f"no least squares: {result.lsq}")
     elif result.lsq:
@@ -129,6 +156,7 @@ def hull_cells(result: Result, digits: int | None, notes: Sequence[str] = ()) ->
         cells["least squares, no guarantee"] = ", ".join(f"{value:.{digits or 6}g}" for value in values)
     if noise := result.problem.noise:
         cells["estimated σ"] = f"{noise.estimate.value:.3g}" if noise.estimate else ""
+        cells["factor on σ"] = f"{noise.factor:.3g}" if noise.factor else ""
         cells["χ²/dof"] = "{:.4g}/{}".format(*noise.chi_square) if noise.chi_square else ""
     if result.hull and result.problem.oversized:
         notes.append("no solution is proved")

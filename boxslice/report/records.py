@@ -14,6 +14,7 @@ from ..errors import InputError
 from ..results.problem import Hull
 from ..results.result import LSQ_KEYS, Result
 from .numbers import SCALE_DIGITS, show, show_ends, show_inner
+from .opening import has_scale
 from .page import inert
 from .report import R, report_for
 
@@ -69,7 +70,8 @@ def csv_row(result: Result, digits: int | None) -> dict[str, object]:
     row |= end_cells(report.csv_hull(result), digits, result.parameters)
     row |= report.csv_cells(result, digits)
     row["tight"] = str(result.tight).lower()
-    row["scale"] = "" if result.scale is None else show(result.scale, digits or SCALE_DIGITS, HIGHER)
+    scale = result.scale if has_scale(result) else None
+    row["scale"] = "" if scale is None else show(scale, digits or SCALE_DIGITS, HIGHER)
     row["conflict"] = rows_cell(result.conflict.rows) if result.conflict else ""
     row["slope_gap_lo"], row["slope_gap_hi"] = show_inner(result.slope_gap, digits) if result.slope_gap else ("", "")
     if isinstance(result.lsq, str):

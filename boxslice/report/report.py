@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..results.problem import Hull
 from ..results.result import Result
 from ..results.writing import FilePath
-from .opening import promise
+from .opening import promise, rescalings
 from .page import Page
 
 R = TypeVar("R", bound=Result)
@@ -47,6 +47,10 @@ class Report(ABC, Generic[R]):
     def summary_remarks(self, results: Sequence[R]) -> list[str]:
         """The sentences to print under the summary table."""
         return []
+
+    def cautions(self, result: R) -> list[str]:
+        """What a report would say, and must reach standard error when only JSON or CSV is written."""
+        return rescalings(result)
 
     def csv_cells(self, result: R, digits: int | None) -> dict[str, object]:
         """The command's own columns. Users' text must go through `inert`."""

@@ -168,6 +168,7 @@ class Prediction(Result):
     reason: Reason | None = None
     band: Band | None = None
     searched: Interval | None = None  # where x was sought, if not everywhere
+    readings: tuple[Fraction, ...] = ()  # if y was given as noisy measurements of one unknown
 
     def own_keys(self) -> Record:
         keys = {
@@ -175,6 +176,7 @@ class Prediction(Result):
             "from_box": outer_ranges(self.from_box),
             "extrapolated": self.extrapolated,
         }
+        keys |= present(readings=list(map(float, self.readings)) or None)
         searched = self.searched and typed_range(self.searched)
         return keys | present(reason=self.reason, lsq_band=self.band and list(self.band), search_x=searched)
 

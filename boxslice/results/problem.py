@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from ..arithmetic.intervals import EVERYTHING, INF, Interval
 from ..errors import InputError
@@ -16,13 +16,75 @@ from ..measurements.rows import Measurements
 from ..slicing.deadline import NEVER, Deadline
 
 if TYPE_CHECKING:
-    from ..measurements.noise.assumptions import Assumptions
-    from ..measurements.noise.pooled_rows import PooledRow
+    from ..arithmetic.floats import Array
+    from ..measurements.noise.pooling import PooledRow
 
 Hull = Mapping[str, Interval]
 
 # How near, as a share of the width, solutions must come to the ends for a model or a derived quantity.
 _MODEL_EPSILON = Fraction(1, 1000)
+
+
+class EstimatedSigma(NamedTuple):
+    """One σ is assumed for all rows or, from trials, for every single trial."""
+
+    source: Literal["trials", "scatter"]
+    value: float
+    freedom: int
+
+
+class ChiSquare(NamedTuple):
+    """χ² of the least-squares fit with the stated σ. Hard limits on y are taken off the residuals first."""
+
+    value: float
+    freedom: int
+
+
+class ReadingSigma(NamedTuple):
+    """The σ of one more measurement of y: size + share·|value|, with its degrees of freedom if it is estimated."""
+
+    size: float
+    share: float
+    freedom: int | None
+
+
+class Noise(NamedTuple):
+    """What a result from noisy rows rests on, besides noise that is independent and normal."""
+
+    confidence: Fraction
+    z: Fraction | None = None  # the most σ by which a row is widened, if single rows bound the set
+    pooled_rows: int = 0
+    why_single: str | None = None  # as in "σ differs above and below"; None if the question rules out all else
+    each: bool = False  # each bound has the confidence on its own, and not all at once
+    exact: bool = True  # whether the probability is exact, or at least no lower than stated
+    estimate: EstimatedSigma | None = None
+    factor: float | None = None  # by which the scatter has multiplied a stated σ
+    chi_square: ChiSquare | None = None
+    reading_sigma: ReadingSigma | None = None
+    remarks: tuple[str, ...] = ()  # on how σ is taken
+    rescaling: str | None = None  # says why σ was enlarged, if nobody asked for that
+    warnings: tuple[str, ...] = ()
+
+
+class Sigmas(NamedTuple):
+    """Each row's σ in floats, in the order of the rows. One number stands for all rows."""
+
+    y: Array
+    variables: Mapping[str, Array] = {}  # of those that are noisy
+    correlation: Array = 0.0  # of the noise on y with that on the first of them
+    readings: tuple[tuple[float, float], ...] = ()  # further measurements of one unknown: each y, and its σ
+
+
+class Squares(NamedTuple):
+    """The demand that χ², summed with these σ, is at most least + delta."""
+
+    sigmas: Sigmas
+    least: float  # an upper bound on the least χ² within the limits
+    delta: float
+
+    @property
+    def ceiling(self) -> float:
+        return self.least + self.delta
 
 
 @dataclass(frozen=True)
@@ -40,13 +102,18 @@ class Problem:
     constants: Hull = field(default_factory=dict)  # the limits on names that only derived quantities use
     time_limit: float = INF  # the seconds that the caller allowed
     warnings: tuple[str, ...] = ()  # about how it was posed
-    noise: Assumptions | None = None  # if the data had noise. Their bars now include it.
-    pooled: tuple[PooledRow, ...] = ()  # these hold beside the rows, and go when a row does
+    chosen: Hull = field(default_factory=dict)  # finite limits for the parameters that a search needs them for
+    chosen_orders: tuple[str, ...] = ()  # those of `require` that were added to keep one order of terms that can swap
+    conventions: tuple[str, ...] = ()  # sentences on the signs and aliases that the chosen limits leave out
+    best: tuple[float, ...] | None = None  # the least-squares fit, where it was needed
+    noise: Noise | None = None  # if the data had noise. Their bars now include it.
+    squares: Squares | None = None  # this stands in for the rows, and goes when a row does
+    pooled: tuple[PooledRow, ...] = ()  # so do these
     unpooled: Problem | None = None  # if pooled rows were put among the data: as it was before
 
     @property
     def limits(self) -> tuple[Interval, ...]:
-        return tuple(self.params.get(name, EVERYTHING) for name in self.model.parameters)
+        return tuple(self.chosen.get(name) or self.params.get(name, EVERYTHING) for name in self.model.parameters)
 
     @property
     def has_polygons(self) -> bool:
@@ -69,13 +136,15 @@ class Problem:
         return (self.max_outliers or 0) if self.kind == "crude" else 0
 
     @property
-    def only_pooled(self) -> bool:
-        """Whether σ comes from the scatter, which serves pooled rows and no single one."""
-        return self.noise is not None and self.noise.z is None
+    def is_least_squares(self) -> bool:
+        """True if χ² bounds the set, through pooled rows or `squares`, and single rows do not."""
+        return bool(self.squares or self.pooled or (self.unpooled and self.noise))
 
     @cached_property
     def oversized(self) -> bool:
         """Whether the rectangles may be too large, so that what meets them need not be a solution."""
+        if self.is_least_squares:
+            return False
         return self.data.oversized_in([self.data.y, *(self.model.variables.values() or [self.data.x])])
 
     @property
@@ -92,23 +161,21 @@ class Problem:
         )
 
     def take(self, indices: Positions) -> Problem:
-        return replace(self, data=self.data.take(indices), pooled=())
+        return replace(self, data=self.data.take(indices), pooled=(), squares=None)
 
     def without(self, numbers: Sequence[int]) -> Problem:
-        return replace(self, data=self.data.without(numbers), pooled=())
+        return replace(self, data=self.data.without(numbers), pooled=(), squares=None)
 
     def all_but(self, count: int) -> Problem:
-        return replace(self, kind="crude", max_outliers=count, pooled=())
+        return replace(self, kind="crude", max_outliers=count, pooled=(), squares=None)
 
     def with_pooled_rows(self) -> Problem:
         """The problem as a solver sees it, with the pooled rows among the data."""
-        if not (self.pooled and self.noise):
+        if not self.pooled:
             return self
         from ..measurements.noise.joining import joined
 
-        data, model = joined(
-            self.data, self.model._replace(is_line=self.has_polygons), self.pooled, keep=not self.only_pooled
-        )
+        data, model = joined(self.data, self.model._replace(is_line=self.has_polygons), self.pooled, keep=False)
         return replace(self, data=data, model=model, pooled=(), unpooled=self)
 
     @cached_property

@@ -14,16 +14,38 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple
 
 from ..arithmetic.error_state import with_own_error_state
-from ..arithmetic.intervals import HIGHER, LOWER, ONE, ZERO, End, Interval, fraction_text, is_finite, outer_float
+from ..arithmetic.intervals import (
+    HIGHER,
+    LOWER,
+    ONE,
+    ZERO,
+    End,
+    Interval,
+    approximately,
+    fraction_text,
+    is_finite,
+    outer_float,
+)
 from ..arithmetic.piece import Line, Piece
+from ..formulas.exact import value_at
+from ..formulas.formula import parse
 from ..measurements.rows import Measurements
-from .bounds import Bounds, Conflict, Gap, PooledWitness, Proof, Round, Witness, hull_of_bounds, largest_excess
-from .problem import Hull, Problem
+from .bounds import (
+    Bounds,
+    Conflict,
+    Gap,
+    PooledWitness,
+    Proof,
+    Round,
+    Witness,
+    hull_of_bounds,
+    largest_excess,
+    pairs_of,
+)
+from .problem import Hull, Noise, Problem
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-    from ..measurements.noise.assumptions import Assumptions
 
 FORMAT = 1
 
@@ -73,10 +95,11 @@ def rows_record(claim: Witness | Conflict) -> Record:
     return {"rows": list(claim.rows)} | present(pooled=claim.pooled or None)
 
 
-def noise_record(noise: Assumptions) -> Record:
+def noise_record(noise: Noise) -> Record:
     estimate, chi_square = (part and part._asdict() for part in (noise.estimate, noise.chi_square))
     details: Record = {"z": noise.z and float(noise.z), "pooled_rows": noise.pooled_rows}
-    return details | {"sigma": estimate, "chi_square": chi_square}
+    details |= {"sigma": estimate, "chi_square": chi_square, "exact": noise.exact, "each": noise.each}
+    return details | present(factor=noise.factor, reading_sigma=noise.reading_sigma and noise.reading_sigma._asdict())
 
 
 LSQ_KEYS = ("a", "b", "sigma_a", "sigma_b", "covariance")
@@ -268,6 +291,26 @@ class Result:
         return max((noise.confidence if noise else ONE) - risk, ZERO) if noise or risk else None
 
     @property
+    def best(self) -> dict[str, float | None] | None:
+        """The least-squares values of the parameters and the derived quantities, if χ² bounds the set."""
+        problem = self.problem
+        if problem.best is None or not problem.is_least_squares or self.hull is None:
+            return None
+        values = {
+            name: Interval.point(Fraction(value)) for name, value in zip(self.parameters, problem.best, strict=True)
+        }
+        known = values | {name: Interval.point(limit.middle) for name, limit in problem.constants.items()}
+        found = values | {name: value_at(parse(text), known) for name, text in self.derived.items()}
+        floats = {name: value and approximately(value.middle) for name, value in found.items()}
+        return {name: value if value is not None and math.isfinite(value) else None for name, value in floats.items()}
+
+    @property
+    def inner(self) -> Hull:
+        """The span of the checked solutions. The exact hull lies between this and `hull`."""
+        spans = ((lo.name, lo.inner, hi.inner) for lo, hi in pairs_of(self.bounds or ()))
+        return {name: Interval(lo, hi) for name, lo, hi in spans if lo is not None and hi is not None and lo <= hi}
+
+    @property
     def is_line(self) -> bool:
         """True if the model is a straight line."""
         return self.problem.model.is_line
@@ -330,6 +373,11 @@ class Result:
             record["confidence"] = min(float(self.confidence), math.nextafter(1, 0))
         if noise := self.problem.noise:
             record["noise"] = noise_record(noise)
+        record |= present(
+            best=self.best, limits={name: typed_range(each) for name, each in self.problem.chosen.items()} or None
+        )
+        if self.best is not None:
+            record["inner"] = {name: inner_range(each) for name, each in self.inner.items()}
         if self.scale_timed_out and self.has_polygons:
             del record["scale"]  # for a line, null would claim that no factor will do
         if self.within is not None:

@@ -10,9 +10,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
-from ..arithmetic.intervals import INF, ZERO, Interval, fraction_text, is_finite
+from ..arithmetic.intervals import EVERYTHING, INF, ZERO, Interval, fraction_text, is_finite
 from ..checker import EVERY, UNREADABLE, Meaning, exact, need, number
 from ..errors import InputError
 from ..formulas.formula import parse, parse_requirements
@@ -21,12 +21,14 @@ from ..measurements.computed import FormulaColumn
 from ..measurements.model import Model, with_one_name_for
 from ..measurements.rows import Measurements, extent
 from ..measurements.times import parse_instant
-from .problem import Hull, Problem
+from .problem import Hull, Problem, ReadingSigma, Sigmas, Squares
 from .result import FORMAT, Record, present
 from .writing import FilePath
 
 StoredRange = Sequence[str | None]
 
+# The format of a fit whose set is a bound on χ². Every other fit, and every other record, has FORMAT.
+SQUARES_FORMAT = 2
 # Far beyond any row that the reader takes, and within floats.
 _LARGEST_END = 1e300
 
@@ -55,14 +57,42 @@ def other_variables(problem: Problem) -> Mapping[str, Column]:
 
 
 def row_records(problem: Problem, indices: Sequence[int]) -> list[Record]:
+    """Where χ² bounds the set, a row is its stated values and their σ. Otherwise it is its rectangle."""
     data, others, records = problem.data, other_variables(problem), []
+    if problem.squares:
+        data = data.scaled(ZERO)
     for index in indices:
         number, x, y = data.row(index)
         variables = {name: stored_range(data.interval(column, index)) for name, column in others.items()}
+        sigma = problem.squares and _sigma_record(problem.squares.sigmas, index)
         records.append(
-            {"row": number, "x": stored_range(x), "y": stored_range(y)} | present(variables=variables or None)
+            {"row": number, "x": stored_range(x), "y": stored_range(y)}
+            | present(variables=variables or None, sigma=sigma)
         )
     return records
+
+
+def _sigma_record(sigmas: Sigmas, index: int) -> Record:
+    def own(values: Any) -> float:
+        return float(values[index] if getattr(values, "ndim", 0) else values)
+
+    variables = {name: own(sigma) for name, sigma in sigmas.variables.items()}
+    return {"y": own(sigmas.y)} | present(variables=variables or None, correlation=own(sigmas.correlation) or None)
+
+
+def squares_record(problem: Problem) -> Record | None:
+    if not (squares := problem.squares):
+        return None
+    sizes = {"least": squares.least, "delta": squares.delta, "ceiling": squares.ceiling}
+    return {key: float(size) for key, size in sizes.items()} | {"best": list(problem.best or ())}
+
+
+def chosen_record(problem: Problem) -> Record | None:
+    """Which of the stored limits and requirements the program chose: what was stated instead, and about which fit."""
+    if not (problem.chosen or problem.chosen_orders):
+        return None
+    stated = {name: stored_range(problem.params.get(name, EVERYTHING)) for name in problem.chosen}
+    return {"stated": stated, "orders": list(problem.chosen_orders), "best": list(problem.best or ())}
 
 
 def pooled_records(problem: Problem) -> list[Record]:
@@ -116,6 +146,8 @@ class SavedFit:
     measured_variables: Hull  # those of a model's other variables, which may be called x or y too
     formulas: Mapping[str, Mapping[str, str]]  # for x or y, if it was a formula: the unit of each column in it
     reading: Record  # the reading options
+    reading_sigma: ReadingSigma | None = None  # of one more measurement of y, after any formula
+    y_has_tolerance: bool = False  # beside that σ
 
     def __repr__(self) -> str:
         data = self.problem.data
@@ -137,7 +169,7 @@ def saved_fit(name: str, document: Record) -> SavedFit:
         return SavedFit(
             name=name,
             document=document,
-            problem=_problem(name, document, meaning),
+            problem=_with_squares(_with_chosen(_problem(name, document, meaning), document), document),
             status=document["status"],
             hull={key: exact_range(ends, math.inf) for key, ends in (document["hull"] or {}).items()} or None,
             confidence=confidence,
@@ -145,6 +177,8 @@ def saved_fit(name: str, document: Record) -> SavedFit:
             measured_variables={key: exact_range(measured["variables"][key]) for key in meaning.others},
             formulas={axis: _formula_units(document, axis) for axis in document["formulas"]},
             reading=options["reading"],
+            reading_sigma=_reading_sigma(document),
+            y_has_tolerance=_y_has_tolerance(document),
         )
 
 
@@ -163,9 +197,10 @@ def read_document(source: FilePath | BinaryIO) -> tuple[str, Record]:
     except (ValueError, RecursionError) as error:
         remedy = "Make one with boxslice fit --save, and name it before any file of rows"
         raise InputError(f"{name} is no whole saved fit: {error}. {remedy}.") from None
-    if isinstance(document, dict) and document.get("format", FORMAT) != FORMAT:
+    if isinstance(document, dict) and document.get("format", FORMAT) not in (FORMAT, SQUARES_FORMAT):
+        known = f"formats {FORMAT} and {SQUARES_FORMAT}"
         raise InputError(
-            f"{name} has format {document['format']}, and this boxslice reads format {FORMAT}. Use a later boxslice."
+            f"{name} has format {document['format']}, and this boxslice reads {known}. Use a later boxslice."
         )
     if not isinstance(document, dict) or "data" not in document:
         raise InputError(f'{name} is no saved fit: it has no "data". Make one with boxslice fit --save.')
@@ -225,6 +260,79 @@ def _formula_units(document: Record, axis: str) -> dict[str, str]:
     return units
 
 
+def has_older_noise(document: Record) -> bool:
+    """True for a noisy fit of version 0.2, in which single rows trimmed the set of the pooled ones."""
+    return bool(document.get("noise")) and "exact" not in document["noise"]
+
+
+def _size(stored: object) -> float:
+    need(0 <= (size := number(stored)) <= _LARGEST_END, "a σ or a χ² is negative, or too large")
+    return float(size)
+
+
+def _reading_sigma(document: Record) -> ReadingSigma | None:
+    noise = document.get("noise") or {}
+    if stored := noise.get("reading_sigma"):
+        size, share = _size(stored["size"]), _size(stored["share"])
+    elif (stored := noise.get("sigma")) and (
+        # Otherwise it is the σ of a column before the formula, or of only some rows.
+        "y" not in document["formulas"] if stored["source"] == "trials" else has_older_noise(document)
+    ):
+        size, share = _size(stored["value"]) * _size(document["options"]["scale"]), 0.0
+    else:
+        return None
+    freedom = stored["freedom"]
+    need(freedom is None or (isinstance(freedom, int) and freedom > 0), "its degrees of freedom are no count")
+    return ReadingSigma(size, share, freedom)
+
+
+def _y_has_tolerance(document: Record) -> bool:
+    if has_older_noise(document):
+        return str(document["options"]["reading"].get("y_err", 0)) != "0"
+    return bool(document.get("y_has_tolerance"))
+
+
+def _point(problem: Problem, stored: Sequence[object]) -> tuple[float, ...]:
+    need(len(stored) == len(problem.model.parameters), "its best fit has other parameters")
+    return tuple(float(number(value)) for value in stored)
+
+
+def _with_chosen(problem: Problem, document: Record) -> Problem:
+    """Tell the limits that the program chose from those that were stated. The checker takes both as limits."""
+    if not (chosen := document["options"].get("chosen")):
+        return problem
+    stated = {name: exact_range(ends) for name, ends in chosen["stated"].items()}
+    limits, orders = {name: problem.params[name] for name in stated}, tuple(chosen["orders"])
+    need(all(each.bounded and stated[name].covers(each) for name, each in limits.items()), "a chosen limit is amiss")
+    need(set(orders) <= set(problem.require), "a chosen order is no requirement")
+    params = {name: limit for name, limit in {**problem.params, **stated}.items() if limit != EVERYTHING}
+    return replace(problem, params=params, chosen=limits, chosen_orders=orders, best=_point(problem, chosen["best"]))
+
+
+def _with_squares(problem: Problem, document: Record) -> Problem:
+    if document["format"] != SQUARES_FORMAT:
+        return problem
+    import numpy as np
+
+    stored, rows = document["squares"], [row["sigma"] for row in document["data"]]
+    need(problem.kind == "united" and not (problem.has_polygons or problem.unpooled), "its rows do not suit χ²")
+    need(all(limit.bounded for limit in problem.limits), "a parameter lacks limits")
+    need(all(row.y.bounded for row in problem.data), "a row's y has an infinite end")
+    noisy = rows[0].get("variables", {}).keys()
+    need(noisy <= problem.model.variables.keys(), "it has a σ for what is no variable")
+    need(all(row.get("variables", {}).keys() == noisy for row in rows), "its rows have σ for different variables")
+    correlation = np.array([float(number(row.get("correlation", 0))) for row in rows])
+    need(np.abs(correlation).max() <= 1, "a correlation is beyond 1")
+    sigmas = Sigmas(
+        np.array([_size(row["y"]) for row in rows]),
+        {name: np.array([_size(row["variables"][name]) for row in rows]) for name in noisy},
+        correlation,
+    )
+    squares = Squares(sigmas, _size(stored["least"]), _size(stored["delta"]))
+    need(squares.delta and squares.ceiling == _size(stored["ceiling"]), "its ceiling is not the least χ² plus Δ")
+    return replace(problem, squares=squares, best=_point(problem, stored["best"]))
+
+
 def _problem(name: str, document: Record, meaning: Meaning) -> Problem:
     rows = [({key: interval_of(ends) for key, ends in ranges.items()}, interval_of(y)) for ranges, y in meaning.rows]
     need(all(each.bounded for ranges, _ in rows for each in ranges.values()), "a row's x has an infinite end")
@@ -275,7 +383,7 @@ def _measurements(name: str, document: Record, meaning: Meaning, rows: Sequence[
 
 def _with_pooled(problem: Problem, rows: Sequence[_Row], keep: bool) -> Problem:
     from ..measurements.noise.joining import joined, ready_to_join
-    from ..measurements.noise.pooled_rows import PooledRow
+    from ..measurements.noise.pooling import PooledRow
 
     need(all(y.bounded for _, y in rows), "a pooled row has an infinite end")
     pooled = [PooledRow(tuple(terms[name] for name in problem.model.parameters), y) for terms, y in rows]

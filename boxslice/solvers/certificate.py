@@ -47,7 +47,7 @@ def exact_findings(result: Result) -> Result:
 def needed_rows(result: Result) -> Sequence[int]:
     """The indices of rows that have the same solutions as all of them, together with any pooled rows."""
     problem = result.problem
-    if problem.only_pooled:
+    if problem.pooled:
         return []
     if problem.has_polygons and not problem.allowed_misses:
         return problem.data.indices_of(result.binding)
@@ -61,7 +61,7 @@ def certificate(result: Result) -> Certificate | None:
     """The proof to store with a fit. None where a search is the proof."""
     problem, names = result.problem, result.parameters
     bounds = [bound for bound in result.bounds or () if bound.name in names]
-    if problem.allowed_misses or problem.require or problem.model.terms is None:
+    if problem.allowed_misses or problem.require or problem.squares or problem.model.terms is None:
         return None
     if result.bounds is None:
         return _of_emptiness(result)

@@ -9,11 +9,12 @@ from fractions import Fraction
 import numpy as np
 
 from ..arithmetic.floats import FloatIntervals, Floats, Indices
-from ..arithmetic.intervals import INF, ZERO, Interval, approximately
+from ..arithmetic.intervals import INF, ZERO, End, Interval, approximately, is_finite
 from ..arithmetic.piece import Piece, box_pieces
 from ..arithmetic.ratios import Ratios
 from ..measurements.columns import Column
 from ..measurements.rows import Measurements
+from ..results.bounds import Bound
 from ..slicing.deadline import OutOfTime
 from .corridor.readout import CorridorTable
 from .corridor.sections import fits_floats
@@ -25,6 +26,8 @@ from .solution_set import SolutionSet
 SEARCH_TOLERANCE = Fraction(1, 200)
 # The rounding of a reading's floats may move an end of a line's answer by this share of its width.
 _NEGLIGIBLE = 4e-10
+# A solution is at a chosen limit if it has no more than this share of the way from the best fit still to go.
+_AT_LIMIT = 0.05
 
 Ends = tuple[Ratios, Ratios]
 
@@ -76,8 +79,18 @@ class Conversion:
             else:
                 answer = solutions.x_at(values["y"], None if solutions.problem.has_polygons else self._within)
             self.finished &= answer.finished
-            found.append([bound.outer for bound in answer.bounds] if answer.bounds else [None, None])
+            found.append([self._end(bound) for bound in answer.bounds] if answer.bounds else [None, None])
         return Ratios.of([lo for lo, _ in found]), Ratios.of([hi for _, hi in found])
+
+    def _end(self, bound: Bound) -> End:
+        """The bound's end. It is open if its solution lies at a chosen limit, beyond which the set goes on."""
+        problem, hull = self._solutions.problem, self._solutions.hull or {}
+        for name, limit in problem.chosen.items():
+            best = (problem.best or ())[problem.model.parameters.index(name)]
+            for edge in (edge for edge, end in zip(limit, hull[name], strict=True) if not is_finite(end)):
+                if not bound.point or abs(float(bound.point[name] - edge)) <= _AT_LIMIT * abs(best - float(edge)):
+                    return INF if bound.upper else -INF
+        return bound.outer
 
     def _pieces(self, solutions: LineSet) -> Sequence[Piece]:
         """When time runs out, the hull's box must do."""

@@ -98,7 +98,7 @@ class SolutionSet(ABC):
     def scale(self) -> tuple[Fraction | None, bool]:
         """The smallest factor on all bars that admits a solution, where that is sought, and whether time ran out."""
         problem = self.problem
-        if problem.only_pooled and not (problem.params or problem.require):
+        if problem.is_least_squares and self.bounds:
             return Fraction(0), False  # least squares passes through the centre of every pooled row
         if problem.kind not in ("united", "crude") or problem.allowed_misses:
             return None, False

@@ -12,6 +12,10 @@ _MOST_DROPPED, _BRIEF_STEPS = 2, 400
 
 
 def solve(problem: Problem) -> SolutionSet:
+    if problem.squares:
+        from .least_squares.squares_set import SquaresSet
+
+        return SquaresSet(problem)
     problem = problem.with_pooled_rows()
     if not problem.has_polygons and problem.model.terms is not None:
         from .linear.linear_set import LinearSet
@@ -28,6 +32,15 @@ def solve(problem: Problem) -> SolutionSet:
 
         return CrudeLines(problem)
     return Polygons(problem)
+
+
+def with_limits(problem: Problem) -> Problem:
+    """The problem with finite limits on every parameter, if its model is nonlinear and so needs them."""
+    if problem.model.terms is not None or not len(problem.data) or all(limit.bounded for limit in problem.limits):
+        return problem
+    from .least_squares.best_fit import with_chosen_limits
+
+    return with_chosen_limits(problem)
 
 
 def fewest_outliers(whole: SolutionSet, most: int) -> Choice:
@@ -48,6 +61,6 @@ def few_outliers(problem: Problem) -> tuple[tuple[int, ...], bool]:
         from .consensus.crude_lines import few_line_outliers
 
         return few_line_outliers(problem)
-    brief = replace(problem, deadline=problem.deadline.limited_to(_BRIEF_STEPS), pooled=())
+    brief = replace(problem, deadline=problem.deadline.limited_to(_BRIEF_STEPS), pooled=(), squares=None)
     choice = fewest_outliers(solve(brief), min(_MOST_DROPPED, len(problem.data) // 4))
     return choice.outliers or (), choice.certain != choice.possible

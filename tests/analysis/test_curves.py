@@ -10,7 +10,7 @@ import pytest
 from samples import PAPER, PAPER_HULL
 
 from boxslice import InputError, Measurements, fit, outliers, predict, read_csv
-from boxslice.errors import InternalError, LimitsNeeded
+from boxslice.errors import InternalError
 from boxslice.slicing.deadline import Deadline
 from boxslice.solvers.curve import conditions
 
@@ -214,7 +214,6 @@ def test_without_a_witness_the_set_is_not_called_non_empty():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"model": "A*exp(k*x)"}, "--param A=-1e32:1e32 --param k=-1e6:1e6"),
         ({"model": PARABOLA, "kind": "tolerable"}, "--kind tolerable"),
         ({"model": "quadratic"}, "not a name"),
         ({"model": "ax + b"}, r"as in a\*x"),
@@ -263,15 +262,13 @@ def test_limits_that_overflow_floats_give_the_same_hull(limit):
         "A*tanh((x - m)/tau) + c",
     ],
 )
-def test_the_limits_that_are_suggested_let_the_search_end(model):
+def test_the_limits_that_are_chosen_let_the_search_end(model):
     xs = np.arange(1, 13) / 2
     truth = {"A": 2, "B": 3, "c": 1, "tau": 2, "k": 0.3, "m": 2, "P": 2e13, "E": 900}
     data = Measurements.from_values(
         xs, eval(model, truth | {"exp": np.exp, "sin": np.sin, "tanh": np.tanh, "x": xs}).round(3), y_radius="0.005"
     )
-    with pytest.raises(LimitsNeeded) as refusal:
-        fit(data, model=model)
-    result = fit(data, model=model, params=refusal.value.params, epsilon="0.1")
+    result = fit(data, model=model, epsilon="0.1")
     assert result.status == "bounded" and all(truth[name] in span for name, span in result.hull.items())
     assert "sin" not in model or result.hull["A"].lo > 1
 

@@ -42,14 +42,12 @@ def test_rows_with_no_scatter_give_no_sigma(cli, more):
     assert (ran.code, ran.out) == (2, "") and "--y-sd" in ran.err
 
 
-@pytest.mark.parametrize(
-    ("formula", "has_one_sigma"), [("1/y", False), ("ln(y)", False), ("y/x", False), ("1000*y - x^2", True)]
-)
-def test_scatter_tells_no_sigma_that_a_formula_has_made_uneven(cli, formula, has_one_sigma):
+@pytest.mark.parametrize("formula", ["1/y", "ln(y)", "y/x", "1000*y - x^2"])
+def test_scatter_tells_the_sigma_of_a_formula(cli, formula):
     rows, options = "x,y\n1,1.7\n2,2.9\n3,3.7\n5,5.1\n", ["fit", "--x", "x", "--y", formula]
     ran = cli(*options, "--confidence", "95%", stdin=rows)
-    assert ran.code == 0 if has_one_sigma else ran.code == 2 and "--y-sd" in ran.err
-    assert ("this estimates their size" in cli(*options, stdin=rows).err) == has_one_sigma
+    assert ran.code == 0 and "has one σ" in ran.words
+    assert "--confidence 95%" in cli(*options, stdin=rows).err
 
 
 @pytest.mark.parametrize("spared", [0, 1])

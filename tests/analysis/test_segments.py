@@ -115,7 +115,7 @@ def test_noise_widens_single_rows_and_is_never_pooled():
     assert falling.hull["a"].holds(-1) and rising.hull["a"].holds(1) and falling.crossing.holds(40)
     z = -NormalDist().inv_cdf((1 - 0.95 ** (1 / 80)) / 2)
     assert z <= rising.data.row(0).y.width <= z * 1.001
-    assert not rising.problem.noise.pooled
+    assert not rising.problem.noise.pooled_rows
 
 
 def test_a_crossing_of_fragile_cores_does_not_lead(cli):

@@ -49,6 +49,9 @@ CASES = {
     "--y-err": Case("20%"),
     "--x-sd": Case("0.3"),
     "--y-sd": Case("0.3"),
+    "--xy-correlation": Case(
+        "rho", table([(*row, 0.5) for row in ROWS[1:]], (*HEADER, "rho")), ("--confidence", "95%")
+    ),
     "--confidence": Case("90%"),
     "--trials": Case("u,v", "x,u,v\n1,1,1.2\n2,2,2.2\n3,3,3.3\n"),
     "--sigmas": Case("2", table(header=("x", "dx", "y", "sigma_y"))),
@@ -93,6 +96,8 @@ CASES = {
     "--at": Case("3", beside=("--curvature", "1")),
     "--at-x": Case("3"),
     "--at-y": Case("6"),
+    "--reading": Case("6,6.1", beside=("--confidence", "95%")),
+    "--each": Case(beside=("--confidence", "95%")),
     "--search-x": Case("0:20", beside=(*ROOT, "--at-y", "9", "--epsilon", "0.3")),
     "--limit": Case("1%"),
     "--span": Case("100"),

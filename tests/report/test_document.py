@@ -13,6 +13,12 @@ def test_every_report_can_be_pasted(cli, command, files):
 
 
 @pytest.mark.parametrize("form", ["markdown", "latex"])
-def test_a_document_keeps_the_warning_that_voids_its_result(cli, form):
+def test_a_document_says_that_sigma_was_rescaled(cli, form):
     rows = "x,y\n" + "".join(f"{x},{2 * x + 0.25 * (-1) ** x}\n" for x in range(30))
-    assert "need not hold" in cli("fit", "--y-sd", "0.1", "--format", form, stdin=rows).words
+    assert "so it is multiplied by" in cli("fit", "--y-sd", "0.1", "--format", form, stdin=rows).words
+
+
+@pytest.mark.parametrize("form", ["markdown", "latex"])
+def test_a_document_keeps_the_warning_that_voids_its_result(cli, form):
+    rows = "x,y\n" + "".join(f"{x},{2 * x + 0.02 * x * (-1) ** x:.2f}\n" for x in range(30))
+    assert "may be too narrow" in cli("fit", "--confidence", "95%", "--format", form, stdin=rows).words

@@ -121,8 +121,8 @@ def test_a_crude_set_gets_remedies_that_run(cli, noisy):
 
 
 def test_a_model_gets_its_limits_and_its_order_of_terms(cli):
-    [wide] = suggested(cli("fit", SAMPLES / "decay.csv", "--model", "A*exp(-k*t)", "--param", "A=1:3").err)
-    assert "A=1:3" in wide and cli(*wide).code == 0
+    wide = cli("fit", SAMPLES / "decay.csv", "--model", "A*exp(-k*t)", "--param", "A=1:3")
+    assert wide.code == 0 and "chosen limits: k in [" in wide.words and "known: A in [1, 3]" in wide.words
     limits = ["--param", "p=0:5", "--param", "q=0:5", "--y-err", "0.01"]
     twins = cli("fit", "--model", "(x - p)*(x - q)", *limits, stdin="x,y\n0,3\n1,0\n2,-1\n4,3\n")
     [ordered] = suggested(twins.out)
@@ -162,7 +162,40 @@ def test_a_proof_names_the_limit_that_takes_part(cli):
     assert "--param b = 0" in cli("fit", PAPER, "--param", "b=0").words
 
 
-def test_a_proof_from_pooled_rows_gives_them_no_number(cli):
+def test_the_scatter_about_a_fixed_slope_never_rules_it_out(cli):
     ran = cli("fit", "--confidence", "95%", "--param", "a=9", stdin=BARE)
-    assert ran.code == 1 and ran.out.startswith("No line, at this confidence")
-    assert "│ pooled A │" in ran.out and "rows A and B need" in ran.out
+    assert ran.code == 0 and "rule" not in ran.out and "Scale" not in ran.out
+
+
+@pytest.mark.parametrize("command", ["fit", "predict"])
+@pytest.mark.parametrize("model", [[], ["--model", "a*x^b"]])
+def test_a_stated_sigma_that_admits_nothing_is_offered_both_ways_on(cli, tmp_path, command, model):
+    (file := tmp_path / "rows.csv").write_text("x,y\n1,2.1\n2,3.9\n3,6\n4,8.1\n5,9.9\n6,12\n")
+    ran = cli(command, file, "--y-sd", "0.001", *model)
+    [scaled] = [offer for offer in suggested(ran.out) if "scatter" in offer]
+    assert ran.code == 1 and "outliers" in [offer[0] for offer in suggested(ran.out)]
+    assert scaled[0] == command and "--y-sd" in scaled and cli(*scaled).code == 0
+
+
+def test_the_scatter_is_not_offered_where_it_cannot_scale_sigma(cli):
+    ran = cli("fit", "--y-sd", "0.001", stdin=BARE + "4,<9\n")
+    assert ran.code == 1 and "--scale scatter" not in ran.out
+
+
+@pytest.mark.parametrize("options", [["--model", "a*x^b"], ["--y", "ln(y)", "--x", "x"]])
+def test_the_scatter_is_offered_for_a_model_and_for_a_formula(cli, tmp_path, options):
+    curve = (lambda x: 5 * x**1.5) if "--model" in options else (lambda x: 50 * 1.1**x)
+    rng = random.Random(1)
+    rows = "".join(f"{x},{curve(x) + rng.gauss(0, 1):.3f}\n" for x in range(1, 21))
+    (file := tmp_path / "rows.csv").write_text(f"x,y\n{rows}")
+    first = suggested(cli("fit", file, "--y-err", "0.01", *options).out)[0]
+    assert "--confidence" in first and "--y-err" not in first and cli(*first).code == 0
+
+
+def test_nothing_fits_only_within_the_chosen_limits(cli):
+    ran = cli(
+        "fit", "--model", "A*exp(-x/p) + B*exp(-x/q)", "--y-err", "0.01", stdin="x,y\n0,9\n1,1\n1,2\n2,0.5\n3,0.2\n"
+    )
+    assert ran.code == 1 and ran.out.startswith("No curve within the chosen limits")
+    assert "holds only within the chosen limits" in ran.words and "your own with --param" in ran.words
+    assert "--require" not in ran.out and "--param limit" not in ran.words

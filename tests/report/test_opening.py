@@ -66,3 +66,79 @@ def test_a_long_list_of_answers_is_folded(cli, monkeypatch):
     monkeypatch.setattr("boxslice.report.commands.predict._MOST_LISTED", 4)
     ran = cli("predict", PAPER)
     assert "4 of the 10 answers" in ran.words and "[0.8, 1]" in ran.out and "[10, 10.2]" in ran.out
+
+
+# y = 10·x/(2 + x), off by up to 0.1.
+SATURATING = "x,y\n1,3.4\n2,4.9\n3,6.1\n6,7.4\n8,8.1\n18,8.9\n"
+MODEL = ("--model", "V*x/(K + x)", "--confidence", "95%")
+# About y = 2x every residual is ±0.25, which is 2.5σ for a σ of 0.1.
+ZIGZAG = "x,y\n" + "".join(f"{x},{2 * x + 0.25 * (-1) ** x}\n" for x in range(30))
+
+
+@pytest.mark.parametrize(
+    ("options", "promise"),
+    [
+        (["--confidence", "95%"], "With 95% confidence for all bounds at once"),
+        (["--confidence", "95%", "--each"], "With 95% confidence for each bound on its own"),
+        (MODEL, "With about 95% confidence for all bounds at once, if the model is right, the parameters are within"),
+    ],
+)
+def test_the_promise_of_least_squares(cli, options, promise):
+    ran = cli("fit", *options, stdin=SATURATING)
+    assert promise in ran.words and not any(word in ran.out for word in ("rectangle", "widened", "Scale"))
+    assert "no effect" not in ran.err
+
+
+def test_each_is_idle_without_noise(cli):
+    assert "--each has no effect" in cli("fit", PAPER, "--each").err
+
+
+def test_a_factor_on_sigma_is_shown_with_its_freedom(cli):
+    ran = cli("fit", "--y-sd", "0.1", "--scale", "scatter", stdin=BARE)
+    assert "σ is right up to one factor" in ran.words and "σ is as stated" not in ran.words
+    assert "factor on σ ≈ 1.41, from the scatter, with 2 degrees of freedom" in ran.words  # √(4/2)
+
+
+SHARED_ERRORS = "x,u,v\n" + "".join(f"{x},{2 * x + (-1) ** x}.01,{2 * x + (-1) ** x}.02\n" for x in range(1, 9))
+
+
+@pytest.mark.parametrize("command", [["fit"], ["predict", "--at-x", "1"]])
+@pytest.mark.parametrize(
+    ("rows", "options", "remark"),
+    [
+        (ZIGZAG, ["--y-sd", "0.1"], "so it is multiplied by"),
+        (SHARED_ERRORS, ["--trials", "u,v", "--confidence", "95%"], "σ is taken from the means"),
+    ],
+)
+def test_a_rescaled_sigma_is_told_in_every_format(cli, tmp_path, command, rows, options, remark):
+    for name in "ab":
+        (tmp_path / f"{name}.csv").write_text(rows)
+    first, second = sorted(tmp_path.iterdir())
+    assert remark in cli(*command, first, *options).words
+    for form in ("json", "csv"):
+        assert remark in " ".join(cli(*command, first, *options, "--format", form).err.split())
+    assert cli(*command, first, second, *options, "--format", "markdown").words.count(remark) == 2
+
+
+def test_other_remarks_stay_off_standard_error(cli):
+    assert "σ is taken at the fitted values" in cli("fit", "--y-sd", "20%", stdin=SATURATING).words
+    assert not cli("fit", "--y-sd", "20%", "--format", "json", stdin=SATURATING).err
+
+
+def test_a_chosen_order_is_not_called_a_requirement(cli):
+    ran = cli("fit", "--model", "(x - p)*(x - q)", "--y-err", "0.01", stdin="x,y\n0,3\n1,0\n2,-1\n4,3\n")
+    assert "chosen limits: p in [" in ran.words and "the terms are kept in rising order, p < q" in ran.words
+    assert "require" not in ran.out
+
+
+def test_an_end_that_the_data_do_not_fix(cli):
+    ran = cli("fit", *MODEL, stdin="x,y\n1,1.1\n2,1.9\n3,3.2\n4,3.9\n5,5.05\n")  # no sign of saturation
+    assert "The data do not fix the upper end of V" in ran.words
+
+
+def test_an_unfinished_proof_leads_with_the_best_fit(cli):
+    ran = cli("fit", *MODEL, "--time-limit", "0", stdin=SATURATING)
+    name, about, value = ran.words.replace(",", " ").split()[:3]
+    assert ran.code == 3 and (name, about) == ("V", "≈") and 9.5 < float(value) < 10.5
+    assert ran.words.index("K ≈") < ran.words.index("other fits are not ruled out") < ran.words.index("With about 95%")
+    assert cli("predict", *MODEL, "--at-x", "4", "--time-limit", "0", stdin=SATURATING).out.startswith("The best fit")

@@ -16,6 +16,7 @@ from ..options import INPUT_FILE, Options
         MODEL_OPTIONS: "the model and its limits are those of the saved fit",
         "--x-origin": "times are counted from the saved fit's origin",
         "--x-range --by --trials": "it gives every row back, and converts each on its own",
+        "--xy-correlation": "a reading is of x or of y, and never of both",
         PICTURE_OPTIONS: "it streams rows, and draws nothing. See predict --plot",
     },
 )
@@ -31,7 +32,8 @@ def command(
 ) -> int:
     """Convert readings by a fit that was kept with fit --save. The rows come back as CSV, with bounds added.
 
-    The readings need a bar: --y-err 0 says that they are exact.
+    The readings need a bar: --y-err 0 says that they are exact. With --confidence, readings of y that have no σ take
+    that of the fit.
 
     \b
     Examples:

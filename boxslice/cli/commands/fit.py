@@ -9,7 +9,7 @@ from ...errors import InputError
 from ...measurements.rows import Measurements
 from ...results.result import Fit
 from ..main import define
-from ..options import OUTPUT_FILE, Options, assignments, derive_option, epsilon_option, require_option
+from ..options import OUTPUT_FILE, Options, assignments, derive_option, each_option, epsilon_option, require_option
 from ..runner import Runner
 
 
@@ -38,6 +38,7 @@ from ..runner import Runner
 @click.option("--trace", is_flag=True, help="Show the initial box, and each round's box and probes.")
 @click.option("--emit", type=click.Choice(["binding"]), help="Write only the rows that shape the set, as CSV.")
 @click.option("--save", type=OUTPUT_FILE, metavar="FILE", help="Keep the fit and its proof, for apply and verify.")
+@each_option
 @require_option
 @epsilon_option
 def command(
@@ -50,6 +51,7 @@ def command(
     trace: bool,
     emit: str | None,
     save: str | None,
+    each: bool,
     require: tuple[str, ...],
     epsilon: str | None,
 ) -> int:
@@ -79,13 +81,15 @@ def command(
             derive=formulas,
             diagnose=options.format == "table",
             require=require,
+            each=each,
             **options.problem,
         )
 
     runner: Runner[Fit] = Runner(options)
-    runner.analyse(lambda data: [fit_kind(data, each) for each in (KINDS if kind == "all" else [kind])])
+    runner.analyse(lambda data: [fit_kind(data, own) for own in (KINDS if kind == "all" else [kind])])
     if not derive and method != "paper":
         runner.warn_of_idle_epsilon()
+    runner.warn_of_idle_each()
     if save:
         _save(runner, save)
     if emit:

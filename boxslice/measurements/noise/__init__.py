@@ -1,1 +1,1 @@
-"""Noise made into rectangles: each row widened, and pooled rows in which the noise averages out."""
+"""Noise: each row's σ, single rows widened by it, and pooled rows in which it averages out."""

@@ -6,19 +6,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property, reduce
-from typing import TYPE_CHECKING
 
+import numpy as np
+
+from ...arithmetic.floats import FloatIntervals, as_array
 from ...arithmetic.intervals import ONE, ZERO, Interval
 from ...formulas.formula import apply, constant, named
 from ..columns import Bar, Column, Label, Positions
 from ..computed import FormulaColumn
+from ..float_bars import FloatBars, float_bar
 from ..model import Model
 from ..rows import Measurements
-from .pooled_rows import PooledRow
-
-if TYPE_CHECKING:
-    from ...arithmetic.floats import FloatIntervals
-    from ..float_bars import FloatBars
+from .pooling import PooledRow
 
 # No heading starts with a space, so these names are free.
 _IS_SINGLE = " single"
@@ -45,10 +44,6 @@ class JoinedColumn:
         return self.pooled[position - self.start].scaled(factor)
 
     def floats(self, positions: Positions, factor: Fraction) -> FloatIntervals:
-        import numpy as np
-
-        from ...arithmetic.floats import FloatIntervals, as_array
-
         if isinstance(positions, range) and positions.step > 0 and positions.stop <= self.start:
             return self.single.floats(positions, factor)
         rows = as_array(positions)
@@ -61,10 +56,6 @@ class JoinedColumn:
 
     @cached_property
     def _pooled_floats(self) -> FloatBars:
-        import numpy as np
-
-        from ..float_bars import FloatBars, float_bar
-
         origin = self.single.floats([self.start - 1], ZERO).origin
         centre, below, above = np.array([float_bar(bar, origin) for bar in self.pooled]).T
         return FloatBars(centre, below, above, origin)
@@ -129,6 +120,4 @@ def _followed_by(positions: Positions, more: range) -> Positions:
         return range(positions.start, more.stop)
     if isinstance(positions, Sequence):
         return [*positions, *more]
-    import numpy as np
-
     return np.concatenate([positions, more])

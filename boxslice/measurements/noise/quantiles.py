@@ -63,3 +63,12 @@ def _root(allowed: float, dimensions: int, freedom: int | None) -> float:
     while abs(place - previous) > 1e-8 and (now := excess(place)) != before:
         previous, place, before = place, place - now * (place - previous) / (now - before), now
     return math.exp(place)
+
+
+def is_excess(ratio: float, freedom: int, sigma_freedom: int | None, z: float) -> bool:
+    """Whether a mean square is too large to be chance, at the level of a one-sided z.
+
+    It is Paulson's normal approximation to F, which for a known σ is Wilson and Hilferty's to χ².
+    """
+    top, bottom, root = 2 / (9 * freedom), 2 / (9 * sigma_freedom) if sigma_freedom else 0, ratio ** (1 / 3)
+    return bool((1 - bottom) * root - (1 - top) > z * math.sqrt(top + bottom * root * root))

@@ -15,7 +15,7 @@ from ...arithmetic.values import parse_decimal, shorten
 from ...errors import InputError
 from ...formulas.exact import enclose
 from ...formulas.formula import Node
-from ...measurements.columns import Bar
+from ...measurements.columns import Bar, checked_correlation
 from ...measurements.times import Instant
 from ..layout.shapes import PLAIN, is_missing, split_unit, tidy
 from .values import Notation, TimeFormat, bar_between, checked_radius
@@ -374,6 +374,24 @@ class Trial(Around):
         if (stated := self.value.read(row)).own_bar:
             raise InputError("a cell with a bar or a limit is no trial. Give its value alone, or empty it")
         return Bar.around(stated.value)
+
+
+class Correlation(Around):
+    """The correlation between a row's noise in x and in y."""
+
+    def is_missing(self, cells: Sequence[str]) -> bool:
+        return False  # a gap is an error, and no reason to skip the row
+
+    def exact(self, row: RowCells) -> Bar:
+        if is_missing(row.cells[self.value.place]):
+            raise InputError("the correlation is missing. Give it, as 0 if the noise in x and y is independent")
+        if (stated := self.value.read(row)).own_bar:
+            raise InputError("a correlation cannot have a bar or be a limit. Give its value alone")
+        return Bar.around(checked_correlation(stated.value))
+
+    def in_bulk(self, block: BlockCells) -> BlockBars:
+        bars = super().in_bulk(block)
+        return bars._replace(valid=bars.valid & (abs(bars.centre) < 1))
 
 
 @dataclass(frozen=True, eq=False)

@@ -48,7 +48,7 @@ WORDS = {
     "counter": "n|i|number|num|trial|run|point|sample|obs|measurement",
     "weight": "(?:w|weights?) ?[xy]|[xy] (?:w|weights?)",
     "bare weight": "w|wt|weights?",
-    "correlation": "rho|ρ|corr|correlation|cov|covariance|(?:r|rho|ρ|corr|cov) ?x ?y",
+    "correlation": "rho|ρ|corr|correlation|err(?:or)? ?corr(?:elation)?|cov|covariance|(?:r|rho|ρ|corr|cov) ?x ?y",
     # A column of such a function of k does not have the bar of k.
     "function": "ln|log|lg|log10|log2|sqrt|exp|inv|inverse|sin|cos|tan",
 }

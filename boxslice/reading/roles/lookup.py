@@ -76,7 +76,7 @@ class Lookup:
             )
         if (place := self._by_name_or_number(option, text)) is None and _OPERATOR.search(text):
             try:
-                return self._formula(option, text)
+                return self.formula(option, text)
             except InputError:
                 if not any(text.casefold() in known.casefold() for _, known in self._names):
                     raise
@@ -105,15 +105,27 @@ class Lookup:
             return parse_datasheet(text) or self.expression(option, text)
         return self.expression(option, text)
 
+    def says_x(self, option: str, text: str) -> bool:
+        """Whether the text is the word x or a formula of it, and no column has that name."""
+        if self.by_name(option, "x") is not None or self.by_name(option, text) is not None:
+            return False
+        try:
+            return "x" in parse(text).names
+        except InputError:
+            return False
+
     def listing(self, places: Iterable[int] | None = None) -> str:
         headings = [self._headings[place] for place in places] if places is not None else self._headings
         names = [f'{heading.place + 1} "{shorten(heading.text)}"' for heading in headings]
         return ", ".join(names[:30]) + (f" and {len(names) - 30} more" if len(names) > 30 else "")
 
-    def _formula(self, option: str, text: str) -> Expression:
+    def formula(self, option: str, text: str, x: Expression | None = None) -> Expression:
+        """Look up the columns of a formula. The word x stands for `x`, if that is given."""
         formula, places = parse(text), dict[str, int]()
+        if x and x.formula:
+            formula, x = substituted(formula, {"x": x.formula}), None
         for name in formula.names:
-            if (place := self.by_name(option, name)) is None:
+            if (place := x.column if x and name == "x" else self.by_name(option, name)) is None:
                 place = self._one(option, name, lambda known, name=name: name in words_of(known))  # type: ignore[misc]
             if place is None:
                 raise self._unknown(option, name)

@@ -10,12 +10,15 @@ import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import NamedTuple
 
+from ...arithmetic.values import UNSIGNED, exact_number
 from ...errors import InputError
-from ...formulas.formula import Node, check_plus_minus, parse
+from ...formulas.formula import Node, check_plus_minus, named, parse
+from ...measurements.columns import Label
 from ...measurements.times import instant_of, match_time
-from ..cells.bar_specs import BarSpec, Between, Field, Radius, TimeField
+from ..cells.bar_specs import BarSpec, Between, Correlation, Datasheet, Field, NumberField, Radius, TimeField
 from ..cells.values import ELAPSED, given_as
 from ..layout.header import SAMPLE_ROWS
 from ..layout.shapes import PLAIN
@@ -72,6 +75,7 @@ class Plan:
     labels: Mapping[str, int]
     others: Mapping[str, Quantity]  # the columns of numbers that a model could use too
     context: BarContext
+    correlation: Measured | Fraction | None = None  # of the noise in x and y: a column, or one value for all rows
     confidence_place: int | None = None  # of the column that gives the confidence of each row's ends
     unused: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
@@ -80,7 +84,8 @@ class Plan:
     def shared(self) -> list[Measured]:
         """What every result needs of a row."""
         beside_mean = [each for y in self.ys for each in y.measured] if self.mean else []
-        return [*(self.x.measured if self.x else ()), *self.variables.values(), *beside_mean]
+        correlation = [self.correlation] if isinstance(self.correlation, Measured) else []
+        return [*(self.x.measured if self.x else ()), *self.variables.values(), *beside_mean, *correlation]
 
     @property
     def series(self) -> list[list[Measured]]:
@@ -115,6 +120,10 @@ class Plan:
         """The spec and the field of the time, if x is a time or a formula of one."""
         times = ((each.spec, each.spec.stating[0]) for each in (self.x.measured if self.x else ()))
         return next(((spec, field) for spec, field in times if isinstance(field, TimeField)), None)
+
+    def is_given_by_x(self, fields: Sequence[Field]) -> bool:
+        """Whether a σ that reads these fields reads x, and nothing else."""
+        return bool(self.x and fields and {field.place for field in fields} <= set(_places(self.x)))
 
     def other(self, name: str) -> Measured:
         quantity = self.others[name]
@@ -164,6 +173,8 @@ class _Planner:
             given_as(str(options.time_format))
         self._fields = FieldFinder(source, self._in_file, options, later_cells, self._notes)
         self._context = BarContext(source, self._headings, self._fields, options, self._notes, layout.lost_places)
+        y_sd = options.noise.get("y", "")
+        self._y_sd_says_x = bool(y_sd) and not only and self._lookup.says_x("--y-sd", y_sd)
         self._spread, self._limits, self._noise = self._bar_options()
         self._measured: dict[int, Measured | Mean] = {}
 
@@ -172,13 +183,19 @@ class _Planner:
         by = None if options.by is None else lookup.column("--by", str(options.by))
         x = None if options.x is None else lookup.expression("--x", str(options.x))
         self._check_mean(by)
-        ys = self._named_ys({by, *(x.places.values() if x else ())})
+        correlation = self._correlation()
+        aside = {correlation.spec.places[0]} if isinstance(correlation, Measured) else set()
+        ys = self._named_ys({by, *aside, *(x.places.values() if x else ())})
         x, ys = self._with_default(x, ys, default)
         x, variables = self._with_variables(x)
         self._check_header(bool(x or variables), bool(ys))
 
         taken = {place for each in (x, *ys) if each for place in each.places.values()} | set(variables.values())
-        free = self._find_quantities(taken | {trial.place for trial in self._trials}, by)
+        if aside & taken:
+            raise InputError(f"{self._source}: --xy-correlation names a column that is x or y. Name another.")
+        taken |= aside | {trial.place for trial in self._trials}
+        x = x or self._x_named_as_sigma(ys, {by, *taken})
+        free = self._find_quantities(taken, by)
         chooser = AxisChooser(self._source, self._in_file, lookup, options, self._only, free, self._notes)
         timed = [each for each in free if self._fields.fits_time_format(self._in_file[each.place])]
         if x is None and timed and self._only != "y":
@@ -193,10 +210,53 @@ class _Planner:
         if x and x.column is not None and x.column in [y.column for y in ys]:
             name = self._headings[x.column].called
             raise InputError(f'{self._source}: x and y are both "{name}". Choose two columns with --x and --y.')
+        if x:
+            self._settle_sigma_by_x(x)
         x_axis = x and self._axis(x, "x")
         y_axes = [self._axis(y, "y") for y in ys]
-        named = {name: self._measure(place, "x") for name, place in variables.items()}
-        return self._finished(x_axis, y_axes, named, by)
+        measured = {name: self._measure(place, "x") for name, place in variables.items()}
+        return self._finished(x_axis, y_axes, measured, by, correlation)
+
+    def _correlation(self) -> Measured | Fraction | None:
+        if self._options.xy_correlation is None:
+            return None
+        option, text = "--xy-correlation", str(self._options.xy_correlation).strip()
+        if self._trials:
+            raise InputError(f"{option} is that of one row, and --trials merges rows. Drop one of the two.")
+        if (
+            re.fullmatch(rf"[-+]?{UNSIGNED}", text)
+            and not text.isdigit()
+            and self._lookup.exactly(option, text) is None
+        ):
+            if abs(value := exact_number(text)) > 1:
+                raise InputError(f"{option} must name a column, or lie between -1 and 1. It cannot be {text}.")
+            return value
+        heading = self._in_file[self._lookup.column(option, text)]
+        return Measured(Label(heading.called), Correlation(NumberField(heading.place)))
+
+    def _x_named_as_sigma(self, ys: Sequence[Expression], taken: set[int | None]) -> Expression | None:
+        """The column that --y-sd names, if it is plainly x too: it is called so, or it stands before y and alone."""
+        given = self._noise.get("y")
+        if self._only or not given or isinstance(given.radius, Datasheet) or (place := given.radius.column) is None:
+            return None
+        values = [self._in_file[each.place] for each in self._by_spelling.found if each.place not in taken]
+        places = [each.place for each in values if each.readable and not each.is_word("index")]
+        places += [max(y.places.values()) for y in ys[:1]]
+        if place not in places or place in taken:
+            return None
+        heading = self._in_file[place]
+        if heading.name.lower() == "x" or (len(places) == 2 and place == min(places)):
+            return Expression(heading.name or heading.called, {heading.name or heading.called: place})
+        return None
+
+    def _settle_sigma_by_x(self, x: Expression) -> None:
+        """Make a formula of a --y-sd that x gives. Unlike an error column, that need not be in the unit of y."""
+        if self._y_sd_says_x:
+            text = self._options.noise["y"]
+            self._noise["y"] = BarOption("--y-sd", text, self._lookup.formula("--y-sd", text, x))
+        given = self._noise.get("y")
+        if given and isinstance(radius := given.radius, Expression) and radius.column in x.places.values():
+            self._noise["y"] = given._replace(radius=radius._replace(formula=named(next(iter(radius.places)))))
 
     def _bar_options(self) -> tuple[Spread | None, dict[str, BarOption], dict[str, BarOption]]:
         limits, spread = self._options.limits, None
@@ -210,7 +270,9 @@ class _Planner:
         def given(option: str, text: str) -> BarOption:
             return BarOption(option, text, self._lookup.radius(option, text))
 
-        noise = {axis: given(f"--{axis}-sd", text) for axis, text in self._options.noise.items()}
+        # The word x can be looked up only when x is chosen.
+        texts = {axis: text for axis, text in self._options.noise.items() if axis == "x" or not self._y_sd_says_x}
+        noise = {axis: given(f"--{axis}-sd", text) for axis, text in texts.items()}
         return spread, {axis: given(f"--{axis}-err", text) for axis, text in limits.items()}, noise
 
     def _check_mean(self, by: int | None) -> None:
@@ -231,10 +293,10 @@ class _Planner:
         ys: dict[object, Expression] = {}
         for text in self._options.y_names or ([MEAN] if self._trials else []):
             if (span := self._lookup.span("--y", text)) is None:
-                named = [self._lookup.expression("--y", text)]
-            elif not (named := [Expression(values[at], {values[at]: at}) for at in span if at in values]):
+                found = [self._lookup.expression("--y", text)]
+            elif not (found := [Expression(values[at], {values[at]: at}) for at in span if at in values]):
                 raise InputError(f"{self._source}: --y {text} holds no column of values.")
-            ys |= {each.text if each.formula else each.column: each for each in named}
+            ys |= {each.text if each.formula else each.column: each for each in found}
         if self._trials and any(len(self._in_file) not in y.places.values() for y in ys.values()):
             raise InputError(f"with --trials, --y must be {MEAN} or a formula of it, as in --y '{MEAN}^2'.")
         return list(ys.values())
@@ -283,12 +345,12 @@ class _Planner:
     def _find_quantities(self, taken: set[int], by: int | None) -> list[Quantity]:
         """Group the columns into quantities, and return those that no option names."""
         radii = [given.radius for given in (*self._limits.values(), *self._noise.values())]
-        named = [radius for radius in radii if isinstance(radius, Expression)]
-        taken = taken | {place for radius in named if not radius.formula for place in radius.places.values()}
+        of_columns = [radius for radius in radii if isinstance(radius, Expression)]
+        taken = taken | {place for radius in of_columns if not radius.formula for place in radius.places.values()}
         # A quantity that has only its ends goes by the place of the first, unless an option takes the other for itself.
         by_ends = {each.place for each in self._by_spelling.found if not each.value and not taken & each.later_places}
         found, ownerless = quantities_of(self._in_file, taken - by_ends)
-        in_formulas = {place for radius in named for place in radius.places.values()}
+        in_formulas = {place for radius in of_columns for place in radius.places.values()}
         self._ownerless = [part for part in ownerless if part[0].place not in in_formulas]
         self._quantities = {quantity.place: quantity for quantity in found}
         return [each for each in found if each.place not in taken and each.place != by]
@@ -332,7 +394,14 @@ class _Planner:
             raise InputError(f"the {MEAN} of --trials can only be y.")
         return self._measured[place]
 
-    def _finished(self, x: Axis | None, ys: list[Axis], variables: dict[str, Measured | Mean], by: int | None) -> Plan:
+    def _finished(
+        self,
+        x: Axis | None,
+        ys: list[Axis],
+        variables: dict[str, Measured | Mean],
+        by: int | None,
+        correlation: Measured | Fraction | None,
+    ) -> Plan:
         mean = next((each for each in self._measured.values() if isinstance(each, Mean)), None)
         spare = [self._in_file[place] for place in self._quantities if place not in self._measured]
         labels = [each for each in spare if not each.numeric or each.is_word("index", "counter")]
@@ -345,6 +414,7 @@ class _Planner:
             labels={each.text: each.place for each in labels if any(each.cells) and each not in self._trials},
             others={each.name: each for place, each in self._quantities.items() if self._in_file[place].readable},
             context=self._context,
+            correlation=correlation,
         )
         return _check_plan(plan, self._only, self._quantities, [heading for heading, _ in self._ownerless])
 
@@ -385,6 +455,7 @@ def _check_plan(
     notes += _possible_bars([each for each in unused if each not in unclaimed], quantities, open_axes, is_noisy)
     notes += _check_formulas(plan, options)
     notes += _check_noise(plan)
+    notes += _check_correlation(plan, unused)
     notes += _check_header_bars(plan, options)
     notes += _check_sigmas(plan, options)
     notes += _check_times(plan, options, only)
@@ -502,8 +573,26 @@ def _check_formulas(plan: Plan, options: ReadOptions) -> Iterator[str]:
 def _check_noise(plan: Plan) -> Iterator[str]:
     headings = plan.context.headings
     for spec in (each.noise.spec for each in plan.measured if isinstance(each.noise, SigmaInCells)):
-        for field in spec.fields[len(spec.stating) :][:1]:
-            yield from _estimated_sigma(headings[field.place], headings)
+        if (fields := spec.fields[len(spec.stating) :]) and not plan.is_given_by_x(fields):
+            yield from _estimated_sigma(headings[fields[0].place], headings)
+
+
+def _check_correlation(plan: Plan, unused: Sequence[Heading]) -> Iterator[str]:
+    both_are_noisy = plan.x and plan.x.is_noisy and plan.ys and all(y.is_noisy for y in plan.ys)
+    if plan.correlation is not None and not both_are_noisy:
+        raise InputError(
+            f"{plan.context.source}: --xy-correlation needs noise in both x and y. Give --x-sd and --y-sd, or drop it."
+        )
+    if plan.correlation is None and both_are_noisy and not plan.mean:
+        for heading in unused:
+            # A plain r is as often a radius, so only here does it count. A covariance would be misread.
+            name = heading.name.lower()
+            is_named_so = name == "r" or (heading.is_word("correlation") and not name.startswith("cov"))
+            if is_named_so and heading.readable and all(abs(value) <= 1 for value in _rough_values(heading)):
+                yield (
+                    f'"{heading.text}" is not used, but could be the correlation of the noise in x and y. '
+                    "If it is, name it with --xy-correlation."
+                )
 
 
 def _estimated_sigma(column: Heading, headings: Sequence[Heading]) -> Iterator[str]:

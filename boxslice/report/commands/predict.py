@@ -9,12 +9,14 @@ from fractions import Fraction
 from ...arithmetic.intervals import Interval
 from ...results.commands import Prediction
 from ...results.problem import Hull
-from ..emptiness import advise_on_fragile, show_verdict, show_why_empty
+from ...results.result import Result
+from ..emptiness import advise_on_fragile, advise_on_stated_sigma, show_verdict, show_why_empty
 from ..hulls import NONE_PROVED, show_least_squares, show_scale
 from ..numbers import (
     is_time,
     show_bar,
     show_centred,
+    show_exactly,
     show_inner,
     show_interval,
     show_x_bar,
@@ -22,14 +24,32 @@ from ..numbers import (
     show_x_inner,
     show_x_interval,
 )
-from ..opening import conflict_named, emptiness_promise, meaning, promise, qualified, quoted, shape, show_opening
+from ..opening import (
+    best_value,
+    conflict_named,
+    emptiness_promise,
+    is_local,
+    listed,
+    meaning,
+    promise,
+    qualified,
+    quoted,
+    rescalings,
+    shape,
+    show_opening,
+)
 from ..page import ASIDE, Page, inert
 from ..records import end_cells
 from ..report import Report, Suggest
 
 _MOST_QUOTED = 3
 _MOST_LISTED = 1000
+_MOST_READINGS = 8
 _GIVEN_DIGITS = 40
+_EXACT_Y = (
+    "--at-y takes y as exact, with no noise of its own. If y was measured as the rows were, give it to --reading."
+)
+_SAME_NOISE = "each reading has the same noise as the rows"
 _REASONS = {
     "not reached": "Empty: no {shape} that fits reaches that value{within}.{widen}",
     "level line": "Unbounded: a level line fits and takes that y at every x.",
@@ -48,15 +68,13 @@ class PredictReport(Report[Prediction]):
             show_verdict(page, first)
             show_why_empty(page, first)
             if first.kind == "united":
+                advise_on_stated_sigma(page, first, suggest)
                 page.advise("To see what would mend it:", suggest("fit"))
         else:
             quotable = results if len(results) <= _MOST_QUOTED else []
-            show_opening(
-                page,
-                first,
-                qualified(first, [_answer(result, page.digits) for result in quotable]),
-                self.promise(results[-1]),
-            )
+            answers = [_answer(result, page.digits) for result in quotable]
+            local = _local_fit(first.fitted, quotable, page.digits) if any(map(is_local, results)) else []
+            show_opening(page, first, qualified(first, answers, local), self._promise_of_all(results))
             page.paragraph(f"Over every {shape(first)} that {meaning(first)}:", ASIDE)
             self._show_table(page, results)
             for remark in self.summary_remarks(results):
@@ -68,10 +86,25 @@ class PredictReport(Report[Prediction]):
     def promise(self, result: Prediction) -> str:
         if result.reason == "no line":
             return emptiness_promise(result)
-        sought = f" x is sought only in {show_x_bar(result.data, result.searched)}." if result.searched else ""
-        return promise(result) + sought
+        if result.readings:
+            return promise(result, further=_SAME_NOISE, each="each unknown") + _sought(result)
+        return promise(result) + _sought(result)
+
+    def _promise_of_all(self, results: Sequence[Prediction]) -> str:
+        """Readings come last, and never share their confidence with other answers."""
+        first, last = results[0], results[-1]
+        if first.readings or not last.readings:
+            return self.promise(last)
+        return f"{promise(first)} An x from --reading has that confidence on its own, if {_SAME_NOISE}.{_sought(last)}"
+
+    def cautions(self, result: Prediction) -> list[str]:
+        return super().cautions(result) + ([_EXACT_Y] if _takes_y_as_exact(result) else [])
 
     def summary_cells(self, result: Prediction, digits: int | None) -> dict[str, str]:
+        cells = self._cells(result, digits)
+        return cells | {"note": "; ".join(filter(None, [cells["note"], *rescalings(result)]))}
+
+    def _cells(self, result: Prediction, digits: int | None) -> dict[str, str]:
         def bounds(name: str, interval: Interval) -> str:
             return show_x_interval(result.data, interval, digits) if name == "x" else show_interval(interval, digits)
 
@@ -109,6 +142,10 @@ class PredictReport(Report[Prediction]):
             "widen": " --search-x looks elsewhere." if searched else "",
         }
         remarks = [_REASONS[reason].format(**words) for reason in reasons if reason in _REASONS]
+        if any(result.problem.chosen and result.reason == "no bound found" for result in results):
+            remarks.append("An end that the data do not fix, and only the chosen limits would, is left open too.")
+        if any(map(_takes_y_as_exact, results)):
+            remarks.append(_EXACT_Y)
         if any(result.status == "undecided" for result in results):
             remarks.append("Undecided: the search did not finish. The bounds hold, but may be wide.")
         if any(result.hull and result.problem.oversized for result in results):
@@ -123,11 +160,13 @@ class PredictReport(Report[Prediction]):
         cells = end_cells(result.hull, digits, ("x", "y")) | end_cells(result.given, _GIVEN_DIGITS)
         cells |= end_cells(from_box, digits, ("from_box",))
         cells |= {"given": inert(" ".join(result.given)), "extrapolated": str(result.extrapolated).lower()}
+        if result.readings:
+            cells["readings"] = inert(" ".join(map(show_exactly, result.readings)))
         return cells | ({"lsq_lo": result.band.lo, "lsq_hi": result.band.hi} if result.band else {})
 
     def _show_table(self, page: Page, results: Sequence[Prediction]) -> None:
         step = math.ceil(len(results) / _MOST_LISTED)
-        rows = [self.summary_cells(result, page.digits) for result in (*results[:-1:step], results[-1])]
+        rows = [self._cells(result, page.digits) for result in (*results[:-1:step], results[-1])]
         page.table(list(rows[0]), [list(row.values()) for row in rows])
         if step > 1:
             page.say(f"That is {len(rows)} of the {len(results)} answers, evenly chosen. --format csv gives them all.")
@@ -152,7 +191,32 @@ def _answer(result: Prediction, digits: int | None) -> str:
     return f"{answer} at {_given(result)}{', by extrapolation' if result.extrapolated else ''}"
 
 
+def _local_fit(fitted: Result, results: Sequence[Prediction], digits: int | None) -> list[str]:
+    values = [f"{name} ≈ {best_value(fitted, name, digits)}" for name in fitted.parameters]
+    lines = [f"The best fit found has {listed(values)}."]
+    for result in results:
+        for axis, span in result.inner.items():
+            if span.width:
+                name = (result.data.x if axis == "x" else result.data.y).label.name
+                lo, hi = show_x_inner(result.data, span, digits) if axis == "x" else show_inner(span, digits)
+                lines.append(f"At {_given(result)}, the fits found give {name} from {lo} to {hi}.")
+    return lines
+
+
+def _sought(result: Prediction) -> str:
+    return f" x is sought only in {show_x_bar(result.data, result.searched)}." if result.searched else ""
+
+
+def _takes_y_as_exact(result: Prediction) -> bool:
+    """True if --reading could have given this y its noise. A y with a bar of its own needs none."""
+    y, noise = result.given.get("y"), result.problem.noise
+    return bool(noise and y and not y.width and not result.readings and result.kind == "united" and result.fitted.hull)
+
+
 def _given(result: Prediction) -> str:
+    if result.readings:
+        values = list(map(show_exactly, result.readings))
+        return f"{'reading' if len(values) == 1 else 'readings'} {listed(values, _MOST_READINGS)}"
     return ", ".join(
         f"{name} {'in' if value.width else '='} {show_x_bar(result.data, value) if name == 'x' else show_bar(value)}"
         for name, value in result.given.items()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -16,7 +16,7 @@ from ...arithmetic.floats import FloatIntervals, Floats, Mask, as_array, evenly_
 from ...arithmetic.intervals import NEAREST, ZERO, End, approximately, is_finite
 from ...arithmetic.piece import Line, Piece
 from ...arithmetic.values import shorten
-from ...measurements.columns import Label
+from ...measurements.columns import Column, Label
 from ...measurements.rows import Measurements
 from ..numbers import is_time, show, show_exactly
 from ..page import printable
@@ -89,14 +89,22 @@ class Scene:
     """The rows to draw, as floats measured from (x0, y0). Many rows are thinned to about `most`."""
 
     def __init__(
-        self, data: Measurements, kept: Iterable[int], reach: Sequence[End] = (), most: int = MOST_DRAWN
+        self,
+        data: Measurements,
+        kept: Iterable[int],
+        reach: Sequence[End] = (),
+        most: int = MOST_DRAWN,
+        sigmas: Mapping[str, Column] | None = None,
     ) -> None:
-        """`kept` are the numbers of rows that thinning must spare, and `reach` further x to show."""
+        """`kept` are the numbers of rows that thinning must spare, and `reach` further x to show.
+
+        An axis in `sigmas` is drawn with those bars of 1σ, in place of its own.
+        """
         self.total = len(data)
         if len(data) > most:
             data = data.take(np.union1d(evenly_spaced(len(data), most), np.array(data.indices_of(list(kept)), np.intp)))
         self.data, self.numbers = data, as_array(data.positions) + 1
-        x, y = data.floats()
+        x, y = (_bars(data, column, (sigmas or {}).get(axis)) for axis, column in (("x", data.x), ("y", data.y)))
         self.x0, self.y0 = _shift(x), _shift(y)
         self.x, self.y = (
             floats._replace(lo=floats.lo + offset, hi=floats.hi + offset)
@@ -145,6 +153,14 @@ class Scene:
             else:
                 lo, hi = np.where(heights < 0, -FARTHEST, lo), np.where(heights > 0, FARTHEST, hi)
         return lo, hi
+
+
+def _bars(data: Measurements, column: Column, sigma: Column | None) -> FloatIntervals:
+    if sigma is None:
+        return column.floats(data.positions, data.factor)
+    values, bars = column.floats(data.positions, ZERO), sigma.floats(data.positions, data.factor)
+    radius = (bars.hi - bars.lo) / 2
+    return values._replace(lo=values.lo - radius, hi=values.hi + radius)
 
 
 def thinned_outline(piece: Piece) -> tuple[Line, ...]:

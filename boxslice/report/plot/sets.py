@@ -16,7 +16,7 @@ from matplotlib.colors import to_rgba
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 
-from ...analysis.corridor import curve_corridor, pieces_of, witness_band
+from ...analysis.corridor import band_of_fits, curve_corridor, pieces_of, witness_band
 from ...arithmetic.floats import FloatIntervals, Floats, Mask, evenly_spaced
 from ...arithmetic.intervals import ONE, End, Interval, hull_of, is_finite
 from ...arithmetic.piece import Line, Piece
@@ -47,6 +47,8 @@ from .scene import (
 R = TypeVar("R", bound=Result)
 
 _CURVE_POINTS = 17
+# With more rows, a few fits give the whole band, since it is narrow and its shape is simple.
+_MANY_ROWS, _FEW_POINTS = 5000, 4
 
 
 class Picture(ABC, Generic[R]):
@@ -94,13 +96,30 @@ def _model_corridor(result: Result, scene: Scene, seconds: float) -> tuple[Float
     return lo, hi
 
 
+def _band_of_fits(result: Result, scene: Scene) -> tuple[Floats, Floats]:
+    count = _CURVE_POINTS if result.rows <= _MANY_ROWS else _FEW_POINTS
+    rows = np.sort(scene.x.middle)
+    at = np.union1d(np.linspace(rows[0], rows[-1], count), rows[evenly_spaced(len(rows), count)])
+    lo, hi = band_of_fits(result, scene.xs + float(scene.x0), at + float(scene.x0))
+    return lo - float(scene.y0), hi - float(scene.y0)
+
+
 def _least_squares_heights(result: Result, scene: Scene) -> Floats | None:
     if isinstance(result.lsq, LeastSquares):
         return scene.line(result.lsq.exactly)
-    if not isinstance(result.lsq, CurveLeastSquares):
+    return _curve_heights(result, scene, result.lsq.values) if isinstance(result.lsq, CurveLeastSquares) else None
+
+
+def _best_heights(result: Result, scene: Scene) -> Floats | None:
+    """The curve of the best fit, for a model of one variable whose set is bounded by χ²."""
+    if result.has_polygons or result.best is None or len(result.variables or ()) > 1:
         return None
+    return _curve_heights(result, scene, dict(zip(result.parameters, result.problem.best or (), strict=True)))
+
+
+def _curve_heights(result: Result, scene: Scene, point: Mapping[str, float]) -> Floats:
     model, xs = result.problem.model, scene.xs + float(scene.x0)
-    values = {name: FloatIntervals(value, value, 0.0) for name, value in result.lsq.values.items()}
+    values = {name: FloatIntervals(value, value, 0.0) for name, value in point.items()}
     with np.errstate(all="ignore"):
         heights = enclose_in_floats(model.formula, values | dict.fromkeys(model.variables, FloatIntervals(xs, xs, 0.0)))
     return np.asarray(np.broadcast_to(heights.lo, xs.shape) - float(scene.y0))
@@ -206,16 +225,24 @@ class SetPicture(Picture[R]):
 
     def draw(self, main: Axes, below: Axes | None) -> Scene:
         base = self.fits[0]
-        scene = Scene(base.data, self.kept_rows(), self.reach("x"), MOST_DRAWN if below else MOST_DRAWN // 4)
+        sigmas = base.data.sigmas() if base.problem.is_least_squares else None
+        scene = Scene(base.data, self.kept_rows(), self.reach("x"), MOST_DRAWN if below else MOST_DRAWN // 4, sigmas)
         corridors = {kind: scene.corridor(pieces) for kind, pieces in self._pieces.items()}
         is_curve = base.hull and not base.has_polygons and self.has_residuals
-        if is_curve and base.witnesses and (band := _model_corridor(base, scene, self.seconds)):
+        if is_curve and base.problem.squares:
+            corridors[base.kind] = _band_of_fits(base, scene)
+        elif is_curve and base.witnesses and (band := _model_corridor(base, scene, self.seconds)):
             corridors[base.kind] = band
-        middle = _reference(scene, base, corridors.get(base.kind), self.fitting(scene))
+        best = _best_heights(base, scene)
+        middle = _reference(
+            scene, base, corridors.get(base.kind) if best is None else (best, best), self.fitting(scene)
+        )
         panels = Panels(scene, main, below, middle, self.in_focus(scene), list(map(scene.at_y, self.reach("y"))))
         for kind, corridor in corridors.items():
             self._draw_corridor(panels, kind, corridor)
         self.draw_lines(panels)
+        if best is not None:
+            panels.curve(best, "best fit found" if base.status == "undecided" else "best fit", color=BLUE)
         if base.lsq and self.has_residuals and (heights := _least_squares_heights(base, scene)) is not None:
             panels.curve(heights, "least squares", color=PURPLE, linestyle="-.")
         self.draw_rows(panels)
@@ -253,7 +280,7 @@ class SetPicture(Picture[R]):
     def draw_rows(self, panels: Panels) -> None:
         conflict = self.fits[0].conflict
         conflicting = np.isin(panels.scene.numbers, conflict.rows if conflict else ())
-        panels.rows(~conflicting, PLAIN, "rows")
+        panels.rows(~conflicting, PLAIN, "rows ± 1σ" if self.fits[0].problem.is_least_squares else "rows")
         panels.rows(conflicting, CERTAIN, "conflicting rows", numbered=True)
 
     @cached_property
@@ -265,6 +292,8 @@ class SetPicture(Picture[R]):
         label = f"{kind} corridor" if len(self.fits) > 1 else "corridor"
         if base.has_polygons and not base.tight and not base.pieces:
             label += " of the box"
+        if base.problem.squares:
+            label += " of the fits found"
         if base.slope_gap:
             rising = [piece for piece in self._pieces[kind] if piece.hull[0].hi > 0]
             falling = [piece for piece in self._pieces[kind] if piece.hull[0].hi <= 0]

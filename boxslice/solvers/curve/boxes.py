@@ -120,9 +120,9 @@ def divided(boxes: Boxes, first_widths: Floats) -> tuple[list[Boxes], Boxes]:
     return [*parts, halves], unsplittable
 
 
-def split_further(boxes: Boxes, first_widths: Floats) -> Boxes:
+def split_further(boxes: Boxes, first_widths: Floats, most: int) -> Boxes:
     """Split a few boxes further, since array operations on several cost little more than on one."""
-    while 0 < 2 * boxes.number <= _FEWEST_PARTS:
+    while 0 < 2 * boxes.number <= min(_FEWEST_PARTS, most):
         idle = boxes.slack.max(axis=1) <= _NO_SLACK
         halves, unsplittable = _bisected(boxes.take(~idle), first_widths)
         if not halves.number:

@@ -39,9 +39,12 @@ class _RowsToMeet(NamedTuple):
         return np.minimum(agreed, np.where((self.spare < rows)[:, None], counted, np.inf))
 
 
-def contracted(boxes: Boxes, conditions: Sequence[Condition], max_outliers: int) -> Boxes:
-    """Boxes that hold the same solutions. These may miss `max_outliers` rows of the first condition."""
-    relaxation = relaxed(boxes, conditions, max_outliers)
+def contracted(boxes: Boxes, conditions: Sequence[Condition], max_outliers: int, cuts: Planes | None = None) -> Boxes:
+    """Boxes that hold the same solutions. These may miss `max_outliers` rows of the first condition.
+
+    `cuts` are an even number of further inequalities for each box, in the columns of its axes.
+    """
+    relaxation = relaxed(boxes, conditions, max_outliers, cuts)
     droppable = len(conditions[0].y.lo) if max_outliers else 0
     states = np.full(relaxation.missed.shape, KEPT, dtype=np.int8)
     states[:, :droppable] = boxes.with_states_for(droppable).states

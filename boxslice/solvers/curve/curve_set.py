@@ -8,26 +8,27 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
-from ...arithmetic.intervals import INF, Interval, is_finite
+from ...arithmetic.intervals import EVERYTHING, INF, End, Interval, approximately, is_finite
 from ...errors import InputError
+from ...formulas.estimate import estimate
 from ...formulas.exact import enclose
-from ...formulas.formula import Node, named, parse_requirements
+from ...formulas.formula import Node, constant, named, parse_requirements
 from ...formulas.mean_value import Differentiable
-from ...formulas.symbolic import substituted
+from ...formulas.symbolic import linear_terms, substituted
 from ...measurements.rows import extent
-from ...results.bounds import Bound, Reason, outer_bounds, outermost
+from ...results.bounds import Bound, Bounds, Reason, outer_bounds, outermost
 from ...results.problem import Hull, Problem
 from ...slicing.deadline import OutOfTime
 from ..incumbents import Goal, Incumbents
 from ..solution_set import Answer, Choice, SolutionSet
 from .boxes import DROPPED
 from .centring import centred
-from .limits import check_limits, check_model_domain, notes_on_domain, notes_on_poles
-from .paving import Paving, smallest_scale
+from .domain import check_model_domain, notes_on_domain, notes_on_poles
+from .paving import BarPaving, Paving, smallest_scale
 from .search import Search, find_gap
 from .symmetry import ordering_requirements
 from .system import Question
@@ -69,29 +70,22 @@ _NONE_FOUND = "the search can go no further: it found no solution, and could not
 _STALLED = "the search can go no further, though the solutions that it found are not within the tolerance of each end."
 # The gap between pieces is an extra, and gets this many rounds.
 _GAP_STEPS = 60
+# Opposite an open end, the tolerance is a share of so many times the end itself.
+_OWN_SIZES = 5
+# A value within this share of a chosen limit is at it. An end so many times as far out as its opposite has run away.
+_NEAR_LIMIT, _RUN_AWAY = 0.05, 10
 
 
-class CurveSet(SolutionSet):
-    _paving_type: ClassVar[type[Paving]] = Paving
+class SearchedSet(SolutionSet):
+    """A set that a branch and bound encloses. Each question is one more search, from the boxes of the first."""
+
+    _paving: Paving[Any]
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
-        if problem.model.terms is None:
-            check_limits(problem)
-            check_model_domain(problem)
         self._axes = problem.model.parameters
         self._requirements = parse_requirements(problem.require, self._axes)
-        self._paving = self._paving_type(problem, self._requirements)
-        self._originals: dict[str, Node] = {}
-        if self._paving.system.rows.uncertain:
-            self._centre()
-        self._solve()
-
-    def holds(self, point: Sequence[Fraction]) -> bool:
-        paving = self._paving_type(self.problem, self._requirements) if self._originals else self._paving
-        with suppress(OutOfTime):
-            return paving.holds(point)
-        return False
+        self._originals: dict[str, Node] = {}  # if the paving's axes are other parameters: the model's, in those
 
     def bound(self, name: str, formula: Node) -> Answer:
         return self._value(name, formula, {})
@@ -139,32 +133,9 @@ class CurveSet(SolutionSet):
         reason: Reason | None = "search edge" if answer.finished and bounds != answer.bounds else None
         return answer._replace(bounds=bounds, reason=reason, gap=gap, searched=within)
 
-    def choices(self, count: int) -> Iterable[frozenset[int]]:
-        """The sets of `count` rows whose removal may admit a solution, given that fewer rows will not do."""
-        paving = self._paving_type(self.problem.all_but(count), self._requirements)
-        search = Search(paving.system, paving.boxes, self.problem.deadline)
-        if not search.settle_outliers():
-            raise OutOfTime
-        active = np.array(paving.system.rows.active)
-        choices = {frozenset(active[np.flatnonzero(states == DROPPED)].tolist()) for states in search.boxes.states}
-        return sorted(choices, key=sorted)
-
-    def _smallest_scale(self) -> Fraction | None:
-        if not self.finished:
-            raise OutOfTime
-        return smallest_scale(self._paving)
-
     @cached_property
     def _late(self) -> LatePredictions:
         return LatePredictions(Differentiable(self.problem.curve.formula, self._axes), self.hull or {})
-
-    def _centre(self) -> None:
-        model, self._originals = centred(self.problem.model, self.problem.data, self.problem.params)
-        if self._originals:
-            requirements = [
-                each._replace(excess=substituted(each.excess, self._originals)) for each in self._requirements
-            ]
-            self._paving = self._paving_type(replace(self.problem, model=model), requirements)
 
     def _solve(self) -> None:
         problem, paving = self.problem, self._paving
@@ -176,6 +147,8 @@ class CurveSet(SolutionSet):
                 self.bounds = tuple(bound for answer in answers for bound in answer.bounds or ())
         else:
             search = paving.narrow_parameters(found)
+            if search and problem.chosen and not found.empty:
+                self._narrow_opposite_ends(search, found)
             self.bounds, self.finished, *_ = self._answer(found)
             self.proofs = () if self._originals else paving.proofs
             if search and self.bounds and self.finished:
@@ -184,18 +157,69 @@ class CurveSet(SolutionSet):
         if self.bounds is None:
             self._explain_emptiness()
             return
-        self.orderings = () if problem.model.terms else ordering_requirements(paving.system, paving.solutions)
+        self.bounds = self._with_open_ends(self.bounds, {name: named(name) for name in self._axes})
+        self.orderings = () if problem.model.terms else ordering_requirements(problem, paving.system, paving.solutions)
         with suppress(OutOfTime):
             problem.deadline.check()
             if not self.finished:
                 self.notes = (_STALLED if any(bound.point for bound in self.bounds) else _NONE_FOUND,)
-                self.notes += notes_on_poles(problem, self.hull or {})
+                self.notes += notes_on_poles(problem, problem.named(paving.hull))
+
+    def _narrow_opposite_ends(self, search: Search, found: Incumbents) -> None:
+        """Beside an open end, the width is that of the chosen limits. So the other end is judged by its own size."""
+        bounds = self._with_open_ends(found.bounds(self.problem) or (), {name: named(name) for name in self._axes})
+        for place, bound in enumerate(bounds):
+            opposite, width = bounds[place ^ 1].inner, found.range_of(bound.name).width
+            if bound.inner and is_finite(bound.inner) and opposite is not None and not is_finite(opposite):
+                share = max(abs(bound.inner) / Fraction(width) * _OWN_SIZES, Fraction(1, 10**6))
+                goal = Goal(bound.name, 1 if bound.upper else -1)
+                self._paving.narrow_end(search, found, goal, self.problem.tolerance * min(share, Fraction(1)))
 
     def _explain_emptiness(self) -> None:
-        self.notes = notes_on_domain(self.problem, self._paving.system.rows)
+        """Say why nothing fits, where that can be told."""
+
+    def _with_open_ends(self, bounds: Bounds, formulas: Mapping[str, Node]) -> Bounds:
+        """Leave open each end that only a chosen limit sets: its own, or one to which its witness has run away."""
+        problem = self.problem
+        if not problem.chosen or problem.best is None:
+            return bounds
+
+        def is_chosen(name: str, upper: bool, value: End) -> bool:
+            if name not in problem.chosen or is_finite(problem.params.get(name, EVERYTHING)[upper]):
+                return False
+            end = approximately(problem.chosen[name][upper])
+            return abs(approximately(value) - end) <= _NEAR_LIMIT * min(
+                abs(end), approximately(problem.chosen[name].width)
+            )
+
+        def has_run_away(bound: Bound, opposite: Bound) -> bool:
+            values = (bound.point or {}).items()
+            if not (
+                held := {name for name, value in values for upper in (False, True) if is_chosen(name, upper, value)}
+            ):
+                return False
+            if any(linear_terms(problem.model.formula, [name]) and bound.point and bound.point[name] for name in held):
+                return True  # a factor's limit is meant to be out of reach, so it may have cut this end short
+            best = estimate(formulas[bound.name], dict(zip(self._axes, np.array(problem.best), strict=True)))
+            near, far = (abs(approximately(each.inner or each.outer) - best) for each in (opposite, bound))
+            return bool(far > _RUN_AWAY * min(near, abs(best)))
+
+        def opened(bound: Bound, opposite: Bound) -> Bound:
+            is_parameter = formulas[bound.name] == named(bound.name)
+            is_reached = is_parameter and bound.inner is not None and is_chosen(bound.name, bound.upper, bound.inner)
+            if is_reached or has_run_away(bound, opposite):
+                return _opened(bound)
+            if is_parameter and is_chosen(bound.name, bound.upper, bound.outer):
+                return bound._replace(outer=INF if bound.upper else -INF)  # the search has not left the limit yet
+            return bound
+
+        with np.errstate(all="ignore"):
+            return tuple(opened(bound, bounds[place ^ 1]) for place, bound in enumerate(bounds))
 
     def _value(self, name: str, formula: Node, free: Mapping[str, Interval]) -> Answer:
-        return self._answer(self._paving.bounds_on(name, substituted(formula, self._originals), free))
+        answer = self._answer(self._paving.bounds_on(name, substituted(formula, self._originals), free))
+        at_middle = substituted(formula, {key: constant(span.middle) for key, span in free.items()})
+        return answer._replace(bounds=answer.bounds and self._with_open_ends(answer.bounds, {name: at_middle}))
 
     def _answer(self, found: Incumbents) -> Answer:
         """Finished means that solutions come within the tolerance of each finite end."""
@@ -211,6 +235,54 @@ class CurveSet(SolutionSet):
         values = {name: Interval.point(value) for name, value in (bound.point or {}).items()}
         changed = {name: enclose(formula, values).middle for name, formula in self._originals.items() if values}
         return bound._replace(point=bound.point and {**bound.point, **changed}, proofs=())
+
+
+class CurveSet(SearchedSet):
+    """The curves that pass through every row's hard limits."""
+
+    _paving_type: ClassVar[type[BarPaving]] = BarPaving
+    _paving: BarPaving
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        if problem.model.terms is None:
+            check_model_domain(problem)
+        self._paving = self._paving_type(problem, self._requirements)
+        if self._paving.system.rows.uncertain:
+            self._centre()
+        self._solve()
+
+    def holds(self, point: Sequence[Fraction]) -> bool:
+        paving = self._paving_type(self.problem, self._requirements) if self._originals else self._paving
+        with suppress(OutOfTime):
+            return paving.holds(point)
+        return False
+
+    def choices(self, count: int) -> Iterable[frozenset[int]]:
+        """The sets of `count` rows whose removal may admit a solution, given that fewer rows will not do."""
+        paving = self._paving_type(self.problem.all_but(count), self._requirements)
+        search = Search(paving.system, paving.boxes, self.problem.deadline)
+        if not search.settle_outliers():
+            raise OutOfTime
+        active = np.array(paving.system.rows.active)
+        choices = {frozenset(active[np.flatnonzero(states == DROPPED)].tolist()) for states in search.boxes.states}
+        return sorted(choices, key=sorted)
+
+    def _smallest_scale(self) -> Fraction | None:
+        if not self.finished:
+            raise OutOfTime
+        return smallest_scale(self._paving)
+
+    def _centre(self) -> None:
+        model, self._originals = centred(self.problem.model, self.problem.data, self.problem.params)
+        if self._originals:
+            requirements = [
+                each._replace(excess=substituted(each.excess, self._originals)) for each in self._requirements
+            ]
+            self._paving = self._paving_type(replace(self.problem, model=model), requirements)
+
+    def _explain_emptiness(self) -> None:
+        self.notes = notes_on_domain(self.problem, self._paving.system.rows)
 
 
 def _opened(bound: Bound) -> Bound:

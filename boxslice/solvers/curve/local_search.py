@@ -2,126 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from fractions import Fraction
 
 import numpy as np
 
-from ...arithmetic.floats import TINY, Array, Floats, Mask
+from ...arithmetic.floats import Floats, Mask
 from ...arithmetic.intervals import Interval
-from ...formulas.estimate import estimate
 from ...formulas.outward import LARGEST
 from .boxes import END_SIGNS, RESOLUTION, Boxes
-from .conditions import DIRECTIONS, Condition, Point, ranges_around
-from .dual_simplex import maximise
-from .multipliers import normalised
+from .conditions import Point, ranges_around
 from .system import Solution, System
-
-_STEPS = 4
-_SHRINKING = 0.3
-_ARRIVED = 0.1
-# Meeting the rows comes before the goal, by this weight.
-_PENALTY = 1e3
-
-
-def least_room(system: System, points: Floats) -> Floats:
-    """The room on the worst row that a point may not miss, in half bars. Negative: it is no solution."""
-    rows, *required = system.constraints
-    room = rows.room(rows.values(points, rows.best_shares(points)))
-    units, sizes = _half_bars(rows, room, np.abs(rows.ends).min(axis=0) + 1e-9), np.abs(rows.y.lo) + 1e-9
-    on_the_spot = np.where(room >= -1e-14 * sizes, 1, room / sizes)
-    by_row, spare = np.where(units > 0, room / units, on_the_spot).min(axis=-2), system.rows.max_outliers
-    least = np.partition(by_row, spare, axis=-1)[..., spare] if spare < by_row.shape[-1] else np.ones(points.shape[:-1])
-    for condition in required:
-        margin = condition.room(condition.values(points, {}))[..., 0, 0]
-        least = np.where(margin >= 0, least, np.minimum(least, -1e-3))
-    return np.where(np.isfinite(points).all(axis=-1) & ~np.isnan(least), least, -np.inf)
 
 
 def reach_of(widths: Floats, starts: Floats) -> Floats:
     return np.where(np.isfinite(widths), widths, 1 + np.abs(starts))
 
 
-def ascended(system: System, starts: Floats, reach: Floats, goals: Floats, tolerance: float) -> tuple[Floats, Floats]:
-    """For each start, the likely solution with the highest goal·point, or else the nearest miss; and its room.
-
-    A step finds the best point of the linearised rows, and the one with most room. Solutions are sought between them.
-    A start with no goal goes for room.
-    """
-    has_goal, first_reach = goals.any(axis=1, keepdims=True), reach
-    shares = np.array([tolerance / 50, tolerance / 5, tolerance**0.5, 0.3, 1])[:, None, None]
-    points, previous = np.clip(starts, *system.float_limits), np.zeros(starts.shape)
-    tried = [system.settled(points)[None]]
-    for _ in range(_STEPS):
-        settled = system.settled(points)
-        points = np.where(np.isfinite(settled), settled, points)
-        best, central = _step(system, points, np.stack([reach, np.where(has_goal, first_reach, reach)]), goals)
-        best = np.where(has_goal, best, central)
-        tried.append(system.settled(best + shares * (central - best)))
-        step, points = best - points, best
-        if (np.abs(step) <= _ARRIVED * tolerance**0.5 * reach).all():
-            break
-        # An axis that keeps running into its limit is on its way. Any other is near, or swings to and fro.
-        on_its_way = (np.abs(step) > 0.99 * reach) & (step * previous >= 0)
-        reach, previous = np.where(on_its_way, reach, reach * _SHRINKING), step
-    candidates, each = np.concatenate(tried), np.arange(len(starts))
-    room = least_room(system, candidates)
-    merit = np.where(room > 0, np.where(has_goal.T, (candidates * goals).sum(axis=-1), room), -np.inf)
-    chosen = np.where((room > 0).any(axis=0), merit.argmax(axis=0), room.argmax(axis=0))
-    return candidates[chosen, each], room[chosen, each]
-
-
-def _step(system: System, points: Floats, reaches: Floats, goals: Floats) -> Floats:
-    """The best point within the first reach, and the point with most room within the second."""
-    (count, axes), limits = points.shape, system.float_limits
-    lo, hi = np.maximum(points - reaches, limits.lo), np.minimum(points + reaches, limits.hi)
-    centre, radius = (lo + hi) / 2, (hi - lo) / 2
-    slopes, room, units = _linearised(system, points, radius[1])
-
-    # One more column: the room that all rows have, from what they have now up to 0, or up to 1 for the centre.
-    least, most = np.minimum(np.where(units > 0, room / units, 0).min(axis=1), 0), np.array([[0.0], [1.0]])
-    bounds = room - (slopes @ (centre - points)[..., None])[..., 0] - units * ((most + least) / 2)[..., None]
-    matrix = np.concatenate([slopes * radius[:, :, None], (units * ((most - least) / 2)[..., None])[..., None]], axis=3)
-    costs = np.zeros((2 * count, 1, axes + 1))
-    costs[:count, 0, :axes], costs[:, 0, axes] = goals / _PENALTY, 1
-    optima = maximise(*normalised(np.concatenate(matrix), np.concatenate(bounds)), costs)
-    found: Floats = np.clip(centre + radius * optima.points[:, 0, :axes].reshape(2, count, axes), lo, hi)
-    return found
-
-
-def _linearised(system: System, points: Floats, radius: Floats) -> tuple[Floats, Floats, Floats]:
-    """For each point and inequality: the gradient, the room, and the unit of room. The question needs none."""
-    parts = []
-    for place, condition in enumerate(system.conditions):
-        values = condition.values(points, condition.best_shares(points))
-        slopes = _gradients(condition, values, points.shape)
-        room = np.broadcast_to(condition.room(values), slopes.shape[:-1])
-        units = _half_bars(condition, room, (np.abs(slopes) * radius[:, None, None]).sum(axis=-1) + TINY)
-        if not place and (spare := system.rows.max_outliers):
-            ranks = (room / (units + TINY)).min(axis=1).argsort(axis=1).argsort(axis=1)
-            room = np.where(ranks[:, None] < spare, np.inf, room)
-        parts.append((slopes, np.where(np.isfinite(room), room, np.inf), units * (condition is not system.asked)))
-    slopes, room, units = (np.concatenate(each, axis=2) for each in zip(*parts, strict=True))
-    count, axes = points.shape
-    return slopes.reshape(count, -1, axes), room.reshape(count, -1), units.reshape(count, -1)
-
-
-def _gradients(condition: Condition, values: Mapping[str, Array], size: tuple[int, ...]) -> Floats:
-    """The gradients of direction·formula. One that has no value, as for x^n at x = 0, is taken as zero."""
-    slopes = np.zeros((size[0], 2, len(condition.y.lo), size[1]))
-    for name, axis in condition.shape.axes.items():
-        slopes[..., axis] = DIRECTIONS * estimate(condition.shape.slopes[name], values)
-    return np.where(np.isfinite(slopes), slopes, 0)
-
-
-def _half_bars(condition: Condition, room: Floats, otherwise: Array) -> Floats:
-    """The unit of each row's room: zero if the row is a point, and `otherwise` if it has only one end."""
-    half = np.broadcast_to(room.sum(axis=-2, keepdims=True) / 2, room.shape)
-    is_point = half <= 1e-15 * (condition.y.size + np.abs(room))
-    return np.where(np.isfinite(half), np.where(is_point, 0, half), otherwise)
-
-
 _DIGITS = np.arange(1, 18)[:, None]
+_TINY_BESIDE = 1e4
 _AMPLE_ROOM = 1e-3
 
 
@@ -167,7 +65,7 @@ class InnerHull:
         counts = np.rint(guess / 10**exponents)
         rounded = system.settled(np.clip(counts * 10**exponents, *system.float_limits))
         # Short decimals often land on the end of a bar, where floats cannot tell. So some room must stay.
-        room = least_room(system, rounded)
+        room = system.room(rounded)
         good = (room > np.clip(room[-1] / 2, 0, _AMPLE_ROOM)) & (((guess - rounded) * goal).sum(axis=1) <= loss)
         good &= np.isfinite(counts).all(axis=1)
         for place in np.flatnonzero(good):
@@ -178,7 +76,9 @@ class InnerHull:
             # Short decimals often tie in a strict requirement.
             if system.obeys_limits(inside := self._system.clipped(point)):
                 return self._try(inside)
-        return False
+        # A value that is tiny beside its range, as a factor that spans decades is, needs digits of its own.
+        finer = np.where((guess != 0) & (np.abs(guess) < scales), np.abs(guess), scales)
+        return bool((finer < scales / _TINY_BESIDE).any()) and self.offer(guess, finer, goal, loss)
 
     def offer_fractions(self, guess: Floats) -> bool:
         """Exact data may allow one point alone. It can be found only if it is plain."""
@@ -222,20 +122,20 @@ class LocalSearch:
 
     def activate_rows(self, boxes: Boxes) -> None:
         """Checks a point that the active rows allow, so that those which it misses become active."""
-        if boxes.number and (room := least_room(self._system, boxes.guess)).max() > 0:
-            self._system.rows.allow(tuple(map(Fraction, boxes.guess[room.argmax()])))
+        if boxes.number and (room := self._system.room(boxes.guess)).max() > 0:
+            self._system.allows(tuple(map(Fraction, boxes.guess[room.argmax()])))
 
     def _seek_first(self, fresh: Boxes, tolerance: float) -> bool:
-        boxes, active = fresh.take(np.argsort(-fresh.room)[:_FIRST_STARTS]), len(self._system.rows.active)
+        boxes, active = fresh.take(np.argsort(-fresh.room)[:_FIRST_STARTS]), self._system.active_rows
         reach = reach_of(boxes.hi - boxes.lo, boxes.guess)
-        points, room = ascended(self._system, boxes.guess, reach, np.zeros(reach.shape), tolerance)
+        points, room = self._system.ascended(boxes.guess, reach, np.zeros(reach.shape), tolerance)
         best = room.argmax()
         if room[best] > 0:
             self._inner.offer(points[best], reach[best])
             self._first_reach = reach[best]
-        if room[best] > _NEARLY and not self._inner.solutions and len(self._system.rows.active) == active:
+        if room[best] > _NEARLY and not self._inner.solutions and self._system.active_rows == active:
             self._inner.offer_fractions(points[best])
-        return bool(self._inner.solutions) or len(self._system.rows.active) > active
+        return bool(self._inner.solutions) or self._system.active_rows > active
 
     def _seek_better(self, fresh: Boxes, goals: Mask, outer: Floats, tolerance: float) -> bool:
         """Climb towards each open end: from the fresh box that reaches farthest, and from that end's own solution."""
@@ -250,7 +150,7 @@ class LocalSearch:
         around = self._strides[by_solution][:, None] * self._scales(goals, outer)
         starts = np.concatenate([boxes.guess, inner.points[by_solution]])
         reach = reach_of(np.concatenate([boxes.hi - boxes.lo, around]), starts)
-        points, room = ascended(self._system, starts, reach, END_SIGNS[signs] * np.eye(outer.shape[1])[axes], tolerance)
+        points, room = self._system.ascended(starts, reach, END_SIGNS[signs] * np.eye(outer.shape[1])[axes], tolerance)
         moved = self._offer(points[room > 0], goals, outer, tolerance)
         self._strides = np.where(moved, _FULL_STRIDE, self._strides / 5)
         return bool(moved.any())
@@ -268,8 +168,8 @@ class LocalSearch:
         allowed = allowed_excess(hoped, outer, tolerance)
         for sign, axis in zip(*np.nonzero(goals), strict=True):
             if hoped[sign, axis] - inner.ends[sign, axis] > allowed[sign, axis] / 8:
-                active, goal = len(self._system.rows.active), END_SIGNS[sign] * np.eye(goals.shape[1])[axis]
+                active, goal = self._system.active_rows, END_SIGNS[sign] * np.eye(goals.shape[1])[axis]
                 point = points[ends[:, sign, axis].argmax()]
                 accepted = inner.offer(point, hoped.sum(axis=0), goal, allowed[sign, axis] / 20)
-                moved[sign, axis] = accepted or len(self._system.rows.active) > active
+                moved[sign, axis] = accepted or self._system.active_rows > active
         return moved

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -32,14 +33,15 @@ from ...results.bounds import Proof
 from ...results.problem import Problem
 from ...slicing.deadline import OutOfTime
 from ..incumbents import Goal, Incumbents
+from .bar_system import BarSystem
 from .boxes import Boxes
 from .conditions import ModelRows, Point
-from .local_search import ascended, reach_of
+from .local_search import reach_of
 from .search import Search
 from .system import Question, System
 
 
-def pin(rows: ModelRows, found: Incumbents) -> None:
+def _pin(rows: ModelRows, found: Incumbents) -> None:
     """Solves each such row for each linear parameter, in exact intervals over the hull."""
     hull = {name: found.range_of(name) for name in found.curves}
     exact = [row for row in map(rows.exact_row, rows.active) if not row[1].width and not rows.max_outliers]
@@ -59,11 +61,12 @@ _STEPS_IF_ENDLESS = 150
 _VALUE = "` `"
 
 
-class Paving:
-    def __init__(self, problem: Problem, requirements: Sequence[Requirement]) -> None:
-        self.problem = problem
-        rows = ModelRows(problem.data, problem.model, problem.allowed_misses, problem.deadline)
-        self.system = System(problem.model.parameters, problem.limits, rows, requirements)
+S = TypeVar("S", bound=System)
+
+
+class Paving(Generic[S]):
+    def __init__(self, problem: Problem, system: S) -> None:
+        self.problem, self.system = problem, system
         self.hull, self.boxes = problem.limits, Boxes.around(problem.limits)
         self.solutions: list[Point] = []
         self.proofs: tuple[Proof, ...] = ()  # of emptiness
@@ -71,11 +74,11 @@ class Paving:
 
     @property
     def is_exactly_linear(self) -> bool:
-        """True if the model is linear, its variables exact, and nothing else is required."""
-        return bool(self.problem.model.terms) and not (self.system.rows.uncertain or self.system.requirements)
+        """True if exact linear programs describe the set itself."""
+        return False
 
     def holds(self, point: Sequence[Fraction]) -> bool:
-        return self.system.obeys_limits(tuple(point)) and self.system.rows.allow(point)
+        return self.system.obeys_limits(tuple(point)) and self.system.allows(point)
 
     def first_bounds(self) -> Incumbents:
         """Bound the parameters before any search."""
@@ -91,7 +94,7 @@ class Paving:
         search = self._search()
         self.narrow(search, found, {name: axis for axis, name in enumerate(self.system.axes)})
         if not found.empty and self._is_open(found):
-            pin(self.system.rows, found)
+            self._pin(found)
         self._keep(found)
         self.boxes = search.boxes
         return search
@@ -104,20 +107,6 @@ class Paving:
             self.narrow(search, found, {name: len(search.system.axes) - 1})
         return found
 
-    def find_any(self, wider: Paving | None, hint: Point | None) -> None:
-        """Finds a solution or proves that there is none, or raises OutOfTime. The `wider` set holds this one."""
-        inherits = wider is not None and wider.boxes.bounded and not self.is_exactly_linear
-        if wider and inherits:
-            self.system.rows.active, self.boxes = list(wider.system.rows.active), wider.boxes.times(())
-        if hint and self.holds(hint):
-            self.solutions = [hint]
-        elif inherits or not (self.first_bounds().empty or self.solutions):
-            search = self._search()
-            search.find_any()
-            self.boxes, self.solutions = search.boxes, [point for point, _ in search.inner.outermost()]
-            if search.boxes.number and not self.solutions:
-                raise OutOfTime
-
     def _without_search(self, formulas: Mapping[str, Node], free: Mapping[str, Interval]) -> Incumbents:
         """Bound the formulas from the hull and the known solutions alone, and by `_bound_directly`."""
         found = Incumbents(
@@ -127,10 +116,10 @@ class Paving:
             reach = found.curves[goal.name].on((*self.hull, *free.values()))
             found.bound(goal, goal.direction * reach[goal.direction > 0] if reach else -INF)
         self.interrupted = True
+        for point in self._with_corners(list(free.values())):
+            found.add_solution(point)
         with suppress(OutOfTime):
             self.problem.deadline.check()
-            for point in self._with_corners(list(free.values())):
-                found.add_solution(point)
             if not free:
                 self._bound_directly(found)
             self.interrupted = False
@@ -138,6 +127,12 @@ class Paving:
 
     def _bound_directly(self, found: Incumbents) -> None:
         """Add the bounds that need no search. In general there are none."""
+
+    def _pin(self, found: Incumbents) -> None:
+        """Add the bounds that a search in floats cannot reach. In general there are none."""
+
+    def _check_again(self, points: Iterable[Point]) -> None:
+        """Give the witnesses a second check, if there is one."""
 
     def _is_open(self, found: Incumbents) -> bool:
         """A linear program that finds no end has proved that, if nothing else is unknown."""
@@ -177,11 +172,19 @@ class Paving:
             search.inner.add(solution)
         return search
 
-    def narrow(self, search: Search, found: Incumbents, axes: Mapping[str, int]) -> None:
-        """Narrows the named axes for as long as time allows, and records what that proves and finds."""
-        tolerance = self.problem.tolerance
+    def narrow_end(self, search: Search, found: Incumbents, goal: Goal, tolerance: Fraction) -> None:
+        """Narrow one end of a parameter further."""
+        self.narrow(search, found, {name: axis for axis, name in enumerate(self.system.axes)}, {goal: tolerance})
+        self._keep(found)
+        self.boxes = search.boxes
+
+    def narrow(
+        self, search: Search, found: Incumbents, axes: Mapping[str, int], only: Mapping[Goal, Fraction] | None = None
+    ) -> None:
+        """Narrows the named axes, or `only` some ends to a tolerance of their own, and records what that finds."""
+        tolerance = min(only.values()) if only else self.problem.tolerance
         goals = np.zeros((2, len(search.system.axes)), dtype=bool)
-        for goal in found.outer:
+        for goal in only or found.outer:
             goals[int(goal.direction > 0), axes[goal.name]] = found.gap(goal) > tolerance
         self.interrupted = True
         with suppress(OutOfTime):
@@ -201,6 +204,37 @@ class Paving:
             raise InternalError("the search discarded a solution.")
         with suppress(OutOfTime):
             self._check_again(point for point, _ in witnesses)
+
+
+class BarPaving(Paving[BarSystem]):
+    """The paving of rows with hard limits."""
+
+    def __init__(self, problem: Problem, requirements: Sequence[Requirement]) -> None:
+        rows = ModelRows(problem.data, problem.model, problem.allowed_misses, problem.deadline)
+        axes = problem.model.parameters
+        super().__init__(problem, BarSystem(axes=axes, limits=problem.limits, rows=rows, requirements=requirements))
+
+    @property
+    def is_exactly_linear(self) -> bool:
+        """True if the model is linear, its variables exact, and nothing else is required."""
+        return bool(self.problem.model.terms) and not (self.system.rows.uncertain or self.system.requirements)
+
+    def find_any(self, wider: BarPaving | None, hint: Point | None) -> None:
+        """Finds a solution or proves that there is none, or raises OutOfTime. The `wider` set holds this one."""
+        inherits = wider is not None and wider.boxes.bounded and not self.is_exactly_linear
+        if wider and inherits:
+            self.system.rows.active, self.boxes = list(wider.system.rows.active), wider.boxes.times(())
+        if hint and self.holds(hint):
+            self.solutions = [hint]
+        elif inherits or not (self.first_bounds().empty or self.solutions):
+            search = self._search()
+            search.find_any()
+            self.boxes, self.solutions = search.boxes, [point for point, _ in search.inner.outermost()]
+            if search.boxes.number and not self.solutions:
+                raise OutOfTime
+
+    def _pin(self, found: Incumbents) -> None:
+        _pin(self.system.rows, found)
 
     def _check_again(self, points: Iterable[Point]) -> None:
         """Check witnesses that floats have passed in exact arithmetic too, where there are few rows."""
@@ -227,12 +261,12 @@ _STEPS, _MORE_STEPS = 80, 1500
 _STRIDES = (1, 1, 4, 16, 64, 256, 1024)
 
 
-def smallest_scale(paving: Paving) -> Fraction | None:
+def smallest_scale(paving: BarPaving) -> Fraction | None:
     """The smallest scale of a paving that has a solution or is proved empty. None if none will do, or OutOfTime."""
     steps = _STEPS if paving.solutions and not paving.is_exactly_linear else _MORE_STEPS
     problem = replace(paving.problem, deadline=paving.problem.deadline.limited_to(steps))
 
-    def tried(factor: Fraction, wider: Paving | None, hint: Point | None = None) -> Paving:
+    def tried(factor: Fraction, wider: BarPaving | None, hint: Point | None = None) -> BarPaving:
         problem.deadline.check()
         try:
             trial = type(paving)(replace(problem, data=problem.data.scaled(factor)), paving.system.requirements)
@@ -262,12 +296,12 @@ def smallest_scale(paving: Paving) -> Fraction | None:
     return enough
 
 
-def _most_room(paving: Paving) -> tuple[Point, float]:
+def _most_room(paving: BarPaving) -> tuple[Point, float]:
     """A guess, and the share of the bars that it has to spare."""
     starts = np.array([[approximately(value) for value in point] for point in paving.solutions])
     with np.errstate(all="ignore"):
         reach = reach_of(np.tile(paving.boxes.ends.max(axis=0).sum(axis=0), (len(starts), 1)), starts)
-        points, room = ascended(paving.system, starts, reach, np.zeros(starts.shape), 0.1)
+        points, room = paving.system.ascended(starts, reach, np.zeros(starts.shape), 0.1)
     best = room.argmax()
     return (tuple(map(Fraction, points[best])), room[best]) if room[best] > 0 else (paving.solutions[0], 0.0)
 

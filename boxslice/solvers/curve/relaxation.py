@@ -337,11 +337,17 @@ def products_of(conditions: Sequence[Condition]) -> list[tuple[int, int]]:
     return sorted(set().union(*(condition.shape.products for condition in conditions)))
 
 
-def relaxed(boxes: Boxes, conditions: Sequence[Condition], max_outliers: int) -> Relaxation:
+def relaxed(boxes: Boxes, conditions: Sequence[Condition], max_outliers: int, cuts: Planes | None) -> Relaxation:
     """The rows of all conditions in turn. Only those of the first may be outliers."""
     keys: list[int | tuple[int, int]] = [*range(boxes.lo.shape[1]), *products_of(conditions)]
     columns = {key: column for column, key in enumerate(keys)}
     parts = [_relaxed(each, boxes, columns, 0 if place else max_outliers) for place, each in enumerate(conditions)]
+    if cuts:
+        padded = cuts._replace(matrix=np.pad(cuts.matrix, ((0, 0), (0, 0), (0, len(keys) - boxes.lo.shape[1]))))
+        paired = Planes(*(each.reshape(boxes.number, 2, -1, *each.shape[2:]) for each in padded))
+        endless = np.full(paired.slack[:, 0].shape, np.inf)
+        missed = np.asarray(never_holds(paired.matrix, paired.bounds).any(axis=1))
+        parts.append(Relaxation(paired, missed, -endless, endless))
     if len(parts) == 1:
         return parts[0]
     planes, *others = zip(*parts, strict=True)

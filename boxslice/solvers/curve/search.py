@@ -19,13 +19,10 @@ from ...formulas.outward import LARGEST
 from ...results.bounds import Gap
 from ...slicing.deadline import Deadline, OutOfTime
 from .boxes import DROPPED, Boxes, divided, joined_boxes, slabs_cut_off, split_further
-from .contraction import contracted
-from .local_search import InnerHull, LocalSearch, allowed_excess, least_room
+from .local_search import InnerHull, LocalSearch, allowed_excess
 from .system import Solution, System
 
-# A round takes at most so many boxes, and about so many multiplications for each step of the simplex method.
-_MOST_BOXES, _MOST_WORK = 64, 2e6
-_COST_OF_BARS = 4
+_MOST_BOXES = 64
 # A side that reaches too far by less than this share of its box is cut off, and not bisected.
 _THIN = 0.35
 # Of the tolerance. The rest is for the rounding of the floats that measure it.
@@ -38,7 +35,7 @@ class Search:
     def __init__(self, system: System, boxes: Boxes, deadline: Deadline) -> None:
         self.system, self.boxes, self.deadline = system, boxes, deadline
         self.inner = InnerHull(system)
-        self._seeker = LocalSearch(system, self.inner)
+        self._local = LocalSearch(system, self.inner)
         self._given_up = np.full((2, len(system.axes)), -np.inf)  # how far unsplittable boxes reach
         with np.errstate(all="ignore"):
             self._first_widths = self.outer.sum(axis=0)
@@ -49,6 +46,10 @@ class Search:
     def outer(self) -> Floats:
         outer: Floats = self.boxes.ends.max(axis=0, initial=-np.inf)
         return outer
+
+    @property
+    def _batch(self) -> int:
+        return int(np.clip(self.system.boxes_a_round, 2, _MOST_BOXES))
 
     def narrow(self, goals: Mask, tolerance: float) -> None:
         """Search until solutions come within the tolerance of these ends, or no more can be done."""
@@ -65,23 +66,23 @@ class Search:
 
     def settle_outliers(self) -> bool:
         """Search until each box has dropped as many rows as it may, or else False. Fewer must admit no solution."""
-        rows = self.system.rows
+        most = self.system.max_outliers
         with np.errstate(all="ignore"):
-            while len(waiting := np.flatnonzero((self.boxes.states == DROPPED).sum(axis=1) < rows.max_outliers)):
+            while len(waiting := np.flatnonzero((self.boxes.states == DROPPED).sum(axis=1) < most)):
                 self.deadline.check()
                 chosen = self._first(waiting, self.boxes.depth[waiting])
                 parts, unsplittable = divided(self.boxes.take(chosen), self._first_widths)
                 if unsplittable.number:
                     return False
                 fresh = self._replace(chosen, parts, [])
-                self._seeker.activate_rows(fresh.take((fresh.states == DROPPED).sum(axis=1) < rows.max_outliers))
+                self._local.activate_rows(fresh.take((fresh.states == DROPPED).sum(axis=1) < most))
         return True
 
     def _rounds(self, goals: Mask, tolerance: float) -> Iterator[None]:
         fresh = self.boxes.take(np.arange(0))
         while self.boxes.number:
             self.deadline.check()
-            self._seeker.seek(fresh, goals, self.outer, tolerance)
+            self._local.seek(fresh, goals, self.outer, tolerance)
             yield
             ends, reached = self.boxes.ends, np.maximum(self.inner.ends, self._given_up)
             allowed = allowed_excess(reached, ends.max(axis=0), tolerance)
@@ -101,11 +102,7 @@ class Search:
 
     def _first(self, waiting: Indices, priorities: Floats | Indices) -> Indices:
         """The most urgent boxes, as many as one round can slice in a fraction of a second."""
-        rows, axes = self.system.rows, len(self.system.axes)
-        inequalities, sides = 2 * len(rows.active), 2 * axes
-        columns = 1.5 * axes  # with the products
-        work = inequalities * columns * sides * (_COST_OF_BARS if rows.uncertain else 1)
-        return waiting[np.argsort(-priorities)[: int(np.clip(_MOST_WORK / work, 2, _MOST_BOXES))]]
+        return waiting[np.argsort(-priorities)[: self._batch]]
 
     def _refine(self, chosen: Indices, wanted: Mask, cutoffs: Floats) -> Boxes:
         boxes = self.boxes.take(chosen)
@@ -121,11 +118,11 @@ class Search:
 
     def _replace(self, chosen: Indices, parts: list[Boxes], kept: list[Boxes]) -> Boxes:
         """Replace the chosen boxes with the kept ones and the sliced parts. Return what slicing leaves of the parts."""
-        system, fresh = self.system, split_further(joined_boxes(parts), self._first_widths)
+        system, fresh = self.system, split_further(joined_boxes(parts), self._first_widths, self._batch)
         if fresh.number:
-            fresh = contracted(fresh, system.conditions, system.rows.max_outliers)
+            fresh = system.contracted(fresh)
         if fresh.number and not self.inner.solutions:
-            fresh = fresh._replace(room=least_room(system, system.settled(fresh.guess)))
+            fresh = fresh._replace(room=system.room(system.settled(fresh.guess)))
         others = np.ones(self.boxes.number, dtype=bool)
         others[chosen] = False
         self.boxes = joined_boxes([self.boxes.take(others), *kept, fresh])
@@ -133,8 +130,6 @@ class Search:
 
 
 _TRIES = 4
-# The segment between two points on a curved edge may leave the set by a little: this share of a half bar.
-_GRAZE = -0.02
 
 
 def find_gap(search: Search, axes: Mapping[str, int], tolerance: Fraction, deadline: Deadline) -> Gap | None:
@@ -160,7 +155,7 @@ def _seem_joined(search: Search, first: Solution, second: Solution) -> bool:
         between = start + np.linspace(0.1, 0.9, 9)[:, None] * (end - start)
         settled = system.settled(between)
         stays = np.abs(settled - between) <= np.abs(end - start) / 20
-        return bool(stays.all() and (least_room(system, settled) > _GRAZE).all())
+        return bool(stays.all() and (system.room(settled) > system.graze).all())
 
 
 def _gap_at(

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from itertools import combinations, count, islice, takewhile
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations, compress, count, islice, takewhile
 
 import numpy as np
 
-from ...arithmetic.intervals import Interval, approximately
+from ...arithmetic.floats import Floats, evenly_spaced
+from ...arithmetic.intervals import ZERO, Interval, approximately
 from ...formulas.estimate import estimate
+from ...formulas.symbolic import locations, separated
+from ...results.problem import Problem
 from .conditions import Point
 from .system import System
 
@@ -18,30 +21,54 @@ _MOST_SWAPS = 20_000
 _SAMPLE_ROWS = 6
 
 
-def ordering_requirements(system: System, solutions: Sequence[Point]) -> tuple[str, ...]:
+def ordering_requirements(problem: Problem, system: System, solutions: Sequence[Point]) -> tuple[str, ...]:
     """A requirement to suggest for each swap that leaves the curve as it is, and turns a solution into another."""
     if not solutions:
         return ()
     spans = [Interval(min(values), max(values)) for values in zip(*solutions, strict=True)]
-    limits, linear = system.limits, system.rows.condition.shape.separated.linear
 
     def may_take(axis: int, other: int) -> bool:
-        return limits[axis].intersect(spans[other]) is not None
+        return system.limits[axis].intersect(spans[other]) is not None
+
+    def finds_another(swap: Swap) -> bool:
+        swapped = ((point, tuple(point[axis] for axis in swapped_axes(swap, len(point)))) for point in solutions)
+        return any(other != point and system.obeys_limits(other) for point, other in swapped)
 
     pairs = [pair for pair in combinations(range(len(spans)), 2) if may_take(*pair) and may_take(*pair[::-1])]
+    near = np.array([approximately(value) for value in solutions[0]])
+    return as_requirements(problem, filter(finds_another, symmetric_swaps(problem, near, pairs)))
+
+
+def symmetric_swaps(problem: Problem, near: Floats, pairs: Sequence[tuple[int, int]]) -> list[Swap]:
+    """The smallest swaps of these pairs that leave the curve as it is, on a few rows and near a point."""
     by_size = takewhile(bool, (list(islice(_swaps(pairs, size), _MOST_SWAPS)) for size in count(1)))
     swaps = list(islice((swap for alike in by_size for swap in alike), _MOST_SWAPS))
+    data, model = problem.data.take(evenly_spaced(len(problem.data), _SAMPLE_ROWS)), problem.model
+    values = {name: each.floats(data.positions, ZERO).from_zero().middle for name, each in model.variables.items()}
+    with np.errstate(all="ignore"):
+        point = (near + (near == 0)) * (1 + np.sin(np.arange(1, len(near) + 1)) / 100)  # no special one
+        points = point[np.array([swapped_axes(swap, len(near)) for swap in [(), *swaps]])]
+        heights = estimate(model.formula, values | dict(zip(model.parameters, points.T[..., None], strict=True)))
+        alike = np.isclose(heights[1:], heights[0], rtol=1e-10, atol=0).all(axis=1)
     found: list[Swap] = []
-    for swap in _symmetries(system, solutions, swaps) if swaps else ():
-        swapped = ((point, tuple(point[axis] for axis in _order(swap, len(point)))) for point in solutions)
-        is_new = not any(set(smaller) <= set(swap) for smaller in found)
-        if is_new and any(other != point and system.obeys_limits(other) for point, other in swapped):
+    for swap in compress(swaps, alike):
+        if not any(set(smaller) <= set(swap) for smaller in found):
             found.append(swap)
-    orders = {min(swap, key=lambda pair: system.axes[pair[0]] in linear) for swap in found}
+    return found
+
+
+def deciding_pair(problem: Problem, swap: Swap) -> tuple[int, int]:
+    """The pair of a swap whose order tells the two terms apart: a nonlinear one, and by choice a place along x."""
+    model = problem.model
+    linear, places = separated(model.formula, model.parameters).linear, locations(model.formula, model.variables)
+    return min(swap, key=lambda pair: (model.parameters[pair[0]] in linear, model.parameters[pair[0]] not in places))
+
+
+def as_requirements(problem: Problem, swaps: Iterable[Swap]) -> tuple[str, ...]:
+    """The inequalities that keep one order of each swap, less those that follow from others."""
+    orders, names = {deciding_pair(problem, swap) for swap in swaps}, problem.model.parameters
     implied = {(first, last) for first, middle in orders for other, last in orders if middle == other}
-    return tuple(
-        f"{_written(system.axes[low])} < {_written(system.axes[high])}" for low, high in sorted(orders - implied)
-    )
+    return tuple(f"{_written(names[low])} < {_written(names[high])}" for low, high in sorted(orders - implied))
 
 
 def _swaps(pairs: Sequence[tuple[int, int]], size: int) -> Iterator[Swap]:
@@ -54,22 +81,9 @@ def _swaps(pairs: Sequence[tuple[int, int]], size: int) -> Iterator[Swap]:
         yield from ((pair, *rest) for rest in _swaps(others, size - 1))
 
 
-def _order(swap: Swap, axes: int) -> list[int]:
+def swapped_axes(swap: Swap, axes: int) -> list[int]:
     partners = dict(swap) | {second: first for first, second in swap}
     return [partners.get(axis, axis) for axis in range(axes)]
-
-
-def _symmetries(system: System, solutions: Sequence[Point], swaps: Sequence[Swap]) -> list[Swap]:
-    """The swaps that leave the curve as it is, tried on a few rows near a solution but at no special point."""
-    rows, axes = system.rows.condition, len(system.axes)
-    some = rows.take(np.arange(0, len(rows.y.lo), len(rows.y.lo) // _SAMPLE_ROWS + 1))
-    point = np.array([approximately(value) for value in solutions[0]])
-    with np.errstate(all="ignore"):
-        point = (point + (point == 0)) * (1 + np.sin(np.arange(1, axes + 1)) / 100)
-        points = point[np.array([_order(swap, axes) for swap in [(), *swaps]])]
-        own, *swapped = estimate(rows.shape.formula, some.values(points, {}))[:, 0]
-        alike = np.isclose(swapped, own, rtol=1e-10, atol=0).all(axis=1)
-    return [swaps[place] for place in np.flatnonzero(alike).tolist()]
 
 
 def _written(name: str) -> str:

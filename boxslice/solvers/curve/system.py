@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -17,7 +18,8 @@ from ...formulas.exact import enclose_where_defined, value_at
 from ...formulas.formula import Node, Requirement, apply, named
 from ...formulas.outward import Ranges
 from ...formulas.symbolic import as_quotient
-from .conditions import Condition, ModelRows, Point, Shape, passes_through, ranges_around
+from .boxes import Boxes
+from .conditions import Condition, Point, Shape, passes_through, ranges_around
 
 _SETTLING_STEPS, _SETTLED = 7, 1e-11
 _CROSSING_STARTS = 100
@@ -35,33 +37,58 @@ class Solution(NamedTuple):
     last: Interval  # some true value of the last axis lies in here
 
 
-@dataclass(frozen=True)
-class System:
+@dataclass(frozen=True, kw_only=True)
+class System(ABC):
+    """Its subclasses say what the rows demand: that each is met, or that χ² is small."""
+
+    # The segment between two points on a curved edge may leave the set by this much room, and yet show no gap.
+    graze: ClassVar[float] = -0.02
+
     axes: tuple[str, ...]  # the parameters, and then the question's own
     limits: tuple[Interval, ...]
-    rows: ModelRows
     requirements: Sequence[Requirement] = ()
     question: Question | None = None
+
+    @abstractmethod
+    def allows(self, point: Sequence[Fraction]) -> bool:
+        """True only if the rows certainly allow these parameters."""
+
+    @abstractmethod
+    def contracted(self, boxes: Boxes) -> Boxes:
+        """Slice the boxes. What is left holds the same solutions."""
+
+    @abstractmethod
+    def room(self, points: Floats) -> Floats:
+        """A guess of how far inside the set each point lies, up to about 1. Negative: it is no solution."""
+
+    @abstractmethod
+    def ascended(self, starts: Floats, reach: Floats, goals: Floats, tolerance: float) -> tuple[Floats, Floats]:
+        """From each start, the likely solution with the highest goal·point, or else the nearest miss; and its room."""
+
+    @property
+    @abstractmethod
+    def boxes_a_round(self) -> float:
+        """How many boxes can be sliced in a fraction of a second."""
+
+    @property
+    def max_outliers(self) -> int:
+        return 0
+
+    @property
+    def active_rows(self) -> int:
+        """How many rows cut boxes, where that may grow."""
+        return 0
 
     @cached_property
     def float_limits(self) -> Ranges:
         return ranges_around(self.limits)
 
     @property
-    def constraints(self) -> list[Condition]:
-        """The conditions that a solution obeys with room to spare. The rows come first."""
-        return [self.rows.condition, *self._required]
-
-    @property
-    def conditions(self) -> list[Condition]:
-        return self.constraints + ([self.asked] if self.asked else [])
-
-    @property
     def asks_value(self) -> bool:
         return self.question is not None and self.question.y is None
 
     @cached_property
-    def _required(self) -> list[Condition]:
+    def required(self) -> list[Condition]:
         return [Condition.single(Shape(each.excess, self.axes), Interval(-INF, ZERO)) for each in self.requirements]
 
     @cached_property
@@ -128,7 +155,7 @@ class System:
     def solution_at(self, point: Point) -> Solution | None:
         """The point as a solution, if it certainly is one. The last axis of a question need only be near."""
         solution = self.answered(point) if self.obeys_limits(point) else None
-        return solution if solution and self.rows.allow(point) else None
+        return solution if solution and self.allows(point) else None
 
     def answered(self, point: Point) -> Solution | None:
         """The question's answer at parameters that are a solution. None if it has none there."""

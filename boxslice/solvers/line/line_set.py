@@ -54,11 +54,7 @@ class LineSet(SolutionSet):
         return self._read_off("x", read_x, y, boxed and boxed.range)
 
     def _smallest_scale(self) -> Fraction | None:
-        data, seeds = self.problem.data, self.binding
-        if self.problem.unpooled:
-            # One line passes through the centres of all pooled rows, so they alone say nothing of the scale.
-            seeds = [*range(0, len(data), len(data) // 6 + 1), *seeds]
-        return smallest_scale(data, self.limits, seeds, self.problem.deadline)
+        return smallest_scale(self.problem.data, self.limits, self.binding, self.problem.deadline)
 
     def _stop_at(self, ranges: Sequence[Interval]) -> None:
         """Record this box as the unfinished result, when time runs out."""

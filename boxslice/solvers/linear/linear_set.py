@@ -15,7 +15,7 @@ from ...results.bounds import Conflict, Proof
 from ...results.problem import Problem
 from ...slicing.deadline import OutOfTime
 from ..curve.curve_set import CurveSet
-from ..curve.paving import Paving
+from ..curve.paving import BarPaving
 from ..incumbents import Incumbents, is_long
 from ..solution_set import _Limits, minimal_conflict
 from .exact_simplex import Point
@@ -25,7 +25,7 @@ from .orthants import LinearSearch
 _NUDGE = Fraction(1, 10**12)
 
 
-class _LinearPaving(Paving):
+class _LinearPaving(BarPaving):
     def __init__(self, problem: Problem, requirements: Sequence[Requirement]) -> None:
         self.programs = LinearSearch(problem.data, problem.model, problem.limits, problem.deadline)
         super().__init__(problem, requirements)

@@ -1,4 +1,4 @@
-"""Seeded experiments whose truth is known: how often do all the rectangles hold it?"""
+"""Seeded experiments whose truth is known: how often do all the pooled rows, or else the single ones, hold it?"""
 
 import math
 from dataclasses import replace
@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 from boxslice import Measurements
-from boxslice.analysis.pose import pose
+from boxslice.analysis.noise import NoisyFit
+from boxslice.analysis.pose import stated_problem
 from boxslice.measurements.columns import NoisyColumn, SigmaFromTrials, Trials
 
 # A low confidence makes a mistake show in few runs.
@@ -17,15 +18,17 @@ CONFIDENCE = Fraction(4, 5)
 
 def holds_the_truth(data, model=None):
     """The truth is y = 2x + 1."""
-    problem = pose(data, model, None, None, pool=True)
+    problem = NoisyFit(stated_problem(data, model, None, None)).posed()
     for terms, (lo, hi) in problem.pooled:
         least, most = (
             [2 * terms[0][end] + 1 for end in (0, 1)] if model is None else [2 * terms[1].lo + terms[2].lo] * 2
         )
         if most < lo or hi < least:
             return False
+    if problem.pooled:
+        return True
     x, y = (floats.from_zero() for floats in problem.data.floats())
-    return problem.noise.z is None or bool(((2 * x.lo + 1 <= y.hi) & (y.lo <= 2 * x.hi + 1)).all())
+    return bool(((2 * x.lo + 1 <= y.hi) & (y.lo <= 2 * x.hi + 1)).all())
 
 
 def known(rng, x, truth):
@@ -80,7 +83,7 @@ def falling_in_a_column(rng, x, truth):
         (unknown, 4, None, 200, True),
         (trials, 4, None, 200, True),
         (drifting, 400, None, 30, False),
-        (both_axes, 400, None, 60, True),
+        (both_axes, 30, None, 30, True),
         (share, 5000, None, 30, False),
         (share_in_a_column, 5000, None, 30, False),
         (root_in_a_column, 5000, None, 30, False),

@@ -101,7 +101,7 @@ def test_noise_goes_in_before_a_formula():
 
 
 def test_sidaks_rule_counts_the_noisy_values_of_both_axes():
-    result = fit(Measurements.from_values(range(10), range(10), y_sd=1, x_sd=0.5))
+    result = outliers(Measurements.from_values(range(10), range(10), y_sd=1, x_sd=0.5))
     z = two_sided(1 - 0.95 ** (1 / 20))
     assert [float(interval.width) for interval in result.data.row(3)[1:]] == pytest.approx([z, 2 * z], rel=1e-5)
 

@@ -7,6 +7,7 @@ from matplotlib.text import Text
 from samples import PAPER, PAPER_HULL, ROOT, measurements, random_rows
 
 from boxslice import InputError, Measurements, fit, outliers, predict, read_csv, read_groups, tangent
+from boxslice.analysis.corridor import band_of_fits
 from boxslice.report.plot.figure import plot
 from boxslice.report.report import Labels
 
@@ -163,3 +164,26 @@ def test_a_failed_write_loses_neither_the_result_nor_the_old_file(cli, tmp_path,
     ran = cli("fit", PAPER, "--plot", path)
     assert ran.code == 2 and "1.0227" in ran.out and "No space" in ran.err
     assert list(tmp_path.iterdir()) == [path] and path.read_text() == "old"
+
+
+@pytest.mark.parametrize(
+    ("model", "x_sd"), [(None, None), (None, "0.05"), ("p*x^2 + q*x + r", None), ("a*x^b", None), ("V*x/(K + x)", None)]
+)
+def test_least_squares_is_drawn_with_bars_of_one_sigma(tmp_path, model, x_sd):
+    (file := tmp_path / "rows.csv").write_text("x,y\n1,1.1\n2,1.9\n3,3.2\n4,3.9\n5,5.05\n")  # V and K have open ends
+    data = read_csv(file, y_sd="0.2", x_sd=x_sd)
+    for results in ([fit(data, model=model)], predict(data, model=model, at_x=2)):
+        main = plot([results], None, Labels(), 1).axes[0]
+        [bars] = [each for each in main.collections if each.get_gid() == "rows ± 1σ"]
+        corners, reach = bars.get_paths()[0].vertices, float(x_sd or 0)
+        assert [*corners.min(axis=0), *corners.max(axis=0)] == pytest.approx([1 - reach, 0.9, 1 + reach, 1.3], abs=1e-3)
+        label = "corridor of the fits found" if results[0].problem.squares else "corridor"
+        assert drawn(main, label) and bool(drawn(main, "best fit")) == bool(model)
+
+
+def test_the_band_of_fits_is_the_textbook_band(tmp_path):
+    (file := tmp_path / "rows.csv").write_text("x,y\n1,2\n2,4\n2,4\n4,8\n")
+    result = fit(read_csv(file, y_sd="0.5"), model="exp(c)*x", each=True)
+    lo, hi = band_of_fits(result, np.array([1.0, 3.0]), np.array([2.0]))
+    # The slope is 2 ± 1.96·0.5/√25.
+    assert [*lo, *hi] == pytest.approx([1.804, 5.412, 2.196, 6.588], abs=0.01)

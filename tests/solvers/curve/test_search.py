@@ -12,11 +12,11 @@ from boxslice import Interval, Measurements
 from boxslice.formulas.formula import parse
 from boxslice.measurements.model import Model
 from boxslice.slicing.deadline import NEVER, Deadline, OutOfTime
+from boxslice.solvers.curve.bar_system import BarSystem
 from boxslice.solvers.curve.boxes import Boxes, joined_boxes
 from boxslice.solvers.curve.conditions import ModelRows
 from boxslice.solvers.curve.contraction import contracted
 from boxslice.solvers.curve.search import Search
-from boxslice.solvers.curve.system import System
 
 FORMS = ["{f}", "c*{f} + {g}", "(c + {f})/(p + x)", "(c*x + 1)/(q*{f} - p)", "c*{f} + p/(x - q)"]
 
@@ -47,7 +47,7 @@ def test_no_round_loses_the_planted_parameters(seed):
         Interval(*(value + sign * rng.choice([0, 1, 3, 1000]) for sign in (-1, 1))) for value in truth.values()
     )
     model = Model(text, parse(text), tuple(truth), {"x": data.x})
-    system = System(model.parameters, limits, ModelRows(data, model, outliers, NEVER))
+    system = BarSystem(axes=model.parameters, limits=limits, rows=ModelRows(data, model, outliers, NEVER))
     search = Search(system, Boxes.around(limits), Deadline(steps=8))
     with suppress(OutOfTime):
         search.narrow(np.ones((2, len(truth)), dtype=bool), 1e-6)
@@ -71,7 +71,7 @@ def test_no_box_of_any_size_loses_them_where_bars_hold_poles(seed):
     boxes = [
         [Interval(value - width * rng.randint(0, 3), value + width) for value in truth.values()] for width in widths
     ]
-    system = System(model.parameters, tuple(boxes[-1]), ModelRows(data, model, 0, NEVER))
+    system = BarSystem(axes=model.parameters, limits=tuple(boxes[-1]), rows=ModelRows(data, model, 0, NEVER))
     with np.errstate(all="ignore"):
         left = contracted(joined_boxes(list(map(Boxes.around, boxes))), system.conditions, 0)
     point = np.array(list(truth.values()), dtype=float)  # sixteenths, so exact

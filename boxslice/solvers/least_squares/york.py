@@ -1,6 +1,6 @@
 """York's least-squares line, with errors in x and in y. Floats: no guarantee.
 
-χ² is the sum of (y − ax − b)²/(σy² + a²σx²). It can have several stationary points in a, so a scan of the
+χ² is the sum of (y − ax − b)²/(σy² + a²σx² − 2aρσxσy). It can have several stationary points in a, so a scan of the
 slope's angle finds the valleys, and a descent finds the bottom of each.
 """
 
@@ -9,9 +9,11 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from ..arithmetic.intervals import INF
-from ..arithmetic.margins import Array
-from ..arithmetic.vectors import inner, is_uniform, largest, smallest, total, total_of
+import numpy as np
+
+from ...arithmetic.floats import total
+from ...arithmetic.intervals import INF
+from ...arithmetic.margins import Array
 
 _ANGLES = 48
 # Weights change fastest near a level or an upright line.
@@ -43,19 +45,22 @@ class _Points(NamedTuple):
     y: Array
     x_variance: Array
     y_variance: Array
+    covariance: Array
     rows: int
 
 
-def york_line(x: Array, y: Array, x_sigma: Array, y_sigma: Array, count: int) -> YorkLine | str:
+def york_line(
+    x: Array, y: Array, x_sigma: Array, y_sigma: Array, count: int, correlation: Array = 0.0
+) -> YorkLine | str:
     """The line, or why there is none."""
-    x_unit, y_unit = largest(x) - smallest(x), largest(y) - smallest(y) or largest(y_sigma) or 1.0
+    x_unit, y_unit = np.max(x) - np.min(x), np.max(y) - np.min(y) or np.max(y_sigma) or 1.0
     if not x_unit:
         return "all x are equal"
-    if not smallest(x_sigma + y_sigma):
+    if not np.min(x_sigma + y_sigma):
         return "a row has no uncertainty, so its weight is infinite"
     x_mean, y_mean = total(x, count) / count, total(y, count) / count
     try:
-        variances = (x_sigma / x_unit) ** 2, (y_sigma / y_unit) ** 2
+        variances = (x_sigma / x_unit) ** 2, (y_sigma / y_unit) ** 2, correlation * x_sigma / x_unit * y_sigma / y_unit
         found = _best(_Points((x - x_mean) / x_unit, (y - y_mean) / y_unit, *variances, count))
     except (ArithmeticError, ValueError):
         return "its values lie beyond the range of floats"
@@ -68,24 +73,26 @@ def york_line(x: Array, y: Array, x_sigma: Array, y_sigma: Array, count: int) ->
 
 def _best(points: _Points) -> YorkLine | str:
     sample = _sample(points)
-    starts = _valleys(sample) if largest(points.x_variance) else [0.0]
+    starts = _valleys(sample) if np.max(points.x_variance) else [0.0]
     lines = [line for slope in starts if (line := _descend(sample, slope))]
     if sample is not points and lines:
         starts = [line.slope for line in lines if line.chi_square <= _CONTENDER * min(lines).chi_square]
     if sample is not points:
         lines = [line for slope in starts if (line := _descend(points, slope))]
-    upright = _chi_square(_Points(points.y, points.x, points.y_variance, points.x_variance, points.rows), 0.0)
+    upright = _chi_square(
+        _Points(points.y, points.x, points.y_variance, points.x_variance, points.covariance, points.rows), 0.0
+    )
     if upright < INF and all(upright <= line.chi_square * (1 + 1e-9) for line in lines):
         return "no slope fits better than an upright line"
     return min(lines, default="its iteration does not settle")
 
 
 def _sample(points: _Points) -> _Points:
-    if points.rows <= _SCANNED_ROWS or not largest(points.x_variance):
+    if points.rows <= _SCANNED_ROWS or not np.max(points.x_variance):
         return points
     step = points.rows // _SCANNED_ROWS + 1
-    x, y, x_variance, y_variance = (each if is_uniform(each) else each[::step] for each in points[:4])
-    return _Points(x, y, x_variance, y_variance, len(x))
+    x, y, x_variance, y_variance, covariance = (each[::step] if np.ndim(each) else each for each in points[:5])
+    return _Points(x, y, x_variance, y_variance, covariance, len(x))
 
 
 def _valleys(points: _Points) -> list[float]:
@@ -96,8 +103,8 @@ def _valleys(points: _Points) -> list[float]:
 
 
 def _chi_square(points: _Points, slope: float) -> float:
-    variance = points.y_variance + slope * slope * points.x_variance
-    if not smallest(variance):
+    variance = points.y_variance + slope * (slope * points.x_variance - 2 * points.covariance)
+    if not np.min(variance):
         return INF
     weights, heights = 1 / variance, points.y - slope * points.x
     misses = heights - total(weights * heights, points.rows) / total(weights, points.rows)
@@ -125,18 +132,18 @@ def _descend(points: _Points, slope: float) -> YorkLine | None:
 
 def _at(points: _Points, slope: float) -> tuple[YorkLine, float]:
     """The best line of this slope, and the fall of χ²/2 as the slope rises."""
-    x, y, x_variance, y_variance, count = points
-    weights = 1 / (y_variance + slope * slope * x_variance)
+    x, y, x_variance, y_variance, covariance, count = points
+    weights = 1 / (y_variance + slope * (slope * x_variance - 2 * covariance))
     weight = total(weights, count)
-    x_mean, y_mean = inner(weights, x, count) / weight, inner(weights, y, count) / weight
+    x_mean, y_mean = total(weights * x, count) / weight, total(weights * y, count) / weight
     runs = x - x_mean
     misses = y - y_mean - slope * runs
     pulls = weights * misses
-    adjusted = runs + slope * x_variance * pulls  # the likeliest true x
-    shift = inner(weights, adjusted, count) / weight
-    spread = total_of(lambda weight, run: weight * (run - shift) ** 2, count, weights, adjusted)
+    adjusted = runs + (slope * x_variance - covariance) * pulls  # the likeliest true x
+    shift = total(weights * adjusted, count) / weight
+    spread = total(weights * (adjusted - shift) ** 2, count)
     sigma_slope = spread**-0.5 if spread else INF
     line = YorkLine(
-        inner(pulls, misses, count), slope, sigma_slope, x_mean + shift, y_mean + slope * shift, weight**-0.5
+        total(pulls * misses, count), slope, sigma_slope, x_mean + shift, y_mean + slope * shift, weight**-0.5
     )
-    return line, inner(pulls, adjusted, count)
+    return line, total(pulls * adjusted, count)
