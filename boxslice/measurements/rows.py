@@ -89,6 +89,7 @@ class Measurements:
     bar_risk: Fraction = ZERO  # if the bars are confidence bounds: at least the chance that one of them misses
     confidence: Fraction | None = None  # given exactly if some columns are noisy, and not yet widened
     last_number: int | None = None  # if there are pooled rows: they are numbered on from this one
+    autocorrelated: bool = False  # the noise of neighbouring rows may be alike
     scale_from_scatter: bool = False  # σ is right up to one factor, which the scatter tells
     correlation: Column | None = None  # exact: between each row's noise in x and in y
 

@@ -48,6 +48,14 @@ class ReadingSigma(NamedTuple):
     freedom: int | None
 
 
+class FailedCheck(NamedTuple):
+    """An assumption of a fit under noise that its residuals contradict."""
+
+    name: Literal["chi_square", "lack_of_fit", "serial_correlation", "uneven_scatter"]
+    finding: str  # as in "the scatter grows in proportion to y"
+    degree: int | None = None  # for lack of fit: the power of x that would fit better
+
+
 class Noise(NamedTuple):
     """What a result from noisy rows rests on, besides noise that is independent and normal."""
 
@@ -64,6 +72,8 @@ class Noise(NamedTuple):
     remarks: tuple[str, ...] = ()  # on how σ is taken
     rescaling: str | None = None  # says why σ was enlarged, if nobody asked for that
     warnings: tuple[str, ...] = ()
+    failed_checks: tuple[FailedCheck, ...] = ()
+    r_squared: float | None = None  # the share of y's weighted variance that the best fit explains
 
 
 class Sigmas(NamedTuple):
