@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arithmetic.floats import Floats, correlation
+from ..arithmetic.floats import Floats
 from ..errors import InputError
 from ..formulas.formula import Node
 from ..formulas.symbolic import derivative
@@ -30,25 +30,34 @@ from ..measurements.noise.sigmas import (
     least_positive,
     noisy_among,
     sigma_of_one_trial,
-    standard_errors,
     stated_values,
     trials_of,
 )
 from ..measurements.noise.widening import in_file_order, sigma_columns, widened_together
 from ..measurements.rows import Measurements
-from ..results.problem import ChiSquare, EstimatedSigma, Noise, Problem, ReadingSigma, Sigmas
+from ..results.problem import ChiSquare, EstimatedSigma, FailedCheck, Noise, Problem, ReadingSigma, Sigmas
 from ..solvers.least_squares.best_fit import BestFit, CurveFit, LinearFit, NoSquares
 from ..solvers.least_squares.lines import centred_line, polygon_around
 from ..solvers.least_squares.squares_set import BetterFit, SquaresSet
 from ..solvers.least_squares.york import york_line
 from ..solvers.solution_set import SolutionSet
 from ..solvers.solve import solve, with_limits
+from .checks import (
+    AT_ONE_PERCENT,
+    SLOW_FREEDOM,
+    excess_scatter,
+    lack_of_fit,
+    serial_correlation,
+    slow_scatter,
+    trend_in_scatter,
+    uneven_scatter,
+)
 
 # The share of the risk at which single rows may say that nothing fits.
 SINGLE_SHARE = Fraction(1, 5)
 _SINGLE_STEPS = 400
-# One-sided z for the tests at 1% and at 5%, and for a correlation that chance gives once in 150 files.
-_AT_ONE_PERCENT, _AT_FIVE_PERCENT, _CLEAR = 2.326, 1.645, 2.7
+# One-sided z for a test at 5%, and for a correlation that chance gives once in 150 files.
+_AT_FIVE_PERCENT, _CLEAR = 1.645, 2.7
 # A formula bends if its slope changes by this share within one σ.
 _BEND = 0.3
 # A curve bends within σx if that moves a row's mean by this share of its σ.
@@ -76,7 +85,9 @@ def by_single_rows(problem: Problem, why: str | None = None, share: Fraction = F
     ordered = in_file_order(data)
     noise = _with_trials(Noise(data.confidence, z, why_single=why), ordered)
     if why and problem.has_polygons:
-        noise = noise._replace(chi_square=_chi_square_of_line(ordered))
+        found = _chi_square_of_line(ordered)
+        excess = () if data.autocorrelated else excess_scatter(found, noise.estimate and noise.estimate.freedom)
+        noise = noise._replace(chi_square=found, failed_checks=(*excess, *noise.failed_checks))
     rows = replace(rows, sigmas=partial(sigma_columns, ordered, model.variables))
     return replace(problem, data=rows, model=model._replace(variables=variables), noise=noise)
 
@@ -152,7 +163,7 @@ class NoisyFit:
         on_y, on_variables = noisy_among([data.y]), [noisy_among([each]) for each in self._columns.values()]
         if not any(limit.width for limit in self.problem.limits):
             raise NoSquares("every parameter is fixed")
-        if Spans.of(data, data.y).has_limits:
+        if self._y_spans.has_limits:
             raise NoSquares("some rows are detection limits")
         if not on_y and not any(on_variables):
             raise NoSquares("y has no noise")
@@ -240,7 +251,9 @@ class NoisyFit:
         assert single.noise and single.noise.z
         if np.max(_beyond_leeway(fit)) < 0.99 * single.noise.z:
             return None
-        single = with_limits(replace(single, noise=single.noise._replace(chi_square=self._chi_square(fit))))
+        found = self._chi_square(fit)
+        noise = single.noise._replace(chi_square=found, failed_checks=tuple(excess_scatter(found, None)))
+        single = with_limits(replace(single, noise=noise))
         brief = replace(single, epsilon=Fraction(1, 2), deadline=single.deadline.limited_to(_SINGLE_STEPS))
         return None if solve(brief).bounds else single
 
@@ -255,21 +268,25 @@ class NoisyFit:
     def scale_of(self, fit: BestFit) -> Scale:
         """The scatter tells σ if nothing else does, or if it is too large for the σ that is given."""
         data, freedom = self._data, len(fit.misses) - fit.rank
-        known, level = (self.trials[1], _AT_FIVE_PERCENT) if self.trials else (None, _AT_ONE_PERCENT)
-        y = Spans.of(data, data.y).from_zero()
-        scatters = np.max(np.abs(y.centre - fit.heights[: len(data)])) > 2 * np.max(y.error)
-        if not _needs_scatter(data):
+        known, level = (self.trials[1], _AT_FIVE_PERCENT) if self.trials else (None, AT_ONE_PERCENT)
+        scatters = self._scatters(fit)
+        if not (_needs_scatter(data) or data.autocorrelated):
             found = self._chi_square(fit)
             if not (found and scatters and is_excess(found.value / freedom, freedom, known, level)):
                 return Scale(1.0, known, False)
         if freedom <= 0:
             raise NoSquares(f"it takes more than {fit.rank} rows to show any scatter")
+        if data.autocorrelated and len(data) < (fewest := 2 * (fit.rank + SLOW_FREEDOM)):
+            raise InputError(f"{data.name}: --autocorrelated needs {fewest} rows, and there are {len(data)}. Drop it.")
         if not scatters:
             raise InputError(
                 f"{data.name}: the rows do not scatter about the fit at all, so they tell nothing of the σ of "
                 f'"{data.y.label.name}". Give it with --y-sd or, if they are rounded, give --y-err and no --confidence.'
             )
-        return Scale(math.sqrt(fit.least / freedom) * (float(data.factor) if self.y.is_unknown else 1), freedom, True)
+        stretch = float(data.factor) if self.y.is_unknown else 1
+        if data.autocorrelated:
+            return Scale(slow_scatter(fit)[0] * stretch, SLOW_FREEDOM, True)
+        return Scale(math.sqrt(fit.least / freedom) * stretch, freedom, True)
 
     def delta(self, scale: Scale, dimensions: int) -> float:
         return (scale.factor * float(quantile(1 - self.confidence, dimensions, scale.freedom))) ** 2
@@ -298,20 +315,56 @@ class NoisyFit:
         noise = Noise(
             self.confidence,
             each=self._each,
-            exact=isinstance(fit, LinearFit) and is_normal and not y.follows_value,
+            exact=isinstance(fit, LinearFit) and is_normal and not y.follows_value and not data.autocorrelated,
             chi_square=self._chi_square(fit),
             reading_sigma=self._reading_sigma(fit, scale),
             remarks=tuple(self._remarks()),
-            rescaling=self._rescaling(factor) if is_scaled and not _needs_scatter(data) else None,
+            rescaling=self._rescaling(factor)
+            if is_scaled and not (_needs_scatter(data) or data.autocorrelated)
+            else None,
         )
+        first_of_each: dict[str, FailedCheck] = {}
+        for check in self._checks(fit, scale):
+            first_of_each.setdefault(check.name, check)
+        noise = noise._replace(failed_checks=tuple(first_of_each.values()), r_squared=_r_squared(fit))
         if not is_scaled:
             return _with_trials(noise, data)
         assert freedom
         if not (y.is_unknown or self.trials):
             return noise._replace(factor=factor)
         sigma = factor / float(data.factor) if y.is_unknown else factor * float(np.median(fit.sigmas.y))
-        warnings = _uneven_scatter(data, fit.misses, fit.heights)
-        return noise._replace(estimate=EstimatedSigma("scatter", sigma, freedom), warnings=warnings)
+        return noise._replace(estimate=EstimatedSigma("scatter", sigma, freedom))
+
+    def _checks(self, fit: BestFit, scale: Scale) -> Iterator[FailedCheck]:
+        """An error within a tolerance may have any pattern, so only χ² can be judged beside one."""
+        data, found = self._data, self._chi_square(fit)
+        if data.autocorrelated:
+            if slow_scatter(fit)[1]:
+                yield FailedCheck("serial_correlation", "even the slowest parts of the residuals show a drift")
+            return
+        if scale.from_scatter and found and not _needs_scatter(data):
+            yield from excess_scatter(found, self.trials and self.trials[1])
+        if self.has_tolerance or len(data) <= fit.rank or not self._scatters(fit):
+            return
+        columns = list(self._columns.values())
+        x, y = stated_values(data, columns[0] if columns else data.x), self._y_spans.centre
+        beside = {(columns[0] if columns else data.x).label.name: x, data.y.label.name: np.abs(fit.heights)}
+        if len(columns) <= 1:
+            yield from lack_of_fit(fit, x, next(iter(beside)), has_replicates=not self._noisy_variables)
+        else:
+            yield from lack_of_fit(fit, fit.heights, None, has_replicates=False)
+        yield from serial_correlation(fit)
+        has_one_sigma = not np.ptp(fit.precision) and self.y.is_linear
+        yield from uneven_scatter(fit, y if has_one_sigma else None, beside)
+
+    def _scatters(self, fit: BestFit) -> bool:
+        """Whether the residuals are more than the rounding of floats."""
+        y = self._y_spans
+        return bool(np.max(np.abs(y.centre - fit.heights[: len(y.centre)])) > 2 * np.max(y.error))
+
+    @cached_property
+    def _y_spans(self) -> Spans:
+        return Spans.of(self._data, self._data.y).from_zero()
 
     def _remarks(self) -> Iterator[str]:
         y, names = self.y, " and ".join(f'"{source.name}"' for source in self.y.sources.values())
@@ -391,26 +444,19 @@ def _with_trials(noise: Noise, data: Measurements) -> Noise:
             trials = trials_of(data, sigma)
             repeated = data.take([index for index, row in enumerate(trials) if row.size > 1])
             spreads = np.sqrt([float(row.squares) / (row.size - 1) for row in trials if row.size > 1])
-            noise = noise._replace(
-                estimate=EstimatedSigma("trials", *sigma_of_one_trial(data, trials)),
-                warnings=_uneven_scatter(repeated, spreads, stated_values(repeated, repeated.y)),
-            )
+            beside = {each.label.name: stated_values(repeated, each) for each in (data.x, data.y)}
+            failed = {check.name: check for check in (*noise.failed_checks, *trend_in_scatter(spreads, beside))}
+            estimate = EstimatedSigma("trials", *sigma_of_one_trial(data, trials))
+            noise = noise._replace(estimate=estimate, failed_checks=tuple(failed.values()))
     return noise
 
 
-def _uneven_scatter(data: Measurements, misses: Floats, heights: Floats) -> tuple[str, ...]:
-    """Warn if the misses, which should be alike in size, follow x or y."""
-    beside = {data.x.label.name: stated_values(data, data.x), data.y.label.name: np.abs(heights)}
-    trends = {
-        name: standard_errors(correlation(abs(misses), each, len(data)), len(data)) for name, each in beside.items()
-    }
-    name = max(trends, key=lambda name: abs(trends[name]))
-    if abs(trends[name]) <= _CLEAR:
-        return ()
-    return (
-        f"the residuals {'grow' if trends[name] > 0 else 'shrink'} with {name}, but one σ is assumed for all "
-        "rows, so the bounds may be too narrow. Give σ with --y-sd, as a share or a column.",
-    )
+def _r_squared(fit: BestFit) -> float | None:
+    weights = np.broadcast_to(fit.precision, fit.misses.shape)
+    y = fit.heights * weights + fit.misses
+    about_mean = y - weights * (weights @ y / (weights @ weights))
+    share = float(1 - fit.misses @ fit.misses / (about_mean @ about_mean))
+    return share if math.isfinite(share) else None
 
 
 def _chi_square_of_line(data: Measurements) -> ChiSquare | None:

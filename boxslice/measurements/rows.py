@@ -105,6 +105,7 @@ class Measurements:
         y_sd: Numbers | None = None,
         x_sd: Numbers | None = None,
         xy_correlation: Numbers | None = None,
+        autocorrelated: bool = False,
         confidence: Number | None = None,
     ) -> Measurements:
         """Make rows from lists or arrays of centres. A radius is a hard limit, and an sd the σ of noise beside it.
@@ -112,6 +113,7 @@ class Measurements:
         Either may be one number for all rows, and an sd a share, as in "2%". An sd implies a confidence of 95%.
         With a confidence and no sd, the σ of y is estimated from the scatter of the rows.
         `xy_correlation` is that between the noise in x and in y, for each row or for all.
+        `autocorrelated` says that neighbouring rows have like noise.
         """
         from .arrays import column_around, common_length, correlation_column, with_noise
 
@@ -119,7 +121,7 @@ class Measurements:
         y_hard, y_count = column_around("y", y, 0 if y_radius is None else y_radius)
         count = common_length(x=x_count, y=y_count)
         x_column, y_column = with_noise(x_hard, x_sd, count), with_noise(y_hard, y_sd, count)
-        if confidence is not None and x_sd is None and y_sd is None:
+        if (confidence is not None or autocorrelated) and x_sd is None and y_sd is None:
             y_column = NoisyColumn(y_hard, SigmaFromScatter())
         if xy_correlation is not None and (x_column is x_hard or y_column is y_hard):
             raise InputError("xy_correlation needs noise in both x and y. Give x_sd and y_sd.")
@@ -130,6 +132,7 @@ class Measurements:
             range(count),
             lacks_bars=y_radius is None and y_sd is None and y_column is y_hard,
             confidence=None if x_column is x_hard and y_column is y_hard else level,
+            autocorrelated=autocorrelated,
             correlation=None if xy_correlation is None else correlation_column(xy_correlation, count),
         )
 

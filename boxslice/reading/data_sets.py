@@ -211,6 +211,7 @@ class DataSets:
             bar_is_spread=bool(plan.mean and plan.mean.spread and not is_noisy),
             confidence=options.noise_confidence if is_noisy else None,
             scale_from_scatter=options.scale_from_scatter and is_noisy,
+            autocorrelated=options.autocorrelated and is_noisy,
             correlation=columns.correlation(),
         )
         try:

@@ -25,6 +25,7 @@ class ReadOptions:
     y_err: Number | None = None
     x_sd: Number | None = None
     y_sd: Number | None = None
+    autocorrelated: bool = False
     xy_correlation: Number | None = None  # a column, or one value with a decimal point
     confidence: Number | None = None
     trials: ColumnName | Sequence[ColumnName] | None = None
@@ -90,15 +91,15 @@ class ReadOptions:
 
     @property
     def noise_confidence(self) -> Fraction | None:
-        """The confidence that is given, or that --x-sd, --y-sd or --scale scatter implies. None without noise."""
+        """The confidence that is given, or that another option for noise implies. None without noise."""
         if self.confidence is not None:
             return exact_confidence(self.confidence)
-        return DEFAULT_CONFIDENCE if self.noise or self.scale_from_scatter else None
+        return DEFAULT_CONFIDENCE if self.noise or self.scale_from_scatter or self.autocorrelated else None
 
     @property
     def file_gives_noise(self) -> bool:
         """Whether every bar in the file is a standard deviation, whatever its name."""
-        return (self.confidence is not None or self.scale_from_scatter) and not self.noise
+        return self.noise_confidence is not None and not self.noise
 
     def for_axis(self, only: AxisName | None) -> ReadOptions:
         """These options without those of the other axis, if `only` one is read."""

@@ -71,7 +71,6 @@ class Noise(NamedTuple):
     reading_sigma: ReadingSigma | None = None
     remarks: tuple[str, ...] = ()  # on how σ is taken
     rescaling: str | None = None  # says why σ was enlarged, if nobody asked for that
-    warnings: tuple[str, ...] = ()
     failed_checks: tuple[FailedCheck, ...] = ()
     r_squared: float | None = None  # the share of y's weighted variance that the best fit explains
 

@@ -15,7 +15,7 @@ from ..streams import data_stream, until_pipe_closes
 _CODES = {"verified": ANSWERED, "false": PROVED_NO, "unchecked": UNDECIDED}
 _READING_OPTIONS = """--x --y --x-err --y-err --x-sd --y-sd --confidence --trials --sigmas --scale --rows --exclude
 --x-range --by --columns --sheet --transpose --skip --delimiter --decimal --encoding --time-format --x-origin
---xy-correlation"""
+--xy-correlation --autocorrelated"""
 
 
 @define(

@@ -99,13 +99,13 @@ class Weights:
     def __init__(self, regression: Regression, sigma: Array) -> None:
         self.regression, self._sigma, count = regression, sigma, regression.count
         self._count, self.precision = count, precision_of(sigma)
-        self._units: list[Array] = []  # orthonormal; fewer than the terms, if some of those are dependent
+        self.units: list[Array] = []  # orthonormal; fewer than the terms, if some of those are dependent
         for term in regression.terms:
             rest = self._perpendicular(normalised(term.centre * self.precision, count))
             if total(rest * rest, count) > _DEPENDENT**2:
-                self._units.append(normalised(self._perpendicular(rest), count))
-        self.rank = len(self._units)
-        self._vectors = [unit * self.precision for unit in self._units]
+                self.units.append(normalised(self._perpendicular(rest), count))
+        self.rank = len(self.units)
+        self._vectors = [unit * self.precision for unit in self.units]
         self.residuals: Floats = self._perpendicular(regression.rest.centre * self.precision)  # in units of σ
         # With the free parameters θ, χ² is |matrix·θ − target|² above its least value.
         self.matrix = (
@@ -122,7 +122,7 @@ class Weights:
 
     def spread_over_rows(self, misses: Floats) -> Array:
         """What a change of matrix·θ adds to each row's fitted y, in units of σ."""
-        return sum(map(operator.mul, misses, self._units), 0.0)
+        return sum(map(operator.mul, misses, self.units), 0.0)
 
     def rows_for_line(self, length: float, places: Sequence[float]) -> list[PooledRow]:
         """Rows that predict y all along a line, and at these x too, which count from the origin of x.
@@ -187,7 +187,7 @@ class Weights:
         return [list(map(Fraction, row)) for row in dict.fromkeys(map(tuple, rows)) if any(row)]
 
     def _perpendicular(self, values: Array) -> Array:
-        for unit in self._units:
+        for unit in self.units:
             values = values - total(unit * values, self._count) * unit
         return values
 

@@ -7,6 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
@@ -43,6 +44,16 @@ class BestFit(ABC):
     leeway: Array = 0.0  # how much of that the hard limits may explain
     least: float  # χ² there, rounded up
     rank: int  # how many parameters the rows determine
+
+    @property
+    @abstractmethod
+    def precision(self) -> Array:
+        """1/σ of each row's miss."""
+
+    @property
+    @abstractmethod
+    def basis(self) -> Floats:
+        """Orthonormal rows, which span the ways in which the parameters can move the misses."""
 
     @abstractmethod
     def weighted(self, sigmas: Sigmas) -> BestFit:
@@ -91,6 +102,16 @@ class LinearFit(BestFit):
         pairs = zip(self._free, regression.terms, strict=True)
         self.x_leeway: Array = sum(abs(value) * term.radius for value, term in pairs)
         self.leeway = (regression.rest.radius + self.x_leeway) * weights.precision
+
+    @property
+    def precision(self) -> Array:
+        return self._weights.precision
+
+    @cached_property
+    def basis(self) -> Floats:
+        return np.array([np.broadcast_to(unit, self.misses.shape) for unit in self._weights.units]).reshape(
+            self.rank, -1
+        )
 
     def _obey(self) -> None:
         """Move to the least χ² within the limits and requirements. If none is found, the solver has the last word."""
@@ -176,6 +197,19 @@ class CurveFit(BestFit):
         self.rank = sum(bool(limit.width) for limit in problem.limits)
         self.heights = self.residuals.at_points(self.residuals.curve, self.point)
         self.misses, self.least = -self.residuals.misses(self.point), self._proved(self.point)
+
+    @cached_property
+    def precision(self) -> Array:
+        variance = self.residuals.variance
+        return self.residuals.at_points(variance, self.point) ** -0.5 if variance else self.residuals.weights
+
+    @cached_property
+    def basis(self) -> Floats:
+        """Where x is noisy, σ counts as fixed."""
+        names = [name for name, limit in self.problem.named(self.problem.limits).items() if limit.width]
+        slopes = [self.residuals.at_points(derivative(self.residuals.curve, name), self.point) for name in names]
+        weighted = np.nan_to_num(np.array(slopes) * self.precision, posinf=0, neginf=0).T
+        return np.asarray(np.linalg.qr(weighted / _lengths(weighted))[0].T)
 
     def weighted(self, sigmas: Sigmas) -> CurveFit:
         return CurveFit(self.problem, sigmas, self.point)

@@ -181,8 +181,8 @@ def test_it_tells_of_scatter_that_sigma_does_not_explain():
 
 def test_it_warns_where_one_sigma_does_not_suit_all_rows():
     x, noise = np.linspace(1, 10, 60), np.random.default_rng(0).normal(size=60)
-    assert not fit(Measurements.from_values(x, x + noise, confidence=0.95)).notes
-    assert "grow with" in fit(Measurements.from_values(x, x + x * x * noise / 99, confidence=0.95)).notes[0]
+    assert not fit(Measurements.from_values(x, x + noise, confidence=0.95)).failed_checks
+    assert "uneven_scatter" in fit(Measurements.from_values(x, x + x * x * noise / 99, confidence=0.95)).failed_checks
     with pytest.raises(InputError, match="do not scatter"):
         fit(Measurements.from_values(X, 2 * X, confidence=0.95))
 
