@@ -137,6 +137,30 @@ def parse(text: str) -> Node:
     return _Parser(text).parse()
 
 
+def with_numbers(text: str, numbers: Mapping[str, str]) -> str:
+    """The formula as it was typed, with these numbers for these names, and tidy signs and brackets."""
+    tokens = list(_TOKEN.finditer(text))
+    signs = ["", *(_SPELLINGS.get(token[0], token[0]) for token in tokens), ""]
+    written, end = "", 0
+    for token, earlier, before, after in zip(tokens, ["", *signs], signs, signs[2:], strict=False):
+        written, end = written + text[end : token.start()], token.end()
+        name = token[0][1:-1] if token.lastgroup == "quoted" else token[0]
+        number = numbers.get(name) if after != "(" else None
+        # A sign before the number is one of a sum, or the first of the formula or of a bracket.
+        is_in_sum = before in ("+", "-") and earlier not in ("+", "-", "*", "/", "**")
+        if number is None:
+            written += token[0]
+        elif "/" in number or (number[0] == "-" and (after == "**" or not (is_in_sum or before in ("", "(", ",")))):
+            written += f"({number})"
+        elif number[0] == "-" and is_in_sum:
+            place = len(written.rstrip()) - 1
+            flipped = "-" if before == "+" else "" if earlier in ("", "(", ",") else "+"
+            written = written[:place] + flipped + written[place + 1 :] + number[1:]
+        else:
+            written += number
+    return " ".join(written.split("\n")).strip()
+
+
 def check_plus_minus(option: str, text: str) -> list[str]:
     """Refuses a formula in which 5+-1 can only mean a value with a bar. Returns a warning of any other +-."""
     bare = _QUOTED.sub("v", text)

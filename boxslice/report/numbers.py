@@ -7,10 +7,16 @@ import re
 from decimal import ROUND_DOWN, Decimal
 from fractions import Fraction
 from functools import cache
+from typing import TYPE_CHECKING
 
 from ..arithmetic.intervals import HIGHER, LOWER, NEAREST, End, Interval, decimal_context, is_finite, to_digits
+from ..formulas.formula import with_numbers
+from ..measurements.model import LINE
 from ..measurements.rows import Measurements
 from ..measurements.times import parse_instant, time_after
+
+if TYPE_CHECKING:
+    from ..results.result import Result
 
 SCALE_DIGITS = 7
 
@@ -112,6 +118,39 @@ def show_bar(interval: Interval) -> str:
     if "≈" in lo + hi:
         return show_interval(interval, min(digits_for(interval) + 2, 12))
     return lo if interval.lo == interval.hi else f"[{lo}, {hi}]"
+
+
+def equation(result: Result, digits: int | None = None) -> str | None:
+    """The model with the best fit's numbers. Cut to `digits`, they may no longer fit the rows."""
+    if result.best_fit is None:
+        return None
+    best = result.best_fit
+    numbers = [show(value, digits, NEAREST) for value in best.point] if digits else map(show_in_full, best.rounded)
+    text = result.model
+    if result.problem.model is LINE and (x := result.data.x.label.name) not in ("x", *result.parameters):
+        text = text.replace("x", x if x.isidentifier() else f"({x})" if result.data.x.widened else f"`{x}`")
+    return f"{result.data.y.label.name} = {with_numbers(text, dict(zip(result.parameters, numbers, strict=True)))}"
+
+
+def largest_miss(result: Result) -> str | None:
+    """A sentence on the row that lies farthest from the equation as it is printed in full."""
+    if result.best_fit is None or (miss := result.best_fit.miss) is None:
+        return None
+    if not miss.size:
+        return "It passes through the stated value of every row."
+    size = f"{show(miss.size, _RADIUS_DIGITS + 1, HIGHER)} {result.data.y.label.unit}".rstrip()
+    sentence = f"Its largest miss is {size}, at row {miss.row}"
+    if miss.share is None:
+        return f"{sentence}."
+    if result.problem.noise:
+        return f"{sentence}, which is {show(Fraction(miss.share), _RADIUS_DIGITS, NEAREST)}σ."
+    bar = "what that row's bars on x and y allow" if miss.with_x_bar else "that row's bar"
+    return f"{sentence}, which is {math.ceil(round(100 * miss.share, 9))}% of {bar}."
+
+
+def show_in_full(value: Fraction) -> str:
+    """A number that reads back exactly: a decimal or, failing that, a fraction."""
+    return str(value) if "≈" in (text := show_exactly(value)) else text
 
 
 def _decade(value: Fraction | int) -> int:

@@ -99,7 +99,7 @@ def noise_record(noise: Noise) -> Record:
     estimate, chi_square = (part and part._asdict() for part in (noise.estimate, noise.chi_square))
     details: Record = {"z": noise.z and float(noise.z), "pooled_rows": noise.pooled_rows}
     details |= {"sigma": estimate, "chi_square": chi_square, "exact": noise.exact, "each": noise.each}
-    return details | present(factor=noise.factor, reading_sigma=noise.reading_sigma and noise.reading_sigma._asdict())
+    return details | present(factor=noise.factor, r_squared=noise.r_squared, reading_sigma=noise.reading_sigma and noise.reading_sigma._asdict())
 
 
 LSQ_KEYS = ("a", "b", "sigma_a", "sigma_b", "covariance")
@@ -154,6 +154,24 @@ class CurveLeastSquares(NamedTuple):
         return {**self.values, **sigmas}
 
 
+class Miss(NamedTuple):
+    """How far a curve passes from a row's stated y."""
+
+    row: int
+    size: Fraction
+    share: float | None  # of the row's bar or, under noise, of its σ. None if it has neither.
+    with_x_bar: bool = False  # the bar includes what the curve gains across the bar on x
+
+
+class BestFit(NamedTuple):
+    """The one fit to use. Both points are in the order of the parameters."""
+
+    point: tuple[Fraction, ...]
+    rounded: tuple[Fraction, ...]  # for print: still a solution or, for least squares, within σ/100 at every row
+    is_least_squares: bool  # otherwise it is a checked solution
+    miss: Miss | None = None  # the largest of the rounded point
+
+
 class Band(NamedTuple):
     """A least-squares prediction, ±3σ."""
 
@@ -206,6 +224,7 @@ class Result:
     slope_gap: Interval | None = None
     gap: Gap | None = None
     lsq: LeastSquares | CurveLeastSquares | str | None = None  # text: why it is undefined
+    best_fit: BestFit | None = field(default=None, compare=False)
     binding: tuple[int, ...] = ()
     pieces: tuple[Piece, ...] = field(default=(), compare=False)
     trace: tuple[Round, ...] = field(default=(), compare=False)
@@ -231,7 +250,7 @@ class Result:
     def __post_init__(self) -> None:
         problem, model, bounds = self.problem.settled, self.problem.model, self.bounds
         hull = None if bounds is None else hull_of_bounds(bounds)
-        warnings = problem.warnings + (problem.noise.warnings if problem.noise else ())
+        warnings = problem.warnings
         if problem.data.bar_is_spread:
             warnings += (_SPREAD,)
         if problem.data.bar_risk and not self.confidence:
@@ -273,6 +292,7 @@ class Result:
         lines = [f"{type(self).__name__}: {', '.join(marks)}, {self.rows} rows, y = {self.model}", *self._headlines()]
         lines += [f"{name} in {list(interval.floats)}" for name, interval in (self.hull or {}).items()]
         lines += [f"conflict: rows {list(self.conflict.rows)}"] if self.conflict else []
+        lines += [f"failed check: {each.finding}" for each in self.problem.noise.failed_checks] if self.problem.noise else []
         lines += [f"warning: {note}" for note in self.notes]
         return "<{}>".format("\n  ".join(lines))
 
@@ -292,13 +312,15 @@ class Result:
 
     @property
     def best(self) -> dict[str, float | None] | None:
-        """The least-squares values of the parameters and the derived quantities, if χ² bounds the set."""
+        """The best fit's parameters and derived quantities.
+
+        Under noise it is least squares, and under hard limits the checked solution with the most room.
+        """
         problem = self.problem
-        if problem.best is None or not problem.is_least_squares or self.hull is None:
+        point = self.best_fit.point if self.best_fit else problem.best if problem.is_least_squares else None
+        if point is None or self.hull is None:
             return None
-        values = {
-            name: Interval.point(Fraction(value)) for name, value in zip(self.parameters, problem.best, strict=True)
-        }
+        values = {name: Interval.point(Fraction(value)) for name, value in zip(self.parameters, point, strict=True)}
         known = values | {name: Interval.point(limit.middle) for name, limit in problem.constants.items()}
         found = values | {name: value_at(parse(text), known) for name, text in self.derived.items()}
         floats = {name: value and approximately(value.middle) for name, value in found.items()}
@@ -309,6 +331,11 @@ class Result:
         """The span of the checked solutions. The exact hull lies between this and `hull`."""
         spans = ((lo.name, lo.inner, hi.inner) for lo, hi in pairs_of(self.bounds or ()))
         return {name: Interval(lo, hi) for name, lo, hi in spans if lo is not None and hi is not None and lo <= hi}
+
+    @property
+    def failed_checks(self) -> tuple[str, ...]:
+        """The names of the assumptions under noise that the residuals contradict."""
+        return tuple(check.name for check in self.problem.noise.failed_checks) if self.problem.noise else ()
 
     @property
     def is_line(self) -> bool:
@@ -373,10 +400,12 @@ class Result:
             record["confidence"] = min(float(self.confidence), math.nextafter(1, 0))
         if noise := self.problem.noise:
             record["noise"] = noise_record(noise)
+        if noise or self.command == "fit":
+            record["failed_checks"] = list(self.failed_checks)
         record |= present(
             best=self.best, limits={name: typed_range(each) for name, each in self.problem.chosen.items()} or None
         )
-        if self.best is not None:
+        if self.best is not None and self.problem.is_least_squares:
             record["inner"] = {name: inner_range(each) for name, each in self.inner.items()}
         if self.scale_timed_out and self.has_polygons:
             del record["scale"]  # for a line, null would claim that no factor will do

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
@@ -43,6 +43,13 @@ class Answer(NamedTuple):
     from_box: Interval | None = None  # what the hull alone would give
     gap: Gap | None = None
     searched: Interval | None = None  # where x was sought, if not everywhere
+
+
+class Shrunk(NamedTuple):
+    """The smallest factor on all bars that admits a solution, and that solution. None if no factor does."""
+
+    scale: Fraction | None = None
+    point: tuple[Fraction, ...] | None = None
 
 
 class SolutionSet(ABC):
@@ -87,24 +94,46 @@ class SolutionSet(ABC):
         """Every x at which a solution takes a y in the range. A model seeks it `within` that, or the measured x."""
 
     @abstractmethod
-    def _smallest_scale(self) -> Fraction | None:
-        """The smallest factor on all bars that admits a solution; None if none does. May raise OutOfTime."""
+    def _smallest_scale(self) -> Shrunk:
+        """Shrink or stretch all bars until they only just admit a solution. May raise OutOfTime."""
+
+    def _inner_points(self) -> Iterator[tuple[Fraction, ...]]:
+        """Points that are likely to lie well inside the set. They are not checked."""
+        yield from (tuple(piece.inner_point)[:2] for piece in self.pieces)
+        names = self.problem.model.parameters
+        points = [tuple(bound.point[name] for name in names) for bound in self.bounds or () if bound.point]
+        if points:
+            yield tuple(sum(values, Fraction(0)) / len(points) for values in zip(*points, strict=True))
+
+    def most_room(self) -> tuple[Fraction, ...] | None:
+        """The solution that is left as the bars shrink or, failing that, a checked one well inside the set."""
+        if self.bounds is None:
+            return None
+        scale, point = self._shrunk or Shrunk()
+        if scale is not None and scale <= 1 and point is not None:
+            return point
+        return next(filter(self.holds, self._inner_points()), None)
 
     def outline(self) -> Sequence[Piece]:
         """Convex pieces that hold every line of the set. They are exact, or else err on the wide side."""
         return self.pieces
 
-    @cached_property
+    @property
     def scale(self) -> tuple[Fraction | None, bool]:
         """The smallest factor on all bars that admits a solution, where that is sought, and whether time ran out."""
+        return (None, True) if self._shrunk is None else (self._shrunk.scale, False)
+
+    @cached_property
+    def _shrunk(self) -> Shrunk | None:
+        """None if time ran out."""
         problem = self.problem
         if problem.is_least_squares and self.bounds:
-            return Fraction(0), False  # least squares passes through the centre of every pooled row
+            return Shrunk(Fraction(0))  # least squares passes through the centre of every pooled row
         if problem.kind not in ("united", "crude") or problem.allowed_misses:
-            return None, False
+            return Shrunk()
         with suppress(OutOfTime):
-            return self._smallest_scale(), False
-        return None, True
+            return self._smallest_scale()
+        return None
 
     def as_result(self, kind: type[R], /, with_scale: bool = True, **own: Any) -> R:
         """A result of that kind with all that was found. `own` has its further fields, and overrides these."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -24,11 +24,11 @@ from ...results.bounds import Bound, Bounds, Reason, outer_bounds, outermost
 from ...results.problem import Hull, Problem
 from ...slicing.deadline import OutOfTime
 from ..incumbents import Goal, Incumbents
-from ..solution_set import Answer, Choice, SolutionSet
+from ..solution_set import Answer, Choice, Shrunk, SolutionSet
 from .boxes import DROPPED
 from .centring import centred
 from .domain import check_model_domain, notes_on_domain, notes_on_poles
-from .paving import BarPaving, Paving, smallest_scale
+from .paving import BarPaving, Paving, roomiest, smallest_scale
 from .search import Search, find_gap
 from .symmetry import ordering_requirements
 from .system import Question
@@ -268,10 +268,21 @@ class CurveSet(SearchedSet):
         choices = {frozenset(active[np.flatnonzero(states == DROPPED)].tolist()) for states in search.boxes.states}
         return sorted(choices, key=sorted)
 
-    def _smallest_scale(self) -> Fraction | None:
+    def _smallest_scale(self) -> Shrunk:
         if not self.finished:
             raise OutOfTime
-        return smallest_scale(self._paving)
+        scale, point = smallest_scale(self._paving)
+        return Shrunk(scale, point and self._uncentred(point))
+
+    def _inner_points(self) -> Iterator[tuple[Fraction, ...]]:
+        if self._paving.solutions:
+            yield self._uncentred(roomiest(self._paving))
+        yield from super()._inner_points()
+
+    def _uncentred(self, point: Sequence[Fraction]) -> tuple[Fraction, ...]:
+        """A point of the paving, in the model's own parameters."""
+        values = dict(zip(self._axes, map(Interval.point, point), strict=True))
+        return tuple(enclose(self._originals.get(name, named(name)), values).middle for name in self._axes)
 
     def _centre(self) -> None:
         model, self._originals = centred(self.problem.model, self.problem.data, self.problem.params)

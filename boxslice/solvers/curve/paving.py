@@ -33,6 +33,7 @@ from ...results.bounds import Proof
 from ...results.problem import Problem
 from ...slicing.deadline import OutOfTime
 from ..incumbents import Goal, Incumbents
+from ..solution_set import Shrunk
 from .bar_system import BarSystem
 from .boxes import Boxes
 from .conditions import ModelRows, Point
@@ -261,7 +262,7 @@ _STEPS, _MORE_STEPS = 80, 1500
 _STRIDES = (1, 1, 4, 16, 64, 256, 1024)
 
 
-def smallest_scale(paving: BarPaving) -> Fraction | None:
+def smallest_scale(paving: BarPaving) -> Shrunk:
     """The smallest scale of a paving that has a solution or is proved empty. None if none will do, or OutOfTime."""
     steps = _STEPS if paving.solutions and not paving.is_exactly_linear else _MORE_STEPS
     problem = replace(paving.problem, deadline=paving.problem.deadline.limited_to(steps))
@@ -279,7 +280,7 @@ def smallest_scale(paving: BarPaving) -> Fraction | None:
     while not admitting.solutions:
         too_small, enough = enough, min(4 * enough**2, LARGEST_FACTOR / (problem.data.factor or ONE))
         if too_small == enough:
-            return None
+            return Shrunk()
         admitting = tried(enough, None)
     streak = 0  # of factors that admit a solution. A long one shows that the guesses are timid.
     while enough > max(too_small * _PRECISION, _NEGLIGIBLE):
@@ -293,7 +294,15 @@ def smallest_scale(paving: BarPaving) -> Fraction | None:
             enough, admitting, streak = factor, trial, streak + 1
         else:
             too_small, streak = factor, 0
-    return enough
+    return Shrunk(enough, roomiest(admitting))
+
+
+def roomiest(paving: BarPaving) -> Point:
+    """The checked solution with the most room that a local search finds."""
+    with suppress(OutOfTime):
+        if paving.holds(guess := _most_room(paving)[0]):
+            return guess
+    return paving.solutions[0]
 
 
 def _most_room(paving: BarPaving) -> tuple[Point, float]:

@@ -27,6 +27,7 @@ from ..curve.multipliers import highest_by_each, never_holds, normalised
 from ..curve.paving import Paving
 from ..curve.relaxation import Planes
 from ..curve.system import System
+from ..solution_set import Shrunk
 from .ellipsoids import sliced
 from .local_fit import climbed, descended
 from .residuals import Residuals
@@ -247,8 +248,8 @@ class SquaresSet(SearchedSet):
     def holds(self, point: Sequence[Fraction]) -> bool:
         return self._paving.holds(point)
 
-    def _smallest_scale(self) -> Fraction:
-        return ZERO  # the best fit is a solution, however small Δ is
+    def _smallest_scale(self) -> Shrunk:
+        return Shrunk(ZERO)  # the best fit is a solution, however small Δ is
 
 
 def _profile_ends(system: SquaresSystem, best: Floats, tolerance: float) -> list[tuple[Fraction, ...]]:

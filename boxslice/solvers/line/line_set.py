@@ -15,7 +15,7 @@ from ...results.bounds import Bound, Bounds, Conflict, Reason, outer_bounds
 from ...results.problem import Hull, Problem
 from ...slicing.deadline import OutOfTime
 from ...slicing.engine import DEFAULT_EPSILON, Box, sides
-from ..solution_set import Answer, SolutionSet
+from ..solution_set import Answer, Shrunk, SolutionSet
 from .clipping import Clipped, clip, first_detection_limit, smallest_conflict
 from .kinds import KINDS, UNITED, Kind, Limits
 from .proof import Proved, RowCheck, initial_box, prove_hull
@@ -53,7 +53,7 @@ class LineSet(SolutionSet):
         boxed = read_x(Pieces(box_pieces(*(self.hull or {}).values())), y)
         return self._read_off("x", read_x, y, boxed and boxed.range)
 
-    def _smallest_scale(self) -> Fraction | None:
+    def _smallest_scale(self) -> Shrunk:
         return smallest_scale(self.problem.data, self.limits, self.binding, self.problem.deadline)
 
     def _stop_at(self, ranges: Sequence[Interval]) -> None:

@@ -13,6 +13,7 @@ from ...arithmetic.piece import Line
 from ...errors import DomainError
 from ...measurements.rows import Measurements
 from ...slicing.deadline import Deadline
+from ..solution_set import Shrunk
 from .clipping import clip
 from .kinds import NO_LIMITS, UNITED, Limits
 from .polygon import integer_rows
@@ -110,7 +111,7 @@ def _levelled(rows: Sequence[_FloatRow], slope: float) -> _Reference:
     return _Reference(abs(scale), slope, start - slope * first.x, rows)
 
 
-def smallest_scale(data: Measurements, limits: Limits, seeds: Sequence[int], deadline: Deadline) -> Fraction | None:
+def smallest_scale(data: Measurements, limits: Limits, seeds: Sequence[int], deadline: Deadline) -> Shrunk:
     """The smallest scale: None if no factor will do, and 0 if every positive one will. `seeds` are likely rows.
 
     A few rows need no more than all rows do. So find their factor, and add the rows that object.
@@ -141,13 +142,15 @@ def smallest_scale(data: Measurements, limits: Limits, seeds: Sequence[int], dea
                 deciding |= {pooled[index] for index in solution.binding}
                 step = _first_step(admits, step)
                 if step > _FARTHEST_STEP:
-                    return None
-            elif objecting := set() if exact_only else _worst_rows(scaled, solution.pieces[0].inner_point, deadline):
+                    return Shrunk()
+                continue
+            line = solution.pieces[0].inner_point
+            if objecting := set() if exact_only else _worst_rows(scaled, line, deadline):
                 pool |= objecting
             else:
-                return _factor(step) if step > 1 - _FARTHEST_STEP else ZERO
+                return Shrunk(_factor(step) if step > 1 - _FARTHEST_STEP else ZERO, (line.a, line.b))
         except DomainError:
-            return None
+            return Shrunk()
 
 
 def _factor(step: int) -> Fraction:
