@@ -37,7 +37,7 @@ _FIRST_COMMANDS = ("fit", "predict", "outliers", "tangent", "segments", "lineari
 _RANGE = re.compile(r" *\[(?:[0-9]+<=)?x[<>]=[0-9]+\]")
 _EXIT_CODES = "Exit codes: 0 an answer, 1 a proved no, 2 bad input, 3 undecided, 4 internal error."
 
-_FORMATS = ("table", "json", "csv", "markdown", "latex")
+_FORMATS = ("table", "json", "csv", "markdown", "latex", "html")
 
 # The options that the user gave, as typed: {"--y": ("A1", "A2"), "--lsq": ()}.
 Typed = Mapping[str, tuple[str, ...]]
@@ -164,12 +164,18 @@ SHARED = (
         ("--y-err E", "A hard limit on y's error: a column, 0.05, 2%, digit, 1%+2digit or a formula.", {}),
         ("--x-err E", "A hard limit on x's error, likewise.", {}),
         ("--confidence P", "For random noise: bounds that hold with probability P, as in 95%.", {}),
+        ("--model FORMULA", "y as a formula, such as 'a*x^2 + b*x + c'.  [default: a*x + b]", {}),
         ("--plot PATH", "Draw the result: .png, .svg or .pdf.", {"type": OUTPUT_FILE}),
     ),
     *_section(
         BARS,
         ("--y-sd E", "The standard deviation of y, in any form of --y-err. Implies --confidence 95%.", {}),
         ("--x-sd E", "The standard deviation of x, likewise.", {}),
+        (
+            "--autocorrelated",
+            "Neighbouring rows have like noise, as from a logger: take σ from its slow part.",
+            {"is_flag": True},
+        ),
         ("--xy-correlation COL", "The correlation of each row's noise in x and y: a column, or 0.8 for all.", {}),
         ("--trials COLS", "These columns are repeated trials of y, as in T1,T2,T3 or T1:T3.", {}),
         ("--sigmas K", "Take K·σ as the hard limit from a σ column.  [default: 3]", {"type": POSITIVE}),
@@ -196,7 +202,6 @@ SHARED = (
     ),
     *_section(
         MODEL,
-        ("--model FORMULA", "y as a formula, such as 'a*x^2 + b*x + c'.  [default: a*x + b]", {}),
         ("--param NAME=V", "What is known of a parameter: b=0, a=0:inf, a=5+-1.", {"type": _LIMIT, "multiple": True}),
         ("--lsq", "Add least squares, which guarantees nothing.", {"is_flag": True}),
         (
@@ -207,7 +212,7 @@ SHARED = (
     ),
     *_section(
         OUTPUT,
-        ("--format FORMAT", "table (the default), json, csv, markdown or latex.", {"type": click.Choice(_FORMATS)}),
+        ("--format FORMAT", "table (the default), json, csv, markdown, latex or html.", {"type": click.Choice(_FORMATS)}),
         ("--digits N", "Significant digits in tables and CSV.", {"type": click.IntRange(1, 1000)}),
         ("--title TEXT", "The picture's title.", {}),
         ("--x-label TEXT", "The label of its x axis.", {}),

@@ -14,7 +14,7 @@ import click
 from ..errors import ANSWERED, BAD_INPUT, PROVED_NO, UNDECIDED, InputError, NoBarsError
 from ..measurements.rows import Measurements
 from ..reading.sources.source import STANDARD_INPUT
-from ..report.opening import listed
+from ..report.opening import failed_checks, failure, listed
 from ..results.result import Result
 from .files import Input, inputs, missing_file_hint
 from .main import all_commands
@@ -35,7 +35,7 @@ Messages = list[tuple[str, str]]
 
 _NOT_IN_ROWS = (
     *("--x", "--y", "--x-err", "--y-err", "--x-sd", "--y-sd", "--confidence", "--trials", "--sigmas", "--scale"),
-    *("--xy-correlation", "--by", "--time-format", "--model", "--param", "--require"),
+    *("--autocorrelated", "--xy-correlation", "--by", "--time-format", "--model", "--param", "--require"),
 )
 
 
@@ -128,12 +128,17 @@ class Runner(Generic[R]):
         return self.code
 
     def _tell_cautions(self) -> None:
+        from ..report.emptiness import remedies_for
         from ..report.report import report_for
 
         for result in self.results:
             group = "" if result.data.group is None else f", group {result.data.group}"
             for caution in report_for(result).cautions(result):
                 self.tell_once("Warning", f"{result.data.source}{group}: {caution}")
+            for check in failed_checks(result):
+                remedies = remedies_for(result, check, Suggester(tuple(self._answered), self._options))
+                lines = [f"{result.data.source}{group}: {failure(result, check)}", *map("\n    ".join, remedies)]
+                self.tell_once("Warning", "\n".join(lines))
 
     def _read(self, file: Input, update: Update, messages: Messages) -> list[Measurements]:
         from ..reading.data_sets import read

@@ -7,17 +7,32 @@ from collections.abc import Collection, Sequence
 from typing import TextIO
 
 from ..results.result import Result
-from .emptiness import advise_on_spread
+from .emptiness import advise_on_checks, advise_on_spread
 from .hulls import sigma_remarks
-from .opening import chosen_details, counted, listed, other_details, with_bars, x_details, y_details
-from .page import Page
+from .opening import (
+    axes_named,
+    chosen_details,
+    counted,
+    diagnosis,
+    failed_checks,
+    listed,
+    other_details,
+    with_bars,
+    x_details,
+    y_details,
+)
+from .page import Opening, Page
 from .report import Suggest, report_for, shared_promise
 
 _LAST_COLUMNS = ("scale", "note")
 
 
 def open_page(form: str, stream: TextIO, digits: int | None = None) -> Page:
-    """A page of the given form: table, markdown or latex."""
+    """A page of the given form: table, markdown, latex or html."""
+    if form == "html":
+        from .markup import HtmlPage
+
+        return HtmlPage(stream, digits)
     if form == "markdown":
         from .markup import MarkdownPage
 
@@ -37,6 +52,7 @@ def show_results(page: Page, sets: Sequence[Sequence[Result]], suggest: Suggest)
         report_for(sets[0][0]).show(page, sets[0], suggest)
     else:
         _show_summary(page, [result for results in sets for result in results])
+    advise_on_checks(page, [results[0] for results in sets], suggest)
     advise_on_spread(page, sets[0][0], suggest)
     for note in dict.fromkeys(note for results in sets for result in results for note in result.notes):
         page.warn(note)
@@ -44,11 +60,9 @@ def show_results(page: Page, sets: Sequence[Sequence[Result]], suggest: Suggest)
 
 
 def as_html(result: Result) -> str:
-    from .markup import HtmlPage
-
     stream = io.StringIO()
-    show_results(HtmlPage(stream), [[result]], _NoCommandLine())
-    return f"<div>\n{stream.getvalue()}</div>"
+    show_results(open_page("html", stream), [[result]], _NoCommandLine())
+    return stream.getvalue().rstrip()
 
 
 def _show_summary(page: Page, results: Sequence[Result]) -> None:
@@ -70,11 +84,16 @@ def _show_summary(page: Page, results: Sequence[Result]) -> None:
         kept = f"; the terms are kept in rising order, {listed(list(orders))}" if orders else ""
         chosen = [f"chosen limits: each data set has its own, which --format json gives{kept}"]
     details += chosen
+    names, axes = listed(sources, 3), axes_named(first) if same_x and same_y else ""
     page.opening(
-        [],
-        shared_promise(results),
-        f"{listed(sources, 3)}: {counted(len(results), 'result')}, y = {first.model}",
-        details,
+        Opening(
+            [],
+            shared_promise(results),
+            f"{names}: {counted(len(results), 'result')}, y = {first.model}",
+            details,
+            f"Fits of y = {first.model} to the data sets of {names}{axes}",
+            _failures(results),
+        )
     )
 
     with_kind, rows = any(result.kind != "united" for result in results), []
@@ -95,6 +114,23 @@ def _show_summary(page: Page, results: Sequence[Result]) -> None:
     page.table(headers, [[row.get(name, "") for name in headers] for row in rows])
     for remark in (*report.summary_remarks(results), *sigma_remarks(results)):
         page.say(remark)
+
+
+def _failures(results: Sequence[Result]) -> list[str]:
+    """A sentence for each kind of failed check, with the data sets that fail it."""
+    failing: dict[str, dict[str, str]] = {}
+    has_sources = len({result.data.source for result in results}) > 1
+    for result in results:
+        data = result.data
+        name = " ".join(filter(None, [data.source if has_sources else "", data.group])) or data.y.label.name
+        for check in failed_checks(result):
+            failing.setdefault(check.name, {})[name] = diagnosis(result, check)
+    sentences = []
+    for found in failing.values():
+        (first, sentence), *others = found.items()
+        also = f" The same check fails for {listed([name for name, _ in others], 8)}." if others else ""
+        sentences.append(f"Failed check for {first}: {sentence}{also}")
+    return sentences
 
 
 class _NoCommandLine:

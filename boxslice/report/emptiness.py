@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
 from ..arithmetic.intervals import EVERYTHING, HIGHER, INF, LOWER, NEAREST, Interval, is_finite
 from ..measurements.rows import extent
 from ..reading.sources.source import STANDARD_INPUT
 from ..results.bounds import Clash, Conflict, Cut
+from ..results.problem import FailedCheck
 from ..results.result import Fit, Result
 from .hulls import show_factor
 from .numbers import digits_for, is_time, show, show_bar, show_exactly, show_x_bar
@@ -17,7 +19,9 @@ from .opening import (
     conflict_named,
     counted,
     emptiness_promise,
+    failed_checks,
     has_scale,
+    is_drift,
     limit_named,
     listed,
     meaning,
@@ -156,6 +160,61 @@ def show_remedies(page: Page, result: Fit, suggest: Suggest) -> None:
         page.advise("To find how many rows would have to go:", suggest("outliers"))
     if result.causes and result.data.source == STANDARD_INPUT:
         page.advise("Pipe the same data in again.")
+
+
+def advise_on_checks(page: Page, results: Sequence[Result], suggest: Suggest) -> None:
+    """Offer the remedy for each failed check, once. An empty set has advice of its own on χ²."""
+    remedies = (
+        remedy
+        for result in results
+        for check in failed_checks(result)
+        if check.name != "chi_square" or result.status != "empty" or len(results) > 1
+        for remedy in remedies_for(result, check, suggest)
+    )
+    for sentence, *commands in dict.fromkeys(remedies):
+        page.advise(sentence, *commands)
+
+
+def remedies_for(result: Result, check: FailedCheck, suggest: Suggest) -> list[tuple[str, ...]]:
+    """What would mend a failed check: each a sentence, and then its command if there is one."""
+    command, noise = result.command, result.problem.noise
+    if check.name == "chi_square":
+        scaling = "If σ is too small by one factor, let the scatter tell it:"
+        remedies: list[tuple[str, ...]] = [(_FEW_WRONG, suggest("outliers"))] if command != "outliers" else []
+        if noise and not noise.why_single:
+            remedies.insert(0, (scaling, suggest(command, "--scale", "scatter")))
+        return remedies
+    if check.name == "lack_of_fit":
+        if model := _with_term(result, check.degree):
+            return [("To add the term that the rows ask for:", suggest(command, "--model", model))]
+        return [("Try another formula with --model. fit --emit residuals shows where this one misses.",)]
+    if check.name == "serial_correlation":
+        if is_drift(result, check):
+            return []
+        sentence = "If the model is right and the noise is correlated, take σ from its slow part:"
+        return [(sentence, suggest(command, "--autocorrelated"))]
+    is_share = any("%" in text for text in suggest.given("--y-sd"))
+    if re.search("proportion|grows", check.finding) and not is_share:
+        shared = suggest(command, "--y-sd", "1%", "--scale", "scatter")
+        return [("To take σ in proportion to y, with its size from the scatter:", shared)]
+    return [("Give each row its own σ with --y-sd, as a column or a formula.",)]
+
+
+def _with_term(result: Result, degree: int | None) -> str | None:
+    """The formula of a line or a polynomial with one more power of its variable. None for any other model."""
+    data, model = result.data, result.problem.curve
+    if degree is None or len(model.variables) > 1 or result.command not in ("fit", "predict"):
+        return None
+    x = next(iter(model.variables), "x")
+    term = rf"\w+(\*{re.escape(x)}((\^|\*\*)\d+)?)?"
+    if not (model.is_line or re.fullmatch(rf"-?{term}([-+]{term})*", model.text.replace(" ", ""))):
+        return None
+    taken = {*model.parameters, *result.derived, *result.problem.constants, *data.unused, x}
+    taken |= {data.x.label.name, data.y.label.name}
+    name = f"c{degree}"
+    while name in taken:
+        name += "_"
+    return f"{model.text} + {name}{f'*{x}' if degree else ''}{f'^{degree}' if degree > 1 else ''}"
 
 
 def advise_on_fragile(page: Page, result: Result, suggest: Suggest) -> None:

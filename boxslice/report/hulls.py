@@ -11,13 +11,26 @@ from ..results.bounds import Witness
 from ..results.problem import Hull
 from ..results.result import Result, is_fragile
 from .numbers import SCALE_DIGITS, digits_for, show, show_centred, show_inner, show_interval
-from .opening import best_value, has_scale, is_local, listed, rescalings, shape, unit_of, with_role
+from .opening import (
+    best_value,
+    has_scale,
+    is_local,
+    limits_at_ends,
+    listed,
+    noise_notes,
+    shape,
+    show_r_squared,
+    unit_of,
+    with_role,
+)
 from .page import ASIDE, Page
 
 NONE_PROVED = "These bounds hold, but no solution is proved: the formulas make rectangles that may be too large."
 FEW_REMAIN = "some choice of rows that remain has no two bounded rows with x ranges apart"
 
-_LONGEST_EXACT = 36
+_LARGEST_BY_HAND = 10**4  # of a fraction's numerator and denominator
+
+_UNSEEN = Fraction(1, 50)  # under noise, a share of the width that is not worth a sentence
 
 _WHERE = {None: "", True: " It lies inside the hull.", False: " It lies outside the hull."}
 
@@ -25,16 +38,18 @@ _WHERE = {None: "", True: " It lies inside the hull.", False: " It lies outside 
 def show_hull(page: Page, result: Result, why_open: str = "") -> None:
     """Write the table of bounds, and its remarks. `why_open` replaces the usual reason for an unbounded set."""
     hull = result.hull or {}
+    has_best = result.problem.is_least_squares and result.best is not None
     rows = [
         [
             with_role(result, name),
+            best_value(result, name, page.digits) if has_best else "",
             show_interval(interval, page.digits),
-            show_centred(interval, page.digits),
+            "" if has_best else show_centred(interval, page.digits),
             unit_of(result, name),
         ]
         for name, interval in hull.items()
     ]
-    page.table(["", "[lo, hi]", "centre ± radius", "unit"], rows)
+    page.table(["", "best fit", "[lo, hi]", "centre ± radius", "unit"], rows)
     for sentence in _remarks(result, hull, page.digits, why_open):
         page.say(sentence)
     _show_nearness(page, result)
@@ -89,6 +104,8 @@ def _show_nearness(page: Page, result: Result) -> None:
     elif result.within is None or result.status == "undecided":
         return
     elif is_finite(result.within) and result.within < 1:
+        if result.problem.noise and result.within < _UNSEEN:
+            return
         share = show(100 * max(result.within, Fraction(1, 10**8)), 2, HIGHER)
         page.say(f"Checked solutions come within {share}% of the width from each finite end.", ASIDE)
     else:
@@ -136,19 +153,23 @@ def why_rows_leave_open(data: Measurements) -> str:
 def hull_cells(result: Result, digits: int | None, notes: Sequence[str] = ()) -> dict[str, str]:
     """The cells of a hull, by heading, for the summary table of several data sets."""
     cells, notes = {}, ["fragile", *notes] if result.fragile else list(notes)
+    has_best = result.problem.is_least_squares and result.best is not None and not is_local(result)
     for name, interval in (result.hull or {}).items():
         unit = unit_of(result, name)
         # The space keeps a parameter apart from a column of the same name.
-        cells[f"{name} ({unit})" if unit else f"{name} "] = show_interval(interval, digits)
+        best = f"{best_value(result, name, digits)} " if has_best else ""
+        cells[f"{name} ({unit})" if unit else f"{name} "] = f"{best}{show_interval(interval, digits)}"
     if gap := result.any_gap:
         notes.append("no {} between {} and {}".format(gap[0], *show_inner(gap[1], digits)))
     notes += [f"{name} {end} is its limit" for name, end in result.ends_at_limits]
+    for name in (name for name in result.hull or () if name in result.derived):
+        notes += [f"{name} {end} comes from {limit}" for end, limit in limits_at_ends(result, name).items()]
     if result.status == "unbounded" and (ends := _ends_left_open(result)):
         notes.append(f"the data do not fix {listed(ends)}")
     if is_local(result):
         cells["best fit found"] = ", ".join(best_value(result, name, digits) for name in result.hull or ())
         notes.append("other fits are not ruled out")
-    notes += rescalings(result)
+    notes += noise_notes(result)
     if isinstance(result.lsq, str):
         notes.append(f"no least squares: {result.lsq}")
     elif result.lsq:
@@ -158,6 +179,7 @@ def hull_cells(result: Result, digits: int | None, notes: Sequence[str] = ()) ->
         cells["estimated σ"] = f"{noise.estimate.value:.3g}" if noise.estimate else ""
         cells["factor on σ"] = f"{noise.factor:.3g}" if noise.factor else ""
         cells["χ²/dof"] = "{:.4g}/{}".format(*noise.chi_square) if noise.chi_square else ""
+        cells["R²"] = "" if noise.r_squared is None else show_r_squared(noise.r_squared)
     if result.hull and result.problem.oversized:
         notes.append("no solution is proved")
     notes += [f"terms can swap: --require '{text}'" for text in result.orderings]
@@ -202,10 +224,9 @@ def rounded_line(result: Result, witness: Witness, digits: int | None = None) ->
 
 
 def _exactly(witness: Witness) -> str:
-    if any(max(abs(value.numerator), value.denominator) > 10**_LONGEST_EXACT for value in witness.point.values()):
+    if any(max(abs(value.numerator), value.denominator) > _LARGEST_BY_HAND for value in witness.point.values()):
         return ""
-    text = ", ".join(f"{name} = {value}" for name, value in witness.point.items())
-    return text if len(text) <= _LONGEST_EXACT else ""
+    return ", ".join(f"{name} = {value}" for name, value in witness.point.items())
 
 
 def _fixed_by(result: Result, witness: Witness) -> str:

@@ -1,4 +1,4 @@
-"""Pages to paste, in Markdown, LaTeX and HTML: tables under a caption that names the columns and the assumption."""
+"""Pages to paste, in Markdown, LaTeX and HTML: tables, with one sentence on the data and the assumption as caption."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from functools import cache
 from typing import TextIO
 
-from .page import ASIDE, Page, one_line
+from .page import ASIDE, Opening, Page, one_line
 
 # A bracket is markup only where a link follows, so an interval such as [1, 2] stays as it is.
 _MARKUP = re.compile(r"[\\`*_|<>&$~^#{@]|(?<=\])[(\[:]|!(?=\[)|\[(?=\[)")
@@ -46,13 +46,23 @@ class MarkupPage(Page):
     def __init__(self, stream: TextIO, digits: int | None = None) -> None:
         super().__init__(stream, digits)
         self._caption, self._is_caption_due = "", False
-        self._is_blank = True
+        self._details, self._is_blank = "", True
 
-    def opening(self, answers: Sequence[str], promise: str, source: str, details: Sequence[str]) -> None:
-        for answer in answers:
+    def opening(self, opening: Opening) -> None:
+        for answer in opening.answers:
             self.say(answer, "bold")
-        self._caption = self._text(f"{'; '.join([source, *details])}. {promise}")
+        promise, _, further = opening.promise.partition(". ")
+        joint = "," if promise.startswith(("Guaranteed", "With ")) else ";"
+        # A table may float away from the text, so its caption must not promise more than the text does.
+        doubt = "; the residuals contradict these assumptions (see the text)" if opening.failures else ""
+        promise = f"{promise[:1].lower()}{promise[1:].removesuffix('.')}"
+        self._caption = self._text(f"{opening.subject or opening.source}{joint} {promise}{doubt}.")
         self._is_caption_due = True
+        for failure in opening.failures:
+            self.say(failure, "bold")
+        for sentence in (further, *opening.quality):
+            self.say(sentence)
+        self._details = "; ".join(detail.removesuffix(".") for detail in opening.details)
 
     def say(self, sentence: str, style: str = "", indent: int = 0) -> None:
         if sentence and style != ASIDE:
@@ -64,6 +74,8 @@ class MarkupPage(Page):
     def close(self) -> None:
         if self._is_caption_due:  # no table took it
             self._write(self._paragraph(self._caption, False))
+        if self._details:
+            self.say(f"Columns and settings: {self._details}.")
         super().close()
 
     def _write_table(self, titles: Sequence[str], lines: Sequence[Sequence[str]], caption: str) -> None:
@@ -172,6 +184,16 @@ def _command(sign: str) -> str:
 
 
 class HtmlPage(MarkupPage):
+    def __init__(self, stream: TextIO, digits: int | None = None) -> None:
+        super().__init__(stream, digits)
+        # Without the charset, a word processor would garble ± and σ.
+        stream.write('<div>\n<meta charset="utf-8"/>\n')
+
+    def close(self) -> None:
+        super().close()
+        self._stream.write("</div>\n")
+        self._stream.flush()
+
     def _escape(self, text: str) -> str:
         """Escape HTML. Each dollar and backslash gets its own element, so that a notebook sees no formula."""
         return html.escape(text).replace("$", "<span>$</span>").replace("\\", "<span>\\</span>")

@@ -24,6 +24,7 @@ _SPARE_DIGITS = 3
 _LONE_DIGITS = 6  # where there is no other end to tell apart
 _LONGEST_EXACT = 110
 _RADIUS_DIGITS = 2
+_ALIKE = Fraction(9, 10)  # the shorter side of an interval, as a share of the longer, that ± may stand for
 _PLAIN_DECADES = range(-3, 6)  # beyond these, a centre and its radius share a power of ten
 
 _MOST_PLACES = 9
@@ -81,6 +82,20 @@ def show_centred(interval: Interval, digits: int | None = None) -> str:
     if decade in _PLAIN_DECADES or (decade > 0 and place <= 0):
         return f"{_to_place(centre, place)} ± {_to_place(radius, place)}"
     return f"({_to_place(centre, place - decade)} ± {_to_place(radius, place - decade)})e{decade}"
+
+
+def show_around(best: Fraction, interval: Interval, digits: int | None = None) -> str:
+    """A value within bounded ends: "1.51 ± 0.06" if the two sides are alike, and else "0.064 [0.046, 0.087]"."""
+    near, far = sorted((Fraction(best - interval.lo), Fraction(interval.hi - best)))
+    if near >= _ALIKE * far:
+        return show_centred(Interval(best - far, best + far), digits)
+    place = _decade(max(near, far / 100)) - _RADIUS_DIGITS + 1
+
+    def shown(value: End, direction: int) -> str:
+        needed = _decade(Fraction(value)) - place + 1 if value else 1
+        return show(value, digits or max(needed, _RADIUS_DIGITS), direction)
+
+    return f"{shown(best, NEAREST)} [{shown(interval.lo, LOWER)}, {shown(interval.hi, HIGHER)}]"
 
 
 def _centred(interval: Interval, digits: int | None) -> tuple[int, int, int]:

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from fractions import Fraction
 
-from ..arithmetic.intervals import LOWER, NEAREST, ONE, Interval, is_finite
+from ..arithmetic.intervals import HIGHER, LOWER, NEAREST, ONE, End, Interval, is_finite
 from ..measurements.columns import Label
 from ..results.bounds import Conflict
+from ..results.problem import FailedCheck, Noise
 from ..results.result import Result
-from .numbers import digits_for, is_time, show, show_bar, show_centred, show_ends, show_inner
-from .page import Page
+from .numbers import digits_for, equation, is_time, show, show_around, show_bar, show_centred, show_ends, show_inner
+from .page import Opening, Page
 
 MEANINGS = {
     "united": "touches every rectangle",
@@ -20,16 +22,109 @@ MEANINGS = {
 }
 
 _BEST_DIGITS = 6
+_ONE_END_DIGITS = 3
+_NEGLIGIBLE = Fraction(1, 10**9)
+# A witness counts as on a limit within this share of the span of the parameter's solutions.
+_AT_LIMIT = Fraction(1, 100)
+
+_CAUSES = {
+    "chi_square": "σ may be too small, or a few rows wrong",
+    "lack_of_fit": "The model may be wrong, and then the bounds do not hold",
+    "serial_correlation": "The noise may be correlated, as from a logger, and then the bounds are too narrow",
+    "uneven_scatter": "The rows may need different σ, and then the bounds may be too narrow",
+}
+_DRIFT = "That is a drift, which more rows do not average out, so the bounds may be too narrow"
 
 
-def show_opening(page: Page, result: Result, answers: Sequence[str], assumption: str | None = None) -> None:
-    """Write the answers, their assumption, and what was read. `assumption` replaces `promise(result)`."""
-    data = result.data
-    group = "" if data.group is None else f", group {data.group}"
-    source = f"{data.source}{group}: {counted(result.rows)}, y = {result.model}"
-    details = [*x_details(result), y_details(result), *other_details(result)]
-    details += [*chosen_details(result), *_noise_details(result)]
-    page.opening(answers, assumption or promise(result), source, details)
+def show_opening(
+    page: Page, result: Result, answers: Sequence[str], assumption: str | None = None, fitted: Result | None = None
+) -> None:
+    """Write the answers, their assumption, its checks, and what was read.
+
+    `assumption` replaces `promise(result)`. `fitted` is the fit whose equation to give under noise.
+    """
+    data, noise = result.data, result.problem.noise
+    name = data.source if data.group is None else f"{data.source}, group {data.group}"
+    details = [*x_details(result), y_details(result), *other_details(result), *chosen_details(result)]
+    quality = []
+    if noise and fitted:
+        quality = _quality(fitted, noise, page.digits)
+        details += [*noise.remarks, *_widening(noise)]
+    elif noise:
+        details += [*_scatter(result, noise), *noise.remarks, *rescalings(result), *_widening(noise)]
+    page.opening(
+        Opening(
+            answers,
+            assumption or promise(result),
+            f"{name}: {counted(result.rows)}, y = {result.model}",
+            details,
+            f"Fit of y = {result.model} to {counted(result.rows)} of {name}{axes_named(result)}",
+            failures(result),
+            quality,
+        )
+    )
+
+
+def axes_named(result: Result) -> str:
+    """What x and y stand for, in brackets. It is empty if those are their names."""
+    x, y = str(result.data.x.label), str(result.data.y.label)
+    return "" if (x, y) == ("x", "y") else f" ({y} against {x})"
+
+
+def failed_checks(result: Result) -> tuple[FailedCheck, ...]:
+    return result.problem.noise.failed_checks if result.problem.noise else ()
+
+
+def is_drift(result: Result, check: FailedCheck) -> bool:
+    return check.name == "serial_correlation" and result.data.autocorrelated
+
+
+def diagnosis(result: Result, check: FailedCheck) -> str:
+    """What a failed check found, and its likely cause."""
+    return f"{check.finding}. {_DRIFT if is_drift(result, check) else _CAUSES[check.name]}."
+
+
+def failure(result: Result, check: FailedCheck) -> str:
+    """The sentences on a failed check, with what has been done about it already."""
+    noise = result.problem.noise
+    rescaled = f" {_sentence(noise.rescaling)}" if noise and noise.rescaling and check.name == "chi_square" else ""
+    return f"Failed check: {diagnosis(result, check)}{rescaled}"
+
+
+def failures(result: Result) -> list[str]:
+    return [failure(result, check) for check in failed_checks(result)]
+
+
+def noise_notes(result: Result) -> list[str]:
+    """The failed checks and any rescaling, for a line of the summary table."""
+    rescaling = [noise.rescaling] if (noise := result.problem.noise) and noise.rescaling else []
+    return [*(f"failed check: {check.finding}" for check in failed_checks(result)), *rescaling]
+
+
+def _sentence(text: str) -> str:
+    return f"{text[0].upper() if text[0].isascii() else text[0]}{text[1:].removesuffix('.')}."
+
+
+def _quality(fitted: Result, noise: Noise, digits: int | None) -> list[str]:
+    """The lines under the promise: that the checks pass, the scatter with R², and the equation."""
+    lines, scatter = [], _scatter(fitted, noise)
+    if noise.r_squared is not None:
+        scatter.append(f"R² = {show_r_squared(noise.r_squared)}")
+        if not noise.failed_checks:
+            lines.append("Checks: the residuals show nothing against these assumptions.")
+    lines += map(_sentence, filter(None, ["; ".join(scatter), *rescalings(fitted)]))
+    return lines + best_equation(fitted, digits)
+
+
+def best_equation(result: Result, digits: int | None) -> list[str]:
+    text = None if is_local(result) else equation(result, digits)
+    return [f"Best fit: {text}"] if text else []
+
+
+def show_r_squared(value: float) -> str:
+    """R² with enough places to tell it from 1."""
+    places = next((places for places in range(4, 10) if 1 - value >= 10 ** (1 - places)), 10)
+    return f"{value:.{places}f}"
 
 
 def counted(count: int, noun: str = "row") -> str:
@@ -159,18 +254,31 @@ def _on_errors(result: Result) -> list[str]:
         sigma = "σ is right up to one factor"
     else:
         sigma = "all rows have one σ" if noise.estimate else "σ is as stated"
-    return ["the noise is independent and normal", sigma, "any tolerance is a hard limit"]
+    is_correlated = result.data.autocorrelated
+    law = "normal and correlated over much less than the file" if is_correlated else "independent and normal"
+    return [f"the noise is {law}", sigma, *(["any tolerance is a hard limit"] if _has_tolerance(result) else [])]
 
 
-def quoted(name: str, interval: Interval, unit: str = "", digits: int | None = None) -> str:
-    """A bound as a line to quote, as in "g = 9.86 ± 0.19 m/s²"."""
+def _has_tolerance(result: Result) -> bool:
+    """True if a column has a hard limit beside any noise, or a constant has one."""
+    data = result.data
+    labels = (column.label for column in (data.x, data.y, *data.variables.values()))
+    return any("±" in label.bars for label in labels) or any(each.width for each in result.problem.constants.values())
+
+
+def quoted(name: str, interval: Interval, unit: str = "", digits: int | None = None, best: float | None = None) -> str:
+    """A bound as a line to quote, as in "g = 9.86 ± 0.19 m/s²". It leads with `best`, if that is given."""
     lo, hi = show_ends(interval, digits)
-    if interval.bounded:
-        value = f"= {lo}" if lo == hi else f"= {show_centred(interval, digits)}"
-    elif any(map(is_finite, interval)):
+    if not interval.bounded:
+        if not any(map(is_finite, interval)):
+            return f"{name} has no finite bound"
         value = f"≥ {lo}" if is_finite(interval.lo) else f"≤ {hi}"
+    elif lo == hi:
+        value = f"= {lo}"
+    elif best is not None and interval.width and interval.lo <= best <= interval.hi:
+        value = f"= {show_around(Fraction(best), interval, digits)}"
     else:
-        return f"{name} has no finite bound"
+        value = f"= {show_centred(interval, digits)}"
     return f"{name} {value} {unit}".rstrip()
 
 
@@ -178,25 +286,84 @@ def quoted_hull(result: Result, digits: int | None) -> list[str]:
     """The lines to quote: the derived quantities if there are any, and otherwise the parameters."""
     hull = result.hull or {}
     names = [name for name in hull if name not in result.parameters] or list(hull)
-    limited = {name for name, _ in result.ends_at_limits}
-    lines = [
-        quoted(with_role(result, name), hull[name], unit_of(result, name), digits)
-        + (", at its --param limit" if name in limited else "")
-        for name in names
-    ]
+    best = (result.best if result.problem.is_least_squares else None) or {}
+    lines = [_headline(result, name, hull[name], best.get(name), digits) for name in names]
     return qualified(result, lines, [_local_fit(result, name, digits) for name in names] if is_local(result) else ())
+
+
+def _headline(result: Result, name: str, interval: Interval, best: float | None, digits: int | None) -> str:
+    """One quantity's line to quote. An end that is only a limit is not given as a finding."""
+    title, unit, limits = with_role(result, name), unit_of(result, name), limits_at_ends(result, name)
+    if not limits:
+        return quoted(title, interval, unit, digits, best)
+    places = digits or (digits_for(interval) - 1 if interval.bounded else _ONE_END_DIGITS)
+    ends = {"lo": show(interval.lo, places, LOWER), "hi": show(interval.hi, places, HIGHER)}
+    causes = listed(list(dict.fromkeys(limits.values())))
+    found = [end for end, value in zip(ends, interval, strict=True) if end not in limits and is_finite(value)]
+    if not found:
+        return f"{title} is not fixed by the data: {f'{show_bar(interval)} {unit}'.rstrip()} comes from {causes}"
+    sign, side, other = ("≥", "upper", "hi") if found == ["lo"] else ("≤", "lower", "lo")
+    bound = f"{title} {sign} {ends[found[0]]} {unit}".rstrip()
+    return f"{bound}; the {side} end, {ends[other]}, comes from {causes}"
+
+
+def limits_at_ends(result: Result, name: str, fitted: Result | None = None) -> dict[str, str]:
+    """The finite ends of a quantity, "lo" or "hi", that rest on a parameter's limit, each with that limit in words.
+
+    A prediction gives its fit as `fitted`.
+    """
+    hull, source = result.hull or {}, fitted or result
+    problem, spans, inner = source.problem, source.hull or {}, source.inner
+    if result.status == "undecided" or not hull[name].width:
+        return {}
+    limits = {each: limit for each, limit in zip(source.parameters, problem.limits, strict=True) if limit.width}
+
+    def words(parameter: str, value: End) -> str:
+        origin = "--param" if value in tuple(problem.params.get(parameter, ())) else "chosen"
+        return f"its {origin} limit" if parameter == name else f"the {origin} limit on {parameter}"
+
+    def is_on(parameter: str, value: Fraction, limit: End) -> bool:
+        if limit in tuple(spans[parameter]) and parameter in inner:
+            return abs(value - Fraction(limit)) <= _AT_LIMIT * Fraction(inner[parameter].width)
+        return value == limit
+
+    if name in result.parameters and not fitted:
+        ends = zip(("lo", "hi"), limits.get(name, ()), hull[name], strict=False)
+        return {end: words(name, limit) for end, limit, found in ends if is_finite(limit) and limit == found}
+    used = limits.keys() & (spans.keys() if fitted else _names_behind(result, name))
+    return {
+        witness.end: words(parameter, limit)
+        for witness in result.witnesses
+        if witness.parameter == name and is_finite(getattr(hull[name], witness.end))
+        for parameter in sorted(used & witness.point.keys())
+        for limit in limits[parameter]
+        if is_finite(limit) and is_on(parameter, witness.point[parameter], limit)
+    }
+
+
+def _names_behind(result: Result, name: str) -> set[str]:
+    """The names in a derived quantity's formula."""
+    return set(re.findall(r"[^\W\d]\w*", result.derived.get(name, "")))
 
 
 def is_local(result: Result) -> bool:
     """True if a least-squares fit was found, but the proof that no other fits as well is not finished."""
-    return result.status == "undecided" and result.best is not None
+    return result.status == "undecided" and result.problem.is_least_squares and result.best is not None
 
 
 def best_value(result: Result, name: str, digits: int | None) -> str:
     value, span = (result.best or {}).get(name), result.inner.get(name)
     if value is None:
         return "undefined"
-    return show(Fraction(value), digits or (digits_for(span) if span and span.width else _BEST_DIGITS), NEAREST)
+    return show_best(value, span, digits)
+
+
+def show_best(value: float, span: Interval | None, digits: int | None) -> str:
+    """A best value, with as many digits as the span around it. What is only a rounding error from zero shows as 0."""
+    if not (span and span.width):
+        return show(Fraction(value), digits or _BEST_DIGITS, NEAREST)
+    is_zero = span.bounded and span.lo < 0 < span.hi and abs(value) < span.width * _NEGLIGIBLE
+    return "0" if is_zero else show(Fraction(value), digits or digits_for(span), NEAREST)
 
 
 def _local_fit(result: Result, name: str, digits: int | None) -> str:
@@ -265,28 +432,29 @@ def chosen_details(result: Result) -> list[str]:
 
 
 def rescalings(result: Result) -> list[str]:
-    """The remark that σ was taken from the scatter, though the user had given another source for it."""
-    return [noise.rescaling] if (noise := result.problem.noise) and noise.rescaling else []
+    """The remark that σ was taken from the scatter unasked, unless a failed check makes it."""
+    noise = result.problem.noise
+    return [noise.rescaling] if noise and noise.rescaling and "chi_square" not in result.failed_checks else []
 
 
-def _noise_details(result: Result) -> list[str]:
-    if not (noise := result.problem.noise):
-        return []
-    details = []
+def _scatter(result: Result, noise: Noise) -> list[str]:
+    parts, slow = [], "slow part of the residuals" if result.data.autocorrelated else ""
     if sigma := noise.estimate:
         value = f"{sigma.value:.3g} {result.data.y.label.unit}".rstrip()
-        details.append(f"σ ≈ {value}, from the {sigma.source}, with {_freedom(sigma.freedom)}")
+        parts.append(f"σ ≈ {value}, from the {slow or sigma.source}, with {_freedom(sigma.freedom)}")
     if chi_square := noise.chi_square:
-        details.append(f"χ² = {chi_square.value:.4g}, with {_freedom(chi_square.freedom)}")
-        if noise.factor:
-            details.append(f"factor on σ ≈ {noise.factor:.3g}, from the scatter, with {_freedom(chi_square.freedom)}")
-    details += [*noise.remarks, *rescalings(result)]
+        parts.append(f"χ² = {chi_square.value:.4g}, with {_freedom(chi_square.freedom)}")
+    if noise.factor:
+        source = f"scatter, with {_freedom(chi_square.freedom)}" if chi_square else "scatter"
+        parts.append(f"factor on σ ≈ {noise.factor:.3g}, from the {slow or source}")
+    return parts
+
+
+def _widening(noise: Noise) -> list[str]:
     steps = [f"each row is widened by {float(noise.z):.3g}σ"] if noise.z else []
-    if noise.pooled_rows:
-        steps.append(f"{counted(noise.pooled_rows, 'pooled row')}, each made from all rows, let noise average out")
-    elif noise.why_single:
+    if noise.why_single and not noise.pooled_rows:
         steps.append(f"noise does not average out, as {noise.why_single}")
-    return details + steps
+    return steps
 
 
 def _freedom(count: int) -> str:

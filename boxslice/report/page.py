@@ -12,7 +12,7 @@ import textwrap
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import TextIO
+from typing import NamedTuple, TextIO
 
 from ..reading.layout.shapes import is_text
 
@@ -65,6 +65,16 @@ def _spell_out(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error(SPELL_OUT, _spell_out)
 
 
+class Opening(NamedTuple):
+    answers: Sequence[str]
+    promise: str
+    source: str
+    details: Sequence[str]  # of what was read
+    subject: str = ""  # how a caption starts, if not with the source
+    failures: Sequence[str] = ()  # a sentence for each failed check
+    quality: Sequence[str] = ()  # how well the best fit does, and its equation
+
+
 class Page(ABC):
     """Where a report writes. It takes plain text, and escapes it. A style is bold, dim, yellow, ASIDE or none."""
 
@@ -72,7 +82,7 @@ class Page(ABC):
         self.digits, self._stream = digits, stream
 
     @abstractmethod
-    def opening(self, answers: Sequence[str], promise: str, source: str, details: Sequence[str]) -> None:
+    def opening(self, opening: Opening) -> None:
         """Write the answers, the assumption that they rest on, and what was read. A document makes a caption of it."""
 
     @abstractmethod
@@ -111,17 +121,25 @@ class TerminalPage(Page):
         plain = os.environ.get("NO_COLOR") or os.environ.get("TERM") in ("dumb", "unknown")
         self._is_styled = stream.isatty() and not plain
 
-    def opening(self, answers: Sequence[str], promise: str, source: str, details: Sequence[str]) -> None:
-        for answer in answers:
+    def opening(self, opening: Opening) -> None:
+        for answer in opening.answers:
             self.say(answer, "bold")
-        if answers:
-            self.say(promise)
+        if opening.answers:
+            self._write_promise(opening)
             self._write([])
-        self.say(source, "" if answers else "bold")
-        for detail in details:
+        self.say(opening.source, "" if opening.answers else "bold")
+        for detail in opening.details:
             self.say(detail, indent=2)
-        if not answers:
-            self.paragraph(promise)
+        if not opening.answers:
+            self._write([])
+            self._write_promise(opening)
+
+    def _write_promise(self, opening: Opening) -> None:
+        self.say(opening.promise)
+        for failure in opening.failures:
+            self.say(failure, "yellow")
+        for line in opening.quality:
+            self.say(line)
 
     def say(self, sentence: str, style: str = "", indent: int = 0) -> None:
         lines = textwrap.wrap(

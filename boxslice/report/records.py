@@ -7,7 +7,7 @@ import json
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
-from typing import TYPE_CHECKING, TextIO
+from typing import TYPE_CHECKING, Any, TextIO
 
 from ..arithmetic.intervals import HIGHER
 from ..errors import InputError
@@ -19,11 +19,12 @@ from .page import inert
 from .report import R, report_for
 
 if TYPE_CHECKING:
+    from ..analysis.residuals import RowResiduals
     from ..results.commands import Outliers
 
 _FIRST_COLUMNS = ("source", "group", "kind", "status", "rows", "a_lo", "a_hi", "b_lo", "b_hi")
 
-Choice = tuple[int] | tuple[int, str]  # a row's number, and perhaps a flag for it
+Choice = tuple[Any, ...]  # a row's number, and any cells to add to it
 
 _ONLY_NUMBERS = re.compile(r"-?[0-9][0-9.]*(?:,-?[0-9][0-9.]*)*(?:,[a-z]+)?")
 
@@ -46,9 +47,18 @@ def write_json(record: Mapping[str, object], stream: TextIO) -> None:
 
 def write_csv(results: Sequence[Result], stream: TextIO, digits: int | None) -> None:
     rows = [csv_row(result, digits) for result in results]
-    writer = CsvWriter(stream, [*_FIRST_COLUMNS, *(name for row in rows for name in row)])
-    for row in rows:
-        writer.write(row)
+    bests = list(map(_best_cells, results))
+    writer = CsvWriter(stream, [*_FIRST_COLUMNS, *(name for row in (*rows, *bests) for name in row)])
+    for row, best in zip(rows, bests, strict=True):
+        writer.write(best | row)
+
+
+def _best_cells(result: Result) -> dict[str, object]:
+    """The cells NAME_best. They keep all their digits, since fewer may not fit the rows."""
+    if result.command not in ("fit", "outliers"):
+        return {}
+    best = dict.fromkeys(result.parameters) | (result.best or {})
+    return {f"{name}_best": "" if value is None else repr(value) for name, value in best.items()}
 
 
 def end_cells(hull: Hull | None, digits: int | None, names: Sequence[str] = ()) -> dict[str, object]:
@@ -83,11 +93,24 @@ def csv_row(result: Result, digits: int | None) -> dict[str, object]:
         row["x_origin"] = data.x_origin
     if result.confidence is not None:
         row["confidence"] = float(result.confidence)
+    if result.problem.noise:
+        row["failed_checks"] = " ".join(result.failed_checks)
     return row
 
 
 def write_binding(results: Sequence[Result], stream: TextIO) -> None:
     _write_rows(results, lambda result: ((number,) for number in result.binding), stream)
+
+
+def write_residuals(found: Mapping[int, RowResiduals], results: Sequence[Result], stream: TextIO) -> None:
+    """Write the input's rows again, with the residuals that were `found` under the id of each result."""
+
+    def chosen(result: Result) -> Iterator[Choice]:
+        numbers, *columns = (column.tolist() for column in found[id(result)][:5])
+        cells = ([repr(value) if value == value else "" for value in column] for column in columns)
+        return zip(numbers, *cells, strict=True)
+
+    _write_rows(results, chosen, stream, ("fitted", "residual", "corridor_lo", "corridor_hi"))
 
 
 def write_chosen(which: str, results: Sequence[Outliers], stream: TextIO) -> None:
@@ -101,11 +124,11 @@ def write_chosen(which: str, results: Sequence[Outliers], stream: TextIO) -> Non
             elif (number in dropped) == (which == "outliers"):
                 yield (number,)
 
-    _write_rows(results, chosen, stream, "outlier" if which == "flagged" else "")
+    _write_rows(results, chosen, stream, ["outlier"] if which == "flagged" else [])
 
 
 def _write_rows(
-    results: Sequence[R], chosen: Callable[[R], Iterable[Choice]], stream: TextIO, flag_name: str = ""
+    results: Sequence[R], chosen: Callable[[R], Iterable[Choice]], stream: TextIO, added: Sequence[str] = ()
 ) -> None:
     """Write the chosen rows of every file under one header. A file's rows keep their order across its groups."""
     files = [(text, list(own)) for text, own in groupby(results, key=lambda result: result.data.text) if text]
@@ -113,11 +136,14 @@ def _write_rows(
     if len(headers) > 1:
         raise InputError("--emit writes one table, but these files have different columns. Take them one at a time.")
     for header in filter(None, headers):
-        while flag_name and flag_name in header:
-            flag_name += "_"
-        _write(stream, [[*header, flag_name] if flag_name else header])
+        names = list(header)
+        for name in added:
+            while name in names:
+                name += "_"
+            names.append(name)
+        _write(stream, [names])
     for text, own in files:
-        choices = sorted({choice for result in own for choice in chosen(result)})
+        choices = sorted(dict.fromkeys(choice for result in own for choice in chosen(result)))
         _write(stream, ([*text.exported(number - 1), *flag] for number, *flag in choices))
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import click
 
 from ...analysis.fit import KINDS, fit
@@ -9,7 +11,17 @@ from ...errors import InputError
 from ...measurements.rows import Measurements
 from ...results.result import Fit
 from ..main import define
-from ..options import OUTPUT_FILE, Options, assignments, derive_option, each_option, epsilon_option, require_option
+from ..options import (
+    MODEL,
+    OUTPUT_FILE,
+    Option,
+    Options,
+    assignments,
+    derive_option,
+    each_option,
+    epsilon_option,
+    require_option,
+)
 from ..runner import Runner
 
 
@@ -17,26 +29,45 @@ from ..runner import Runner
 @derive_option
 @click.option(
     "--kind",
+    cls=Option,
+    section=MODEL,
     type=click.Choice([*KINDS, "crude", "all"]),
     default="united",
     metavar="KIND",
     help="united (the default), tolerable, controllable, strict, all four, or crude.",
 )
-@click.option("--max-outliers", type=click.IntRange(min=0), metavar="K", help="The rows that --kind crude may miss.")
+@click.option(
+    "--max-outliers",
+    cls=Option,
+    section=MODEL,
+    type=click.IntRange(min=0),
+    metavar="K",
+    help="The rows that --kind crude may miss.",
+)
 @click.option(
     "--method",
+    cls=Option,
+    section=MODEL,
     type=click.Choice(["sharp", "paper"]),
     default="sharp",
     help="Slice with rules that reach the exact hull, or with the paper's own.  [default: sharp]",
 )
 @click.option(
     "--start",
+    cls=Option,
+    section=MODEL,
     type=click.Choice(["pairs", "wide"]),
     default="pairs",
     help="Start slicing from the box of pairs of rows, or from ±1e40.  [default: pairs]",
 )
-@click.option("--trace", is_flag=True, help="Show the initial box, and each round's box and probes.")
-@click.option("--emit", type=click.Choice(["binding"]), help="Write only the rows that shape the set, as CSV.")
+@click.option(
+    "--trace", cls=Option, section=MODEL, is_flag=True, help="Show the initial box, and each round's box and probes."
+)
+@click.option(
+    "--emit",
+    type=click.Choice(["binding", "residuals"]),
+    help="Write as CSV only the rows that shape the set, or all rows with their residuals.",
+)
 @click.option("--save", type=OUTPUT_FILE, metavar="FILE", help="Keep the fit and its proof, for apply and verify.")
 @each_option
 @require_option
@@ -62,7 +93,9 @@ def command(
       boxslice fit data.csv --x time --y volts --y-err 2%
       boxslice fit pendulum.csv --x L --y 'T^2' --derive 'g [m/s²]=4*pi^2/a'
     """
-    if emit and (kind == "crude" or method == "paper"):
+    if emit == "residuals" and (kind == "all" or method == "paper"):
+        raise InputError(f"--emit residuals does not work with {'--kind all' if kind == 'all' else '--method paper'}.")
+    if emit == "binding" and (kind == "crude" or method == "paper"):
         raise InputError(
             f"--emit binding does not work with {'--kind crude' if kind == 'crude' else '--method paper'}."
         )
@@ -92,8 +125,10 @@ def command(
     runner.warn_of_idle_each()
     if save:
         _save(runner, save)
-    if emit:
+    if emit == "binding":
         _emit_binding(runner)
+    elif emit:
+        _emit_residuals(runner)
     for result in runner.results if trace else ():
         from ...report.commands.fit import show_trace
 
@@ -126,3 +161,22 @@ def _emit_binding(runner: Runner[Fit]) -> None:
     if unfinished := any(result.status == "undecided" for result in runner.results):
         runner.tell_once("Warning", "the time limit came first, so no rows are written.")
     runner.emit([] if unfinished else runner.results, write_binding)
+
+
+def _emit_residuals(runner: Runner[Fit]) -> None:
+    from ...analysis.residuals import RowResiduals, residuals
+    from ...report.records import write_residuals
+
+    if len({(result.data.source, result.data.y.label.name) for result in runner.results}) > len(
+        {result.data.source for result in runner.results}
+    ):
+        raise InputError("--emit residuals gives each row one fitted value. Give one --y.")
+    found: dict[int, RowResiduals] = {}
+    runner.emit(runner.results, partial(write_residuals, found))  # first, since it may refuse
+    found |= {id(result): residuals(result) for result in runner.results}
+    if not all(each.finished for each in found.values()):
+        runner.tell_once(
+            "Warning",
+            "the time limit came first, so the corridor's ends come from the hull's box. They hold, but may be far "
+            "too wide. Raise --time-limit.",
+        )

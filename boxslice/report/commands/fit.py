@@ -8,8 +8,18 @@ from ...arithmetic.intervals import HIGHER
 from ...results.result import Fit
 from ..emptiness import advise_on_fragile, advise_on_orderings, show_remedies, show_verdict, show_why_empty
 from ..hulls import hull_cells, show_extreme_lines, show_hull, show_least_squares, show_scale, why_unbounded
-from ..numbers import SCALE_DIGITS, show, show_inner, show_interval
-from ..opening import MEANINGS, conflict_named, emptiness_promise, meaning, promise, quoted_hull, shape, show_opening
+from ..numbers import SCALE_DIGITS, largest_miss, show, show_inner, show_interval
+from ..opening import (
+    MEANINGS,
+    best_equation,
+    conflict_named,
+    emptiness_promise,
+    meaning,
+    promise,
+    quoted_hull,
+    shape,
+    show_opening,
+)
 from ..page import ASIDE, Page
 from ..report import Report, Suggest
 
@@ -25,6 +35,11 @@ class FitReport(Report[Fit]):
         elif first.hull is None:
             show_verdict(page, first)
             show_why_empty(page, first)
+        elif first.problem.noise and first.kind == "united":
+            show_opening(page, first, quoted_hull(first, page.digits), fitted=first)
+            show_hull(page, first)
+            if first.method == "paper":
+                page.say(_PAPER_CAVEAT.format("this box"))
         else:
             _show_set(page, first)
         show_least_squares(page, first)
@@ -70,6 +85,10 @@ def _show_set(page: Page, result: Fit) -> None:
     show_hull(page, result)
     if result.method == "paper":
         page.say(_PAPER_CAVEAT.format("this box"))
+    for line in best_equation(result, page.digits):
+        page.paragraph(line)
+        if miss := largest_miss(result):
+            page.say(miss)
     show_extreme_lines(page, result)
     if result.scale and result.scale > 1:
         page.say(f"No line fits: the bars would have to be {show(result.scale, SCALE_DIGITS, HIGHER)} times as large.")

@@ -9,7 +9,7 @@ from ..emptiness import culprits, show_proof
 from ..hulls import hull_cells
 from ..numbers import is_time, show_bar, show_interval, show_x_bar, show_x_interval
 from ..opening import counted, other_details, promise, show_opening, unit_of, x_details, y_details
-from ..page import Page, one_line
+from ..page import Opening, Page, one_line
 from ..records import end_cells
 from ..report import Report, Suggest
 
@@ -40,7 +40,7 @@ REPORT = MonitorReport()
 def show_start(page: Page, first: Event) -> None:
     """Say what is being watched, and what the bounds will rest on."""
     details = [*x_details(first), y_details(first), *other_details(first)]
-    page.opening([], REPORT.promise(first), f"Watching {first.data.source}, y = {first.model}", details)
+    page.opening(Opening([], REPORT.promise(first), f"Watching {first.data.source}, y = {first.model}", details))
 
 
 def event_line(event: Event, digits: int | None) -> str:

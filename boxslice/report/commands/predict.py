@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from ...arithmetic.intervals import Interval
+from ...formulas.exact import value_at
+from ...formulas.formula import parse
 from ...results.commands import Prediction
 from ...results.problem import Hull
 from ...results.result import Result
@@ -29,13 +31,15 @@ from ..opening import (
     conflict_named,
     emptiness_promise,
     is_local,
+    limits_at_ends,
     listed,
     meaning,
+    noise_notes,
     promise,
     qualified,
     quoted,
-    rescalings,
     shape,
+    show_best,
     show_opening,
 )
 from ..page import ASIDE, Page, inert
@@ -46,6 +50,7 @@ _MOST_QUOTED = 3
 _MOST_LISTED = 1000
 _MOST_READINGS = 8
 _GIVEN_DIGITS = 40
+_HALVINGS = 20
 _EXACT_Y = (
     "--at-y takes y as exact, with no noise of its own. If y was measured as the rows were, give it to --reading."
 )
@@ -74,12 +79,15 @@ class PredictReport(Report[Prediction]):
             quotable = results if len(results) <= _MOST_QUOTED else []
             answers = [_answer(result, page.digits) for result in quotable]
             local = _local_fit(first.fitted, quotable, page.digits) if any(map(is_local, results)) else []
-            show_opening(page, first, qualified(first, answers, local), self._promise_of_all(results))
-            page.paragraph(f"Over every {shape(first)} that {meaning(first)}:", ASIDE)
+            show_opening(page, first, qualified(first, answers, local), self._promise_of_all(results), first.fitted)
+            has_limits = not first.problem.noise or first.kind != "united"
+            if has_limits:
+                page.paragraph(f"Over every {shape(first)} that {meaning(first)}:", ASIDE)
             self._show_table(page, results)
             for remark in self.summary_remarks(results):
                 page.say(remark)
-            show_scale(page, first)
+            if has_limits:
+                show_scale(page, first)
         show_least_squares(page, first)
         advise_on_fragile(page, first, suggest)
 
@@ -102,7 +110,7 @@ class PredictReport(Report[Prediction]):
 
     def summary_cells(self, result: Prediction, digits: int | None) -> dict[str, str]:
         cells = self._cells(result, digits)
-        return cells | {"note": "; ".join(filter(None, [cells["note"], *rescalings(result)]))}
+        return cells | {"note": "; ".join(filter(None, [cells["note"], *noise_notes(result)]))}
 
     def _cells(self, result: Prediction, digits: int | None) -> dict[str, str]:
         def bounds(name: str, interval: Interval) -> str:
@@ -123,10 +131,12 @@ class PredictReport(Report[Prediction]):
             notes.append(f"ruled out by {conflict_named(result.conflict)}")
         if (gap := result.gap) and gap.parameter in (result.hull or ()):
             notes.append("no {} between {} and {}".format(gap.parameter, *inner(*gap)))
+        best = _best(result)
         return {
             "given": _given(result),
+            "best fit": "".join(show_best(best, interval, digits) for _, interval in found if best is not None),
             "[lo, hi]": "".join(f"{name} in {bounds(name, interval)}" for name, interval in found) or "none",
-            "centre ± radius": "".join(centred(*each) for each in found),
+            "centre ± radius": "".join(centred(*each) for each in found if best is None),
             "from the box alone": "".join(bounds(*each) for each in (result.from_box or {}).items()),
             "least squares ± 3σ, no guarantee": _band(result, digits),
             "note": ", ".join(notes),
@@ -187,8 +197,46 @@ def _answer(result: Prediction, digits: int | None) -> str:
     elif axis == "x" and is_time(result.data):
         answer = f"{label.name} in {show_x_interval(result.data, interval, digits)}"
     else:
-        answer = quoted(label.name, interval, label.unit, digits)
-    return f"{answer} at {_given(result)}{', by extrapolation' if result.extrapolated else ''}"
+        answer = quoted(label.name, interval, label.unit, digits, _best(result))
+    limits = "".join(
+        f"; the {'upper' if end == 'hi' else 'lower'} end rests on {limit}"
+        for end, limit in limits_at_ends(result, axis, result.fitted).items()
+    )
+    return f"{answer} at {_given(result)}{', by extrapolation' if result.extrapolated else ''}{limits}"
+
+
+def _best(result: Prediction) -> float | None:
+    """The answer that the least-squares fit gives, if there is just one. It carries no guarantee."""
+    fitted = result.fitted
+    if not (result.hull and fitted.problem.is_least_squares and fitted.problem.best) or result.gap or is_local(result):
+        return None
+    [(axis, span)] = result.hull.items()
+    if not span.bounded or (axis == "x" and is_time(result.data)) or not all(v.bounded for v in result.given.values()):
+        return None
+    model, given = fitted.problem.curve, {name: value.middle for name, value in result.given.items()}
+    formula, values = parse(model.text), dict(zip(model.parameters, map(Fraction, fitted.problem.best), strict=False))
+
+    def curve(x: Fraction) -> Fraction | None:
+        point = values | {name: given.get(name, x) for name in model.variables or ("x",)}
+        y = value_at(formula, {name: Interval.point(value) for name, value in point.items()})
+        return y.middle if y and y.bounded else None
+
+    if axis == "y":
+        y = curve(given.get("x", Fraction(0)))
+        return float(y) if y is not None and span.lo <= y <= span.hi else None
+    target = sum(result.readings, Fraction(0)) / len(result.readings) if result.readings else given["y"]
+    lo, hi = Fraction(span.lo), Fraction(span.hi)
+    left, right = curve(lo), curve(hi)
+    if left is None or right is None or (left < target) == (right < target):
+        return None
+    for _ in range(0 if model.is_line else _HALVINGS):
+        if (y := curve(middle := (lo + hi) / 2)) is None:
+            return None
+        if (y < target) == (left < target):
+            lo, left = middle, y
+        else:
+            hi, right = middle, y
+    return float(lo + (hi - lo) * (target - left) / (right - left))
 
 
 def _local_fit(fitted: Result, results: Sequence[Prediction], digits: int | None) -> list[str]:
