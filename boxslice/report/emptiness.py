@@ -11,7 +11,7 @@ from ..arithmetic.intervals import EVERYTHING, HIGHER, INF, LOWER, NEAREST, Inte
 from ..measurements.rows import extent
 from ..reading.sources.source import STANDARD_INPUT
 from ..results.bounds import Clash, Conflict, Cut
-from ..results.problem import FailedCheck
+from ..results.problem import FailedCheck, fewest_correlated_rows
 from ..results.result import Fit, Result
 from .hulls import show_factor
 from .numbers import digits_for, is_time, show, show_bar, show_exactly, show_x_bar
@@ -191,6 +191,8 @@ def remedies_for(result: Result, check: FailedCheck, suggest: Suggest) -> list[t
     if check.name == "serial_correlation":
         if is_drift(result, check):
             return []
+        if result.rows < (fewest := fewest_correlated_rows(len(result.parameters))):
+            return [(f"If the model is right and the noise is correlated, take {fewest} rows for --autocorrelated.",)]
         sentence = "If the model is right and the noise is correlated, take σ from its slow part:"
         return [(sentence, suggest(command, "--autocorrelated"))]
     is_share = any("%" in text for text in suggest.given("--y-sd"))

@@ -24,6 +24,8 @@ Hull = Mapping[str, Interval]
 # How near, as a share of the width, solutions must come to the ends for a model or a derived quantity.
 _MODEL_EPSILON = Fraction(1, 1000)
 
+SLOW_FREEDOM = 10  # of a σ from the slow part of the residuals
+
 
 class EstimatedSigma(NamedTuple):
     """One σ is assumed for all rows or, from trials, for every single trial."""
@@ -54,6 +56,11 @@ class FailedCheck(NamedTuple):
     name: Literal["chi_square", "lack_of_fit", "serial_correlation", "uneven_scatter"]
     finding: str  # as in "the scatter grows in proportion to y"
     degree: int | None = None  # for lack of fit: the power of x that would fit better
+
+
+def fewest_correlated_rows(parameters: int) -> int:
+    """The rows that --autocorrelated needs: two for each cosine that it takes σ from."""
+    return 2 * (parameters + SLOW_FREEDOM)
 
 
 class Noise(NamedTuple):

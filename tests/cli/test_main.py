@@ -45,7 +45,8 @@ def test_help_has_examples_that_parse(cli, name):
 
 def test_help_starts_with_what_most_people_need(cli):
     text = cli("fit", "--help").out
-    assert text.index("Most often needed") < text.index("\n  --y-err") < text.index("--kind") < text.index("--encoding")
+    order = ["Most often needed", "\n  --y-err", "\n  --model", "\n  --y-sd", "\n  --kind", "\n  --trace"]
+    assert sorted(order, key=text.index) == order
 
 
 @pytest.mark.parametrize(
