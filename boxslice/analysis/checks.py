@@ -13,7 +13,7 @@ import numpy as np
 from ..arithmetic.floats import Floats, correlation
 from ..measurements.noise.quantiles import is_excess
 from ..measurements.noise.sigmas import standard_errors
-from ..results.problem import ChiSquare, FailedCheck
+from ..results.problem import SLOW_FREEDOM, ChiSquare, FailedCheck
 from ..solvers.least_squares.best_fit import BestFit
 
 # One-sided z for 1%, for each of two tests that share it, and for a test that stands in reserve.
@@ -26,7 +26,6 @@ _MANY_ROWS = 5000
 _SAMPLE_ROWS = 20_000
 # By chance, the wrong law gains this much in the logarithm of its likelihood in 2% of files at most.
 _LIKELIER = 2.0
-SLOW_FREEDOM = 10
 _DRAWS = 2000
 
 
@@ -65,12 +64,21 @@ def lack_of_fit(fit: BestFit, x: Floats, name: str | None, has_replicates: bool)
         rest = term - fit.basis.T @ (fit.basis @ term)
         if rest @ rest > _DEPENDENT**2 * (term @ term):
             gain = float((rest @ fit.misses) ** 2 / (rest @ rest))
-            if is_excess(gain * (spare - 1) / max(squares - gain, 1e-16 * squares), 1, spare - 1, level):
+            left = fit.misses - rest * (rest @ fit.misses / (rest @ rest))
+            if is_excess(
+                gain * (spare - 1) / max(squares - gain, 1e-16 * squares) / _inflation(left), 1, spare - 1, level
+            ):
                 power = f"{name or 'the fitted value'}{f'^{degree}' if degree > 1 else ''}"
                 finding = f"{f'a term in {power}' if degree else 'a constant'} would fit the rows clearly better"
                 yield FailedCheck("lack_of_fit", finding, degree if name else None)
             return
         term = term * scaled
+
+
+def _inflation(misses: Floats) -> float:
+    """By how much correlated noise enlarges a smooth term's F. It is 1 unless the correlation is clear."""
+    alike = min(float(np.nan_to_num(misses[1:] @ misses[:-1] / (misses @ misses))), 0.98)
+    return (1 + alike) / (1 - alike) if alike > AT_ONE_PERCENT / math.sqrt(len(misses)) else 1.0
 
 
 def serial_correlation(fit: BestFit) -> Iterator[FailedCheck]:

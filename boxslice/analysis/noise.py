@@ -35,7 +35,16 @@ from ..measurements.noise.sigmas import (
 )
 from ..measurements.noise.widening import in_file_order, sigma_columns, widened_together
 from ..measurements.rows import Measurements
-from ..results.problem import ChiSquare, EstimatedSigma, FailedCheck, Noise, Problem, ReadingSigma, Sigmas
+from ..results.problem import (
+    ChiSquare,
+    EstimatedSigma,
+    FailedCheck,
+    Noise,
+    Problem,
+    ReadingSigma,
+    Sigmas,
+    fewest_correlated_rows,
+)
 from ..solvers.least_squares.best_fit import BestFit, CurveFit, LinearFit, NoSquares
 from ..solvers.least_squares.lines import centred_line, polygon_around
 from ..solvers.least_squares.squares_set import BetterFit, SquaresSet
@@ -276,7 +285,7 @@ class NoisyFit:
                 return Scale(1.0, known, False)
         if freedom <= 0:
             raise NoSquares(f"it takes more than {fit.rank} rows to show any scatter")
-        if data.autocorrelated and len(data) < (fewest := 2 * (fit.rank + SLOW_FREEDOM)):
+        if data.autocorrelated and len(data) < (fewest := fewest_correlated_rows(fit.rank)):
             raise InputError(f"{data.name}: --autocorrelated needs {fewest} rows, and there are {len(data)}. Drop it.")
         if not scatters:
             raise InputError(
