@@ -2,19 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from fractions import Fraction
 
 from ..arithmetic.error_state import with_own_error_state
+from ..arithmetic.intervals import NEAREST, ZERO, Interval, approximately, is_finite, to_digits
+from ..arithmetic.piece import Line
 from ..arithmetic.values import Number, Value
 from ..errors import InputError
+from ..formulas.exact import value_at
+from ..measurements.columns import Column
+from ..measurements.model import Model
 from ..measurements.rows import Measurements
 from ..results.problem import Problem
-from ..results.result import Fit
+from ..results.result import BestFit, Fit, Miss, Result
 from ..slicing.deadline import DEFAULT_TIME_LIMIT
+from ..solvers.solution_set import R, SolutionSet
 from .pose import checked_count, goals_of, noisy_fit, parse_derived, solved, stated_problem, with_derived
 
 KINDS = ("united", "tolerable", "controllable", "strict")
+
+# The best fit is printed to this many places beyond the first digit of a parameter's width, or more if it needs them.
+_SPARE_PLACES, _MOST_PLACES = 3, 40
+_LONE_DIGITS = 6  # where there is no width
+_ROUNDING_IN_SIGMAS = 0.01
+
+Point = tuple[Fraction, ...]
 
 
 @with_own_error_state
@@ -53,6 +67,7 @@ def fit(
     _check_options(stated, bool(derive))
     problem, solutions = solved(stated, noisy, goals_of(derived, stated.constants))
     result = with_derived(solutions.as_result(Fit, problem=problem, method=method), solutions, derived)
+    result = with_best_fit(result, solutions)
     if lsq:
         from .least_squares import with_least_squares
 
@@ -102,3 +117,119 @@ def _check_options(problem: Problem, derive: bool) -> None:
                 raise problem.refusal(option)
     elif problem.start == "wide" and max_outliers and method == "sharp":
         raise InputError("--start wide does not apply to the search for --kind crude. Drop it, or add --method paper.")
+
+
+def with_best_fit(result: R, solutions: SolutionSet) -> R:
+    """The result with the best fit of these solutions' rows, if one is known."""
+    if result.hull is None:
+        return result
+    problem, data = result.problem, solutions.problem.file_rows
+    # Least squares counts every row, so it is no answer where some may be missed.
+    counts_all = len(data) == len(problem.file_rows) and not solutions.problem.allowed_misses
+    if problem.noise and problem.best is not None and counts_all:
+        from .residuals import leverages
+
+        point = tuple(map(Fraction, problem.best))
+        weights = leverages(result, data, point)
+
+        def is_near(rounded: Point) -> bool:
+            moves = (abs(approximately(mine - its)) for mine, its in zip(rounded, point, strict=True))
+            return sum(move * weight for move, weight in zip(moves, weights, strict=True)) <= _ROUNDING_IN_SIGMAS
+
+        best = BestFit(point, _rounded(result, point, is_near), True)
+    elif (roomiest := solutions.most_room()) is not None:
+
+        def holds(trial: Point) -> bool:
+            # The exact polygons spare a pass over all rows.
+            return any(piece.holds(Line(*trial)) for piece in pieces) if pieces else solutions.holds(trial)
+
+        pieces = () if solutions.problem.allowed_misses else solutions.pieces
+        rounded = _rounded(result, roomiest, lambda trial: holds(trial) and solutions.holds(trial))
+        in_floats = (floats for each in (roomiest, rounded) if (floats := _as_floats(each)) and holds(floats))
+        best = BestFit(next(in_floats, roomiest), rounded, False)
+    else:
+        return result
+    return replace(result, best_fit=best._replace(miss=_largest_miss(result, data, best.rounded)))
+
+
+def _as_floats(point: Point) -> Point | None:
+    floats = list(map(approximately, point))
+    return tuple(map(Fraction, floats)) if all(abs(value) < float("inf") for value in floats) else None
+
+
+def _rounded(result: Result, point: Point, will_do: Callable[[Point], bool]) -> Point:
+    """The point with the fewest digits that will do. The point itself always does."""
+    spans = [(result.hull or {})[name] for name in result.parameters]
+
+    def digits(value: Fraction, span: Interval) -> int:
+        if not (value and span.bounded and span.width):
+            return _LONE_DIGITS
+        size, width = (to_digits(each, 17, NEAREST).adjusted() for each in (value, Fraction(span.width)))
+        return size - width + 1 + _SPARE_PLACES
+
+    def shortened(value: Fraction, span: Interval, more: int) -> Fraction:
+        if is_finite(span.lo) and span.lo == span.hi:
+            return Fraction(span.lo)
+        count = digits(value, span) + more
+        # A value that is nothing beside its width is written as 0.
+        return Fraction(to_digits(value, max(count, min(_SPARE_PLACES, count + 2)), NEAREST)) if count > 0 else ZERO
+
+    def trials() -> Iterator[Point]:
+        for more in range(_MOST_PLACES):
+            yield tuple(shortened(value, span, more) for value, span in zip(point, spans, strict=True))
+
+    return next((trial for trial in trials() if trial == point or will_do(trial)), point)
+
+
+def columns_of(data: Measurements, model: Model) -> Mapping[str, Column]:
+    """The column of each of the model's variables."""
+    return model.variables or ({"x": data.x} if model.is_line else {})
+
+
+def _heights(
+    data: Measurements, model: Model, point: Sequence[Fraction], index: int, factor: Fraction
+) -> Interval | None:
+    """What the curve takes across a row's bars, if those are stretched by the factor."""
+    position = int(data.positions[index])
+    known = {name: column.interval(position, factor) for name, column in columns_of(data, model).items()}
+    return value_at(model.formula, known | dict(zip(model.parameters, map(Interval.point, point), strict=True)))
+
+
+def fitted_exactly(data: Measurements, model: Model, point: Sequence[Fraction], index: int) -> Fraction | None:
+    """The curve at a row's stated x, to 30 digits if it is irrational."""
+    heights = _heights(data, model, point, index, ZERO)
+    return heights.middle if heights and heights.bounded else None
+
+
+def _largest_miss(result: Result, data: Measurements, point: Point) -> Miss | None:
+    model, candidates = result.problem.curve, list[int]()
+    if data.has_floats or result.problem.noise:
+        from .residuals import farthest_rows
+
+        candidates = farthest_rows(data, model, point)
+    misses = {}
+    for index in candidates or range(len(data)):
+        stated = data.y.interval(int(data.positions[index]), ZERO)
+        if stated.bounded and (fitted := fitted_exactly(data, model, point, index)) is not None:
+            misses[index] = stated.middle, fitted
+    if not misses:
+        return None
+    index = max(misses, key=lambda index: abs(misses[index][0] - misses[index][1]))
+    (y, fitted), number = misses[index], data.number(index)
+    size = abs(y - fitted)
+    if result.problem.noise:
+        from .residuals import sigmas_in_y
+
+        [sigma] = sigmas_in_y(result, data.take([index]), point).tolist()
+        share = approximately(size) / sigma if sigma else None
+        return Miss(number, size, share if share is None or share < float("inf") else None)
+    # The bar on y reaches towards the curve, and the curve towards the row across the bar on x.
+    is_above, has_x_bar = fitted > y, any(_has_bar(data, each, index) for each in columns_of(data, model).values())
+    across = _heights(data, model, point, index, data.factor) if result.kind in ("united", "crude") else None
+    gain = abs(across[not is_above] - fitted) if across and across.bounded and has_x_bar else ZERO
+    reach = abs(data.interval(data.y, index)[is_above] - y) + gain
+    return Miss(number, size, approximately(min(size / reach, 10**12)) if reach else None, bool(gain))
+
+
+def _has_bar(data: Measurements, column: Column, index: int) -> bool:
+    return data.interval(column, index) != column.interval(int(data.positions[index]), ZERO)

@@ -12,6 +12,7 @@ from ..measurements.rows import Measurements
 from ..results.commands import Outliers
 from ..slicing.deadline import DEFAULT_TIME_LIMIT
 from ..solvers.solve import fewest_outliers, solve
+from .fit import with_best_fit
 from .pose import checked_count, pose
 
 
@@ -53,6 +54,12 @@ def outliers(
             inlier_scale=inliers.scale[0] if inliers and choice.outliers else None,
             inlier_pieces=choice.inlier_pieces,
         )
+        if result.finished and choice.outliers and len(choice.outliers) < len(data):
+            # Where choices tie, the set covers them all, and the best fit is that of the one that is named.
+            is_own = inliers and not inliers.problem.allowed_misses
+            result = with_best_fit(result, inliers if inliers and is_own else solve(problem.without(choice.outliers)))
+    else:
+        result = with_best_fit(result, whole)
     if lsq:
         from .least_squares import with_least_squares
 
