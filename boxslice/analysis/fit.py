@@ -11,9 +11,8 @@ from ..arithmetic.intervals import NEAREST, ZERO, Interval, approximately, is_fi
 from ..arithmetic.piece import Line
 from ..arithmetic.values import Number, Value
 from ..errors import InputError
-from ..formulas.exact import value_at
 from ..measurements.columns import Column
-from ..measurements.model import Model
+from ..measurements.model import columns_of, fitted_exactly, heights_across
 from ..measurements.rows import Measurements
 from ..results.problem import Problem
 from ..results.result import BestFit, Fit, Miss, Result
@@ -181,26 +180,6 @@ def _rounded(result: Result, point: Point, will_do: Callable[[Point], bool]) -> 
     return next((trial for trial in trials() if trial == point or will_do(trial)), point)
 
 
-def columns_of(data: Measurements, model: Model) -> Mapping[str, Column]:
-    """The column of each of the model's variables."""
-    return model.variables or ({"x": data.x} if model.is_line else {})
-
-
-def _heights(
-    data: Measurements, model: Model, point: Sequence[Fraction], index: int, factor: Fraction
-) -> Interval | None:
-    """What the curve takes across a row's bars, if those are stretched by the factor."""
-    position = int(data.positions[index])
-    known = {name: column.interval(position, factor) for name, column in columns_of(data, model).items()}
-    return value_at(model.formula, known | dict(zip(model.parameters, map(Interval.point, point), strict=True)))
-
-
-def fitted_exactly(data: Measurements, model: Model, point: Sequence[Fraction], index: int) -> Fraction | None:
-    """The curve at a row's stated x, to 30 digits if it is irrational."""
-    heights = _heights(data, model, point, index, ZERO)
-    return heights.middle if heights and heights.bounded else None
-
-
 def _largest_miss(result: Result, data: Measurements, point: Point) -> Miss | None:
     model, candidates = result.problem.curve, list[int]()
     if data.has_floats or result.problem.noise:
@@ -210,7 +189,7 @@ def _largest_miss(result: Result, data: Measurements, point: Point) -> Miss | No
     misses = {}
     for index in candidates or range(len(data)):
         stated = data.y.interval(int(data.positions[index]), ZERO)
-        if stated.bounded and (fitted := fitted_exactly(data, model, point, index)) is not None:
+        if data.interval(data.y, index).bounded and (fitted := fitted_exactly(data, model, point, index)) is not None:
             misses[index] = stated.middle, fitted
     if not misses:
         return None
@@ -225,9 +204,9 @@ def _largest_miss(result: Result, data: Measurements, point: Point) -> Miss | No
         return Miss(number, size, share if share is None or share < float("inf") else None)
     # The bar on y reaches towards the curve, and the curve towards the row across the bar on x.
     is_above, has_x_bar = fitted > y, any(_has_bar(data, each, index) for each in columns_of(data, model).values())
-    across = _heights(data, model, point, index, data.factor) if result.kind in ("united", "crude") else None
-    gain = abs(across[not is_above] - fitted) if across and across.bounded and has_x_bar else ZERO
-    reach = abs(data.interval(data.y, index)[is_above] - y) + gain
+    across = heights_across(data, model, point, index, data.factor) if result.kind in ("united", "crude") else None
+    gain = abs(Fraction(across[not is_above]) - fitted) if across and across.bounded and has_x_bar else ZERO
+    reach = abs(Fraction(data.interval(data.y, index)[is_above]) - y) + gain
     return Miss(number, size, approximately(min(size / reach, 10**12)) if reach else None, bool(gain))
 
 

@@ -15,13 +15,12 @@ from ..arithmetic.intervals import HIGHER, LOWER, ZERO, approximately
 from ..formulas.estimate import estimate
 from ..formulas.formula import Node
 from ..formulas.symbolic import derivative
-from ..measurements.model import Model
+from ..measurements.model import Model, columns_of, fitted_exactly
 from ..measurements.rows import Measurements, extent
 from ..results.result import Result
 from ..slicing.deadline import Deadline
 from ..solvers.solution_set import SolutionSet
 from ..solvers.solve import solve
-from .fit import columns_of, fitted_exactly
 
 _SAMPLE_ROWS = 2000
 
@@ -123,7 +122,7 @@ def sigmas_in_y(result: Result, data: Measurements, point: Sequence[Fraction]) -
     model, noise, stated = result.problem.curve, result.problem.noise, data.sigmas()
     known, variance = _known(data, model, point), np.zeros(len(data))
     with np.errstate(all="ignore"):
-        for name, column in {None: data.y, **columns_of(data, model)}.items():
+        for name, column in [(None, data.y), *columns_of(data, model).items()]:
             key = "y" if name is None else "x" if column is data.x and "x" in stated else f"variable {name}"
             if key in stated:
                 lo, hi, *_ = stated[key].floats(data.positions, data.factor)

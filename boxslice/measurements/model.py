@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
 from typing import NamedTuple
 
+from ..arithmetic.intervals import ZERO, Interval
 from ..errors import InputError
+from ..formulas.exact import value_at
 from ..formulas.formula import Node, apply, constant, named, parse
 from ..formulas.symbolic import LinearTerms, linear_terms, substituted
 from .columns import Column
@@ -103,3 +106,23 @@ def _slope_and_intercept(model: Model) -> tuple[str, str] | None:
         if terms[intercept].number == 1 and numbers == dict.fromkeys(model.variables, 1):
             return slope, intercept
     return None
+
+
+def columns_of(data: Measurements, model: Model) -> Mapping[str, Column]:
+    """The column of each of the model's variables."""
+    return model.variables or ({"x": data.x} if model.is_line else {})
+
+
+def heights_across(
+    data: Measurements, model: Model, point: Sequence[Fraction], index: int, factor: Fraction
+) -> Interval | None:
+    """What the curve takes across a row's bars, if those are stretched by the factor."""
+    position = int(data.positions[index])
+    known = {name: column.interval(position, factor) for name, column in columns_of(data, model).items()}
+    return value_at(model.formula, known | dict(zip(model.parameters, map(Interval.point, point), strict=True)))
+
+
+def fitted_exactly(data: Measurements, model: Model, point: Sequence[Fraction], index: int) -> Fraction | None:
+    """The curve at a row's stated x, to 30 digits if it is irrational."""
+    heights = heights_across(data, model, point, index, ZERO)
+    return heights.middle if heights and heights.bounded else None

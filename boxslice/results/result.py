@@ -317,7 +317,8 @@ class Result:
         Under noise it is least squares, and under hard limits the checked solution with the most room.
         """
         problem = self.problem
-        point = self.best_fit.point if self.best_fit else problem.best if problem.is_least_squares else None
+        least_squares = problem.best if problem.is_least_squares else None
+        point: Sequence[Fraction | float] | None = self.best_fit.point if self.best_fit else least_squares
         if point is None or self.hull is None:
             return None
         values = {name: Interval.point(Fraction(value)) for name, value in zip(self.parameters, point, strict=True)}
@@ -433,11 +434,13 @@ class Result:
         title: str | None = None,
         x_label: str | None = None,
         y_label: str | None = None,
+        log: Literal["x", "y", "xy", "none"] | None = None,
+        data_only: bool = False,
     ) -> Figure:
         """The picture that `--plot` draws. With a path, it is saved there too."""
         from ..report.plot.figure import plot_result
 
-        return plot_result(self, path, title=title, x_label=x_label, y_label=y_label)
+        return plot_result(self, path, title=title, x_label=x_label, y_label=y_label, log=log, data_only=data_only)
 
     @with_own_error_state
     def _repr_html_(self) -> str:
