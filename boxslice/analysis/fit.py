@@ -207,7 +207,7 @@ def _largest_miss(result: Result, data: Measurements, point: Point) -> Miss | No
     across = heights_across(data, model, point, index, data.factor) if result.kind in ("united", "crude") else None
     gain = abs(Fraction(across[not is_above]) - fitted) if across and across.bounded and has_x_bar else ZERO
     reach = abs(Fraction(data.interval(data.y, index)[is_above]) - y) + gain
-    return Miss(number, size, approximately(min(size / reach, 10**12)) if reach else None, bool(gain))
+    return Miss(number, size, approximately(min(size / reach, Fraction(10**12))) if reach else None, bool(gain))
 
 
 def _has_bar(data: Measurements, column: Column, index: int) -> bool:
