@@ -36,6 +36,7 @@ from ..measurements.noise.sigmas import (
 from ..measurements.noise.widening import in_file_order, sigma_columns, widened_together
 from ..measurements.rows import Measurements
 from ..results.problem import (
+    SLOW_FREEDOM,
     ChiSquare,
     EstimatedSigma,
     FailedCheck,
@@ -53,7 +54,6 @@ from ..solvers.solution_set import SolutionSet
 from ..solvers.solve import solve, with_limits
 from .checks import (
     AT_ONE_PERCENT,
-    SLOW_FREEDOM,
     excess_scatter,
     lack_of_fit,
     serial_correlation,
@@ -139,7 +139,16 @@ class NoisyFit:
                 return self._proof_of_no_fit(self.fit) or self._by_chi_square(self.fit, goals)
         except NoSquares as obstacle:
             self.fit = None
-            return with_limits(by_single_rows(self.problem, str(obstacle)))
+            return self._with_least_squares(with_limits(by_single_rows(self.problem, str(obstacle))))
+
+    def _with_least_squares(self, single: Problem) -> Problem:
+        """Give single rows a best fit too. Noise in x would bias it, and a detection limit has no value."""
+        if self._noisy_variables or self._y_spans.has_limits or not any(limit.width for limit in single.limits):
+            return single
+        with np.errstate(all="ignore"):
+            kind = CurveFit if single.model.terms is None else LinearFit
+            fit = kind(single, Sigmas(np.maximum(self.y.stated, least_positive(self.y.stated))))
+        return replace(single, best=tuple(fit.point.tolist())) if math.isfinite(fit.least) else single
 
     def tells_sigma(self) -> bool:
         """Whether the scatter of the rows can stand in for σ."""

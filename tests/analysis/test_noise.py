@@ -202,7 +202,7 @@ def test_a_column_gives_the_correlation_of_x_and_y():
 def test_a_curve_that_bends_within_the_noise_in_x_keeps_single_rows():
     data = Measurements.from_values(X, np.sin(X), x_sd=0.4, y_sd=0.02)
     result = fit(data, model="a*sin(x)")
-    assert "bends" in result.problem.noise.why_single and result.best is None and 1 in result.hull["a"]
+    assert "bends" in result.problem.noise.why_single and not result.problem.is_least_squares and 1 in result.hull["a"]
 
 
 def trials(shared, own):
@@ -272,7 +272,7 @@ def test_a_tolerance_enlarges_each_pooled_row_by_its_weights():
 def test_other_tolerances_detection_limits_and_crude_sets_keep_single_rows(data, options, reason):
     result = fit(data, **options)
     noise = result.problem.noise
-    assert result.status == "bounded" and result.best is None and reason in (noise.why_single or "")
+    assert result.status == "bounded" and not result.problem.is_least_squares and reason in (noise.why_single or "")
     # Šidák's rule at the whole risk, for ten noisy values or twenty.
     assert noise.z in (pytest.approx(2.7996, abs=1e-3), pytest.approx(3.0160, abs=1e-3))
 
@@ -355,8 +355,8 @@ def test_the_record_nests_best_in_inner_in_hull(model, y):
     assert record["noise"]["exact"] == (model != DECAY) == ("limits" not in record)
 
 
-def test_hard_limits_have_no_best_fit():
-    assert not {"best", "inner", "noise", "limits"} & fit(Measurements.from_values(X, Y, y_radius=1)).to_dict().keys()
+def test_hard_limits_have_no_keys_of_noise():
+    assert not {"inner", "noise", "limits"} & fit(Measurements.from_values(X, Y, y_radius=1)).to_dict().keys()
 
 
 def test_a_proof_that_is_not_finished_still_gives_best_and_inner():
@@ -509,3 +509,11 @@ def test_least_squares_for_comparison_takes_the_correlation():
     y = 2 * x + np.array([0.6, -0.3, 0.9, -1.2, 0, 0.3, -0.6, 1.2, -0.9, 0.3])
     found = fit(Measurements.from_values(x, y, x_sd=0.8, y_sd=1, xy_correlation=0.9), lsq=True)
     assert found.lsq.a == pytest.approx(found.best["a"], rel=1e-6)
+
+
+def test_single_rows_have_the_least_squares_fit_as_their_best():
+    x = np.arange(1.0, 9)
+    y = 3 * x**1.5 + np.array([0.2, -0.1, 0.3, -0.4, 0, 0.1, -0.2, 0.4])
+    beside_tolerance, alone = (Measurements.from_values(x, y, y_sd=0.3, y_radius=radius) for radius in (0.1, 0))
+    found = fit(beside_tolerance, model="a*x^n", params={"a": (1, 9), "n": (1, 2)})
+    assert found.problem.noise.z and found.best == pytest.approx(fit(alone, model="a*x^n").best, rel=1e-6)
