@@ -1,4 +1,7 @@
-"""Where do the solutions run? For pictures, so a search errs on the wide side once its time is up."""
+"""Where do the solutions run? For pictures.
+
+A search that runs out of time raises OutOfTime, since its bounds would be drawn far too wide.
+"""
 
 from __future__ import annotations
 
@@ -32,22 +35,34 @@ def pieces_of(result: Result, seconds: float) -> Sequence[Piece]:
     if result.pieces or result.hull is None or not result.has_polygons:
         return result.pieces
     if result.tight and result.allowed_misses:
-        return _solutions(result, Deadline(seconds)).outline()
+        deadline = Deadline(seconds)
+        pieces = _solutions(result, deadline).outline()
+        deadline.check()
+        return pieces
     return box_pieces(*(result.hull[name] for name in result.parameters))
 
 
 def curve_corridor(result: Result, xs: Sequence[Fraction], seconds: float) -> list[Interval | None]:
     """Bound y at each x, for a model of one variable."""
-    solutions = _solutions(result, Deadline(seconds))
-    found = (solutions.bounds and solutions.y_at({"x": Interval.point(x)}).bounds for x in xs)
-    return [hull_of_bounds(bounds)["y"] if bounds else None for bounds in found]
+    deadline = Deadline(seconds)
+    solutions, spans = _solutions(result, deadline), []
+    for x in xs:
+        bounds = solutions.bounds and solutions.y_at({"x": Interval.point(x)}).bounds
+        deadline.check()
+        spans.append(hull_of_bounds(bounds)["y"] if bounds else None)
+    return spans
+
+
+def known_solutions(result: Result) -> set[tuple[Fraction, ...]]:
+    """The parameters of the witnesses."""
+    return {tuple(witness.point[name] for name in result.parameters) for witness in result.witnesses}
 
 
 def witness_band(result: Result, xs: Sequence[Fraction]) -> list[Interval | None]:
     """The range of the witnesses' y at each x. It is quick, and lies inside the corridor."""
     model = result.problem.model
     curve = Differentiable(model.formula, model.parameters)
-    points = {tuple(witness.point.values()) for witness in result.witnesses}
+    points = known_solutions(result)
 
     def band(x: Fraction) -> Interval | None:
         heights = [curve.at(point, dict.fromkeys(model.variables, Interval.point(x))) for point in points]

@@ -13,7 +13,7 @@ import click
 from ..arithmetic.values import exact_interval, exact_number
 from ..errors import InputError
 from ..reading.options import SCATTER, ReadOptions
-from ..report.report import Labels, check_suffix
+from ..report.report import LOG_AXES, Labels, check_suffix
 from ..slicing.deadline import DEFAULT_TIME_LIMIT
 from .files import expanded
 
@@ -217,6 +217,8 @@ SHARED = (
         ("--title TEXT", "The picture's title.", {}),
         ("--x-label TEXT", "The label of its x axis.", {}),
         ("--y-label TEXT", "The label of its y axis.", {}),
+        ("--log AXES", "Its logarithmic axes: x, y, xy or none.", {"type": click.Choice(LOG_AXES)}),
+        ("--data-only", "Leave out its panel of parameters.", {"is_flag": True}),
     ),
 )
 
@@ -287,7 +289,7 @@ class Options:
             format=values["format"] or "table",
             digits=values["digits"],
             plot=values["plot"],
-            labels=Labels(values["title"], values["x_label"], values["y_label"]),
+            labels=Labels(*(values[name] for name in Labels._fields)),
             typed=typed,
         )
         options._check()
@@ -302,7 +304,7 @@ class Options:
         if self.plot is not None:
             check_suffix(self.plot)
         elif flag := next((flag for flag in map(_flag_of, Labels._fields) if flag in self.typed), None):
-            raise InputError(f"{flag} labels a picture. Add --plot PATH.")
+            raise InputError(f"{flag} is for a picture. Add --plot PATH.")
 
 
 def _flag_of(name: str) -> str:

@@ -41,6 +41,13 @@ class Row(NamedTuple):
     y: Interval
 
 
+class TrialValues(NamedTuple):
+    """The single trials whose means are the rows, for a picture."""
+
+    names: tuple[str, ...]  # of their columns
+    at: Callable[[int], list[Fraction]]  # from a row's position to the y of each of its trials
+
+
 class RowText(Protocol):
     """The way back from a row's position to the file."""
 
@@ -80,6 +87,7 @@ class Measurements:
     x_origin: str | None = None
     text: RowText | None = None
     sigmas: Callable[[], Mapping[str, Column]] = dict  # "x" and "y" with bars of 1σ, where known
+    trials: TrialValues | None = None
     notes: tuple[str, ...] = ()
     unused: tuple[str, ...] = ()  # the file's columns that the reader had no use for
     errors: tuple[str, ...] = ()  # why other y columns of the file were lost

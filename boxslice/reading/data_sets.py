@@ -6,6 +6,7 @@ import math
 import warnings
 from bisect import bisect_right
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
@@ -31,7 +32,7 @@ from ..measurements.columns import (
     exact_share,
 )
 from ..measurements.computed import FormulaColumn
-from ..measurements.rows import Measurements
+from ..measurements.rows import Measurements, TrialValues
 from ..measurements.times import DAY
 from .blocks import BlockReader, ExactBars, TableText
 from .cells.bar_specs import BarSpec, CellError, Datasheet, InColumn, Radius, ShareOf, SigmaOf, Stated
@@ -204,6 +205,7 @@ class DataSets:
             x_origin=plan.time and plan.time[1].origin.text,
             text=self.text,
             sigmas=partial(columns.with_one_sigma, axes) if self._is_whole else dict,
+            trials=axis and columns.trial_values(axis),
             notes=tuple(f"{name}: {note}" for note in notes),
             unused=plan.unused,
             in_bulk=not self._rows.is_small,
@@ -251,6 +253,7 @@ class Columns:
         self.text = TableText(self.job, self._notation, rows)
         self.merged: dict[BarSpec, Column] = {}  # where --trials has changed a column
         self.mean: Column | None = None
+        self.trials: dict[int, list[Fraction]] = {}  # by the position of their mean
         self._measured: dict[int, Column] = {}
 
     def axis(self, axis: Axis) -> Column:
@@ -276,6 +279,23 @@ class Columns:
             noise = measured.noise
             self._measured[place] = hard if noise is None else NoisyColumn(hard, self._sigma(noise, measured.label))
         return self._measured[place]
+
+    def trial_values(self, axis: Axis) -> TrialValues | None:
+        mean = next((each for each in axis.inputs.values() if isinstance(each, Mean)), None)
+        return mean and TrialValues(tuple(each.label.name for each in mean.trials), partial(self._trials_at, axis))
+
+    def _trials_at(self, axis: Axis, position: int) -> list[Fraction]:
+        """The axis's value with each trial in place of the mean."""
+        values = []
+        for trial in self.trials[position]:
+            single = SameInEachRow(StoredColumn.of_bars(Label("trial"), [Bar.around(trial)]))
+            inputs = {
+                name: single if isinstance(each, Mean) else self.measured(each) for name, each in axis.inputs.items()
+            }
+            with suppress(DomainError):
+                if (value := _formula_of(axis, inputs).interval(position, ZERO)).bounded:
+                    values.append(value.middle)
+        return values
 
     def correlation(self) -> Column | None:
         given = self.job.plan.correlation
@@ -466,6 +486,7 @@ def _merge_trials(mean: Mean, columns: Columns, rows: ParsedRows, present: Seque
     for spec, measured in {spec: each for each in plan.shared for spec in each.specs}.items():
         if not isinstance(spec, ShareOf):
             _merge_bars(columns, measured, spec, merged, len(rows.positions))
+    columns.trials = {position: [trial.stated.value for trial in own] for position, own in merged.items()}
     bars = {position: _bar_of(mean, own, columns) for position, own in merged.items()}
     columns.mean = _with_noise(
         mean, _column(mean.label, bars, len(rows.positions)), merged, columns, len(rows.positions)

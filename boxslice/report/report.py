@@ -88,12 +88,17 @@ def shared_promise(results: Sequence[Result]) -> str:
     return " ".join(promises)
 
 
+LOG_AXES = ("x", "y", "xy", "none")
+
+
 class Labels(NamedTuple):
-    """The user's title and axis labels for a picture. None keeps the default."""
+    """The user's words and choices for a picture. None keeps the default."""
 
     title: str | None = None
     x_label: str | None = None
     y_label: str | None = None
+    log: str | None = None  # one of LOG_AXES
+    data_only: bool = False
 
 
 def check_suffix(path: FilePath) -> str:

@@ -52,6 +52,7 @@ CASES = {
     "--xy-correlation": Case(
         "rho", table([(*row, 0.5) for row in ROWS[1:]], (*HEADER, "rho")), ("--confidence", "95%")
     ),
+    "--autocorrelated": Case(data=table([(x, 0, 2 * x + (x * x % 7) / 10, 0.2) for x in range(30)])),
     "--confidence": Case("90%"),
     "--trials": Case("u,v", "x,u,v\n1,1,1.2\n2,2,2.2\n3,3,3.3\n"),
     "--sigmas": Case("2", table(header=("x", "dx", "y", "sigma_y"))),
@@ -81,6 +82,8 @@ CASES = {
     "--title": Case("T", beside=DRAWN),
     "--x-label": Case("X", beside=DRAWN),
     "--y-label": Case("Y", beside=DRAWN),
+    "--log": Case("x", beside=DRAWN),
+    "--data-only": Case(None, beside=DRAWN),
     "--derive": Case("c=a+b"),
     "--kind": Case("tolerable"),
     "--max-outliers": Case("0", BENT),

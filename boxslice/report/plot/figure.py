@@ -18,11 +18,12 @@ from ...arithmetic.error_state import with_own_error_state
 from ...errors import InputError
 from ...results.result import Result
 from ...results.writing import FilePath, is_same_file, written_whole
-from ..report import Labels, check_suffix, shared_promise
-from .pictures import picture_of
-from .scene import SETTINGS, Scene, plain, typeset
+from ..report import LOG_AXES, Labels, check_suffix, shared_promise
+from .pictures import FitPicture, picture_of
+from .scene import GREY, GROUP_LOOKS, MOST_DRAWN, SETTINGS, Scene, less, plain, typeset
 
 _MOST_PANELS = 96
+_MOST_FINDINGS = 4
 # For the legend and the line above it, in inches.
 _LETTER_WIDTH = 0.066
 _HANDLE_WIDTH = 0.55
@@ -38,10 +39,14 @@ def plot_result(
     title: str | None = None,
     x_label: str | None = None,
     y_label: str | None = None,
+    log: str | None = None,
+    data_only: bool = False,
 ) -> Figure:
+    if log is not None and log not in LOG_AXES:
+        raise InputError(f'log must be "x", "y", "xy" or "none", not {log!r}.')
     if path is not None and is_same_file(path, result.data.source):
         raise InputError(f'the picture "{path}" would overwrite the data. Choose another name.')
-    return plot([[result]], path, Labels(title, x_label, y_label), _LONGEST_SEARCH)
+    return plot([[result]], path, Labels(title, x_label, y_label, log, data_only), _LONGEST_SEARCH)
 
 
 @with_own_error_state
@@ -68,16 +73,21 @@ class _Figure(Figure):
 def _draw(sets: Sequence[Sequence[Result]], labels: Labels, seconds: float) -> Figure:
     """Draw a figure. Each item of `sets` holds the results of one data set, such as its kinds or predictions.
 
-    The searches for corridors share the `seconds`, and err on the wide side if those run out.
+    The searches for corridors share the `seconds`.
     """
     figure = _Figure(layout="constrained")
     FigureCanvasAgg(figure)  # or the layout would load whatever backend the host has chosen
     shown = sets[:_MOST_PANELS]
     if len(sets) == 1:
         scenes = [_draw_one(figure, sets[0], labels, seconds)]
+    elif _can_share_panel(sets):
+        scenes = _draw_together(figure, sets, labels, seconds / len(sets))
     else:
         scenes = _draw_several(figure, shown, labels, seconds / len(shown))
     remarks = [shared_promise([result for results in shown for result in results])]
+    remarks += _failed_checks(shown, remarks[0])
+    scales = [pair for scene in scenes for pair in (("x", scene.x_scale), ("y", scene.y_scale))]
+    remarks += filter(None, dict.fromkeys(scale.remark(axis) for axis, scale in scales))
     if len(shown) < len(sets):
         remarks.append(f"The first {len(shown)} of {len(sets)} data sets.")
     if any(scene.thinned for scene in scenes):
@@ -87,10 +97,27 @@ def _draw(sets: Sequence[Sequence[Result]], labels: Labels, seconds: float) -> F
     return figure
 
 
+def _failed_checks(sets: Sequence[Sequence[Result]], promise: str) -> list[str]:
+    """A sentence for each finding that the promise does not tell, with the data sets that it is for."""
+    with_source = len({own[0].data.source for own in sets}) > 1
+    names: dict[str, list[str]] = {}
+    for result, *_ in sets:
+        for check in result.problem.noise.failed_checks if result.problem.noise else ():
+            if len(sets) > 1 or check.finding not in promise:
+                names.setdefault(check.finding, []).append(_name(result, with_source))
+    sentences = [
+        f"Failed check for {plain(', '.join(own))}: {finding}." if len(sets) > 1 else f"Failed check: {finding}."
+        for finding, own in names.items()
+    ]
+    more = len(sentences) - _MOST_FINDINGS
+    return sentences if more <= 0 else [*sentences[:_MOST_FINDINGS], f"The report lists {more} more."]
+
+
 def _draw_one(figure: Figure, results: Sequence[Result], labels: Labels, seconds: float) -> Scene:
-    picture = picture_of(results, seconds)
-    columns = 2 if picture.has_side else 1
-    figure.set_size_inches(10 if picture.has_side else 7.5, 5.7)
+    picture = picture_of(results, seconds, labels.log)
+    has_side = picture.has_side and not labels.data_only
+    columns = 2 if has_side else 1
+    figure.set_size_inches(10 if has_side else 7.5, 5.7)
     grid = figure.add_gridspec(2, columns, height_ratios=(2, 1), width_ratios=(5, 3)[:columns])
     main = figure.add_subplot(grid[0, 0] if picture.has_residuals else grid[:, 0])
     below = figure.add_subplot(grid[1, 0], sharex=main) if picture.has_residuals else None
@@ -98,9 +125,45 @@ def _draw_one(figure: Figure, results: Sequence[Result], labels: Labels, seconds
     title = f"{_name(results[0], with_source=True)}: {picture.verdict}"
     main.set_title(plain(title) if labels.title is None else typeset(labels.title), wrap=True)
     _relabel(below or main, main, scene, labels)
-    if picture.has_side:
+    if has_side:
         picture.draw_side(figure.add_subplot(grid[:, 1]))
     return scene
+
+
+def _can_share_panel(sets: Sequence[Sequence[Result]]) -> bool:
+    """True for a few fits of one variable, whose axes mean the same."""
+    fits = [result for results in sets for result in results]
+    axes = {(each.data.x.label[:2], each.data.x_origin, each.data.y.label.unit) for each in fits}
+    is_simple = all(each.command == "fit" and len(each.variables or ()) <= 1 for each in fits)
+    return len(fits) == len(sets) <= len(GROUP_LOOKS) and len(axes) == 1 and is_simple
+
+
+def _draw_together(figure: Figure, sets: Sequence[Sequence[Result]], labels: Labels, seconds: float) -> list[Scene]:
+    figure.set_size_inches(7.5, 5.3 + 0.15 * len(sets))
+    axes, sources = figure.add_subplot(), {own[0].data.source for own in sets}
+    pictures = [picture for own in sets if isinstance(picture := picture_of(own, seconds, labels.log), FitPicture)]
+    scenes = [picture.scene(MOST_DRAWN // 4) for picture in pictures]
+    for scene in scenes:
+        scene.frame_among(scenes, labels.log)
+    first = scenes[0]
+    x_limits = min(scene.x_limits[0] for scene in scenes), max(scene.x_limits[1] for scene in scenes)
+    for scene in scenes:
+        scene.x_limits = x_limits
+    for picture, scene, look in zip(pictures, scenes, GROUP_LOOKS, strict=False):
+        picture.draw_among(axes, scene, look, plain(_name(picture.results[0], len(sources) > 1)))
+    for bars in dict.fromkeys(f"{'means' if scene.data.trials else 'rows'}{scene.bars}" for scene in scenes):
+        axes.plot([], [], "|", color=GREY, markersize=9, label=bars)
+    if any(scene.data.trials for scene in scenes):
+        axes.plot([], [], "o", color=GREY, fillstyle="none", markersize=3.5, label="trials")
+    if any(own[0].hull for own in sets):
+        found = " of the fits found" if any(own[0].problem.squares for own in sets) else ""
+        axes.fill_between([], [], color=GREY, alpha=0.3, label=f"corridors{found}")
+    names = ", ".join(dict.fromkeys(scene.y_name.name for scene in scenes))
+    axes.set_ylabel(plain(typeset(first.y_name._replace(name=less(names, first.y0)))))
+    title = _source(sets[0][0]) if len(sources) == 1 else ""
+    axes.set_title(plain(title) if labels.title is None else typeset(labels.title), wrap=True)
+    _relabel(axes, axes, first, labels)
+    return scenes
 
 
 def _draw_several(figure: Figure, sets: Sequence[Sequence[Result]], labels: Labels, seconds: float) -> list[Scene]:
@@ -109,7 +172,7 @@ def _draw_several(figure: Figure, sets: Sequence[Sequence[Result]], labels: Labe
     figure.set_size_inches(3.5 * columns, 2.7 * rows + 0.9)
     with_source, scenes = len({own[0].data.source for own in sets}) > 1, []
     for place, results in enumerate(sets, 1):
-        axes, picture = figure.add_subplot(rows, columns, place), picture_of(results, seconds)
+        axes, picture = figure.add_subplot(rows, columns, place), picture_of(results, seconds, labels.log)
         scenes.append(picture.draw(axes, None))
         axes.set_title(f"{plain(_name(results[0], with_source))}\n{plain(picture.verdict)}", fontsize=9)
         _relabel(axes, axes, scenes[-1], labels)
@@ -135,7 +198,7 @@ def _add_legend(figure: Figure, remark: str) -> None:
         entries.values(),
         entries,
         loc="outside lower center",
-        ncols=_columns_that_fit([len(label) for label in entries], width),
+        ncols=_columns_that_fit([max(map(len, label.splitlines())) for label in entries], width),
         title=textwrap.fill(remark, int(width / _LETTER_WIDTH)),
         title_fontsize=8,
     )
@@ -150,5 +213,8 @@ def _columns_that_fit(lengths: Sequence[int], width: float) -> int:
 
 
 def _name(result: Result, with_source: bool) -> str:
-    source = result.data.source.replace("\\", "/").rpartition("/")[2]
-    return ", ".join(filter(None, (source if with_source else "", result.data.group)))
+    return ", ".join(filter(None, (_source(result) if with_source else "", result.data.group)))
+
+
+def _source(result: Result) -> str:
+    return result.data.source.replace("\\", "/").rpartition("/")[2]

@@ -15,6 +15,7 @@ from matplotlib.ticker import MaxNLocator
 from ...arithmetic.floats import Floats, Mask
 from ...arithmetic.intervals import HIGHER, LOWER, End, Interval, approximately, hull_of, is_finite
 from ...arithmetic.piece import Line
+from ...errors import InputError
 from ...measurements.rows import is_monotonic
 from ...results.commands import Event, Linearity, Outliers, Prediction, Segment, Tangent
 from ...results.result import Fit, Result
@@ -126,6 +127,8 @@ class OutliersPicture(SetPicture[Outliers]):
 
 
 class TangentPicture(SetPicture[Tangent]):
+    has_best = False
+
     @property
     def verdict(self) -> str:
         [result] = self.results
@@ -206,7 +209,8 @@ class SegmentsPicture(Picture[Segment]):
     def draw(self, main: Axes, below: Axes | None) -> Scene:
         first = self.results[0]
         binding = [number for result in self.results for number in result.binding]
-        scene = Scene(first.all_rows, binding, most=MOST_DRAWN if below else MOST_DRAWN // 4)
+        most = MOST_DRAWN if below else MOST_DRAWN // 4
+        scene = Scene(first.all_rows, binding, (), most, first.problem.noise, self.log)
         ends = [scene.at_x(end) for result in self._drawn for end in (*_core_x(result), *self._span(result))]
         scene.xs = np.union1d(scene.xs, np.clip([*ends, *scene.x.middle], *scene.x_limits))
         in_core = self._in_core(scene)
@@ -307,7 +311,9 @@ class LinearityPicture(Picture[Linearity]):
 
     def draw(self, main: Axes, below: Axes | None) -> Scene:
         [result] = self.results
-        scene = Scene(result.data, result.fixed_by)
+        if self.log in ("y", "xy"):
+            raise InputError("this picture shows residuals, which cannot have a logarithmic axis. Say --log x.")
+        scene = Scene(result.data, result.fixed_by, noise=result.problem.noise, log=self.log)
         if not result.line:
             _Residuals(scene, main, np.zeros(len(scene.xs))).rows(scene.numbers > 0, PLAIN, "rows")
             return scene
@@ -365,5 +371,9 @@ _PICTURES: dict[str, type[Picture[Any]]] = {
 }
 
 
-def picture_of(results: Sequence[Result], seconds: float) -> Picture[Any]:
-    return _PICTURES[results[0].command](results, seconds)
+def picture_of(results: Sequence[Result], seconds: float, log: str | None) -> Picture[Any]:
+    command = results[0].command
+    # These ask where the rows are straight, which a logarithmic axis would hide.
+    if log is None and command in ("tangent", "segments", "linearity"):
+        log = "none"
+    return _PICTURES[command](results, seconds, log)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -16,10 +16,12 @@ from ...arithmetic.floats import FloatIntervals, Floats, Mask, as_array, evenly_
 from ...arithmetic.intervals import NEAREST, ZERO, End, approximately, is_finite
 from ...arithmetic.piece import Line, Piece
 from ...arithmetic.values import shorten
-from ...measurements.columns import Column, Label
+from ...measurements.columns import Column, Label, leaves
 from ...measurements.rows import Measurements
+from ...results.problem import Noise
 from ..numbers import is_time, show, show_exactly
 from ..page import printable
+from .scales import Scale, spans_decades
 
 BLUE, SKY, ORANGE, VERMILION, GREEN, PURPLE = "#0072B2", "#56B4E9", "#E69F00", "#D55E00", "#009E73", "#CC79A7"
 INK, GREY = "#222222", "#999999"
@@ -41,6 +43,8 @@ SETTINGS: dict[Any, Any] = {
 }
 
 _WHOLE_POWER = re.compile(r"(?:\^|\*\*)(?:(?P<bare>-?\d+)(?![\w.^])|\((?P<bracketed>-?\d+)\))", re.ASCII)
+_TIMES_SIGMA = re.compile(r"± (\S+) × ")  # as the reader describes limits that it made from a σ
+_TRIAL_NUMBER = re.compile(r"[\W_]*(?:(?<![a-z])(?:trial|run|rep|replicate))?[\s_#.-]*\d+\)?$", re.IGNORECASE)
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 MOST_DRAWN = 2000
@@ -59,6 +63,7 @@ PLAIN = Look(INK, "o")
 FADED = Look(GREY, ".")
 CERTAIN = Look(VERMILION, "X")
 POSSIBLE = Look(ORANGE, "D")
+GROUP_LOOKS = tuple(map(Look, (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, INK, "#8C6D31"), "osDPh*pd"))
 KIND_LOOKS = {
     "united": Look(SKY, "o"),
     "crude": Look(SKY, "o"),
@@ -94,24 +99,63 @@ class Scene:
         kept: Iterable[int],
         reach: Sequence[End] = (),
         most: int = MOST_DRAWN,
-        sigmas: Mapping[str, Column] | None = None,
+        noise: Noise | None = None,
+        log: str | None = "none",
     ) -> None:
         """`kept` are the numbers of rows that thinning must spare, and `reach` further x to show.
 
-        An axis in `sigmas` is drawn with those bars of 1σ, in place of its own.
+        Under `noise`, the bars are 1σ. `log` names the logarithmic axes, and None leaves them to the values.
         """
-        self.total = len(data)
+        self.total, self._reach = len(data), [end for end in reach if is_finite(end)]
+        sigmas = data.sigmas() if noise else {}
         if len(data) > most:
             data = data.take(np.union1d(evenly_spaced(len(data), most), np.array(data.indices_of(list(kept)), np.intp)))
         self.data, self.numbers = data, as_array(data.positions) + 1
-        x, y = (_bars(data, column, (sigmas or {}).get(axis)) for axis, column in (("x", data.x), ("y", data.y)))
-        self.x0, self.y0 = _shift(x), _shift(y)
-        self.x, self.y = (
-            floats._replace(lo=floats.lo + offset, hi=floats.hi + offset)
-            for floats, offset in ((x, float(x.origin - self.x0)), (y, float(y.origin - self.y0)))
+        self.bars = _bars_in_words(data, noise, [getattr(data, axis) for axis in "xy" if axis in sigmas])
+        self._rows = {axis: _bars(data, getattr(data, axis), sigmas.get(axis)) for axis in "xy"}
+        self.frame_among([self], log)
+
+    def frame_among(self, scenes: Sequence[Scene], log: str | None) -> None:
+        """Choose the axes' scales and offsets for all these scenes, which share a panel."""
+        self._among = scenes
+        self.x_scale, self.y_scale = (_scale(scenes, axis, log) for axis in "xy")
+        self.x0, self.y0 = (
+            _shift(scenes[0]._rows[axis]) if scale.kind == "linear" else ZERO
+            for axis, scale in (("x", self.x_scale), ("y", self.y_scale))
         )
-        self.x_limits = framed([self.x.lo, self.x.hi, np.array([self.at_x(end) for end in reach if is_finite(end)])])
-        self.xs = np.union1d(np.linspace(*self.x_limits, 201), self.x.middle[evenly_spaced(len(data), 200)])
+        self.x, self.y = _from(self._rows["x"], self.x0), _from(self._rows["y"], self.y0)
+        shown = [self.x.lo, self.x.middle, self.x.hi, np.array(list(map(self.at_x, self._reach)))]
+        self.x_limits = first, last = framed(shown, scale=self.x_scale)
+        if self.x_scale.kind == "symlog" and np.concatenate(shown).min() >= 0:
+            first = 0.0  # a model of doses may have no value below zero
+        rows = self.x.middle[evenly_spaced(len(self.data), 200)]
+        self.xs = np.union1d(self.x_scale.spaced(first, last, 201), rows)
+
+    def trials(self, chosen: Mask) -> tuple[Floats, Floats]:
+        """The x and y of the single trials behind these rows."""
+        trials = self.data.trials
+        rows = zip(self.x.middle[chosen], self.numbers[chosen], strict=True) if trials else ()
+        points = [(x, self.at_y(y)) for x, number in rows if trials for y in trials.at(int(number) - 1)]
+        xs, ys = np.array(points).reshape(-1, 2).T
+        return xs, ys
+
+    @property
+    def heights(self) -> list[Floats]:
+        """What the y axis must show."""
+        bars = [ends for each in self._among for ends in (each.y.lo, each.y.middle, each.y.hi)]
+        return bars + [each.trials(each.numbers > 0)[1] for each in self._among]
+
+    @property
+    def y_name(self) -> Label:
+        """The label of y, with the trials' own name in place of "mean"."""
+        label, trials = self.data.y.label, self.data.trials
+        if not trials:
+            return label
+        stems = {_TRIAL_NUMBER.sub("", name) for name in trials.names}
+        name = (stems.pop() if len(stems) == 1 < len(trials.names) else "") or ", ".join(trials.names)
+        if label.name != "mean" and not name.isidentifier():
+            name = f"({name})"
+        return label._replace(name=re.sub(r"\bmean\b", lambda _: name, label.name))
 
     @property
     def thinned(self) -> bool:
@@ -126,7 +170,7 @@ class Scene:
 
     @property
     def y_label(self) -> str:
-        return _shifted(self.data.y.label, self.y0)
+        return _shifted(self.y_name, self.y0)
 
     def shifted_x(self, text: str) -> str:
         return typeset(less(text, self.x0))
@@ -158,9 +202,58 @@ class Scene:
 def _bars(data: Measurements, column: Column, sigma: Column | None) -> FloatIntervals:
     if sigma is None:
         return column.floats(data.positions, data.factor)
-    values, bars = column.floats(data.positions, ZERO), sigma.floats(data.positions, data.factor)
+    hard = _hard_limits(data, column)
+    values = hard.floats(data.positions, data.factor) if hard else column.floats(data.positions, ZERO)
+    bars = sigma.floats(data.positions, data.factor)
     radius = (bars.hi - bars.lo) / 2
     return values._replace(lo=values.lo - radius, hi=values.hi + radius)
+
+
+def _hard_limits(data: Measurements, column: Column) -> Column | None:
+    """A noisy column without its noise, if it has bars even so."""
+    hard: Column | None = getattr(column, "hard", None)
+    return hard if hard and data.has_tolerance(hard) else None
+
+
+def _bars_in_words(data: Measurements, noise: Noise | None, with_sigma: Sequence[Column]) -> str:
+    """What the bars are, to follow "rows" in the legend."""
+    scaled = "" if data.factor == 1 else f", times {float(data.factor):g}"
+    if noise and with_sigma:
+        size = " ± (hard limit + 1σ)" if any(_hard_limits(data, column) for column in with_sigma) else " ± 1σ"
+        if noise.factor:
+            return f"{size}, times {noise.factor:.3g} from the scatter{scaled}"
+        return size + (f", estimated from the {noise.estimate.source}" if noise.estimate else "") + scaled
+    if noise:
+        return ": bars are widened to hold the noise"
+    if data.bar_is_spread:
+        return f": bars are the spread of the trials{scaled}"
+    if data.bar_risk:
+        return f": bars are confidence bounds{scaled}"
+    found = {axis: [_TIMES_SIGMA.search(leaf.label.bars) for leaf in leaves(getattr(data, axis))] for axis in "xy"}
+    if times := {axis: match[1] for axis, matches in found.items() for match in matches if match}:
+        return f": bars in {' and '.join(times)} are {max(times.values())}σ, taken as hard limits{scaled}"
+    return f": bars are hard limits{scaled}"
+
+
+def _from(floats: FloatIntervals, origin: Fraction) -> FloatIntervals:
+    offset = float(floats.origin - origin)
+    return floats._replace(lo=floats.lo + offset, hi=floats.hi + offset)
+
+
+def _scale(scenes: Sequence[Scene], axis: str, log: str | None) -> Scale:
+    if log is not None and axis not in log:
+        return Scale()
+    # A stated zero must be exactly zero, which the middle of a rounded bar need not be.
+    stated = [_from(getattr(each.data, axis).floats(each.data.positions, ZERO), ZERO) for each in scenes]
+    ends = [(np.where(np.isinf(each.lo), each.hi, each.lo), each.error) for each in stated]
+    own = [np.where(np.abs(values) <= error, 0.0, values) for values, error in ends]
+    if log is None:
+        # Only x has zeros by design. A bar of y that reaches zero would have no end.
+        has_room = axis == "x" or all((_from(each._rows[axis], ZERO).lo > 0).all() for each in scenes)
+        if not has_room or not all(map(spans_decades, own)):
+            return Scale()
+    queries = [clipped(end) for each in scenes for end in each._reach] if axis == "x" else []
+    return Scale.logarithmic(np.concatenate([*own, queries]))
 
 
 def thinned_outline(piece: Piece) -> tuple[Line, ...]:
@@ -169,12 +262,13 @@ def thinned_outline(piece: Piece) -> tuple[Line, ...]:
     return tuple(point for index, point in enumerate(piece.points) if index % step == 0 or not point.weight)
 
 
-def framed(arrays: Iterable[Floats], margin: float = 0.06) -> tuple[float, float]:
-    values = np.concatenate(list(arrays))
-    values = values[np.abs(values) < FARTHEST / 10]
-    lo, hi = (float(values.min()), float(values.max())) if values.size else (-1.0, 1.0)
+def framed(arrays: Iterable[Floats], margin: float = 0.06, scale: Scale | None = None) -> tuple[float, float]:
+    values, scale = np.concatenate(list(arrays)), scale or Scale()
+    places = scale.places(values[np.abs(values) < FARTHEST / 10])
+    lo, hi = (float(places.min()), float(places.max())) if places.size else (-1.0, 1.0)
     room = max((hi - lo) * margin, 1e-12 * abs(lo)) if hi > lo else abs(lo) * margin or 1.0
-    return lo - room, hi + room
+    first, last = scale.values(np.array([lo - room, hi + room]))
+    return float(first), float(last)
 
 
 def round_shift(middle: Fraction, spread: End) -> Fraction:
@@ -210,12 +304,17 @@ class Panels:
         """The residual axes frame the rows in `focus`. `reach` are further heights for the main axes to show."""
         self.scene, self.main, self._below, self._reference = scene, main, below, reference
         self._views = [(main, np.zeros(len(reference)))] + ([(below, reference)] if below else [])
-        main.set(xlim=scene.x_limits, ylim=framed([scene.y.lo, scene.y.hi, np.array(reach)], 0.1), ylabel=scene.y_label)
+        heights = framed([*scene.heights, np.array(reach)], 0.1, scene.y_scale)
+        main.set(xlim=scene.x_limits, ylim=heights, ylabel=scene.y_label)
+        scene.x_scale.apply(main, "x")
+        scene.y_scale.apply(main, "y")
         (below or main).set_xlabel(scene.x_label)
         if below:
             main.tick_params(labelbottom=False)
             corners = self._corners(reference)[focus if focus.any() else ~focus]
-            below.set(ylim=framed([corners[..., 1].ravel(), np.zeros(1)], 0.25), ylabel="residual")
+            x, y = scene.trials(focus)
+            residuals = [corners[..., 1].ravel(), y - np.interp(x, scene.xs, reference), np.zeros(1)]
+            below.set(ylim=framed(residuals, 0.25), ylabel="residual")
             below.axhline(0, color=GREY, linewidth=0.5)
 
     @property
@@ -228,15 +327,26 @@ class Panels:
         if not chosen.any():
             return
         crowded = len(scene.numbers) > 200
+        if look == PLAIN:
+            label = f"{'means' if scene.data.trials and label == 'rows' else label}{scene.bars}"
         size = (1.0 if crowded else 2.5) if look == PLAIN or look.colour == GREY else 3.0 if chosen.sum() > 50 else 6.0
+        if look in GROUP_LOOKS:
+            size = 1.5 if crowded else 4.0
+        trial_x, trial_y = scene.trials(chosen)
         for axes, reference in self._views:
+            if trial_x.size:
+                heights = trial_y - np.interp(trial_x, scene.xs, reference)
+                colour, name = (look.colour, None) if look in GROUP_LOOKS else (GREY, "trials")
+                axes.plot(trial_x, heights, "o", color=colour, fillstyle="none", markersize=3.5, zorder=3, label=name)
             corners, (bottom, top) = self._corners(reference)[chosen], axes.get_ylim()
-            corners[..., 1] = corners[..., 1].clip(2 * bottom - top, 2 * top - bottom)
+            corners[..., 1] = self._near(axes, corners[..., 1], 1)
+            if scene.x_scale.kind == "log":
+                corners[..., 0] = corners[..., 0].clip(scene.x_limits[0] / 2)
             edge = to_rgba(look.colour, 0.25 if crowded and size < 6 else 1)
             boxes = PolyCollection(
                 list(corners), facecolor=to_rgba(look.colour, 0.1), edgecolor=edge, linewidth=0.8, zorder=3
             )
-            boxes.set_gid(label)
+            boxes.set_gid(label.partition(":")[0])
             axes.add_collection(boxes, autolim=False)
             x = scene.x.middle[chosen]
             y = scene.y.middle[chosen] - np.interp(x, scene.xs, reference)
@@ -271,7 +381,7 @@ class Panels:
     def band(self, lo: Floats, hi: Floats, look: Look, label: str) -> None:
         for axes, reference in self._views:
             lower, upper = (self._near(axes, edge - reference) for edge in (lo, hi))
-            face = to_rgba(look.colour, 0.12 if look.hatch else 0.35)
+            face = to_rgba(look.colour, 0.12 if look.hatch or look in GROUP_LOOKS else 0.35)
             axes.fill_between(
                 self.scene.xs,
                 lower,
@@ -286,7 +396,11 @@ class Panels:
     def curve(self, heights: Floats, label: str, **style: Any) -> None:
         for axes, reference in self._views:
             axes.plot(
-                self.scene.xs, self._near(axes, heights - reference), label=label, linewidth=1.1, zorder=2, **style
+                self.scene.xs,
+                self._near(axes, heights - reference),
+                label=label,
+                zorder=2,
+                **{"linewidth": 1.1, **style},
             )
 
     def _corners(self, reference: Floats) -> Floats:
@@ -298,7 +412,8 @@ class Panels:
         )
 
     @staticmethod
-    def _near(axes: Axes, heights: Floats) -> Floats:
-        """Clip heights to within a thousand frames, as renderers fail on coordinates far outside."""
+    def _near(axes: Axes, heights: Floats, frames: int = 1000) -> Floats:
+        """Clip heights to within so many frames, as renderers fail on coordinates far outside."""
         bottom, top = axes.get_ylim()
-        return heights.clip(bottom - 1000 * (top - bottom), top + 1000 * (top - bottom))
+        room = frames * (top - bottom)
+        return heights.clip(bottom / (1 + frames) if axes.get_yscale() == "log" else bottom - room, top + room)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping, Sequence
 from fractions import Fraction
@@ -16,13 +17,15 @@ from matplotlib.colors import to_rgba
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 
-from ...analysis.corridor import band_of_fits, curve_corridor, pieces_of, witness_band
+from ...analysis.corridor import band_of_fits, curve_corridor, known_solutions, pieces_of, witness_band
 from ...arithmetic.floats import FloatIntervals, Floats, Mask, evenly_spaced
 from ...arithmetic.intervals import ONE, End, Interval, hull_of, is_finite
 from ...arithmetic.piece import Line, Piece
 from ...formulas.running_error import enclose_in_floats
 from ...results.result import CurveLeastSquares, LeastSquares, Result
+from ...slicing.deadline import OutOfTime
 from ..hulls import extreme_lines, rounded_line
+from ..numbers import equation
 from ..opening import conflict_named, shape, unit_of
 from .scene import (
     BLUE,
@@ -33,6 +36,7 @@ from .scene import (
     MOST_DRAWN,
     PLAIN,
     PURPLE,
+    Look,
     Panels,
     Scene,
     clipped,
@@ -47,6 +51,8 @@ from .scene import (
 R = TypeVar("R", bound=Result)
 
 _CURVE_POINTS = 17
+_LONGEST_LINE = 90  # of a legend's entry
+_OUT_OF_TIME = "corridor of the known solutions: time ran out, and it may be wider"
 # With more rows, a few fits give the whole band, since it is narrow and its shape is simple.
 _MANY_ROWS, _FEW_POINTS = 5000, 4
 
@@ -54,9 +60,9 @@ _MANY_ROWS, _FEW_POINTS = 5000, 4
 class Picture(ABC, Generic[R]):
     """Draws the results of one data set. The figure adds the titles, and a legend of whatever has a label."""
 
-    def __init__(self, results: Sequence[R], seconds: float) -> None:
-        """Any search that drawing needs must end within `seconds`."""
-        self.results, self.seconds = results, seconds
+    def __init__(self, results: Sequence[R], seconds: float, log: str | None) -> None:
+        """Any search that drawing needs must end within `seconds`. `log` names the logarithmic axes."""
+        self.results, self.seconds, self.log = results, seconds, log
 
     @property
     @abstractmethod
@@ -79,17 +85,28 @@ class Picture(ABC, Generic[R]):
         """Draw the panel on the right. It is called only if `has_side`."""
 
 
+def _heights(scene: Scene, spans: Sequence[Interval | None]) -> Floats:
+    return np.array([list(map(scene.at_y, span)) if span and span.bounded else [np.nan] * 2 for span in spans])
+
+
+def _known_corridor(result: Result, scene: Scene) -> tuple[Floats, Floats]:
+    """The band between the solutions that are known. It lies inside the corridor."""
+    if result.has_polygons:
+        curves = [scene.line(Line(a, b)) for a, b in known_solutions(result)]
+    else:
+        curves = list(_heights(scene, witness_band(result, [Fraction(x) + scene.x0 for x in scene.xs])).T)
+    if (best := _best_heights(result, scene)) is not None:
+        curves.append(best)
+    return np.fmin.reduce(curves), np.fmax.reduce(curves)
+
+
 def _model_corridor(result: Result, scene: Scene, seconds: float) -> tuple[Floats, Floats] | None:
     """A model's corridor: bounded at a few x, and shaped like the band of the witnesses between them."""
-
-    def heights(spans: Sequence[Interval | None]) -> Floats:
-        return np.array([list(map(scene.at_y, span)) if span and span.bounded else [np.nan] * 2 for span in spans])
-
     xs = [Fraction(x) + scene.x0 for x in scene.xs]
     at_rows = np.searchsorted(scene.xs, np.sort(scene.x.middle)[evenly_spaced(len(scene.numbers), _CURVE_POINTS)])
     sampled = np.union1d(evenly_spaced(len(xs), _CURVE_POINTS), at_rows)
-    inner = heights(witness_band(result, xs))
-    beyond = heights(curve_corridor(result, [xs[at] for at in sampled], seconds)) - inner[sampled]
+    inner = _heights(scene, witness_band(result, xs))
+    beyond = _heights(scene, curve_corridor(result, [xs[at] for at in sampled], seconds)) - inner[sampled]
     if not (known := np.isfinite(beyond).all(axis=1)).any():
         return None
     lo, hi = (inner[:, end] + np.interp(scene.xs, scene.xs[sampled][known], beyond[known, end]) for end in (0, 1))
@@ -99,7 +116,9 @@ def _model_corridor(result: Result, scene: Scene, seconds: float) -> tuple[Float
 def _band_of_fits(result: Result, scene: Scene) -> tuple[Floats, Floats]:
     count = _CURVE_POINTS if result.rows <= _MANY_ROWS else _FEW_POINTS
     rows = np.sort(scene.x.middle)
-    at = np.union1d(np.linspace(rows[0], rows[-1], count), rows[evenly_spaced(len(rows), count)])
+    at = np.union1d(
+        scene.x_scale.spaced(max(rows[0], scene.xs[0]), rows[-1], count), rows[evenly_spaced(len(rows), count)]
+    )
     lo, hi = band_of_fits(result, scene.xs + float(scene.x0), at + float(scene.x0))
     return lo - float(scene.y0), hi - float(scene.y0)
 
@@ -111,10 +130,26 @@ def _least_squares_heights(result: Result, scene: Scene) -> Floats | None:
 
 
 def _best_heights(result: Result, scene: Scene) -> Floats | None:
-    """The curve of the best fit, for a model of one variable whose set is bounded by χ²."""
-    if result.has_polygons or result.best is None or len(result.variables or ()) > 1:
+    """The curve of the best fit, for a line or a model of one variable."""
+    if len(result.variables or ()) > 1 or (best := result.best) is None:
         return None
-    return _curve_heights(result, scene, dict(zip(result.parameters, result.problem.best or (), strict=True)))
+    point = {name: value for name in result.parameters if (value := best[name]) is not None}
+    if len(point) < len(result.parameters):
+        return None
+    if result.has_polygons:
+        slope, intercept = map(Fraction, point.values())
+        return scene.line(Line(slope, intercept))
+    return _curve_heights(result, scene, point)
+
+
+def _with_equation(name: str, result: Result, scene: Scene) -> str:
+    text = equation(result)
+    if text is None:
+        return name
+    left, _, right = text.partition(" = ")
+    left = typeset(scene.y_name.name if scene.data.trials else left)
+    text = f"{left} = {typeset(right).replace('**', '^').replace('*', '·').replace(' - ', ' − ')}"
+    return textwrap.fill(text if name == left else f"{name}: {text}", _LONGEST_LINE)
 
 
 def _curve_heights(result: Result, scene: Scene, point: Mapping[str, float]) -> Floats:
@@ -169,7 +204,9 @@ def _draw_set(axes: Axes, result: Result, sets: Mapping[str, Sequence[Piece]]) -
         Rectangle((left, bottom), right - left, top - bottom, fill=False, linestyle="--", color=INK, label="hull")
     )
     points = [list(witness.point.values()) for witness in result.witnesses if witness.parameter in result.parameters]
-    if points:
+    if (best := result.best) and None not in (values := [best[name] for name in result.parameters]):
+        axes.plot(*(place(axis, Fraction(value or 0)) for axis, value in enumerate(values)), "+", color=INK)
+    if points and not result.problem.is_least_squares:
         a, b = ([place(axis, point[axis]) for point in points] for axis in (0, 1))
         axes.plot(a, b, "o", color=BLUE, markersize=4, label="witnesses")
     if isinstance(line := result.lsq, LeastSquares):
@@ -195,6 +232,9 @@ def axis_name(result: Result, name: str, shift: Fraction = Fraction(0)) -> str:
 
 
 class SetPicture(Picture[R]):
+    has_best = True  # whether the best fit is drawn
+    _is_late = False  # whether the search for the pieces ran out of time
+
     @property
     def fits(self) -> Sequence[Result]:
         """The sets to draw, one of each kind. The first one frames the picture."""
@@ -223,26 +263,47 @@ class SetPicture(Picture[R]):
     def draw_side(self, axes: Axes) -> None:
         _draw_set(axes, self.fits[0], self._pieces)
 
-    def draw(self, main: Axes, below: Axes | None) -> Scene:
+    def scene(self, most: int) -> Scene:
         base = self.fits[0]
-        sigmas = base.data.sigmas() if base.problem.is_least_squares else None
-        scene = Scene(base.data, self.kept_rows(), self.reach("x"), MOST_DRAWN if below else MOST_DRAWN // 4, sigmas)
-        corridors = {kind: scene.corridor(pieces) for kind, pieces in self._pieces.items()}
-        is_curve = base.hull and not base.has_polygons and self.has_residuals
-        if is_curve and base.problem.squares:
-            corridors[base.kind] = _band_of_fits(base, scene)
-        elif is_curve and base.witnesses and (band := _model_corridor(base, scene, self.seconds)):
-            corridors[base.kind] = band
-        best = _best_heights(base, scene)
+        return Scene(base.data, self.kept_rows(), self.reach("x"), most, base.problem.noise, self.log)
+
+    def draw_among(self, main: Axes, scene: Scene, look: Look, name: str) -> None:
+        """Draw in one colour, in a panel that other data sets share."""
+        base = self.fits[0]
+        panels = Panels(scene, main, None, np.zeros(len(scene.xs)), self.fitting(scene), ())
+        corridors, is_late = self._corridors(scene)
+        for kind, corridor in corridors.items():
+            for lo, hi in self._bands(scene, kind, corridor, is_late):
+                panels.band(lo, hi, look, f"{name}, {_OUT_OF_TIME}" if is_late else "")
+        label = f"{name}: {self.verdict}"
+        if (best := _best_heights(base, scene)) is not None:
+            panels.curve(best, "", color=look.colour)
+            label = _with_equation(f"{name}, undecided" if base.status == "undecided" else name, base, scene)
+        if base.lsq and (heights := _least_squares_heights(base, scene)) is not None:
+            panels.curve(heights, f"{name}, least squares", color=look.colour, linestyle="-.")
+        conflicting = np.isin(scene.numbers, base.conflict.rows if base.conflict else ())
+        panels.rows(scene.numbers > 0, look, label)
+        panels.rows(conflicting, CERTAIN._replace(colour=INK), "conflicting rows", numbered=True)
+
+    def draw(self, main: Axes, below: Axes | None) -> Scene:
+        base, scene = self.fits[0], self.scene(MOST_DRAWN if below else MOST_DRAWN // 4)
+        corridors, is_late = self._corridors(scene)
+        best = _best_heights(base, scene) if self.has_best else None
+        if best is not None and not np.isfinite(best).any():
+            best = None
         middle = _reference(
             scene, base, corridors.get(base.kind) if best is None else (best, best), self.fitting(scene)
         )
         panels = Panels(scene, main, below, middle, self.in_focus(scene), list(map(scene.at_y, self.reach("y"))))
         for kind, corridor in corridors.items():
-            self._draw_corridor(panels, kind, corridor)
+            for lo, hi in self._bands(scene, kind, corridor, is_late):
+                panels.band(lo, hi, KIND_LOOKS[kind], _OUT_OF_TIME if is_late else self._corridor_name(kind))
         self.draw_lines(panels)
         if best is not None:
-            panels.curve(best, "best fit found" if base.status == "undecided" else "best fit", color=BLUE)
+            name = "best fit found" if base.status == "undecided" else "best fit"
+            panels.curve(
+                best, _with_equation(name, base, scene) if panels.is_alone else name, color=BLUE, linewidth=1.5
+            )
         if base.lsq and self.has_residuals and (heights := _least_squares_heights(base, scene)) is not None:
             panels.curve(heights, "least squares", color=PURPLE, linestyle="-.")
         self.draw_rows(panels)
@@ -273,33 +334,58 @@ class SetPicture(Picture[R]):
 
     def draw_lines(self, panels: Panels) -> None:
         base = self.fits[0]
-        for (title, witness), dashes in zip(extreme_lines(base).items(), ("-", "--"), strict=False):
+        lines = {} if base.problem.is_least_squares else extreme_lines(base)
+        for (title, witness), dashes in zip(lines.items(), (":", "--"), strict=False):
             label = f"{title}: {_equation(*rounded_line(base, witness))}" if panels.is_alone else title
             panels.curve(panels.scene.line(Line(*witness.point.values())), label, color=BLUE, linestyle=dashes)
 
     def draw_rows(self, panels: Panels) -> None:
         conflict = self.fits[0].conflict
         conflicting = np.isin(panels.scene.numbers, conflict.rows if conflict else ())
-        panels.rows(~conflicting, PLAIN, "rows ± 1σ" if self.fits[0].problem.is_least_squares else "rows")
+        panels.rows(~conflicting, PLAIN, "rows")
         panels.rows(conflicting, CERTAIN, "conflicting rows", numbered=True)
 
     @cached_property
     def _pieces(self) -> dict[str, Sequence[Piece]]:
-        return {result.kind: pieces for result in self.fits if (pieces := pieces_of(result, self.seconds))}
+        try:
+            return {result.kind: pieces for result in self.fits if (pieces := pieces_of(result, self.seconds))}
+        except OutOfTime:
+            self._is_late = True
+            return {}
 
-    def _draw_corridor(self, panels: Panels, kind: str, corridor: tuple[Floats, Floats]) -> None:
-        base, bands = self.fits[0], [corridor]
-        label = f"{kind} corridor" if len(self.fits) > 1 else "corridor"
+    def _corridors(self, scene: Scene) -> tuple[dict[str, tuple[Floats, Floats]], bool]:
+        """The corridor of each kind, and whether time ran out, so that it holds only the known solutions."""
+        base = self.fits[0]
+        corridors = {kind: scene.corridor(pieces) for kind, pieces in self._pieces.items()}
+        is_late = self._is_late or (base.status == "undecided" and not base.pieces)
+        if base.hull and not base.has_polygons and self.has_residuals:
+            if base.problem.squares:
+                return {base.kind: _band_of_fits(base, scene)}, False
+            try:
+                if not is_late and base.witnesses and (band := _model_corridor(base, scene, self.seconds)):
+                    corridors[base.kind] = band
+            except OutOfTime:
+                is_late = True
+        if is_late and base.witnesses and self.has_residuals:
+            return {base.kind: _known_corridor(base, scene)}, True
+        return corridors, False
+
+    def _corridor_name(self, kind: str) -> str:
+        base = self.fits[0]
+        name = f"{kind} corridor" if len(self.fits) > 1 else "corridor"
         if base.has_polygons and not base.tight and not base.pieces:
-            label += " of the box"
-        if base.problem.squares:
-            label += " of the fits found"
-        if base.slope_gap:
-            rising = [piece for piece in self._pieces[kind] if piece.hull[0].hi > 0]
-            falling = [piece for piece in self._pieces[kind] if piece.hull[0].hi <= 0]
-            bands = [panels.scene.corridor(side) for side in (rising, falling) if side]
-        for lo, hi in bands:
-            panels.band(lo, hi, KIND_LOOKS[kind], label)
+            name += " of the box" + (": time ran out, and it may be narrower" if base.status == "undecided" else "")
+        return f"{name} of the fits found" if base.problem.squares else name
+
+    def _bands(
+        self, scene: Scene, kind: str, corridor: tuple[Floats, Floats], is_late: bool
+    ) -> list[tuple[Floats, Floats]]:
+        """The corridor, or its rising and its falling part if there is a gap between them."""
+        if is_late or not self.fits[0].slope_gap:
+            return [corridor]
+        rising = [piece for piece in self._pieces[kind] if piece.hull[0].hi > 0]
+        falling = [piece for piece in self._pieces[kind] if piece.hull[0].hi <= 0]
+        return [scene.corridor(side) for side in (rising, falling) if side]
 
 
 def _equation(slope: str, intercept: str) -> str:

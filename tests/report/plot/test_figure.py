@@ -98,9 +98,12 @@ def test_many_rows_are_thinned_but_every_binding_row_is_kept():
     )
 
 
-def test_each_group_gets_a_panel():
+def test_up_to_eight_groups_share_a_panel():
     groups = read_groups(SAMPLES / "wells.csv", x="time", y=["A1", "A2"], y_err=0.1)
-    assert [axes.get_ylabel() for axes in draw([[fit(data)] for data in groups]).axes] == ["A1", "A2"]
+    fits = [[fit(data)] for data in groups]
+    [axes] = draw(fits).axes
+    assert len({each.get_color() for each in axes.lines if each.get_label().startswith(("A1 =", "A2 ="))}) == 2
+    assert len(draw(fits * 4).axes) == 1 and len(draw([*fits * 4, fits[0]]).axes) == 9
 
 
 @pytest.mark.parametrize("seed", [0, 2, 7, 8, 14, 21])
@@ -178,7 +181,7 @@ def test_least_squares_is_drawn_with_bars_of_one_sigma(tmp_path, model, x_sd):
         corners, reach = bars.get_paths()[0].vertices, float(x_sd or 0)
         assert [*corners.min(axis=0), *corners.max(axis=0)] == pytest.approx([1 - reach, 0.9, 1 + reach, 1.3], abs=1e-3)
         label = "corridor of the fits found" if results[0].problem.squares else "corridor"
-        assert drawn(main, label) and bool(drawn(main, "best fit")) == bool(model)
+        assert drawn(main, label) and len(line(main, "best fit"))
 
 
 def test_the_band_of_fits_is_the_textbook_band(tmp_path):
@@ -187,3 +190,56 @@ def test_the_band_of_fits_is_the_textbook_band(tmp_path):
     lo, hi = band_of_fits(result, np.array([1.0, 3.0]), np.array([2.0]))
     # The slope is 2 ± 1.96·0.5/√25.
     assert [*lo, *hi] == pytest.approx([1.804, 5.412, 2.196, 6.588], abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("x", "log", "scale"),
+    [
+        ([1, 10, 100, 1000], None, "log"),
+        ([0, 0.1, 0.3, 1, 3, 10], None, "symlog"),
+        ([1, 250, 500, 750, 1000], None, "linear"),
+        ([1, 10, 100, 1000], "none", "linear"),
+        ([1, 2, 3], "x", "log"),
+        ([-10, 1, 100], "xy", "symlog"),
+    ],
+)
+def test_logarithmic_axes(x, log, scale):
+    figure = fit(Measurements.from_values(x, [5] * len(x), y_radius=1)).plot(log=log, data_only=True)
+    main, _ = figure.axes
+    assert main.get_xscale() == scale and main.get_xlim()[0] < min(x)
+    assert any("linear within" in text for text in texts(figure)) == (scale == "symlog")
+    places = main.xaxis.get_transform().transform(line(main, "best fit")[:, 0])
+    assert np.diff(places).max() < np.ptp(places) / 190
+
+
+def test_choices_for_a_picture_are_checked(cli):
+    for option in (["--log", "x"], ["--data-only"]):
+        ran = cli("fit", PAPER, *option)
+        assert ran.code == 2 and "Add --plot" in ran.err
+    with pytest.raises(InputError, match="log must be"):
+        fit(read_csv(PAPER)).plot(log="z")
+
+
+def test_trials_are_points_under_their_own_name(tmp_path):
+    (file := tmp_path / "rows.csv").write_text("L,T1 (s),T2 (s)\n1,1,3\n2,3,5\n3,5,7\n")
+    figure = fit(read_csv(file, trials="T1,T2", confidence="95%")).plot()
+    assert list(line(figure.axes[0], "trials")[:, 1]) == [1, 3, 3, 5, 5, 7]
+    assert figure.axes[0].get_ylabel() == "T (s)" and not any("mean =" in text for text in texts(figure))
+
+
+def test_the_legend_tells_limits_made_from_sigma_and_failed_checks(tmp_path):
+    (file := tmp_path / "rows.csv").write_text("x,y,sigma\n" + "".join(f"{x},{x * x},1\n" for x in range(12)))
+    assert "rows: bars in y are 3σ, taken as hard limits" in texts(fit(read_csv(file)).plot())
+    result = fit(read_csv(file, confidence="95%"))
+    figure = result.plot()
+    remark = " ".join(figure.legends[0].get_title().get_text().split())
+    assert result.failed_checks and all(check.finding in remark for check in result.problem.noise.failed_checks)
+    assert any(text.startswith("rows ± 1σ") for text in texts(figure))
+
+
+def test_a_corridor_that_runs_out_of_time_is_drawn_from_known_solutions():
+    result = fit(read_csv(SAMPLES / "decay.csv"), model="A*exp(-t/tau)", params={"A": (0, 10), "tau": (0.01, 100)})
+    main = plot([[result]], None, Labels(), 0).axes[0]
+    [band] = [each for each in main.collections if "known solutions: time ran out" in each.get_label()]
+    x, y = band.get_paths()[0].vertices.T
+    assert np.abs(y - 2 * np.exp(-x / 0.8)).max() < 0.03
