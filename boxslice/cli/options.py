@@ -212,7 +212,11 @@ SHARED = (
     ),
     *_section(
         OUTPUT,
-        ("--format FORMAT", "table (the default), json, csv, markdown, latex or html.", {"type": click.Choice(_FORMATS)}),
+        (
+            "--format FORMAT",
+            "table (the default), json, csv, markdown, latex or html.",
+            {"type": click.Choice(_FORMATS)},
+        ),
         ("--digits N", "Significant digits in tables and CSV.", {"type": click.IntRange(1, 1000)}),
         ("--title TEXT", "The picture's title.", {}),
         ("--x-label TEXT", "The label of its x axis.", {}),

@@ -115,7 +115,7 @@ class Runner(Generic[R]):
                 "Warning",
                 f"with under 5% to spare on the bars, {name} is fragile: it is narrow because it is nearly empty.",
             )
-        if self._options.format in ("json", "csv"):
+        if self._options.format != "table":  # a document leaves out the commands that mend a failed check
             self._tell_cautions()
         with until_pipe_closes():
             self._print()

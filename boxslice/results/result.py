@@ -99,7 +99,11 @@ def noise_record(noise: Noise) -> Record:
     estimate, chi_square = (part and part._asdict() for part in (noise.estimate, noise.chi_square))
     details: Record = {"z": noise.z and float(noise.z), "pooled_rows": noise.pooled_rows}
     details |= {"sigma": estimate, "chi_square": chi_square, "exact": noise.exact, "each": noise.each}
-    return details | present(factor=noise.factor, r_squared=noise.r_squared, reading_sigma=noise.reading_sigma and noise.reading_sigma._asdict())
+    return details | present(
+        factor=noise.factor,
+        r_squared=noise.r_squared,
+        reading_sigma=noise.reading_sigma and noise.reading_sigma._asdict(),
+    )
 
 
 LSQ_KEYS = ("a", "b", "sigma_a", "sigma_b", "covariance")
@@ -292,7 +296,9 @@ class Result:
         lines = [f"{type(self).__name__}: {', '.join(marks)}, {self.rows} rows, y = {self.model}", *self._headlines()]
         lines += [f"{name} in {list(interval.floats)}" for name, interval in (self.hull or {}).items()]
         lines += [f"conflict: rows {list(self.conflict.rows)}"] if self.conflict else []
-        lines += [f"failed check: {each.finding}" for each in self.problem.noise.failed_checks] if self.problem.noise else []
+        lines += (
+            [f"failed check: {each.finding}" for each in self.problem.noise.failed_checks] if self.problem.noise else []
+        )
         lines += [f"warning: {note}" for note in self.notes]
         return "<{}>".format("\n  ".join(lines))
 
