@@ -69,7 +69,7 @@ def lack_of_fit(fit: BestFit, x: Floats, name: str | None, has_replicates: bool)
                 gain * (spare - 1) / max(squares - gain, 1e-16 * squares) / _inflation(left), 1, spare - 1, level
             ):
                 power = f"{name or 'the fitted value'}{f'^{degree}' if degree > 1 else ''}"
-                finding = f"{f'a term in {power}' if degree else 'a constant'} would fit the rows clearly better"
+                finding = f"{f'a term in {power}' if degree else 'an added constant'} would fit the rows clearly better"
                 yield FailedCheck("lack_of_fit", finding, degree if name else None)
             return
         term = term * scaled

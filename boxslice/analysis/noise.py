@@ -270,7 +270,7 @@ class NoisyFit:
         if np.max(_beyond_leeway(fit)) < 0.99 * single.noise.z:
             return None
         found = self._chi_square(fit)
-        noise = single.noise._replace(chi_square=found, failed_checks=tuple(excess_scatter(found, None)))
+        noise = single.noise._replace(chi_square=found, failed_checks=tuple(self._checks(fit, None)))
         single = with_limits(replace(single, noise=noise))
         brief = replace(single, epsilon=Fraction(1, 2), deadline=single.deadline.limited_to(_SINGLE_STEPS))
         return None if solve(brief).bounds else single
@@ -353,14 +353,13 @@ class NoisyFit:
         sigma = factor / float(data.factor) if y.is_unknown else factor * float(np.median(fit.sigmas.y))
         return noise._replace(estimate=EstimatedSigma("scatter", sigma, freedom))
 
-    def _checks(self, fit: BestFit, scale: Scale) -> Iterator[FailedCheck]:
-        """An error within a tolerance may have any pattern, so only χ² can be judged beside one."""
+    def _checks(self, fit: BestFit, scale: Scale | None) -> Iterator[FailedCheck]:
+        """An error within a tolerance may have any pattern, so only χ² can be judged beside one.
+
+        With no `scale` there are no bounds, and the checks only seek why nothing fits.
+        """
         data, found = self._data, self._chi_square(fit)
-        if data.autocorrelated:
-            if slow_scatter(fit)[1]:
-                yield FailedCheck("serial_correlation", "even the slowest parts of the residuals show a drift")
-            return
-        if scale.from_scatter and found and not _needs_scatter(data):
+        if (scale is None or scale.from_scatter) and not (_needs_scatter(data) or data.autocorrelated):
             yield from excess_scatter(found, self.trials and self.trials[1])
         if self.has_tolerance or len(data) <= fit.rank or not self._scatters(fit):
             return
@@ -368,12 +367,17 @@ class NoisyFit:
         x, y = stated_values(data, columns[0] if columns else data.x), self._y_spans.centre
         beside = {(columns[0] if columns else data.x).label.name: x, data.y.label.name: np.abs(fit.heights)}
         if len(columns) <= 1:
-            yield from lack_of_fit(fit, x, next(iter(beside)), has_replicates=not self._noisy_variables)
+            yield from lack_of_fit(fit, x, next(iter(beside)), not (self._noisy_variables or data.autocorrelated))
         else:
             yield from lack_of_fit(fit, fit.heights, None, has_replicates=False)
-        yield from serial_correlation(fit)
-        has_one_sigma = not np.ptp(fit.precision) and self.y.is_linear
-        yield from uneven_scatter(fit, y if has_one_sigma else None, beside)
+        if scale is None:
+            return
+        if not data.autocorrelated:
+            yield from serial_correlation(fit)
+            has_one_sigma = not np.ptp(fit.precision) and self.y.is_linear
+            yield from uneven_scatter(fit, y if has_one_sigma else None, beside)
+        elif slow_scatter(fit)[1]:
+            yield FailedCheck("serial_correlation", "even the slowest parts of the residuals show a drift")
 
     def _scatters(self, fit: BestFit) -> bool:
         """Whether the residuals are more than the rounding of floats."""

@@ -235,7 +235,7 @@ def parse_derived(derive: Mapping[str, str] | None) -> list[Derived]:
 
 def check_derived(quantities: Sequence[Derived], parameters: Sequence[str], constants: Hull) -> None:
     for name, _, _, formula, _ in quantities:
-        if name in (*parameters, *constants) or not name.isidentifier():
+        if name in (*parameters, *constants) or not name.replace("-", "_").isidentifier():
             raise InputError(
                 f'--derive cannot use the name "{name}". Choose a plain word that is no parameter, '
                 "with any unit in square brackets: g [m/s²]."

@@ -192,7 +192,7 @@ def remedies_for(result: Result, check: FailedCheck, suggest: Suggest) -> list[t
         if is_drift(result, check):
             return []
         if result.rows < (fewest := fewest_correlated_rows(len(result.parameters))):
-            return [(f"If the model is right and the noise is correlated, take {fewest} rows for --autocorrelated.",)]
+            return [(f"--autocorrelated allows for correlated noise, but needs at least {fewest} rows.",)]
         sentence = "If the model is right and the noise is correlated, take σ from its slow part:"
         return [(sentence, suggest(command, "--autocorrelated"))]
     is_share = any("%" in text for text in suggest.given("--y-sd"))
@@ -203,13 +203,13 @@ def remedies_for(result: Result, check: FailedCheck, suggest: Suggest) -> list[t
 
 
 def _with_term(result: Result, degree: int | None) -> str | None:
-    """The formula of a line or a polynomial with one more power of its variable. None for any other model."""
+    """The formula of a line or a polynomial with one more power of its variable, or any with a constant."""
     data, model = result.data, result.problem.curve
     if degree is None or len(model.variables) > 1 or result.command not in ("fit", "predict"):
         return None
     x = next(iter(model.variables), "x")
     term = rf"\w+(\*{re.escape(x)}((\^|\*\*)\d+)?)?"
-    if not (model.is_line or re.fullmatch(rf"-?{term}([-+]{term})*", model.text.replace(" ", ""))):
+    if degree and not (model.is_line or re.fullmatch(rf"-?{term}([-+]{term})*", model.text.replace(" ", ""))):
         return None
     taken = {*model.parameters, *result.derived, *result.problem.constants, *data.unused, x}
     taken |= {data.x.label.name, data.y.label.name}

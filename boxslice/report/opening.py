@@ -441,7 +441,8 @@ def _scatter(result: Result, noise: Noise) -> list[str]:
     parts, slow = [], "slow part of the residuals" if result.data.autocorrelated else ""
     if sigma := noise.estimate:
         value = f"{sigma.value:.3g} {result.data.y.label.unit}".rstrip()
-        parts.append(f"σ ≈ {value}, from the {slow or sigma.source}, with {_freedom(sigma.freedom)}")
+        name = "the effective σ of a row in a long mean" if slow else "σ"
+        parts.append(f"{name} ≈ {value}, from the {slow or sigma.source}, with {_freedom(sigma.freedom)}")
     if chi_square := noise.chi_square:
         parts.append(f"χ² = {chi_square.value:.4g}, with {_freedom(chi_square.freedom)}")
     if noise.factor:

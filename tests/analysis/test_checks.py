@@ -70,9 +70,19 @@ def test_correlated_noise_is_covered_by_its_slow_part():
 def test_a_random_walk_drifts_even_in_its_slow_part():
     rng, x = np.random.default_rng(6), np.arange(500.0)
     rows = (Measurements.from_values(x, rng.normal(size=500).cumsum(), autocorrelated=True) for _ in range(30))
-    assert sum(fit(data).failed_checks == ("serial_correlation",) for data in rows) >= 8
+    assert sum("serial_correlation" in fit(data).failed_checks for data in rows) >= 8
 
 
 def test_too_few_rows_have_no_slow_part():
     with pytest.raises(InputError, match="--autocorrelated needs 24 rows"):
         fit(Measurements.from_values(range(9), [1, 3, 2, 5, 4, 7, 6, 9, 8], autocorrelated=True))
+
+
+def test_a_stated_sigma_that_admits_no_line_does_not_hide_the_bow():
+    y = 2 * X + 0.3 * X**2 + np.random.default_rng(7).normal(0, 0.2, 40)
+    assert failed(X, y, y_sd=0.2) == ("chi_square", "lack_of_fit")
+    assert "lack_of_fit" in failed(X, y, autocorrelated=True)
+
+
+def test_a_derived_quantity_may_have_a_hyphen_in_its_name():
+    assert "half-life" in fit(Measurements.from_values(X, X, y_radius=1), derive={"half-life [h]": "ln(2)/a"}).hull

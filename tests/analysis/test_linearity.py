@@ -95,6 +95,6 @@ def test_bad_options_are_refused_by_name(cli, options):
 
 def test_the_picture_has_the_band_and_the_limit():
     [axes] = linearity(BOWED, limit="0.6%").plot().axes
-    heights = {line.get_label(): line.get_ydata()[0] for line in axes.lines}
+    heights = {line.get_label().partition(":")[0]: line.get_ydata()[0] for line in axes.lines}
     assert heights["limit, ±0.6% of the span"] == pytest.approx(0.06) and heights["rows"] == pytest.approx(0.02)
     assert "band" in axes.get_legend_handles_labels()[1]

@@ -126,8 +126,8 @@ class Scene:
         self.x, self.y = _from(self._rows["x"], self.x0), _from(self._rows["y"], self.y0)
         shown = [self.x.lo, self.x.middle, self.x.hi, np.array(list(map(self.at_x, self._reach)))]
         self.x_limits = first, last = framed(shown, scale=self.x_scale)
-        if self.x_scale.kind == "symlog" and np.concatenate(shown).min() >= 0:
-            first = 0.0  # a model of doses may have no value below zero
+        if first < 0 and not self.x0 and np.concatenate(shown).min() >= 0:
+            first = 0.0  # a model of doses may have a pole below zero, or no value
         rows = self.x.middle[evenly_spaced(len(self.data), 200)]
         self.xs = np.union1d(self.x_scale.spaced(first, last, 201), rows)
 
