@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from typing import cast
 
 from ..arithmetic.error_state import with_own_error_state
 from ..arithmetic.intervals import NEAREST, ZERO, Interval, approximately, is_finite, to_digits
@@ -18,7 +19,17 @@ from ..results.problem import Problem
 from ..results.result import BestFit, Fit, Miss, Result
 from ..slicing.deadline import DEFAULT_TIME_LIMIT
 from ..solvers.solution_set import R, SolutionSet
-from .pose import checked_count, goals_of, noisy_fit, parse_derived, solved, stated_problem, with_derived
+from .pose import (
+    also_reported,
+    checked_count,
+    goals_of,
+    joint_problem,
+    noisy_fit,
+    parse_derived,
+    solved,
+    stated_problem,
+    with_derived,
+)
 
 KINDS = ("united", "tolerable", "controllable", "strict")
 
@@ -32,7 +43,7 @@ Point = tuple[Fraction, ...]
 
 @with_own_error_state
 def fit(
-    data: Measurements,
+    data: Measurements | Sequence[Measurements],
     kind: str = "united",
     *,
     max_outliers: int | None = None,
@@ -41,8 +52,10 @@ def fit(
     start: str = "pairs",
     params: Mapping[str, Value] | None = None,
     model: str | None = None,
+    curve: str | None = None,
     derive: Mapping[str, str] | None = None,
     require: str | Sequence[str] | None = None,
+    share: str | Sequence[str] | None = None,
     each: bool = False,
     lsq: bool = False,
     diagnose: bool = False,
@@ -53,10 +66,23 @@ def fit(
     `params` holds what is known, such as {"b": 0}. `derive` names formulas of the parameters to
     bound as well. With `diagnose`, an empty united fit also looks for what would mend it.
     Under noise, `each` gives every bound the confidence on its own, and not all of them at once.
+
+    A list of data sets gives one joint fit. The parameters in `share` are common to all, and every
+    other is one for each set, named as in "a[treated]".
     """
     derived = parse_derived(derive)
+    if isinstance(data, list | tuple) and len(data) > 1:
+        sets = [stated_problem(own, model, None, time_limit, epsilon, curve) for own in data]
+        stated = joint_problem(sets, share or (), params, require, derived)
+    elif share:
+        raise InputError("--share needs several data sets. Give --by, several --y, or several files.")
+    else:
+        alone = data[0] if isinstance(data, list | tuple) and data else cast("Measurements", data)
+        stated = stated_problem(alone, model, params, time_limit, epsilon, require, derived, curve)
+    if stated.joint and lsq:
+        raise InputError("--lsq does not take a joint fit. Under noise, its best fit is least squares already.")
     stated = replace(
-        stated_problem(data, model, params, time_limit, epsilon, require, derived),
+        stated,
         kind=kind,
         max_outliers=None if max_outliers is None else checked_count(max_outliers),
         method=method,
@@ -64,6 +90,7 @@ def fit(
     )
     noisy = noisy_fit(stated, each)
     _check_options(stated, bool(derive))
+    derived += also_reported(stated, derived)
     problem, solutions = solved(stated, noisy, goals_of(derived, stated.constants))
     result = with_derived(solutions.as_result(Fit, problem=problem, method=method), solutions, derived)
     result = with_best_fit(result, solutions)
@@ -71,10 +98,10 @@ def fit(
         from .least_squares import with_least_squares
 
         result = with_least_squares(result, problem.data)
-    if diagnose and result.status == "empty" and kind == "united" and not problem.is_least_squares:
+    if diagnose and result.status == "empty" and kind == "united" and not (problem.is_least_squares or problem.joint):
         from .diagnosis import diagnose_empty_fit
 
-        diagnosis, causes = diagnose_empty_fit(problem, result.scale, data.confidence is not None)
+        diagnosis, causes = diagnose_empty_fit(problem, result.scale, stated.data.confidence is not None)
         if problem.noise and diagnosis.outliers:
             # Fewer rows are widened and pooled anew, so they may still admit nothing.
             fewer = replace(stated, data=stated.data.without(diagnosis.outliers))

@@ -46,9 +46,10 @@ from ..results.problem import (
     Sigmas,
     fewest_correlated_rows,
 )
+from ..solvers.joint import with_limits_of_sets
 from ..solvers.least_squares.best_fit import BestFit, CurveFit, LinearFit, NoSquares
 from ..solvers.least_squares.lines import centred_line, polygon_around
-from ..solvers.least_squares.squares_set import BetterFit, SquaresSet
+from ..solvers.least_squares.squares_set import BetterFit
 from ..solvers.least_squares.york import york_line
 from ..solvers.solution_set import SolutionSet
 from ..solvers.solve import solve, with_limits
@@ -126,7 +127,7 @@ class NoisyFit:
         problem = self.posed(goals)
         for _ in range(_MOST_RESTARTS):
             try:
-                return problem, SquaresSet(problem, may_improve=True) if problem.squares else solve(problem)
+                return problem, solve(problem, may_improve=True)
             except BetterFit as better:
                 problem = self.posed(goals, better.point)
         return problem, solve(problem)
@@ -143,7 +144,12 @@ class NoisyFit:
 
     def _with_least_squares(self, single: Problem) -> Problem:
         """Give single rows a best fit too. Noise in x would bias it, and a detection limit has no value."""
-        if self._noisy_variables or self._y_spans.has_limits or not any(limit.width for limit in single.limits):
+        if (
+            single.joint
+            or self._noisy_variables
+            or self._y_spans.has_limits
+            or not any(limit.width for limit in single.limits)
+        ):
             return single
         with np.errstate(all="ignore"):
             kind = CurveFit if single.model.terms is None else LinearFit
@@ -212,6 +218,9 @@ class NoisyFit:
             if problem.has_polygons:
                 problem, self._middle = centred_line(problem)
                 start = start if start is not None or problem.params else _york_start(problem, sigmas, self._middle)
+            if problem.joint:
+                problem = with_limits_of_sets(problem)
+                start = np.array(problem.best) if start is None else start
             fit = CurveFit(problem, sigmas, start)
             fit.check_has_value()
             if _bends_within_noise(fit):
@@ -363,11 +372,14 @@ class NoisyFit:
             yield from excess_scatter(found, self.trials and self.trials[1])
         if self.has_tolerance or len(data) <= fit.rank or not self._scatters(fit):
             return
-        columns = list(self._columns.values())
+        joint = self.problem.joint
+        columns = [column for name, column in self._columns.items() if not joint or name in joint.variables]
         x, y = stated_values(data, columns[0] if columns else data.x), self._y_spans.centre
         beside = {(columns[0] if columns else data.x).label.name: x, data.y.label.name: np.abs(fit.heights)}
         if len(columns) <= 1:
-            yield from lack_of_fit(fit, x, next(iter(beside)), not (self._noisy_variables or data.autocorrelated))
+            yield from lack_of_fit(
+                fit, x, next(iter(beside)), not (self._noisy_variables or data.autocorrelated or joint)
+            )
         else:
             yield from lack_of_fit(fit, fit.heights, None, has_replicates=False)
         if scale is None:

@@ -18,7 +18,7 @@ from ..formulas.exact import enclose, value_at
 from ..formulas.formula import Node, check_plus_minus, constant, named, parse
 from ..formulas.symbolic import derivative, linear_terms, subformulas, substituted
 from ..measurements.columns import DEFAULT_CONFIDENCE, NoisyColumn, SigmaFromScatter
-from ..measurements.model import LINE, Model, model_for
+from ..measurements.model import CURVES, Model, model_of
 from ..measurements.rows import LARGEST_FACTOR, Measurements, extent
 from ..measurements.times import check_day_is_clear, seconds_since
 from ..results.bounds import outermost
@@ -48,9 +48,10 @@ def pose(
     epsilon: Number | None = None,
     require: str | Sequence[str] | None = None,
     derived: Sequence[Derived] = (),
+    curve: str | None = None,
 ) -> Problem:
     """The problem for a question that takes the rows one by one."""
-    return row_by_row(stated_problem(data, model, params, time_limit, epsilon, require, derived))
+    return row_by_row(stated_problem(data, model, params, time_limit, epsilon, require, derived, curve))
 
 
 def row_by_row(problem: Problem) -> Problem:
@@ -91,8 +92,12 @@ def stated_problem(
     epsilon: Number | None = None,
     require: str | Sequence[str] | None = None,
     derived: Sequence[Derived] = (),
+    curve: str | None = None,
+    sets: Sequence[Measurements] = (),
 ) -> Problem:
-    """The problem as the caller gave it, with any noise still in its rows."""
+    """The problem as the caller gave it, with any noise still in its rows. `sets` are all those of its joint fit."""
+    if isinstance(data, list | tuple) and data and isinstance(data[0], Measurements):
+        raise InputError("only `fit` takes several data sets at once. Give one.")
     if not isinstance(data, Measurements):
         raise InputError(
             "the data must be Measurements. Make them with read_csv, from_table or Measurements.from_values."
@@ -107,19 +112,14 @@ def stated_problem(
     inequalities = (require,) if isinstance(require, str) else tuple(require or ())
     texts = [("--model", model), *(("--require", text) for text in inequalities)]
     warnings = [note for option, text in texts if isinstance(text, str) for note in check_plus_minus(option, text)]
-    parsed = LINE if model is None else model_for(model, data)
+    parsed = model_of(data, model, curve, sets)
     if parsed.variables and data.x not in parsed.variables.values():
         data = replace(data, x=next(iter(parsed.variables.values())))
     if inequalities:
         parsed = parsed._replace(variables=parsed.variables or {"x": data.x})
-    known = {name: exact_interval(value) for name, value in (params or {}).items()}
-    used = {name for quantity in derived for name in quantity.formula.names}
-    constants = {name: known.pop(name) for name in list(known) if name in used and name not in parsed.parameters}
-    check_derived(derived, parsed.parameters, constants)
-    for name in known:
-        if name not in parsed.parameters:
-            raise InputError(f'--param names "{name}", but the parameters are {", ".join(parsed.parameters)}.')
-    if parsed.terms is None and (
+    given = {name: exact_interval(value) for name, value in (params or {}).items()}
+    known, constants = _limits_and_constants(given, parsed.parameters, derived)
+    if parsed.terms is None and not parsed.name and (
         lacking := [name for name in parsed.parameters if not known.get(name, EVERYTHING).bounded]
     ):
         warnings += _warnings_without_limits(data, parsed, lacking)
@@ -135,6 +135,48 @@ def stated_problem(
         time_limit=deadline.seconds,
         warnings=tuple(warnings),
     )
+
+
+def joint_problem(
+    sets: Sequence[Problem],
+    shared: str | Sequence[str],
+    params: Mapping[str, Value] | None,
+    require: str | Sequence[str] | None,
+    derived: Sequence[Derived],
+) -> Problem:
+    """One problem for several data sets, each stated with its model alone. A plain name in `params` is every set's."""
+    from ..measurements.joint import differences, joined_sets
+
+    names = [name.strip() for name in shared.split(",")] if isinstance(shared, str) else list(shared)
+    data, model, joint = joined_sets([each.data for each in sets], [each.model for each in sets], names)
+    given = {name: exact_interval(value) for name, value in (params or {}).items()}
+    known = {name: given[key] for each in joint.sets for key, name in each.parameters.items() if key in given}
+    known |= {name: limit for name, limit in given.items() if name not in sets[0].model.parameters}
+    limits, constants = _limits_and_constants(known, model.parameters, derived)
+    inequalities = (require,) if isinstance(require, str) else tuple(require or ())
+    warnings = [note for each in sets for note in each.warnings] + differences([each.data for each in sets])
+    warnings += [note for text in inequalities if isinstance(text, str) for note in check_plus_minus("--require", text)]
+    return replace(
+        sets[0],
+        data=data,
+        model=model,
+        params=limits,
+        constants=constants,
+        require=inequalities,
+        warnings=tuple(dict.fromkeys(warnings)),
+        joint=joint,
+    )
+
+
+def _limits_and_constants(given: Hull, parameters: Sequence[str], derived: Sequence[Derived]) -> tuple[Hull, Hull]:
+    """What is known of the parameters, and of the names that only derived quantities use."""
+    used = {name for quantity in derived for name in quantity.formula.names}
+    constants = {name: limit for name, limit in given.items() if name in used and name not in parameters}
+    check_derived(derived, parameters, constants)
+    for name in given:
+        if name not in (*parameters, *constants):
+            raise InputError(f'--param names "{name}", but the parameters are {", ".join(parameters)}.')
+    return {name: limit for name, limit in given.items() if name in parameters}, constants
 
 
 def _warnings_without_limits(data: Measurements, model: Model, lacking: Sequence[str]) -> Iterator[str]:
@@ -231,6 +273,22 @@ def parse_derived(derive: Mapping[str, str] | None) -> list[Derived]:
             raise InputError(f'--derive gives "{name}" twice. Keep one.')
         quantities.append(Derived(name, parts["unit"] or "", text, formula, warnings))
     return quantities
+
+
+def also_reported(problem: Problem, derived: Sequence[Derived]) -> list[Derived]:
+    """The quantities that come with a named curve, unless the caller uses their names. Each data set has its own."""
+    reported = CURVES[problem.model.name].reported if problem.model.name else {}
+    taken = {*problem.constants, *(quantity.name for quantity in derived)}
+    found: dict[str, Derived] = {}
+    for name, (text, _) in reported.items():
+        formula = parse(text)
+        for each in problem.joint.sets if problem.joint else [None]:
+            own = {key: each.parameters[key] if each else key for key in formula.names}
+            title = f"{name}[{each.name}]" if each and any(key != own[key] for key in own) else name
+            written = "".join(own.get(word, word) for word in re.split(r"(\w+)", text))
+            if not taken & {name, title}:
+                found[title] = Derived(title, "", written, substituted(formula, {key: named(own[key]) for key in own}))
+    return list(found.values())
 
 
 def check_derived(quantities: Sequence[Derived], parameters: Sequence[str], constants: Hull) -> None:

@@ -29,6 +29,8 @@ def save(result: Fit, path: FilePath) -> None:
     """Write one JSON document, whole or not at all. `load`, `apply` and `verify` read it."""
     if not isinstance(result, Fit):
         raise InputError("only the result of `fit` can be saved.")
+    if result.problem.joint:
+        raise InputError("--save does not take a joint fit, as `apply` converts by one curve. Save each set alone.")
     if is_same_file(path, result.data.source):
         raise InputError(f'the saved fit "{path}" would overwrite the data. Choose another name.')
     text = _laid_out(_document(result))

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import shlex
 import sys
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Generic, NamedTuple, TextIO, TypeVar
@@ -35,7 +36,7 @@ Messages = list[tuple[str, str]]
 
 _NOT_IN_ROWS = (
     *("--x", "--y", "--x-err", "--y-err", "--x-sd", "--y-sd", "--confidence", "--trials", "--sigmas", "--scale"),
-    *("--autocorrelated", "--xy-correlation", "--by", "--time-format", "--model", "--param", "--require"),
+    *("--autocorrelated", "--xy-correlation", "--by", "--time-format", "--model", "--curve", "--param", "--require"),
 )
 
 
@@ -63,16 +64,44 @@ class Runner(Generic[R]):
 
     def analyse(self, question: Callable[[Measurements], Sequence[R]]) -> None:
         """Read each file, and ask the question of each data set. A bad file or group does not stop the others."""
-        for file in inputs(self._options.files):
-            messages: Messages = []
-            with progress() as update:
-                groups = self._read(file, update, messages)
-                update(f"Searching {file.name}", None)
-                if self._options.problem["model"] and any(len(data) > _MANY_ROWS for data in groups):
-                    _keep_freed_memory()
-                self._ask(question, file, groups, messages)
-            for title, message in messages:
-                self.tell_once(title, message)
+        files: list[tuple[Input, list[Measurements], Messages]] = []
+        with progress() as update:
+            for file in inputs(self._options.files):
+                messages: Messages = []
+                files.append((file, self._read(file, update, messages), messages))
+        sets = [data for _, groups, _ in files for data in groups]
+        if self._options.problem["model"] and any(len(data) > _MANY_ROWS for data in sets):
+            _keep_freed_memory()
+        with _answering(question, sets, self._options.jobs) as answer:
+            for file, groups, messages in files:
+                with progress() as update:
+                    update(stage := f"Searching {file.name}", None)
+                    self._ask(partial(answer, show_share=partial(update, stage)), file, groups, messages)
+                for title, message in messages:
+                    self.tell_once(title, message)
+        self.code = max([self.code, *map(self._code_of, self.sets)])
+
+    def analyse_together(self, question: Callable[[Sequence[Measurements]], Sequence[R]]) -> None:
+        """Ask one question of all data sets. It would mislead if any were missing, so a bad file stops it."""
+        messages: Messages = []
+        files, sets = list(inputs(self._options.files)), list[Measurements]()
+        with progress() as update:
+            for file in files:
+                sets += self._read(file, update, messages)
+            for data in sets:
+                messages += [("Warning", note) for note in data.notes] + [("Error", error) for error in data.errors]
+            if all(title != "Error" for title, _ in messages):
+                update("Searching", None)
+                names = tuple(file.name for file in files)
+                try:
+                    self.sets.append(results := question(sets))
+                except InputError as error:
+                    messages.append(("Error", _with_commands(error, Suggester(names, self._options))))
+                else:
+                    self._answered = dict.fromkeys(names)
+                    messages += [("Warning", note) for result in results for note in result.notes]
+        for title, message in messages:
+            self.tell_once(title, message)
         self.code = max([self.code, *map(self._code_of, self.sets)])
 
     def tell_once(self, title: str, message: str) -> None:
@@ -211,7 +240,8 @@ class Suggester(NamedTuple):
 
     def __call__(self, command: str, *more: str, without: Collection[str] = (), exclude: Sequence[int] = ()) -> str:
         """A command line with the typed options that `command` takes, less those in `without`, and then `more`."""
-        kept = {flag: values for flag, values in self.options.typed.items() if flag not in (*without, *more)}
+        dropped = (*without, *more, "--jobs")  # a report is the same on any number of cores
+        kept = {flag: values for flag, values in self.options.typed.items() if flag not in dropped}
         if command != self.options.command:
             takes = all_commands(click.get_current_context())[command].takes
             kept = {flag: values for flag, values in kept.items() if flag not in _NOT_CARRIED and takes(flag)}
@@ -222,6 +252,20 @@ class Suggester(NamedTuple):
 
     def given(self, flag: str) -> tuple[str, ...]:
         return self.options.typed.get(flag, ())
+
+
+@contextmanager
+def _answering(
+    question: Callable[[Measurements], Sequence[R]], sets: Sequence[Measurements], most_jobs: int | None
+) -> Iterator[Callable[..., Sequence[R]]]:
+    """Yield a function like `Jobs.answer`. One data set needs no pool, and does not load its code."""
+    if len(sets) < 2:
+        yield lambda data, show_share: question(data)
+        return
+    from .jobs import Jobs
+
+    with closing(Jobs(question, sets, most_jobs)) as jobs:
+        yield jobs.answer
 
 
 def _keep_freed_memory() -> None:

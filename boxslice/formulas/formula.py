@@ -24,7 +24,7 @@ HIGHEST_POWER = 64
 
 _OPERATORS = {ast.Add: "add", ast.Sub: "subtract", ast.Mult: "multiply", ast.Div: "divide", ast.Pow: "power"}
 _TOKEN = re.compile(
-    rf"""(?P<number>{UNSIGNED})|(?P<name>[^\W\d]\w*)|(?P<quoted>`[^`]+`|"[^"]+"|'[^']+')"""
+    rf"""(?P<number>{UNSIGNED})|(?P<name>[^\W\d]\w*(?:\[[^][]+\])?)|(?P<quoted>`[^`]+`|"[^"]+"|'[^']+')"""
     r"|(?P<sign>\*\*|[-+*/^(),−·×])|(?P<other>\S)"
 )
 _CALL_OF_SEVERAL = re.compile(rf"\b({'|'.join(_OF_SEVERAL)})\s*\(")

@@ -17,6 +17,7 @@ from ..slicing.deadline import NEVER, Deadline
 
 if TYPE_CHECKING:
     from ..arithmetic.floats import Array
+    from ..measurements.joint import Joint
     from ..measurements.noise.pooling import PooledRow
 
 Hull = Mapping[str, Interval]
@@ -125,6 +126,8 @@ class Problem:
     noise: Noise | None = None  # if the data had noise. Their bars now include it.
     squares: Squares | None = None  # this stands in for the rows, and goes when a row does
     pooled: tuple[PooledRow, ...] = ()  # so do these
+    joint: Joint | None = None  # if the rows are those of several data sets
+    start_box: Hull | None = None  # it is proved to hold every solution, and goes when a row does
     unpooled: Problem | None = None  # if pooled rows were put among the data: as it was before
 
     @property
@@ -177,13 +180,13 @@ class Problem:
         )
 
     def take(self, indices: Positions) -> Problem:
-        return replace(self, data=self.data.take(indices), pooled=(), squares=None)
+        return replace(self, data=self.data.take(indices), pooled=(), squares=None, start_box=None)
 
     def without(self, numbers: Sequence[int]) -> Problem:
-        return replace(self, data=self.data.without(numbers), pooled=(), squares=None)
+        return replace(self, data=self.data.without(numbers), pooled=(), squares=None, start_box=None)
 
     def all_but(self, count: int) -> Problem:
-        return replace(self, kind="crude", max_outliers=count, pooled=(), squares=None)
+        return replace(self, kind="crude", max_outliers=count, pooled=(), squares=None, start_box=None)
 
     def with_pooled_rows(self) -> Problem:
         """The problem as a solver sees it, with the pooled rows among the data."""

@@ -11,11 +11,16 @@ from .solution_set import Choice, SolutionSet
 _MOST_DROPPED, _BRIEF_STEPS = 2, 400
 
 
-def solve(problem: Problem) -> SolutionSet:
+def solve(problem: Problem, may_improve: bool = False) -> SolutionSet:
+    """If it `may_improve`, a search on χ² that meets a lower minimum raises BetterFit."""
+    if problem.joint and (problem.squares or problem.model.terms is None) and not problem.allowed_misses:
+        from .joint import with_start_box
+
+        problem = with_start_box(problem)
     if problem.squares:
         from .least_squares.squares_set import SquaresSet
 
-        return SquaresSet(problem)
+        return SquaresSet(problem, may_improve)
     problem = problem.with_pooled_rows()
     if not problem.has_polygons and problem.model.terms is not None:
         from .linear.linear_set import LinearSet
@@ -38,9 +43,10 @@ def with_limits(problem: Problem) -> Problem:
     """The problem with finite limits on every parameter, if its model is nonlinear and so needs them."""
     if problem.model.terms is not None or not len(problem.data) or all(limit.bounded for limit in problem.limits):
         return problem
+    from .joint import with_limits_of_sets
     from .least_squares.best_fit import with_chosen_limits
 
-    return with_chosen_limits(problem)
+    return with_limits_of_sets(problem) if problem.joint else with_chosen_limits(problem)
 
 
 def fewest_outliers(whole: SolutionSet, most: int) -> Choice:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Sequence
 from functools import partial
 
 import click
@@ -23,6 +25,8 @@ from ..options import (
     require_option,
 )
 from ..runner import Runner
+
+_NAME_IN_A_SET = re.compile(r"\w\[")
 
 
 @define("fit", "What are the slope and the intercept, or a model's parameters?")
@@ -69,6 +73,13 @@ from ..runner import Runner
     help="Write as CSV only the rows that shape the set, or all rows with their residuals.",
 )
 @click.option("--save", type=OUTPUT_FILE, metavar="FILE", help="Keep the fit and its proof, for apply and verify.")
+@click.option(
+    "--share",
+    cls=Option,
+    section=MODEL,
+    metavar="NAMES",
+    help="Fit all data sets at once, with these parameters in common. The others are named as in a[treated].",
+)
 @each_option
 @require_option
 @epsilon_option
@@ -82,6 +93,7 @@ def command(
     trace: bool,
     emit: str | None,
     save: str | None,
+    share: str | None,
     each: bool,
     require: tuple[str, ...],
     epsilon: str | None,
@@ -103,7 +115,7 @@ def command(
         raise InputError(f"--save keeps one fit. Give one {'--kind' if kind == 'all' else 'FILE'}.")
     formulas = assignments("--derive", derive)
 
-    def fit_kind(data: Measurements, kind: str) -> Fit:
+    def fit_kind(data: Measurements | Sequence[Measurements], kind: str) -> Fit:
         return fit(
             data,
             kind,
@@ -114,12 +126,19 @@ def command(
             derive=formulas,
             diagnose=options.format == "table",
             require=require,
+            share=share,
             each=each,
             **options.problem,
         )
 
     runner: Runner[Fit] = Runner(options)
-    runner.analyse(lambda data: [fit_kind(data, own) for own in (KINDS if kind == "all" else [kind])])
+    if share is not None or any(map(_NAME_IN_A_SET.search, (*formulas.values(), *options.params, *require))):
+        for flag, given in (("--emit", emit), ("--save", save), ("--kind all", kind == "all")):
+            if given:
+                raise InputError(f"{flag} does not take a joint fit. Drop it, or fit each data set alone.")
+        runner.analyse_together(lambda sets: [fit_kind(sets, kind)])
+    else:
+        runner.analyse(lambda data: [fit_kind(data, own) for own in (KINDS if kind == "all" else [kind])])
     if not derive and method != "paper":
         runner.warn_of_idle_epsilon()
     runner.warn_of_idle_each()

@@ -158,7 +158,11 @@ class SearchedSet(SolutionSet):
             self._explain_emptiness()
             return
         self.bounds = self._with_open_ends(self.bounds, {name: named(name) for name in self._axes})
-        self.orderings = () if problem.model.terms else ordering_requirements(problem, paving.system, paving.solutions)
+        self.orderings = (
+            ()
+            if problem.model.terms or problem.joint
+            else ordering_requirements(problem, paving.system, paving.solutions)
+        )
         with suppress(OutOfTime):
             problem.deadline.check()
             if not self.finished:

@@ -70,6 +70,7 @@ def notes_on_domain(problem: Problem, rows: ModelRows) -> tuple[str, ...]:
 def _spread_over(problem: Problem, count: int) -> Floats:
     """Points within the limits. Steps of the square roots of primes spread evenly over a box."""
     lo, hi = ranges_around(problem.limits)
-    shares = np.arange(1, count)[:, None] * np.sqrt([2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37])[: len(lo)] % 1
+    primes = [n for n in range(2, 10 * len(lo)) if all(n % d for d in range(2, int(n**0.5) + 1))]
+    shares = np.arange(1, count)[:, None] * np.sqrt(primes[: len(lo)]) % 1
     points: Floats = lo + shares * (hi - lo)
     return points

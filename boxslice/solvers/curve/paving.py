@@ -68,7 +68,8 @@ S = TypeVar("S", bound=System)
 class Paving(Generic[S]):
     def __init__(self, problem: Problem, system: S) -> None:
         self.problem, self.system = problem, system
-        self.hull, self.boxes = problem.limits, Boxes.around(problem.limits)
+        self.hull = tuple(problem.start_box.values()) if problem.start_box else problem.limits
+        self.boxes = Boxes.around(self.hull)
         self.solutions: list[Point] = []
         self.proofs: tuple[Proof, ...] = ()  # of emptiness
         self.interrupted = False  # whether the latest bounds ran out of time
@@ -265,7 +266,7 @@ _STRIDES = (1, 1, 4, 16, 64, 256, 1024)
 def smallest_scale(paving: BarPaving) -> Shrunk:
     """The smallest scale of a paving that has a solution or is proved empty. None if none will do, or OutOfTime."""
     steps = _STEPS if paving.solutions and not paving.is_exactly_linear else _MORE_STEPS
-    problem = replace(paving.problem, deadline=paving.problem.deadline.limited_to(steps))
+    problem = replace(paving.problem, deadline=paving.problem.deadline.limited_to(steps), start_box=None)
 
     def tried(factor: Fraction, wider: BarPaving | None, hint: Point | None = None) -> BarPaving:
         problem.deadline.check()
