@@ -23,6 +23,7 @@ def outliers(
     max_outliers: int | None = None,
     params: Mapping[str, Value] | None = None,
     model: str | None = None,
+    curve: str | None = None,
     epsilon: Number | None = None,
     require: str | Sequence[str] | None = None,
     lsq: bool = False,
@@ -32,7 +33,7 @@ def outliers(
 
     Where several choices are equally small, the hull covers them all.
     """
-    problem = pose(data, model, params, time_limit, epsilon, require)
+    problem = pose(data, model, params, time_limit, epsilon, require, curve=curve)
     most = len(data) // 2 if max_outliers is None else checked_count(max_outliers)
     problem = replace(problem, max_outliers=most)
     whole = solve(problem)

@@ -38,6 +38,7 @@ def predict(
     max_outliers: int | None = None,
     params: Mapping[str, Value] | None = None,
     model: str | None = None,
+    curve: str | None = None,
     epsilon: Number | None = None,
     require: str | Sequence[str] | None = None,
     each: bool = False,
@@ -51,7 +52,7 @@ def predict(
     measured range. `at_y` takes y as it is given. A `reading` has the fit's noise: it is one
     measurement of an unknown, a list of them, or a list of such lists for several unknowns.
     """
-    problem = stated_problem(data, model, params, time_limit, epsilon, require)
+    problem = stated_problem(data, model, params, time_limit, epsilon, require, curve=curve)
     if max_outliers is not None:
         problem = problem.all_but(checked_count(max_outliers))
     noisy, unknowns = noisy_fit(problem, each), _unknowns(reading)

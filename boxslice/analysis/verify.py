@@ -170,13 +170,16 @@ def _stated_again(saved: SavedFit, content: bytes, source: str) -> Problem:
     """The problem as its user gave it, without the limits that the program chose."""
     document, own, options = saved.document, saved.problem, saved.document["options"]
     model = None if document["model"] == "a*x + b" and "variables" not in document else document["model"]
+    if curve := document.get("curve"):  # its parameters are not columns, whatever the file calls those
+        model = None
     groups = read(io.BytesIO(content), ReadOptions(**options["reading"], model=model), source)
     data = {each.group: each for each in groups}[document.get("group")]
     data = replace(data, factor=checker.number(options["scale"]))
     require = [text for text in own.require if text not in own.chosen_orders]
-    problem = stated_problem(
-        data, model, own.params, None, options.get("epsilon") and checker.number(options["epsilon"]), require
-    )
+    epsilon = options.get("epsilon") and checker.number(options["epsilon"])
+    problem = stated_problem(data, model, own.params, None, epsilon, require, curve=curve)
+    if curve and problem.model.text != document["model"]:
+        raise InputError(f"on this file, --curve {curve} is {problem.model.text}, and not the saved model.")
     return replace(problem, kind=document["kind"], max_outliers=document.get("max_outliers"))
 
 

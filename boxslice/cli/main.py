@@ -20,7 +20,7 @@ from .options import INPUT_FILE, OUTPUT_FILE, SHARED, Options, Overview, Section
 from .streams import check_standard_output, guarded_streams, tell, until_pipe_closes
 
 PICTURE_OPTIONS = "--plot --title --x-label --y-label --log --data-only"
-MODEL_OPTIONS = "--model --param --lsq"
+MODEL_OPTIONS = "--model --curve --param --lsq"
 
 _SETTINGS: dict[str, Any] = {"help_option_names": ["-h", "--help"], "max_content_width": 100}
 

@@ -12,6 +12,7 @@ import click
 
 from ..arithmetic.values import exact_interval, exact_number
 from ..errors import InputError
+from ..measurements.model import CURVES, check_curve
 from ..reading.options import SCATTER, ReadOptions
 from ..report.report import LOG_AXES, Labels, check_suffix
 from ..slicing.deadline import DEFAULT_TIME_LIMIT
@@ -156,6 +157,10 @@ def _section(section: str, *options: tuple[str, str, dict[str, Any]]) -> list[Op
     ]
 
 
+def _curves_starting(ctx: click.Context, parameter: click.Parameter, typed: str) -> list[str]:
+    return [name for name in CURVES if name.startswith(typed)]
+
+
 SHARED = (
     *_section(
         COMMON,
@@ -165,6 +170,7 @@ SHARED = (
         ("--x-err E", "A hard limit on x's error, likewise.", {}),
         ("--confidence P", "For random noise: bounds that hold with probability P, as in 95%.", {}),
         ("--model FORMULA", "y as a formula, such as 'a*x^2 + b*x + c'.  [default: a*x + b]", {}),
+        ("--curve NAME", f"A formula by name: {', '.join(CURVES)}.", {"shell_complete": _curves_starting}),
         ("--plot PATH", "Draw the result: .png, .svg or .pdf.", {"type": OUTPUT_FILE}),
     ),
     *_section(
@@ -209,6 +215,7 @@ SHARED = (
             "Stop each search after this long, with bounds that still hold.  [default: 60]",
             {"type": click.FloatRange(min=0), "default": DEFAULT_TIME_LIMIT},
         ),
+        ("--jobs N", "Search at most N data sets at once.  [default: one a core]", {"type": click.IntRange(min=1)}),
     ),
     *_section(
         OUTPUT,
@@ -260,6 +267,7 @@ require_option = click.option(
 
 class ProblemArguments(TypedDict):
     model: str | None
+    curve: str | None
     params: Mapping[str, str]
     lsq: bool
     time_limit: float
@@ -270,9 +278,11 @@ class Options:
     command: str
     files: tuple[str, ...]
     reading: ReadOptions
+    curve: str | None
     params: Mapping[str, str]
     lsq: bool
     time_limit: float
+    jobs: int | None
     format: str
     digits: int | None
     plot: str | None
@@ -287,9 +297,11 @@ class Options:
             command=command,
             files=expanded(values["files"]),
             reading=ReadOptions(**reading),
+            curve=values["curve"],
             params=assignments("--param", values["param"]),
             lsq=values["lsq"],
             time_limit=values["time_limit"],
+            jobs=values["jobs"],
             format=values["format"] or "table",
             digits=values["digits"],
             plot=values["plot"],
@@ -302,9 +314,10 @@ class Options:
     @property
     def problem(self) -> ProblemArguments:
         """The arguments that `fit`, `outliers`, `tangent` and `predict` all take."""
-        return {"model": self.reading.model, "params": self.params, "lsq": self.lsq, "time_limit": self.time_limit}
+        return {"model": self.reading.model, "curve": self.curve, "params": self.params, "lsq": self.lsq, "time_limit": self.time_limit}
 
     def _check(self) -> None:
+        check_curve(self.reading.model, self.curve)
         if self.plot is not None:
             check_suffix(self.plot)
         elif flag := next((flag for flag in map(_flag_of, Labels._fields) if flag in self.typed), None):

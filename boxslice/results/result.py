@@ -47,6 +47,8 @@ from .problem import Hull, Noise, Problem
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from ..measurements.joint import Joint
+
 FORMAT = 1
 
 Record = dict[str, Any]
@@ -86,13 +88,17 @@ def present(**values: object) -> Record:
     return {key: value for key, value in values.items() if value is not None}
 
 
-def witness_record(witness: Witness) -> Record:
+def witness_record(witness: Witness, joint: Joint | None = None) -> Record:
     point = {name: fraction_text(value) for name, value in witness.point.items()}
-    return {"parameter": witness.parameter, "end": witness.end, "point": point, **rows_record(witness)}
+    return {"parameter": witness.parameter, "end": witness.end, "point": point, **rows_record(witness, joint)}
 
 
-def rows_record(claim: Witness | Conflict) -> Record:
-    return {"rows": list(claim.rows)} | present(pooled=claim.pooled or None)
+def rows_record(claim: Witness | Conflict, joint: Joint | None = None) -> Record:
+    record: Record = {"rows": list(claim.rows)}
+    if joint:
+        places = list(map(joint.locate, claim.rows))
+        record = {"rows": [number for _, number in places], "sets": [name for name, _ in places]}
+    return record | present(pooled=claim.pooled or None)
 
 
 def noise_record(noise: Noise) -> Record:
@@ -270,6 +276,8 @@ class Result:
         approached = (
             self.derived or not problem.has_polygons or any(bound.point and not bound.tight for bound in bounds or ())
         )
+        # The variables that tell the data sets of a joint fit apart start with a space.
+        variables = tuple(name for name in model.variables if not (problem.joint and name.startswith(" ")))
         vars(self).update(
             problem=problem,
             conflict=self.conflict and self.conflict._replace(rows=_file_rows(self.conflict.rows, problem.data)),
@@ -280,7 +288,7 @@ class Result:
             kind=problem.kind,
             model=model.text,
             parameters=model.parameters,
-            variables=None if problem.has_polygons else tuple(model.variables),
+            variables=None if problem.has_polygons else variables,
             params=problem.params,
             max_outliers=problem.max_outliers,
             status=status_of(hull) if self.finished or hull is None else "undecided",
@@ -295,7 +303,9 @@ class Result:
         marks += [f"at {float(self.confidence):.10g} confidence"] if self.confidence is not None else []
         lines = [f"{type(self).__name__}: {', '.join(marks)}, {self.rows} rows, y = {self.model}", *self._headlines()]
         lines += [f"{name} in {list(interval.floats)}" for name, interval in (self.hull or {}).items()]
-        lines += [f"conflict: rows {list(self.conflict.rows)}"] if self.conflict else []
+        if self.conflict:
+            joint, rows = self.problem.joint, self.conflict.rows
+            lines.append(f"conflict: rows {list(map(joint.locate, rows) if joint else rows)}")
         lines += (
             [f"failed check: {each.finding}" for each in self.problem.noise.failed_checks] if self.problem.noise else []
         )
@@ -385,9 +395,12 @@ class Result:
 
     def to_dict(self) -> Record:
         """The record that `--format json` prints."""
-        data, conflict = self.data, self.conflict
+        data, conflict, joint = self.data, self.conflict, self.problem.joint
         record: Record = {"format": FORMAT, "command": self.command, "source": data.source}
+        record |= present(curve=self.problem.curve.name)
         record |= present(group=data.group, x_origin=data.x_origin, max_outliers=self.max_outliers)
+        if joint:
+            record |= {"sets": [each.name for each in joint.sets], "shared": list(joint.shared)}
         record |= {
             "columns": {"x": data.x.label.name, "y": data.y.label.name},
             "units": {"x": data.x.label.unit or None, "y": data.y.label.unit or None, **self.units},
@@ -398,8 +411,8 @@ class Result:
             "status": self.status,
             "tight": self.tight,
             "hull": outer_ranges(self.hull),
-            "witnesses": list(map(witness_record, self.witnesses)),
-            "conflict": conflict and rows_record(conflict) | present(params=list(conflict.params) or None),
+            "witnesses": [witness_record(witness, joint) for witness in self.witnesses],
+            "conflict": conflict and rows_record(conflict, joint) | present(params=list(conflict.params) or None),
             "scale": at_most(self.scale),
             "slope_gap": self.slope_gap and inner_range(self.slope_gap),
         }
@@ -485,6 +498,13 @@ class Fit(Result):
     method: str = "sharp"
     diagnosis: Diagnosis | None = None
     causes: tuple[Cause, ...] = ()  # with a diagnosis: those whose remedy is worth offering, the likeliest first
+
+    def _headlines(self) -> list[str]:
+        if not (joint := self.problem.joint):
+            return []
+        return [
+            f"data sets: {', '.join(each.name for each in joint.sets)}; shared: {', '.join(joint.shared) or 'none'}"
+        ]
 
     def own_keys(self) -> Record:
         return {"method": self.method}

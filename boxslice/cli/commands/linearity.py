@@ -21,7 +21,8 @@ _CODES = {"pass": ANSWERED, "fail": PROVED_NO, "undecided": UNDECIDED}
     "linearity",
     "How far from straight is it, and is that within its limit?",
     refuses={
-        "--model": "it measures the distance from a straight line. A formula in --x or --y may straighten a curve",
+        "--model --curve": "it measures the distance from a straight line. "
+        "A formula in --x or --y may straighten a curve",
         "--lsq": "its line has the least largest deviation, and not the least squares. See fit --lsq",
     },
 )

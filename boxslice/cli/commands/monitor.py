@@ -20,7 +20,8 @@ _KEEPS_NO_ROWS = "it keeps only the rows that bind"
     "Does each new row of a live stream still agree with the line?",
     refuses={
         f"{PICTURE_OPTIONS} --lsq --trials --transpose": _KEEPS_NO_ROWS,
-        "--model": "it watches a straight line. A formula in --x or --y may make one",
+        "--model --curve": "it watches a straight line. A formula in --x or --y may make one",
+        "--jobs": "it takes the rows one by one, as they come",
         "--time-limit": "it has no search to stop. Ctrl-C ends the watch",
     },
 )

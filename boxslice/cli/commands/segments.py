@@ -36,6 +36,7 @@ def command(options: Options, sort_x: bool, derive: tuple[str, ...]) -> int:
             sort_x=sort_x,
             params=options.params,
             model=options.reading.model,
+            curve=options.curve,
             derive=derived,
             time_limit=options.time_limit,
         )

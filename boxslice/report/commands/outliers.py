@@ -25,7 +25,7 @@ class OutliersReport(Report[Outliers]):
         if result.hull is None:
             page.advise(
                 "Allow more with --max-outliers, check the bars, or look for straight parts:",
-                suggest("segments", "--sort-x", without=["--model", "--param"]),
+                suggest("segments", "--sort-x", without=["--model", "--curve", "--param"]),
             )
         elif result.count == 0 and result.status != "undecided":
             show_hull(page, result)

@@ -58,13 +58,15 @@ class Starts:
     def __init__(self, problem: Problem, residuals: Residuals) -> None:
         self._problem, self._residuals, self._names = problem, residuals, residuals.names
         self._unlimited = [name not in problem.params for name in self._names]
+        self._positive = [name for name in problem.model.positive if name not in problem.params]
         bent = [name for name, limit in problem.named(problem.limits).items() if limit.width]
         self._roles = _roles(problem, residuals, [name for name in bent if name not in residuals.terms])
         limits = list(problem.limits)
         for axis, name in enumerate(self._names):
             if (role := self._roles.get(name)) and not limits[axis].bounded:
                 far = Fraction(_FARTHEST * role.large)
-                limits[axis] = _filled(limits[axis], role.wave or Interval(-far, far))
+                near = Fraction(role.small / _FARTHEST) if name in self._positive else -far
+                limits[axis] = _filled(limits[axis], role.wave or Interval(near, far))
         self._limits = ranges_around(limits)
 
     def best_fit(self, known: Floats | None = None) -> tuple[Floats, float]:
@@ -153,7 +155,7 @@ class Starts:
         orders = as_requirements(problem, swaps)
         positive = [names[axis] for axis in lacking if self._has_arbitrary_sign(axis, best)]
         waves = [names[axis] for axis in lacking if (role := self._roles.get(names[axis])) and role.wave]
-        conventions = [f"{name} is kept positive, as its sign is arbitrary" for name in positive if name not in waves]
+        conventions = [f"{name} is kept positive, as its sign is arbitrary" for name in positive if name not in (*waves, *self._positive)]
         conventions += [f"{name} is kept positive, and short of the aliases beyond the Nyquist limit" for name in waves]
         return replace(
             problem,
@@ -226,7 +228,8 @@ class Starts:
         small, large = _one_digit(min(sizes) / wide, LOWER), _one_digit(max(sizes) * wide, HIGHER)
         if role.wave:
             return float(role.wave.lo), min(float(role.wave.hi), _one_digit(max(value, role.large) * wide, HIGHER))
-        if is_arbitrary or is_clear or (name in names_near_poles(residuals.curve) and not role.is_plain):
+        has_pole = name in names_near_poles(residuals.curve) and not role.is_plain
+        if is_arbitrary or is_clear or has_pole or name in self._positive:
             return (small, large) if value >= 0 else (-large, -small)
         # A rate of the other sign soon overflows.
         is_rate = any(name in part.names for part in subformulas(residuals.curve) if part.operation == "exp")
