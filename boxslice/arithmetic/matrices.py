@@ -14,6 +14,13 @@ def dot(first: Sequence[Fraction], second: Sequence[Fraction]) -> Fraction:
     return sum((left * right for left, right in zip(first, second, strict=True) if left and right), ZERO)
 
 
+def less(vector: Sequence[Fraction], factor: Fraction, other: Sequence[Fraction]) -> list[Fraction]:
+    """vector − factor·other. Zeros are common, and cost nothing."""
+    if not factor:
+        return list(vector)
+    return [value - factor * along if along else value for value, along in zip(vector, other, strict=True)]
+
+
 def product(left: Matrix, right: Matrix) -> list[list[Fraction]]:
     columns = list(zip(*right, strict=True))
     return [[dot(row, column) for column in columns] for row in left]
@@ -33,6 +40,6 @@ def inverse(matrix: Matrix) -> list[list[Fraction]] | None:
             return None
         pivot = [value / rows[found][column] for value in rows[found]]
         rows[found] = rows[column]
-        rows = [[value - row[column] * other for value, other in zip(row, pivot, strict=True)] for row in rows]
+        rows = [less(row, row[column], pivot) for row in rows]
         rows[column] = pivot
     return [row[size:] for row in rows]

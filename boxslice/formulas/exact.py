@@ -173,6 +173,8 @@ def why_undefined(node: Node, values: Mapping[str, Interval]) -> str | None:
 
 
 def add(left: Interval, right: Interval) -> Interval:
+    if not any(left) or not any(right):
+        return left if any(left) else right
     return Interval(_sum(left.lo, right.lo), _sum(left.hi, right.hi))
 
 
@@ -181,6 +183,8 @@ def subtract(left: Interval, right: Interval) -> Interval:
 
 
 def multiply(left: Interval, right: Interval) -> Interval:
+    if not any(left) or not any(right):
+        return right if any(left) else left
     products = [_product(first, second) for first in _distinct(left) for second in _distinct(right)]
     return Interval(min(products), max(products))
 

@@ -193,7 +193,7 @@ def check_domain(data: Measurements, column: Column, finite: bool) -> None:
     """Name the first row where a formula column has no value, or an infinite one that it may not have."""
     for start, chunk in data.chunks():
         suspects: Iterable[int] = range(len(chunk))
-        if not data.few:
+        if data.has_floats:
             try:
                 floats = column.floats(chunk.positions, chunk.factor)
                 suspects = (floats.hi - floats.lo == float("inf")).nonzero()[0].tolist() if finite else ()

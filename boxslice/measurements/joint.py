@@ -145,7 +145,7 @@ def joined_sets(
         sigmas=dict,
         notes=(),
         errors=(),
-        in_bulk=any(data.has_floats for data in sets),
+        in_bulk=True,
         lacks_bars=any(data.lacks_bars for data in sets),
         bar_is_spread=any(data.bar_is_spread for data in sets),
         bar_risk=min(sum((data.bar_risk for data in sets), ZERO), ONE),

@@ -221,6 +221,8 @@ class ModelRows:
 
     def _met_exactly(self, point: Mapping[str, Interval], index: int, shares: Mapping[str, Floats]) -> bool:
         bars, y = self.exact_row(index)
+        if not shares and all(bar.lo == bar.hi for bar in bars.values()):
+            return passes_through(self.model.formula, y, values := {**point, **bars}, values)
 
         def place(shares: Mapping[str, float]) -> dict[str, Interval]:
             values = {name: bar.lo + Fraction(shares.get(name, 0.5)) * bar.width for name, bar in bars.items()}

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ...arithmetic.intervals import ONE
-from ...arithmetic.matrices import dot
+from ...arithmetic.matrices import dot, less
 from ...slicing.engine import Inequality, Side
 
 Point = tuple[Fraction, ...]
@@ -47,21 +47,22 @@ def _from_corner(costs: Point, distance: Fraction, violated: Callable[[Point], I
 
     while (entering := violated(point)) is not None:
         shares = [dot(entering.coefficients, column) for column in inverse]
-        ratios = {
-            # Lexicographic ratios keep the pivots from cycling.
-            place: [value / share for value in (dot(costs, column), *map(Fraction.__mul__, column, signs))]
-            for place, (share, column) in enumerate(zip(shares, inverse, strict=True))
-            if share > 0
-        }
+        pairs = enumerate(zip(shares, inverse, strict=True))
+        ratios = {place: dot(costs, column) / share for place, (share, column) in pairs if share > 0}
         if not ratios:
             return Outcome(None, proof([(ONE, entering), *zip((-share for share in shares), basis, strict=True)]))
-        leaving = min(ratios, key=ratios.__getitem__)
-        pivot = [value / shares[leaving] for value in inverse[leaving]]
-        inverse = [
-            [value - share * along for value, along in zip(column, pivot, strict=True)] if share else column
-            for share, column in zip(shares, inverse, strict=True)
-        ]
+        # Among ties, lexicographic ratios keep the pivots from cycling.
+        least = min(ratios.values())
+        tied = [place for place, ratio in ratios.items() if ratio == least]
+        for axis, sign in enumerate(signs):
+            if len(tied) > 1:
+                ratios = {place: inverse[place][axis] and sign * inverse[place][axis] / shares[place] for place in tied}
+                least = min(ratios.values())
+                tied = [place for place in tied if ratios[place] == least]
+        leaving = tied[0]
+        pivot = [value and value / shares[leaving] for value in inverse[leaving]]
+        inverse = [less(column, share, pivot) for share, column in zip(shares, inverse, strict=True)]
         excess = dot(entering.coefficients, point) - entering.bound
-        point = tuple(value - excess * along for value, along in zip(point, pivot, strict=True))
+        point = tuple(less(point, excess, pivot))
         basis[leaving], inverse[leaving] = entering, pivot
     return Outcome(point, proof([(dot(costs, column), held) for column, held in zip(inverse, basis, strict=True)]))
