@@ -70,7 +70,7 @@ class Runner(Generic[R]):
                 messages: Messages = []
                 files.append((file, self._read(file, update, messages), messages))
         sets = [data for _, groups, _ in files for data in groups]
-        if self._options.problem["model"] and any(len(data) > _MANY_ROWS for data in sets):
+        if (self._options.reading.model or self._options.curve) and any(len(data) > _MANY_ROWS for data in sets):
             _keep_freed_memory()
         with _answering(question, sets, self._options.jobs) as answer:
             for file, groups, messages in files:
@@ -296,6 +296,6 @@ def _for_no_bars(error: NoBarsError, suggest: Suggester) -> list[tuple[str, str]
     if error.scatter_tells_sigma:
         noisy = suggest(command, "--confidence", "95%", without=["--emit", "--kind", "--sigmas"])
         advice.append(("If the errors are random noise, this estimates their size:", noisy))
-    if command == "fit" and not suggest.given("--model"):
+    if command == "fit" and not suggest.given("--model") and not suggest.given("--curve"):
         advice.append(("To measure how far the rows are from straight, which needs no bars:", suggest("linearity")))
     return advice

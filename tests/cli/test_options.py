@@ -76,6 +76,7 @@ CASES = {
     "--epsilon": Case("0.5", beside=ROOT),
     ("predict", "--epsilon"): Case("0.5", beside=(*ROOT, "--at-x", "3")),
     "--time-limit": Case("0"),
+    "--jobs": Case("1"),
     "--format": Case("json", form=None),
     "--digits": Case("2", form=None),
     "--plot": Case("picture.png"),
@@ -156,4 +157,5 @@ def test_no_option_is_ignored_in_silence(cli, outcome, command, option):
     base = [*start, *case.beside, *(["--format", case.form] if case.form else [])]
     before, after = (outcome(*base, *more, stdin=case.data) for more in ([], given))
     assert after[0].code in (0, 1, 3) and after[0].out, after[0].err
-    assert after != before and "no effect" not in after[0].err
+    # --jobs must change only the time. test_jobs.py counts its processes.
+    assert (after == before if flag == "--jobs" else after != before) and "no effect" not in after[0].err

@@ -16,6 +16,7 @@ from ..options import INPUT_FILE, Options
         MODEL_OPTIONS: "the model and its limits are those of the saved fit",
         "--x-origin": "times are counted from the saved fit's origin",
         "--x-range --by --trials": "it gives every row back, and converts each on its own",
+        "--jobs": "it converts one stream of rows",
         "--autocorrelated": "each reading is converted on its own",
         "--xy-correlation": "a reading is of x or of y, and never of both",
         PICTURE_OPTIONS: "it streams rows, and draws nothing. See predict --plot",

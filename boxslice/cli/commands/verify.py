@@ -25,7 +25,7 @@ _READING_OPTIONS = """--x --y --x-err --y-err --x-sd --y-sd --confidence --trial
         f"{_READING_OPTIONS} {MODEL_OPTIONS}": "it takes the options that are stored in SAVED",
         PICTURE_OPTIONS: "there is nothing to draw",
         "--digits": "it prints no bounds",
-        "--time-limit": "it does not search",
+        "--time-limit --jobs": "it does not search",
     },
 )
 @click.argument("saved", type=INPUT_FILE, required=False, metavar="SAVED")
