@@ -72,7 +72,7 @@ def fit(
     """
     derived = parse_derived(derive)
     if isinstance(data, list | tuple) and len(data) > 1:
-        sets = [stated_problem(own, model, None, time_limit, epsilon, curve) for own in data]
+        sets = [stated_problem(own, model, None, time_limit, epsilon, curve=curve, sets=data) for own in data]
         stated = joint_problem(sets, share or (), params, require, derived)
     elif share:
         raise InputError("--share needs several data sets. Give --by, several --y, or several files.")
@@ -88,9 +88,10 @@ def fit(
         method=method,
         start=start,
     )
+    reported = also_reported(stated, derived)
+    stated, derived = replace(stated, also_reported=tuple(own.name for own in reported)), [*derived, *reported]
     noisy = noisy_fit(stated, each)
     _check_options(stated, bool(derive))
-    derived += also_reported(stated, derived)
     problem, solutions = solved(stated, noisy, goals_of(derived, stated.constants))
     result = with_derived(solutions.as_result(Fit, problem=problem, method=method), solutions, derived)
     result = with_best_fit(result, solutions)
