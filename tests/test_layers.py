@@ -92,7 +92,7 @@ def test_no_question_knows_a_solver():
 
 def test_least_squares_stands_above_the_other_solvers():
     users = {own for own, other in EDGES if other.startswith("solvers.least_squares.") and layer(own) == "solvers"}
-    assert {module.split(".")[1] for module in users} == {"least_squares", "solve"}
+    assert {module.split(".")[1] for module in users} == {"joint", "least_squares", "solve"}
 
 
 def test_no_package_shadows_a_public_name():
