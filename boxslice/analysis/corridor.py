@@ -5,7 +5,7 @@ A search that runs out of time raises OutOfTime, since its bounds would be drawn
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
@@ -29,6 +29,8 @@ from ..solvers.solve import solve
 
 _COARSE = Fraction(1, 30)
 
+Held = Mapping[str, Interval]  # the variables that are not x: in a joint fit, those that pick one data set
+
 
 def pieces_of(result: Result, seconds: float) -> Sequence[Piece]:
     """Convex pieces that hold every line of the result."""
@@ -42,12 +44,12 @@ def pieces_of(result: Result, seconds: float) -> Sequence[Piece]:
     return box_pieces(*(result.hull[name] for name in result.parameters))
 
 
-def curve_corridor(result: Result, xs: Sequence[Fraction], seconds: float) -> list[Interval | None]:
+def curve_corridor(result: Result, xs: Sequence[Fraction], seconds: float, held: Held) -> list[Interval | None]:
     """Bound y at each x, for a model of one variable."""
     deadline = Deadline(seconds)
     solutions, spans = _solutions(result, deadline), []
     for x in xs:
-        bounds = solutions.bounds and solutions.y_at({"x": Interval.point(x)}).bounds
+        bounds = solutions.bounds and solutions.y_at({"x": Interval.point(x), **held}).bounds
         deadline.check()
         spans.append(hull_of_bounds(bounds)["y"] if bounds else None)
     return spans
@@ -58,20 +60,20 @@ def known_solutions(result: Result) -> set[tuple[Fraction, ...]]:
     return {tuple(witness.point[name] for name in result.parameters) for witness in result.witnesses}
 
 
-def witness_band(result: Result, xs: Sequence[Fraction]) -> list[Interval | None]:
+def witness_band(result: Result, xs: Sequence[Fraction], held: Held) -> list[Interval | None]:
     """The range of the witnesses' y at each x. It is quick, and lies inside the corridor."""
     model = result.problem.model
     curve = Differentiable(model.formula, model.parameters)
     points = known_solutions(result)
 
     def band(x: Fraction) -> Interval | None:
-        heights = [curve.at(point, dict.fromkeys(model.variables, Interval.point(x))) for point in points]
+        heights = [curve.at(point, {**dict.fromkeys(model.variables, Interval.point(x)), **held}) for point in points]
         return hull_of(filter(None, heights)) if any(heights) else None
 
     return list(map(band, xs))
 
 
-def band_of_fits(result: Result, xs: Floats, at: Floats) -> tuple[Floats, Floats]:
+def band_of_fits(result: Result, xs: Floats, at: Floats, held: Held) -> tuple[Floats, Floats]:
     """The lowest and highest y at each of `xs`, among fits that χ² admits, for a model of one variable.
 
     They are the witnesses, and the ends that a local search finds for y at each x in `at`. So the band lies inside
@@ -86,7 +88,8 @@ def band_of_fits(result: Result, xs: Floats, at: Floats) -> tuple[Floats, Floats
     def values(formula: Node, points: Floats, x: Floats) -> Floats:
         known = dict(zip(model.parameters, np.moveaxis(points, -1, 0), strict=True))
         shape = np.broadcast_shapes(points.shape[:-1], x.shape)
-        return np.broadcast_to(estimate(formula, known | dict.fromkeys(model.variables, x)), shape)
+        known |= {name: np.full(x.shape, float(held[name].lo)) if name in held else x for name in model.variables}
+        return np.broadcast_to(estimate(formula, known), shape)
 
     def goal(points: Floats) -> tuple[Floats, Floats]:
         gradient = np.stack([signs * values(slope, points, places) for slope in slopes], axis=-1)

@@ -14,7 +14,7 @@ from ..results.bounds import Clash, Conflict, Cut
 from ..results.problem import FailedCheck, fewest_correlated_rows
 from ..results.result import Fit, Result
 from .hulls import show_factor
-from .numbers import digits_for, is_time, show, show_bar, show_exactly, show_x_bar
+from .numbers import digits_for, is_time, set_named, show, show_bar, show_exactly, show_x_bar
 from .opening import (
     conflict_named,
     counted,
@@ -25,6 +25,7 @@ from .opening import (
     limit_named,
     listed,
     meaning,
+    own_rows_named,
     rows_named,
     shape,
     show_opening,
@@ -33,7 +34,7 @@ from .opening import (
 from .page import Page
 from .report import Suggest
 
-_FEW_WRONG = "A few rows may be wrong. To find the fewest to drop:"
+_OWN_NAME = re.compile(r"[\w`]\[")
 
 
 def show_verdict(page: Page, result: Result) -> None:
@@ -44,13 +45,49 @@ def show_verdict(page: Page, result: Result) -> None:
         within += f" within the {' and '.join(limits)} limits"
     if stated_requirements(result) and not result.conflict:
         within += " that obeys --require"
-    if result.kind != "united":
+    if _may_be_sharing(result):
+        verdict = _sharing_verdict(result, within)
+    elif result.kind != "united":
         verdict = f"No {noun}{within} {meaning(result)}."
+    elif lone := _lone_set(result):
+        verb = "passes through" if result.confidence is None else "agrees, at this confidence, with"
+        verdict = f"No {noun} {verb} all rows of {set_named(lone)}, even on their own."
     elif result.confidence is None:
         verdict = f"No {noun}{within} passes through all {counted(result.rows)}."
     else:
         verdict = f"No {noun}{within}, at this confidence, agrees with all {counted(result.rows)}."
     show_opening(page, result, [verdict], emptiness_promise(result))
+
+
+def _lone_set(result: Result) -> str | None:
+    """The data set of a joint fit that has the whole conflict, if one does."""
+    joint, conflict = result.problem.joint, result.conflict
+    if not joint or not conflict or conflict.pooled or conflict.params:
+        return None
+    names = {joint.locate(number)[0] for number in conflict.rows}
+    return names.pop() if len(names) == 1 else None
+
+
+def _may_be_sharing(result: Result) -> bool:
+    """True if a joint fit is empty, and each of its data sets may still fit alone."""
+    joint = result.problem.joint
+    return bool(joint and joint.shared and result.hull is None and not _lone_set(result))
+
+
+def _sharing_verdict(result: Result, within: str) -> str:
+    assert result.problem.joint
+    shared, noun, rows = listed(result.problem.joint.shared), shape(result), counted(result.rows)
+    if result.kind != "united":
+        fits = meaning(result)
+    else:
+        fits = (
+            f"passes through all {rows}"
+            if result.confidence is None
+            else f"agrees, at this confidence, with all {rows}"
+        )
+    if result.conflict and result.conflict.params:
+        within = " within the --param limits"
+    return f"The data sets cannot share {shared}: no such choice of {noun}s{within} {fits}."
 
 
 def show_why_empty(page: Page, result: Result) -> None:
@@ -71,7 +108,7 @@ def show_why_empty(page: Page, result: Result) -> None:
 def culprits(result: Result, conflict: Conflict) -> str:
     """The rows and --param limits of a conflict, in words."""
     known = [f"--param {limit_named(result, name)}" for name in conflict.params]
-    return conflict_named(conflict) + (f", with {listed(known)}," if known else "")
+    return conflict_named(conflict, result.problem.joint) + (f", with {listed(known)}," if known else "")
 
 
 def show_proof(page: Page, result: Result, conflict: Conflict) -> None:
@@ -85,7 +122,12 @@ def show_proof(page: Page, result: Result, conflict: Conflict) -> None:
         else [str(row.number), show_x_bar(data, row.x), show_bar(row.y)]
         for row in conflict.values
     ]
-    page.table(["row", "x", "y"], rows)
+    headers = ["row", "x", "y"]
+    if joint := result.problem.joint:
+        places = [None if row.number in letters else joint.locate(row.number) for row in conflict.values]
+        headers.insert(0, "data set")
+        rows = [[*map(str, place or ("all", name)), *bars] for place, (name, *bars) in zip(places, rows, strict=True)]
+    page.table(headers, rows)
     if letters:
         page.say("A pooled row is made from all rows, with a bar that holds at this confidence.")
     if not result.has_polygons:
@@ -152,14 +194,33 @@ def show_remedies(page: Page, result: Fit, suggest: Suggest) -> None:
     }
     if result.kind == "united" and result.conflict and result.conflict.params:
         page.advise(f"The proof rests on --param, so check what it says of {listed(result.conflict.params)}.")
+    if _may_be_sharing(result):
+        page.advise("To see whether each data set fits alone, and how they differ:", _apart(suggest))
+    if result.problem.joint and result.hull is None and not result.causes and noise_may_explain(result):
+        _advise_on_noise(page, result, suggest)
     for cause in result.causes:
         remedies[cause](page, result, suggest)
     if "outliers" not in result.causes and result.hull is None and result.kind == "united":
         advise_on_stated_sigma(page, result, suggest)
-    if result.kind == "crude" and result.hull is None:
+    if result.kind == "crude" and result.hull is None and not result.problem.joint:
         page.advise("To find how many rows would have to go:", suggest("outliers"))
     if result.causes and result.data.source == STANDARD_INPUT:
         page.advise("Pipe the same data in again.")
+
+
+def _apart(suggest: Suggest) -> str:
+    """The command that fits each data set alone. A name such as a[up] would ask for the joint fit again."""
+    flags = ("--param", "--require")
+    kept = [
+        word for flag in flags for text in suggest.given(flag) if not _OWN_NAME.search(text) for word in (flag, text)
+    ]
+    return suggest("fit", *kept, without=["--share", "--derive", *flags])
+
+
+def _few_wrong(result: Result, suggest: Suggest) -> tuple[str, ...]:
+    if result.problem.joint:  # which `outliers` does not take
+        return ("A few rows may be wrong. To find them, run outliers on each data set alone.",)
+    return "A few rows may be wrong. To find the fewest to drop:", suggest("outliers")
 
 
 def advise_on_checks(page: Page, results: Sequence[Result], suggest: Suggest) -> None:
@@ -180,13 +241,17 @@ def remedies_for(result: Result, check: FailedCheck, suggest: Suggest) -> list[t
     command, noise = result.command, result.problem.noise
     if check.name == "chi_square":
         scaling = "If σ is too small by one factor, let the scatter tell it:"
-        remedies: list[tuple[str, ...]] = [(_FEW_WRONG, suggest("outliers"))] if command != "outliers" else []
+        remedies = [_few_wrong(result, suggest)] if command != "outliers" else []
         if noise and not noise.why_single:
             remedies.insert(0, (scaling, suggest(command, "--scale", "scatter")))
         return remedies
     if check.name == "lack_of_fit":
+        if result.problem.curve.name == "quadratic" and check.degree == 3:
+            return [("To add the term that the rows ask for:", suggest(command, "--curve", "cubic"))]
         if model := _with_term(result, check.degree):
-            return [("To add the term that the rows ask for:", suggest(command, "--model", model))]
+            return [("To add the term that the rows ask for:", suggest(command, "--model", model, without=["--curve"]))]
+        if joint := result.problem.joint:
+            return [(f"Try another formula with --model{', or share fewer parameters' if joint.shared else ''}.",)]
         return [("Try another formula with --model. fit --emit residuals shows where this one misses.",)]
     if check.name == "serial_correlation":
         if is_drift(result, check):
@@ -204,7 +269,8 @@ def remedies_for(result: Result, check: FailedCheck, suggest: Suggest) -> list[t
 
 def _with_term(result: Result, degree: int | None) -> str | None:
     """The formula of a line or a polynomial with one more power of its variable, or any with a constant."""
-    data, model = result.data, result.problem.curve
+    data, joint = result.data, result.problem.joint
+    model = joint.sets[0].model if joint else result.problem.curve
     if degree is None or len(model.variables) > 1 or result.command not in ("fit", "predict"):
         return None
     x = next(iter(model.variables), "x")
@@ -295,7 +361,7 @@ def advise_on_stated_sigma(page: Page, result: Result, suggest: Suggest) -> None
     """Offer both ways on, where the rows admit no curve with the σ that was stated."""
     if (noise := result.problem.noise) and noise.z:
         _advise_on_excess_scatter(page, result, suggest)
-        page.advise(_FEW_WRONG, suggest("outliers"))
+        page.advise(*_few_wrong(result, suggest))
 
 
 def _advise_on_excess_scatter(page: Page, result: Result, suggest: Suggest) -> None:
@@ -319,11 +385,13 @@ def _advise_on_outliers(page: Page, result: Fit, suggest: Suggest) -> None:
     has_suspects = bool(result.diagnosis and result.diagnosis.outliers)
     if not has_suspects:
         _advise_on_excess_scatter(page, result, suggest)
-    page.advise(_FEW_WRONG, suggest("outliers"))
+    page.advise(*_few_wrong(result, suggest))
     if (diagnosis := result.diagnosis) and diagnosis.outliers:
         others = ", though other choices are as small" if diagnosis.tied else ""
-        finding = f"A {shape(result)} fits without {rows_named(diagnosis.outliers)}{others}"
-        if suggest.given("--trials"):  # --exclude counts the file's rows, before they merge
+        finding = f"A {shape(result)} fits without {own_rows_named(diagnosis.outliers, result.problem.joint)}{others}"
+        if result.problem.joint:  # which takes no --exclude
+            page.advise(f"{finding}.")
+        elif suggest.given("--trials"):  # --exclude counts the file's rows, before they merge
             page.advise(f"{finding}, which is to say without every trial at that x.")
         else:
             page.advise(f"{finding}:", suggest("fit", exclude=diagnosis.outliers))
@@ -335,6 +403,8 @@ def _advise_on_curve(page: Page, result: Fit, suggest: Suggest) -> None:
         options = (("--param", result.params), ("--require", stated_requirements(result)))
         known = [flag for flag, given in options if given]
         narrow = f", or {' or '.join(known)} is too narrow" if known else ""
+        if _may_be_sharing(result):
+            narrow += ", or the data sets differ in what they are said to share"
         page.advise(f"The misses follow a pattern, so the model lacks a term{narrow}.")
         return
     page.advise(

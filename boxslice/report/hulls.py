@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from ..arithmetic.intervals import HIGHER, LOWER, is_finite
 from ..measurements.rows import Measurements, extent
@@ -25,6 +26,9 @@ from .opening import (
 )
 from .page import ASIDE, Page
 
+if TYPE_CHECKING:
+    from ..measurements.joint import Joint
+
 NONE_PROVED = "These bounds hold, but no solution is proved: the formulas make rectangles that may be too large."
 FEW_REMAIN = "some choice of rows that remain has no two bounded rows with x ranges apart"
 
@@ -37,22 +41,50 @@ _WHERE = {None: "", True: " It lies inside the hull.", False: " It lies outside 
 
 def show_hull(page: Page, result: Result, why_open: str = "") -> None:
     """Write the table of bounds, and its remarks. `why_open` replaces the usual reason for an unbounded set."""
-    hull = result.hull or {}
+    hull, joint = result.hull or {}, result.problem.joint
     has_best = result.problem.is_least_squares and result.best is not None
+    own = _own_quantities(hull, joint) if joint else {}
     rows = [
         [
-            with_role(result, name),
+            f"{name} (shared)" if joint and name in joint.shared else with_role(result, name),
             best_value(result, name, page.digits) if has_best else "",
             show_interval(interval, page.digits),
             "" if has_best else show_centred(interval, page.digits),
             unit_of(result, name),
         ]
         for name, interval in hull.items()
+        if not any(name in names for names in own.values())
     ]
     page.table(["", "best fit", "[lo, hi]", "centre ± radius", "unit"], rows)
+    if joint and hull:
+        _show_data_sets(
+            page, result, joint, has_best, "Each data set's own parameters, in the same fit." if rows else ""
+        )
     for sentence in _remarks(result, hull, page.digits, why_open):
         page.say(sentence)
     _show_nearness(page, result)
+
+
+def _own_quantities(hull: Hull, joint: Joint) -> dict[str, list[str]]:
+    """The quantities of which each data set has its own, such as Vmax, each with its names in the hull."""
+    suffix = f"[{joint.sets[0].name}]"
+    keys = [name.removesuffix(suffix) for name in hull if name.endswith(suffix)]
+    found = {key: [f"{key}[{each.name}]" for each in joint.sets] for key in keys}
+    return {key: names for key, names in found.items() if hull.keys() >= set(names)}
+
+
+def _show_data_sets(page: Page, result: Result, joint: Joint, has_best: bool, caption: str) -> None:
+    """Write a line for each data set of a joint fit, with the quantities that it does not share."""
+    hull = result.hull or {}
+    headers, rows = ["data set", "rows"], [[each.name, str(len(each.data))] for each in joint.sets]
+    for key, names in _own_quantities(hull, joint).items():
+        units = [unit_of(result, name) for name in names]
+        is_one_unit = len(set(units)) == 1
+        headers.append(f"{key} ({units[0]})" if is_one_unit and units[0] else key)
+        for row, name, unit in zip(rows, names, units, strict=True):
+            best = best_value(result, name, page.digits) if has_best else ""
+            row.append(f"{best} {show_interval(hull[name], page.digits)} {'' if is_one_unit else unit}".strip())
+    page.table(headers, rows, caption)
 
 
 def show_scale(page: Page, result: Result, scale: Fraction | None = None, bars: str = "the bars") -> None:
@@ -135,10 +167,12 @@ def why_unbounded(result: Result, reason: str = "") -> str:
 
 def _ends_left_open(result: Result) -> list[str]:
     """The ends of parameters that only a chosen limit would set, in words."""
+    problem = result.problem
+    ends = {name: [problem.is_open(name, end) for end in span] for name, span in (result.hull or {}).items()}
     return [
-        f"the {'upper' if is_finite(span.lo) else 'lower'} end of {name}" if any(map(is_finite, span)) else name
-        for name, span in (result.hull or {}).items()
-        if result.problem.chosen and name in result.parameters and not span.bounded
+        name if lower and upper else f"the {'lower' if lower else 'upper'} end of {name}"
+        for name, (lower, upper) in ends.items()
+        if problem.chosen and name in result.parameters and (lower or upper)
     ]
 
 

@@ -16,6 +16,7 @@ from ..measurements.rows import Measurements
 from ..measurements.times import parse_instant, time_after
 
 if TYPE_CHECKING:
+    from ..measurements.joint import DataSet
     from ..results.result import Result
 
 SCALE_DIGITS = 7
@@ -135,16 +136,28 @@ def show_bar(interval: Interval) -> str:
     return lo if interval.lo == interval.hi else f"[{lo}, {hi}]"
 
 
-def equation(result: Result, digits: int | None = None) -> str | None:
-    """The model with the best fit's numbers. Cut to `digits`, they may no longer fit the rows."""
+def equation(result: Result, digits: int | None = None, own: DataSet | None = None) -> str | None:
+    """The model with the best fit's numbers. Cut to `digits`, they may no longer fit the rows.
+
+    A joint fit has an equation for each data set, and `own` says which.
+    """
     if result.best_fit is None:
         return None
     best = result.best_fit
     numbers = [show(value, digits, NEAREST) for value in best.point] if digits else map(show_in_full, best.rounded)
-    text = result.model
-    if result.problem.model is LINE and (x := result.data.x.label.name) not in ("x", *result.parameters):
-        text = text.replace("x", x if x.isidentifier() else f"({x})" if result.data.x.widened else f"`{x}`")
-    return f"{result.data.y.label.name} = {with_numbers(text, dict(zip(result.parameters, numbers, strict=True)))}"
+    values = dict(zip(result.parameters, numbers, strict=True))
+    data, model = (own.data, own.model) if own else (result.data, result.problem.model)
+    if own:
+        values = {name: values[joint_name] for name, joint_name in own.parameters.items()}
+    text = model.text
+    if model is LINE and (x := data.x.label.name) not in ("x", *values):
+        text = text.replace("x", x if x.isidentifier() else f"({x})" if data.x.widened else f"`{x}`")
+    return f"{data.y.label.name} = {with_numbers(text, values)}"
+
+
+def set_named(name: str) -> str:
+    """A data set's name in a sentence, where "row 3 of 50" would read as a count."""
+    return name if name[:1].isalpha() else f"data set {name}"
 
 
 def largest_miss(result: Result) -> str | None:
@@ -152,9 +165,12 @@ def largest_miss(result: Result) -> str | None:
     if result.best_fit is None or (miss := result.best_fit.miss) is None:
         return None
     if not miss.size:
-        return "It passes through the stated value of every row."
+        return f"{'They pass' if result.problem.joint else 'It passes'} through the stated value of every row."
     size = f"{show(miss.size, _RADIUS_DIGITS + 1, HIGHER)} {result.data.y.label.unit}".rstrip()
     sentence = f"Its largest miss is {size}, at row {miss.row}"
+    if joint := result.problem.joint:
+        name, number = joint.locate(miss.row)
+        sentence = f"The largest miss is {size}, at row {number} of {set_named(name)}"
     if miss.share is None:
         return f"{sentence}."
     if result.problem.noise:

@@ -2,17 +2,34 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from ..arithmetic.intervals import HIGHER, LOWER, NEAREST, ONE, End, Interval, is_finite
+from ..formulas.formula import parse
 from ..measurements.columns import Label
+from ..measurements.model import CURVES, Model
+from ..measurements.rows import Measurements
 from ..results.bounds import Conflict
 from ..results.problem import FailedCheck, Noise
 from ..results.result import Result
-from .numbers import digits_for, equation, is_time, show, show_around, show_bar, show_centred, show_ends, show_inner
+from .numbers import (
+    digits_for,
+    equation,
+    is_time,
+    set_named,
+    show,
+    show_around,
+    show_bar,
+    show_centred,
+    show_ends,
+    show_inner,
+)
 from .page import Opening, Page
+
+if TYPE_CHECKING:
+    from ..measurements.joint import Joint
 
 MEANINGS = {
     "united": "touches every rectangle",
@@ -46,7 +63,11 @@ def show_opening(
     data, noise = result.data, result.problem.noise
     name = data.source if data.group is None else f"{data.source}, group {data.group}"
     details = [*x_details(result), y_details(result), *other_details(result), *chosen_details(result)]
-    quality = []
+    quality, fit = [], "Fit"
+    if joint := result.problem.joint:
+        fit = "Joint fit"
+        names = [each.name for each in joint.sets]
+        details.insert(0, f"data sets: {listed(names)}; shared: {listed(joint.shared) or 'none'}")
     if noise and fitted:
         quality = _quality(fitted, noise, page.digits)
         details += [*noise.remarks, *_widening(noise)]
@@ -58,7 +79,7 @@ def show_opening(
             assumption or promise(result),
             f"{name}: {counted(result.rows)}, y = {result.model}",
             details,
-            f"Fit of y = {result.model} to {counted(result.rows)} of {name}{axes_named(result)}",
+            f"{fit} of y = {result.model} to {counted(result.rows)} of {name}{axes_named(result)}",
             failures(result),
             quality,
         )
@@ -117,8 +138,11 @@ def _quality(fitted: Result, noise: Noise, digits: int | None) -> list[str]:
 
 
 def best_equation(result: Result, digits: int | None) -> list[str]:
-    text = None if is_local(result) else equation(result, digits)
-    return [f"Best fit: {text}"] if text else []
+    if is_local(result) or result.best_fit is None:
+        return []
+    if joint := result.problem.joint:
+        return [f"Best fit for {set_named(each.name)}: {equation(result, digits, each)}" for each in joint.sets]
+    return [f"Best fit: {equation(result, digits)}"]
 
 
 def show_r_squared(value: float) -> str:
@@ -140,15 +164,26 @@ def rows_named(numbers: Sequence[int | str], most: int = 20) -> str:
     return f"{'row' if len(numbers) == 1 else 'rows'} {listed(numbers, most)}"
 
 
-def conflict_named(conflict: Conflict) -> str:
-    parts = [rows_named(conflict.rows)] if conflict.rows or not conflict.pooled else []
+def own_rows_named(numbers: Sequence[int], joint: Joint | None) -> str:
+    """Rows in words. Those of a joint fit go by their own numbers, as in "rows 1 and 4 of A, and row 2 of B"."""
+    if not joint or not numbers:
+        return rows_named(numbers)
+    own: dict[str, list[int]] = {}
+    for name, number in map(joint.locate, numbers):
+        own.setdefault(name, []).append(number)
+    return _all_of([f"{rows_named(rows)} of {set_named(name)}" for name, rows in own.items()])
+
+
+def conflict_named(conflict: Conflict, joint: Joint | None = None) -> str:
+    parts = [own_rows_named(conflict.rows, joint)] if conflict.rows or not conflict.pooled else []
     if conflict.pooled:
         parts.append(counted(len(conflict.values) - len(conflict.rows), "pooled row"))
     return " and ".join(parts)
 
 
 def shape(result: Result) -> str:
-    return "line" if result.has_polygons else "curve"
+    joint = result.problem.joint
+    return "line" if result.has_polygons or (joint and joint.sets[0].model.is_line) else "curve"
 
 
 def has_scale(result: Result) -> bool:
@@ -179,19 +214,42 @@ def stated_requirements(result: Result) -> list[str]:
     return [text for text in result.problem.require if text not in result.problem.chosen_orders]
 
 
-def _has_formula(result: Result) -> bool:
-    return result.data.x.widened or result.data.y.widened
-
-
 def unit_of(result: Result, name: str) -> str:
     if name in result.units:
         return result.units[name]
-    x, y = result.data.x.label.unit, result.data.y.label.unit
-    if not result.has_polygons or name not in result.parameters or _has_formula(result):
+    if name in result.problem.also_reported and (curve := result.problem.curve.name):
+        sets = [each.data for each in result.problem.joint.sets] if result.problem.joint else [result.data]
+        units = {_unit_like(CURVES[curve].reported[name.partition("[")[0]][1], data) for data in sets}
+        return units.pop() if len(units) == 1 else ""
+    if joint := result.problem.joint:
+        # A shared parameter has no one unit if the data sets' units differ.
+        units = {
+            result.units.get(key) or _parameter_unit(each.data, each.model, key)
+            for each in joint.sets
+            for key, joint_name in each.parameters.items()
+            if joint_name == name
+        }
+        return units.pop() if len(units) == 1 else ""
+    model = result.problem.curve
+    return _parameter_unit(result.data, model, name) if result.has_polygons or model.name else ""
+
+
+def _parameter_unit(data: Measurements, model: Model, name: str) -> str:
+    """Only those of a line and of a named curve are known."""
+    of_line = dict(zip(model.parameters, ("y/x", "y"), strict=True)) if model.is_line else {}
+    return _unit_like((CURVES[model.name].units if model.name else of_line).get(name, ""), data)
+
+
+def _unit_like(pattern: str, data: Measurements) -> str:
+    """The unit that a pattern such as y/x² stands for, with those of the columns."""
+    if data.x.widened or data.y.widened:
         return ""
-    if name == result.parameters[1] or not x:
-        return y
-    return "" if x == y else f"{y or 1}/{x if x.isalnum() or x.lstrip('°').isalnum() else f'({x})'}"
+    x, (top, is_ratio, power) = data.x.label.unit, pattern.partition("/x")
+    unit = {"x": x, "y": data.y.label.unit}.get(top, top)
+    if not is_ratio or not x:
+        return "" if is_ratio and top == "rad" else unit
+    is_one_word = x.lstrip("°").isalpha() if power else x.lstrip("°").isalnum()
+    return "" if x == unit and not power else f"{unit or 1}/{x if is_one_word else f'({x})'}{power}"
 
 
 def with_bars(label: Label) -> str:
@@ -207,7 +265,9 @@ def promise(result: Result, premise: str | None = None, further: str = "", each:
     if premise is None:
         premise = "the true relation is a straight line" if result.has_polygons else "the model is right"
     limits = "the parameters are within the chosen limits" if result.problem.chosen else ""
-    conditions = _all_of(list(filter(None, [premise, limits, *_on_errors(result), further])))
+    shared = result.problem.joint.shared if result.problem.joint else ()
+    sharing = f"all data sets have the same {listed(shared)}" if shared else ""
+    conditions = _all_of(list(filter(None, [premise, sharing, limits, *_on_errors(result), further])))
     if result.kind == "crude":
         conditions += f", in all rows but at most {result.max_outliers}"
     if result.data.bar_is_spread:
@@ -283,9 +343,10 @@ def quoted(name: str, interval: Interval, unit: str = "", digits: int | None = N
 
 
 def quoted_hull(result: Result, digits: int | None) -> list[str]:
-    """The lines to quote: the derived quantities if there are any, and otherwise the parameters."""
-    hull = result.hull or {}
-    names = [name for name in hull if name not in result.parameters] or list(hull)
+    """The lines to quote: the derived quantities if there are any, or else the shared parameters, or else all."""
+    hull, shared = result.hull or {}, result.problem.joint.shared if result.problem.joint else ()
+    names = [name for name in hull if name not in (*result.parameters, *result.problem.also_reported)]
+    names = names or [name for name in hull if name in shared] or list(hull)
     best = (result.best if result.problem.is_least_squares else None) or {}
     lines = [_headline(result, name, hull[name], best.get(name), digits) for name in names]
     return qualified(result, lines, [_local_fit(result, name, digits) for name in names] if is_local(result) else ())
@@ -327,6 +388,8 @@ def limits_at_ends(result: Result, name: str, fitted: Result | None = None) -> d
             return abs(value - Fraction(limit)) <= _AT_LIMIT * Fraction(inner[parameter].width)
         return value == limit
 
+    if not fitted and hull[name].lo == 0 and name in problem.positive:
+        return {"lo": "its natural limit"}
     if name in result.parameters and not fitted:
         ends = zip(("lo", "hi"), limits.get(name, ()), hull[name], strict=False)
         return {end: words(name, limit) for end, limit, found in ends if is_finite(limit) and limit == found}
@@ -343,7 +406,7 @@ def limits_at_ends(result: Result, name: str, fitted: Result | None = None) -> d
 
 def _names_behind(result: Result, name: str) -> set[str]:
     """The names in a derived quantity's formula."""
-    return set(re.findall(r"[^\W\d]\w*", result.derived.get(name, "")))
+    return set(parse(result.derived[name]).names) if name in result.derived else set()
 
 
 def is_local(result: Result) -> bool:
@@ -412,6 +475,8 @@ def other_details(result: Result) -> list[str]:
         details.append(
             f"variables: {listed(result.variables or ()) or 'none'}; parameters: {listed(result.parameters)}"
         )
+    if start := result.problem.curve.start:
+        details.append(f"x is far from zero, so the curve counts it from the first row, at {start}")
     if data.factor != 1:
         details.append(f"every bar scaled by {show_bar(Interval.point(data.factor))}")
     if known := [*result.params, *result.problem.constants]:

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, TextIO
 from ..arithmetic.intervals import HIGHER
 from ..errors import InputError
 from ..results.problem import Hull
-from ..results.result import LSQ_KEYS, Result
+from ..results.result import LSQ_KEYS, Result, rows_record
 from .numbers import SCALE_DIGITS, show, show_ends, show_inner
 from .opening import has_scale
 from .page import inert
@@ -82,7 +82,8 @@ def csv_row(result: Result, digits: int | None) -> dict[str, object]:
     row["tight"] = str(result.tight).lower()
     scale = result.scale if has_scale(result) else None
     row["scale"] = "" if scale is None else show(scale, digits or SCALE_DIGITS, HIGHER)
-    row["conflict"] = rows_cell(result.conflict.rows) if result.conflict else ""
+    conflict = rows_record(result.conflict, result.problem.joint) if result.conflict else {}
+    row["conflict"] = rows_cell(conflict.get("rows", ()))
     row["slope_gap_lo"], row["slope_gap_hi"] = show_inner(result.slope_gap, digits) if result.slope_gap else ("", "")
     if isinstance(result.lsq, str):
         row |= {f"lsq_{key}": "" for key in (LSQ_KEYS if result.has_polygons else result.parameters)}
@@ -95,6 +96,10 @@ def csv_row(result: Result, digits: int | None) -> dict[str, object]:
         row["confidence"] = float(result.confidence)
     if result.problem.noise:
         row["failed_checks"] = " ".join(result.failed_checks)
+    if joint := result.problem.joint:
+        # A data set's name may have spaces.
+        row["sets"], row["shared"] = inert(";".join(each.name for each in joint.sets)), inert(" ".join(joint.shared))
+        row["conflict_sets"] = inert(";".join(conflict.get("sets", ())))
     return row
 
 

@@ -55,7 +55,7 @@ class FitReport(Report[Fit]):
         return promise(result)
 
     def summary_cells(self, result: Fit, digits: int | None) -> dict[str, str]:
-        notes = [f"ruled out by {conflict_named(result.conflict)}"] if result.conflict else []
+        notes = [f"ruled out by {conflict_named(result.conflict, result.problem.joint)}"] if result.conflict else []
         return {"status": result.status} | hull_cells(result, digits, notes)
 
     def summary_remarks(self, results: Sequence[Fit]) -> list[str]:
@@ -81,14 +81,15 @@ def show_trace(page: Page, result: Fit) -> None:
 
 def _show_set(page: Page, result: Fit) -> None:
     show_opening(page, result, quoted_hull(result, page.digits), REPORT.promise(result))
-    page.paragraph(f"{result.kind.capitalize()}: every {shape(result)} that {meaning(result)}.", ASIDE)
+    subject = f"choice of {shape(result)}s" if result.problem.joint else shape(result)
+    page.paragraph(f"{result.kind.capitalize()}: every {subject} that {meaning(result)}.", ASIDE)
     show_hull(page, result)
     if result.method == "paper":
         page.say(_PAPER_CAVEAT.format("this box"))
-    for line in best_equation(result, page.digits):
-        page.paragraph(line)
-        if miss := largest_miss(result):
-            page.say(miss)
+    if equations := best_equation(result, page.digits):
+        page.paragraph(equations[0])
+        for line in filter(None, [*equations[1:], largest_miss(result)]):
+            page.say(line)
     show_extreme_lines(page, result)
     if result.scale and result.scale > 1:
         page.say(f"No line fits: the bars would have to be {show(result.scale, SCALE_DIGITS, HIGHER)} times as large.")

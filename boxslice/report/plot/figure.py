@@ -7,6 +7,8 @@ import math
 import textwrap
 import warnings
 from collections.abc import Sequence
+from itertools import cycle
+from typing import cast
 
 import matplotlib
 import numpy as np
@@ -16,11 +18,12 @@ from matplotlib.figure import Figure
 
 from ...arithmetic.error_state import with_own_error_state
 from ...errors import InputError
-from ...results.result import Result
+from ...results.result import Fit, Result
 from ...results.writing import FilePath, is_same_file, written_whole
+from ..opening import listed
 from ..report import LOG_AXES, Labels, check_suffix, shared_promise
 from .pictures import FitPicture, picture_of
-from .scene import GREY, GROUP_LOOKS, MOST_DRAWN, SETTINGS, Scene, less, plain, typeset
+from .scene import ALL_GROUP_LOOKS, GREY, GROUP_LOOKS, MOST_DRAWN, SETTINGS, Scene, less, plain, typeset
 
 _MOST_PANELS = 96
 _MOST_FINDINGS = 4
@@ -78,10 +81,10 @@ def _draw(sets: Sequence[Sequence[Result]], labels: Labels, seconds: float) -> F
     figure = _Figure(layout="constrained")
     FigureCanvasAgg(figure)  # or the layout would load whatever backend the host has chosen
     shown = sets[:_MOST_PANELS]
-    if len(sets) == 1:
+    if len(sets) == 1 and not sets[0][0].problem.joint:
         scenes = [_draw_one(figure, sets[0], labels, seconds)]
-    elif _can_share_panel(sets):
-        scenes = _draw_together(figure, sets, labels, seconds / len(sets))
+    elif len(sets) == 1 or _can_share_panel(sets):
+        scenes = _draw_together(figure, sets, labels, seconds)
     else:
         scenes = _draw_several(figure, shown, labels, seconds / len(shown))
     remarks = [shared_promise([result for results in shown for result in results])]
@@ -139,28 +142,35 @@ def _can_share_panel(sets: Sequence[Sequence[Result]]) -> bool:
 
 
 def _draw_together(figure: Figure, sets: Sequence[Sequence[Result]], labels: Labels, seconds: float) -> list[Scene]:
-    figure.set_size_inches(7.5, 5.3 + 0.15 * len(sets))
+    """Overlay a few separate fits, or the data sets of one joint fit."""
+    joint = sets[0][0].problem.joint
+    parts = [(sets[0], own) for own in joint.sets] if joint else [(results, None) for results in sets]
+    figure.set_size_inches(7.5, 5.3 + 0.15 * len(parts))
     axes, sources = figure.add_subplot(), {own[0].data.source for own in sets}
-    pictures = [picture for own in sets if isinstance(picture := picture_of(own, seconds, labels.log), FitPicture)]
-    scenes = [picture.scene(MOST_DRAWN // 4) for picture in pictures]
+    pictures = [FitPicture(cast("Sequence[Fit]", results), seconds / len(parts), labels.log) for results, _ in parts]
+    scenes = [picture.scene(MOST_DRAWN // 4, own) for picture, (_, own) in zip(pictures, parts, strict=True)]
     for scene in scenes:
         scene.frame_among(scenes, labels.log)
     first = scenes[0]
     x_limits = min(scene.x_limits[0] for scene in scenes), max(scene.x_limits[1] for scene in scenes)
     for scene in scenes:
         scene.x_limits = x_limits
-    for picture, scene, look in zip(pictures, scenes, GROUP_LOOKS, strict=False):
-        picture.draw_among(axes, scene, look, plain(_name(picture.results[0], len(sources) > 1)))
+    for picture, scene, look in zip(pictures, scenes, cycle(ALL_GROUP_LOOKS)):
+        name = scene.own.name if scene.own else _name(picture.results[0], len(sources) > 1)
+        picture.draw_among(axes, scene, look, plain(name))
     for bars in dict.fromkeys(f"{'means' if scene.data.trials else 'rows'}{scene.bars}" for scene in scenes):
         axes.plot([], [], "|", color=GREY, markersize=9, label=bars)
     if any(scene.data.trials for scene in scenes):
         axes.plot([], [], "o", color=GREY, fillstyle="none", markersize=3.5, label="trials")
-    if any(own[0].hull for own in sets):
+    if any(own[0].hull for own in sets) and pictures[0].has_residuals:
         found = " of the fits found" if any(own[0].problem.squares for own in sets) else ""
         axes.fill_between([], [], color=GREY, alpha=0.3, label=f"corridors{found}")
     names = ", ".join(dict.fromkeys(scene.y_name.name for scene in scenes))
     axes.set_ylabel(plain(typeset(first.y_name._replace(name=less(names, first.y0)))))
     title = _source(sets[0][0]) if len(sources) == 1 else ""
+    if joint:
+        verdict = pictures[0].verdict.partition(", by ")[0]  # a conflict's rows are numbered in the panel
+        title = f"Joint fit{f' that shares {listed(joint.shared)}' if joint.shared else ''}: {verdict}"
     axes.set_title(plain(title) if labels.title is None else typeset(labels.title), wrap=True)
     _relabel(axes, axes, first, labels)
     return scenes

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -17,6 +18,7 @@ from ...arithmetic.intervals import NEAREST, ZERO, End, approximately, is_finite
 from ...arithmetic.piece import Line, Piece
 from ...arithmetic.values import shorten
 from ...measurements.columns import Column, Label, leaves
+from ...measurements.joint import DataSet
 from ...measurements.rows import Measurements
 from ...results.problem import Noise
 from ..numbers import is_time, show, show_exactly
@@ -57,13 +59,23 @@ class Look(NamedTuple):
     colour: str
     marker: str
     hatch: str | None = None
+    is_group: bool = False  # it marks one of several data sets in a panel
 
 
 PLAIN = Look(INK, "o")
 FADED = Look(GREY, ".")
 CERTAIN = Look(VERMILION, "X")
 POSSIBLE = Look(ORANGE, "D")
-GROUP_LOOKS = tuple(map(Look, (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, INK, "#8C6D31"), "osDPh*pd"))
+_GROUP_COLOURS = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, INK, "#8C6D31")
+GROUP_LOOKS = tuple(
+    Look(colour, marker, is_group=True) for colour, marker in zip(_GROUP_COLOURS, "osDPh*pd", strict=True)
+)
+# For a joint fit of more data sets, the colours come again with other markers.
+ALL_GROUP_LOOKS = tuple(
+    look._replace(marker=GROUP_LOOKS[place - turn].marker)
+    for turn in range(len(GROUP_LOOKS))
+    for place, look in enumerate(GROUP_LOOKS)
+)
 KIND_LOOKS = {
     "united": Look(SKY, "o"),
     "crude": Look(SKY, "o"),
@@ -101,11 +113,17 @@ class Scene:
         most: int = MOST_DRAWN,
         noise: Noise | None = None,
         log: str | None = "none",
+        own: DataSet | None = None,
     ) -> None:
         """`kept` are the numbers of rows that thinning must spare, and `reach` further x to show.
 
         Under `noise`, the bars are 1σ. `log` names the logarithmic axes, and None leaves them to the values.
+        Of a joint fit's rows, only those of the data set `own` are drawn.
         """
+        self.own, self.offset = own, own.offset if own else 0
+        if own:
+            data = replace(data.take(data.indices_of(own.numbers)), trials=own.data.trials)
+            kept = set(kept).intersection(own.numbers)
         self.total, self._reach = len(data), [end for end in reach if is_finite(end)]
         sigmas = data.sigmas() if noise else {}
         if len(data) > most:
@@ -135,7 +153,7 @@ class Scene:
         """The x and y of the single trials behind these rows."""
         trials = self.data.trials
         rows = zip(self.x.middle[chosen], self.numbers[chosen], strict=True) if trials else ()
-        points = [(x, self.at_y(y)) for x, number in rows if trials for y in trials.at(int(number) - 1)]
+        points = [(x, self.at_y(y)) for x, number in rows if trials for y in trials.at(int(number) - self.offset - 1)]
         xs, ys = np.array(points).reshape(-1, 2).T
         return xs, ys
 
@@ -330,13 +348,13 @@ class Panels:
         if look == PLAIN:
             label = f"{'means' if scene.data.trials and label == 'rows' else label}{scene.bars}"
         size = (1.0 if crowded else 2.5) if look == PLAIN or look.colour == GREY else 3.0 if chosen.sum() > 50 else 6.0
-        if look in GROUP_LOOKS:
+        if look.is_group:
             size = 1.5 if crowded else 4.0
         trial_x, trial_y = scene.trials(chosen)
         for axes, reference in self._views:
             if trial_x.size:
                 heights = trial_y - np.interp(trial_x, scene.xs, reference)
-                colour, name = (look.colour, None) if look in GROUP_LOOKS else (GREY, "trials")
+                colour, name = (look.colour, None) if look.is_group else (GREY, "trials")
                 axes.plot(trial_x, heights, "o", color=colour, fillstyle="none", markersize=3.5, zorder=3, label=name)
             corners, (bottom, top) = self._corners(reference)[chosen], axes.get_ylim()
             corners[..., 1] = self._near(axes, corners[..., 1], 1)
@@ -373,7 +391,7 @@ class Panels:
                 if which.any():
                     axes.plot(x[which], y[which], marker=marker, markersize=max(size, 2 if crowded else 5), **marks)
             if numbered and chosen.sum() <= _MOST_NUMBERED:
-                for number, place in zip(scene.numbers[chosen], zip(x, y, strict=True), strict=True):
+                for number, place in zip(scene.numbers[chosen] - scene.offset, zip(x, y, strict=True), strict=True):
                     axes.annotate(
                         str(number), place, (6, 3), textcoords="offset points", color=INK, annotation_clip=False
                     )
@@ -381,7 +399,7 @@ class Panels:
     def band(self, lo: Floats, hi: Floats, look: Look, label: str) -> None:
         for axes, reference in self._views:
             lower, upper = (self._near(axes, edge - reference) for edge in (lo, hi))
-            face = to_rgba(look.colour, 0.12 if look.hatch or look in GROUP_LOOKS else 0.35)
+            face = to_rgba(look.colour, 0.12 if look.hatch or look.is_group else 0.35)
             axes.fill_between(
                 self.scene.xs,
                 lower,

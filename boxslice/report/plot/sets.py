@@ -17,11 +17,13 @@ from matplotlib.colors import to_rgba
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 
-from ...analysis.corridor import band_of_fits, curve_corridor, known_solutions, pieces_of, witness_band
+from ...analysis.corridor import Held, band_of_fits, curve_corridor, known_solutions, pieces_of, witness_band
 from ...arithmetic.floats import FloatIntervals, Floats, Mask, evenly_spaced
-from ...arithmetic.intervals import ONE, End, Interval, hull_of, is_finite
+from ...arithmetic.intervals import ONE, ZERO, End, Interval, hull_of, is_finite
 from ...arithmetic.piece import Line, Piece
 from ...formulas.running_error import enclose_in_floats
+from ...measurements.joint import DataSet
+from ...measurements.model import columns_of
 from ...results.result import CurveLeastSquares, LeastSquares, Result
 from ...slicing.deadline import OutOfTime
 from ..hulls import extreme_lines, rounded_line
@@ -89,12 +91,20 @@ def _heights(scene: Scene, spans: Sequence[Interval | None]) -> Floats:
     return np.array([list(map(scene.at_y, span)) if span and span.bounded else [np.nan] * 2 for span in spans])
 
 
+def _held(result: Result, scene: Scene) -> Held:
+    """The values that a joint fit's hidden variables have in the scene's data set."""
+    variables = result.problem.model.variables.items() if scene.own else ()
+    position = int(scene.numbers[0]) - 1 if scene.own else 0
+    return {name: column.interval(position, ZERO) for name, column in variables if name not in (result.variables or ())}
+
+
 def _known_corridor(result: Result, scene: Scene) -> tuple[Floats, Floats]:
     """The band between the solutions that are known. It lies inside the corridor."""
     if result.has_polygons:
         curves = [scene.line(Line(a, b)) for a, b in known_solutions(result)]
     else:
-        curves = list(_heights(scene, witness_band(result, [Fraction(x) + scene.x0 for x in scene.xs])).T)
+        xs = [Fraction(x) + scene.x0 for x in scene.xs]
+        curves = list(_heights(scene, witness_band(result, xs, _held(result, scene))).T)
     if (best := _best_heights(result, scene)) is not None:
         curves.append(best)
     return np.fmin.reduce(curves), np.fmax.reduce(curves)
@@ -105,8 +115,9 @@ def _model_corridor(result: Result, scene: Scene, seconds: float) -> tuple[Float
     xs = [Fraction(x) + scene.x0 for x in scene.xs]
     at_rows = np.searchsorted(scene.xs, np.sort(scene.x.middle)[evenly_spaced(len(scene.numbers), _CURVE_POINTS)])
     sampled = np.union1d(evenly_spaced(len(xs), _CURVE_POINTS), at_rows)
-    inner = _heights(scene, witness_band(result, xs))
-    beyond = _heights(scene, curve_corridor(result, [xs[at] for at in sampled], seconds)) - inner[sampled]
+    held = _held(result, scene)
+    inner = _heights(scene, witness_band(result, xs, held))
+    beyond = _heights(scene, curve_corridor(result, [xs[at] for at in sampled], seconds, held)) - inner[sampled]
     if not (known := np.isfinite(beyond).all(axis=1)).any():
         return None
     lo, hi = (inner[:, end] + np.interp(scene.xs, scene.xs[sampled][known], beyond[known, end]) for end in (0, 1))
@@ -119,7 +130,7 @@ def _band_of_fits(result: Result, scene: Scene) -> tuple[Floats, Floats]:
     at = np.union1d(
         scene.x_scale.spaced(max(rows[0], scene.xs[0]), rows[-1], count), rows[evenly_spaced(len(rows), count)]
     )
-    lo, hi = band_of_fits(result, scene.xs + float(scene.x0), at + float(scene.x0))
+    lo, hi = band_of_fits(result, scene.xs + float(scene.x0), at + float(scene.x0), _held(result, scene))
     return lo - float(scene.y0), hi - float(scene.y0)
 
 
@@ -143,7 +154,7 @@ def _best_heights(result: Result, scene: Scene) -> Floats | None:
 
 
 def _with_equation(name: str, result: Result, scene: Scene) -> str:
-    text = equation(result)
+    text = equation(result, own=scene.own)
     if text is None:
         return name
     left, _, right = text.partition(" = ")
@@ -154,9 +165,13 @@ def _with_equation(name: str, result: Result, scene: Scene) -> str:
 
 def _curve_heights(result: Result, scene: Scene, point: Mapping[str, float]) -> Floats:
     model, xs = result.problem.model, scene.xs + float(scene.x0)
+    if own := scene.own:
+        model, point = own.model, {name: point[joint_name] for name, joint_name in own.parameters.items()}
     values = {name: FloatIntervals(value, value, 0.0) for name, value in point.items()}
     with np.errstate(all="ignore"):
-        heights = enclose_in_floats(model.formula, values | dict.fromkeys(model.variables, FloatIntervals(xs, xs, 0.0)))
+        heights = enclose_in_floats(
+            model.formula, values | dict.fromkeys(columns_of(scene.data, model), FloatIntervals(xs, xs, 0.0))
+        )
     return np.asarray(np.broadcast_to(heights.lo, xs.shape) - float(scene.y0))
 
 
@@ -247,7 +262,7 @@ class SetPicture(Picture[R]):
             return "undecided"
         if base.hull is None:
             verdict = f"no {shape(base)}{' fits' if base.confidence is None else ', at this confidence'}"
-            return verdict + (f", by {conflict_named(base.conflict)}" if base.conflict else "")
+            return verdict + (f", by {conflict_named(base.conflict, base.problem.joint)}" if base.conflict else "")
         if base.fragile:
             return f"a {shape(base)} only just fits"
         return f"every {base.kind} {shape(base)}" if base.kind != "united" else f"every {shape(base)} that fits"
@@ -263,9 +278,9 @@ class SetPicture(Picture[R]):
     def draw_side(self, axes: Axes) -> None:
         _draw_set(axes, self.fits[0], self._pieces)
 
-    def scene(self, most: int) -> Scene:
+    def scene(self, most: int, own: DataSet | None = None) -> Scene:
         base = self.fits[0]
-        return Scene(base.data, self.kept_rows(), self.reach("x"), most, base.problem.noise, self.log)
+        return Scene(base.data, self.kept_rows(), self.reach("x"), most, base.problem.noise, self.log, own)
 
     def draw_among(self, main: Axes, scene: Scene, look: Look, name: str) -> None:
         """Draw in one colour, in a panel that other data sets share."""
@@ -275,7 +290,7 @@ class SetPicture(Picture[R]):
         for kind, corridor in corridors.items():
             for lo, hi in self._bands(scene, kind, corridor, is_late):
                 panels.band(lo, hi, look, f"{name}, {_OUT_OF_TIME}" if is_late else "")
-        label = f"{name}: {self.verdict}"
+        label = name if scene.own else f"{name}: {self.verdict}"
         if (best := _best_heights(base, scene)) is not None:
             panels.curve(best, "", color=look.colour)
             label = _with_equation(f"{name}, undecided" if base.status == "undecided" else name, base, scene)

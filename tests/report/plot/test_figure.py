@@ -187,7 +187,7 @@ def test_least_squares_is_drawn_with_bars_of_one_sigma(tmp_path, model, x_sd):
 def test_the_band_of_fits_is_the_textbook_band(tmp_path):
     (file := tmp_path / "rows.csv").write_text("x,y\n1,2\n2,4\n2,4\n4,8\n")
     result = fit(read_csv(file, y_sd="0.5"), model="exp(c)*x", each=True)
-    lo, hi = band_of_fits(result, np.array([1.0, 3.0]), np.array([2.0]))
+    lo, hi = band_of_fits(result, np.array([1.0, 3.0]), np.array([2.0]), {})
     # The slope is 2 ± 1.96·0.5/√25.
     assert [*lo, *hi] == pytest.approx([1.804, 5.412, 2.196, 6.588], abs=0.01)
 
