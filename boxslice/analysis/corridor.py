@@ -98,7 +98,7 @@ def band_of_fits(result: Result, xs: Floats, at: Floats, held: Held) -> tuple[Fl
     limits = Ranges(*np.array([limit.floats for limit in problem.limits]).T)
     witnesses = [[approximately(each.point[name]) for name in model.parameters] for each in result.witnesses]
     with np.errstate(all="ignore"):
-        starts = np.tile(problem.best, (len(signs), 1))
+        starts = np.tile(np.array(problem.best, dtype=float), (len(signs), 1))
         ends = climbed(residuals, starts, goal, limits, ceiling, problem.squares.delta * float(_COARSE) / 4)
         points = np.array([problem.best, *witnesses, *ends[residuals.chi_square(ends) <= ceiling]])
         heights = values(model.formula, points[:, None], xs)

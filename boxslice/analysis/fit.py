@@ -156,7 +156,7 @@ def with_best_fit(result: R, solutions: SolutionSet) -> R:
     if problem.noise and problem.best is not None and counts_all:
         from .residuals import leverages
 
-        point = tuple(map(Fraction, problem.best))
+        point = tuple(Fraction(value) for value in problem.best)
         weights = leverages(result, data, point)
 
         def is_near(rounded: Point) -> bool:

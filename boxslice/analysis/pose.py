@@ -119,8 +119,10 @@ def stated_problem(
         parsed = parsed._replace(variables=parsed.variables or {"x": data.x})
     given = {name: exact_interval(value) for name, value in (params or {}).items()}
     known, constants = _limits_and_constants(given, parsed.parameters, derived)
-    if parsed.terms is None and not parsed.name and (
-        lacking := [name for name in parsed.parameters if not known.get(name, EVERYTHING).bounded]
+    if (
+        parsed.terms is None
+        and not parsed.name
+        and (lacking := [name for name in parsed.parameters if not known.get(name, EVERYTHING).bounded])
     ):
         warnings += _warnings_without_limits(data, parsed, lacking)
     deadline = Deadline() if time_limit is None else Deadline(time_limit)

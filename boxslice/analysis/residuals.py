@@ -71,7 +71,8 @@ def _solutions(result: Result) -> SolutionSet:
         return solutions
     # With no time left, a solver keeps the limits that it is given.
     hull = {name: (result.hull or {})[name] for name in result.parameters}
-    chosen = {name: limit for name, limit in problem.chosen.items() if not hull[name].bounded}
+    is_open = {name: any(problem.is_open(name, end) for end in span) for name, span in hull.items()}
+    chosen = {name: limit for name, limit in problem.chosen.items() if is_open[name]}
     return solve(replace(problem, params=hull, chosen=chosen, deadline=Deadline(0)))
 
 

@@ -314,7 +314,13 @@ class Options:
     @property
     def problem(self) -> ProblemArguments:
         """The arguments that `fit`, `outliers`, `tangent` and `predict` all take."""
-        return {"model": self.reading.model, "curve": self.curve, "params": self.params, "lsq": self.lsq, "time_limit": self.time_limit}
+        return {
+            "model": self.reading.model,
+            "curve": self.curve,
+            "params": self.params,
+            "lsq": self.lsq,
+            "time_limit": self.time_limit,
+        }
 
     def _check(self) -> None:
         check_curve(self.reading.model, self.curve)

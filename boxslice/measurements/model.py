@@ -149,7 +149,7 @@ def check_curve(model: str | None, curve: str | None) -> None:
 def _start(sets: Sequence[Measurements]) -> str | None:
     """The least x, if it is farther from zero than the rows span."""
     extents = [extent(replace(data, factor=ZERO), data.x) for data in sets if len(data)]
-    if not extents or not (span := hull_of(extents)).bounded or abs(span.lo) <= span.width:
+    if not extents or not (span := hull_of(extents)).bounded or -span.width <= span.lo <= span.width:
         return None
     start = Decimal(repr(float(span.lo))).normalize()
     return f"{start:f}" if -7 < start.adjusted() < 17 else f"{start:e}"

@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from ..arithmetic.intervals import EVERYTHING, INF, Interval
+from ..arithmetic.intervals import EVERYTHING, INF, End, Interval, is_finite
 from ..errors import InputError
 from ..measurements.columns import Positions
 from ..measurements.model import LINE, Model
@@ -117,12 +117,13 @@ class Problem:
     start: str = "pairs"
     require: tuple[str, ...] = ()  # inequalities between formulas of the parameters
     constants: Hull = field(default_factory=dict)  # the limits on names that only derived quantities use
+    also_reported: tuple[str, ...] = ()  # the derived quantities that a named curve brought, unasked
     time_limit: float = INF  # the seconds that the caller allowed
     warnings: tuple[str, ...] = ()  # about how it was posed
     chosen: Hull = field(default_factory=dict)  # finite limits for the parameters that a search needs them for
     chosen_orders: tuple[str, ...] = ()  # those of `require` that were added to keep one order of terms that can swap
     conventions: tuple[str, ...] = ()  # sentences on the signs and aliases that the chosen limits leave out
-    best: tuple[float, ...] | None = None  # the least-squares fit, where it was needed
+    best: tuple[float | Fraction, ...] | None = None  # the least-squares fit, where it was needed
     noise: Noise | None = None  # if the data had noise. Their bars now include it.
     squares: Squares | None = None  # this stands in for the rows, and goes when a row does
     pooled: tuple[PooledRow, ...] = ()  # so do these
@@ -133,6 +134,15 @@ class Problem:
     @property
     def limits(self) -> tuple[Interval, ...]:
         return tuple(self.chosen.get(name) or self.params.get(name, EVERYTHING) for name in self.model.parameters)
+
+    @property
+    def positive(self) -> list[str]:
+        """The parameters that a named curve keeps positive. Limits that the caller stated override that."""
+        return [name for name in self.model.positive if name not in self.params]
+
+    def is_open(self, name: str, end: End) -> bool:
+        """Whether this end of a parameter's hull is as far out as it can be, because the data do not fix it."""
+        return not is_finite(end) or (end == 0 and name in self.positive)
 
     @property
     def has_polygons(self) -> bool:

@@ -18,7 +18,7 @@ from ..errors import InputError
 from ..formulas.formula import parse, parse_requirements
 from ..measurements.columns import Bar, Column, Label, StoredColumn
 from ..measurements.computed import FormulaColumn
-from ..measurements.model import Model, with_one_name_for
+from ..measurements.model import CURVES, Model, with_one_name_for
 from ..measurements.rows import Measurements, extent
 from ..measurements.times import parse_instant
 from .problem import Hull, Problem, ReadingSigma, Sigmas, Squares
@@ -84,7 +84,7 @@ def squares_record(problem: Problem) -> Record | None:
     if not (squares := problem.squares):
         return None
     sizes = {"least": squares.least, "delta": squares.delta, "ceiling": squares.ceiling}
-    return {key: float(size) for key, size in sizes.items()} | {"best": list(problem.best or ())}
+    return {key: float(size) for key, size in sizes.items()} | {"best": [float(value) for value in problem.best or ()]}
 
 
 def chosen_record(problem: Problem) -> Record | None:
@@ -92,7 +92,11 @@ def chosen_record(problem: Problem) -> Record | None:
     if not (problem.chosen or problem.chosen_orders):
         return None
     stated = {name: stored_range(problem.params.get(name, EVERYTHING)) for name in problem.chosen}
-    return {"stated": stated, "orders": list(problem.chosen_orders), "best": list(problem.best or ())}
+    return {
+        "stated": stated,
+        "orders": list(problem.chosen_orders),
+        "best": [float(value) for value in problem.best or ()],
+    }
 
 
 def pooled_records(problem: Problem) -> list[Record]:
@@ -344,13 +348,14 @@ def _problem(name: str, document: Record, meaning: Meaning) -> Problem:
     measured |= {key: exact_range(document["measured"]["variables"][key]) for key in meaning.others}
     need(all(each.bounded for each in measured.values()), "a measured range has an infinite end")
     data = _measurements(name, document, meaning, single or [(measured, _ORIGIN)])
-    formula = parse(document["model"])
+    formula, curve = parse(document["model"]), document.get("curve")
+    curve = curve if curve in CURVES else None
     need(set(formula.names) == {*meaning.names, *meaning.xs, *meaning.others}, "its model is unclear")
     variables = {key: data.variables.get(key, data.x) for key in formula.names if key not in meaning.names}
     formula, variables = with_one_name_for(data.x, formula, variables)
     problem = Problem(
         data,
-        Model(document["model"], formula, tuple(meaning.names), variables, meaning.is_line),
+        Model(document["model"], formula, tuple(meaning.names), variables, meaning.is_line, curve),
         {key: interval_of(meaning.limits[meaning.names.index(key)]) for key in document["options"]["params"]},
         kind=meaning.kind,
         max_outliers=meaning.misses if meaning.kind == "crude" else None,

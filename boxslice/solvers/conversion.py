@@ -9,7 +9,7 @@ from fractions import Fraction
 import numpy as np
 
 from ..arithmetic.floats import FloatIntervals, Floats, Indices
-from ..arithmetic.intervals import INF, ZERO, End, Interval, approximately, is_finite
+from ..arithmetic.intervals import INF, ZERO, End, Interval, approximately
 from ..arithmetic.piece import Piece, box_pieces
 from ..arithmetic.ratios import Ratios
 from ..measurements.columns import Column
@@ -87,7 +87,7 @@ class Conversion:
         problem, hull = self._solutions.problem, self._solutions.hull or {}
         for name, limit in problem.chosen.items():
             best = (problem.best or ())[problem.model.parameters.index(name)]
-            for edge in (edge for edge, end in zip(limit, hull[name], strict=True) if not is_finite(end)):
+            for edge in (edge for edge, end in zip(limit, hull[name], strict=True) if problem.is_open(name, end)):
                 if not bound.point or abs(float(bound.point[name] - edge)) <= _AT_LIMIT * abs(best - float(edge)):
                     return INF if bound.upper else -INF
         return bound.outer

@@ -44,7 +44,7 @@ def with_limits_of_sets(problem: Problem) -> Problem:
         for (key, name), limit, value in zip(each.parameters.items(), own.limits, own.best or (), strict=True):
             if key in own.chosen:
                 limits.setdefault(name, []).append(limit)
-            values.setdefault(name, []).append(value)
+            values.setdefault(name, []).append(float(value))
         for order in own.chosen_orders:
             orders.append(" < ".join(f"`{each.parameters[key.strip(' `')]}`" for key in order.split("<")))
         conventions += own.conventions
@@ -115,7 +115,7 @@ def _alone(problem: Problem, own: DataSet, limits: Hull) -> Problem:
 
 def _own_best(problem: Problem, own: DataSet) -> tuple[float, ...]:
     best = dict(zip(problem.model.parameters, problem.best or (), strict=True))
-    return tuple(best[name] for name in own.parameters.values())
+    return tuple(float(best[name]) for name in own.parameters.values())
 
 
 def _is_own(problem: Problem, place: int) -> Mask:

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 import re
+import shlex
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -318,6 +319,13 @@ class _Planner:
         model = self._options.model
         names = parse(model).names if model and self._only != "y" else ()
         variables = {name: place for name in names if (place := self._lookup.exactly("--model", name)) is not None}
+        for name, heading in ((name, self._headings[place]) for name, place in variables.items()):
+            if not heading.readable and any(heading.cells):
+                raise InputError(
+                    f'--model uses "{name}", which is a column of text. To fit each of its groups, say '
+                    f"--by {shlex.quote(name)}, with --share for the parameters that they have in common. "
+                    "If it is meant as a parameter, rename it."
+                )
         variables = {name: place for name, place in variables.items() if self._headings[place].readable}
         if len(set(variables.values())) < len(variables):
             raise InputError(f"--model '{model}' calls one column by two names. Use one of them throughout.")

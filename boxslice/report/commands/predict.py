@@ -214,7 +214,8 @@ def _best(result: Prediction) -> float | None:
     if not span.bounded or (axis == "x" and is_time(result.data)) or not all(v.bounded for v in result.given.values()):
         return None
     model, given = fitted.problem.curve, {name: value.middle for name, value in result.given.items()}
-    formula, values = parse(model.text), dict(zip(model.parameters, map(Fraction, fitted.problem.best), strict=False))
+    formula = parse(model.text)
+    values = {name: Fraction(value) for name, value in zip(model.parameters, fitted.problem.best, strict=False)}
 
     def curve(x: Fraction) -> Fraction | None:
         point = values | {name: given.get(name, x) for name in model.variables or ("x",)}

@@ -12,10 +12,10 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ...arithmetic.intervals import EVERYTHING, INF, End, Interval, approximately, is_finite
+from ...arithmetic.intervals import EVERYTHING, INF, ZERO, End, Interval, approximately, is_finite
 from ...errors import InputError
 from ...formulas.estimate import estimate
-from ...formulas.exact import enclose
+from ...formulas.exact import enclose, value_at
 from ...formulas.formula import Node, constant, named, parse_requirements
 from ...formulas.mean_value import Differentiable
 from ...formulas.symbolic import linear_terms, substituted
@@ -174,7 +174,8 @@ class SearchedSet(SolutionSet):
         bounds = self._with_open_ends(found.bounds(self.problem) or (), {name: named(name) for name in self._axes})
         for place, bound in enumerate(bounds):
             opposite, width = bounds[place ^ 1].inner, found.range_of(bound.name).width
-            if bound.inner and is_finite(bound.inner) and opposite is not None and not is_finite(opposite):
+            is_beside_open = opposite is not None and self.problem.is_open(bound.name, opposite)
+            if bound.inner and is_finite(bound.inner) and is_beside_open:
                 share = max(abs(bound.inner) / Fraction(width) * _OWN_SIZES, Fraction(1, 10**6))
                 goal = Goal(bound.name, 1 if bound.upper else -1)
                 self._paving.narrow_end(search, found, goal, self.problem.tolerance * min(share, Fraction(1)))
@@ -184,7 +185,7 @@ class SearchedSet(SolutionSet):
 
     def _with_open_ends(self, bounds: Bounds, formulas: Mapping[str, Node]) -> Bounds:
         """Leave open each end that only a chosen limit sets: its own, or one to which its witness has run away."""
-        problem = self.problem
+        problem, positive = self.problem, set(self.problem.positive)
         if not problem.chosen or problem.best is None:
             return bounds
 
@@ -208,13 +209,31 @@ class SearchedSet(SolutionSet):
             near, far = (abs(approximately(each.inner or each.outer) - best) for each in (opposite, bound))
             return bool(far > _RUN_AWAY * min(near, abs(best)))
 
+        def least(bound: Bound) -> End:
+            """Where an open lower end lies: at 0 for what a named curve keeps positive, and else at infinity."""
+            if not positive:
+                return -INF
+            formula = formulas[bound.name]
+            ranges = {name: Interval(ZERO, INF) if name in positive else EVERYTHING for name in formula.names}
+            return ZERO if (values := value_at(formula, ranges)) and values.lo >= 0 else -INF
+
+        def follows_open_end(bound: Bound) -> bool:
+            """What a named curve reports of a single parameter, such as a half-life, is open where that is."""
+            formula = formulas[bound.name]
+            if bound.name not in problem.also_reported or len(formula.names) > 1 or not set(formula.names) <= positive:
+                return False
+            values = value_at(formula, self.hull or {})
+            return values is not None and values[bound.upper] in (-INF, 0, INF)
+
         def opened(bound: Bound, opposite: Bound) -> Bound:
             is_parameter = formulas[bound.name] == named(bound.name)
             is_reached = is_parameter and bound.inner is not None and is_chosen(bound.name, bound.upper, bound.inner)
-            if is_reached or has_run_away(bound, opposite):
-                return _opened(bound)
+            if is_reached or follows_open_end(bound) or has_run_away(bound, opposite):
+                return _opened(bound, least(bound))
             if is_parameter and is_chosen(bound.name, bound.upper, bound.outer):
-                return bound._replace(outer=INF if bound.upper else -INF)  # the search has not left the limit yet
+                return bound._replace(
+                    outer=INF if bound.upper else least(bound)
+                )  # the search has not left the limit yet
             return bound
 
         with np.errstate(all="ignore"):
@@ -300,8 +319,8 @@ class CurveSet(SearchedSet):
         self.notes = notes_on_domain(self.problem, self._paving.system.rows)
 
 
-def _opened(bound: Bound) -> Bound:
-    end = INF if bound.upper else -INF
+def _opened(bound: Bound, least: End = -INF) -> Bound:
+    end = INF if bound.upper else least
     return Bound(bound.name, bound.upper, end, end if bound.point else None)
 
 

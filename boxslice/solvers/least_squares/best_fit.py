@@ -12,14 +12,19 @@ from functools import cached_property
 import numpy as np
 
 from ...arithmetic.floats import Array, Floats, evenly_spaced
+from ...arithmetic.intervals import Interval
 from ...arithmetic.margins import padded
+from ...arithmetic.matrices import Matrix, dot, identity, inverse, product
 from ...formulas.estimate import estimate
+from ...formulas.exact import enclose
 from ...formulas.formula import Node, constant, parse_requirements
 from ...formulas.symbolic import derivative, linear_terms, substituted
 from ...measurements.noise.joining import ready_to_join
 from ...measurements.noise.pooling import Regression, Weights
 from ...measurements.noise.sigmas import Spans
+from ...measurements.rows import extent
 from ...results.problem import Problem, Sigmas, Squares
+from ..curve.centring import Centred, centred
 from ..curve.conditions import ranges_around
 from ..curve.domain import check_model_domain
 from .local_fit import Plane, climbed, descended
@@ -29,6 +34,8 @@ from .starts import Starts
 # So many quantities get pooled rows of their own, which make their bounds as narrow as χ² does.
 _MOST_GOALS = 32
 _STARTS = 24
+# The terms of a polynomial may be so many times larger than their differences before it is centred.
+_MOST_CANCELLING = 10**6
 
 
 class NoSquares(Exception):
@@ -70,7 +77,8 @@ class LinearFit(BestFit):
     def __init__(self, problem: Problem, sigmas: Sigmas, regression: Regression | None = None) -> None:
         limits = problem.named(problem.limits)
         fixed = {name: Fraction(limit.lo) for name, limit in limits.items() if not limit.width}
-        regression = regression or Regression(problem.data, problem.model._replace(is_line=problem.has_polygons), fixed)
+        model, self._originals = _for_floats(problem)
+        regression = regression or Regression(problem.data, model, fixed)
         self.problem, self.sigmas, self._regression = problem, sigmas, regression
         self._weights = weights = Weights(regression, sigmas.y)
         self.rank, self.least, self.misses = weights.rank, weights.greatest_squares, weights.residuals
@@ -87,7 +95,7 @@ class LinearFit(BestFit):
             target, self._centre[0] = target + y_origin * matrix[:, 0], own[0] + y_origin - own[1] * x_origin
         constants = {name: constant(value) for name, value in fixed.items()}
         requirements = [
-            each._replace(excess=substituted(each.excess, constants))
+            each._replace(excess=substituted(each.excess, constants | self._originals))
             for each in parse_requirements(problem.require, problem.model.parameters)
         ]
         self._matrix, self._plane = matrix, Plane(matrix, target, regression.free, requirements)
@@ -97,7 +105,8 @@ class LinearFit(BestFit):
         ):
             self._obey()
         values = dict(zip(regression.free, self._free, strict=True)) | fixed
-        self.point = np.array([float(values[name]) for name in problem.model.parameters])
+        self._own_point = [values[name] for name in model.parameters]
+        self.point = np.array(self._exact_point if self._originals else self._own_point, dtype=float)
         self.heights = regression.y.from_zero().centre - self.misses / weights.precision
         pairs = zip(self._free, regression.terms, strict=True)
         self.x_leeway: Array = sum(abs(value) * term.radius for value, term in pairs)
@@ -106,6 +115,20 @@ class LinearFit(BestFit):
     @property
     def precision(self) -> Array:
         return self._weights.precision
+
+    @property
+    def _exact_point(self) -> list[Fraction]:
+        return [dot(row, list(map(Fraction, self._own_point))) for row in self._to_originals]
+
+    @cached_property
+    def _to_originals(self) -> Matrix:
+        """The exact matrix that takes the regression's parameters to the model's."""
+        names = self.problem.model.parameters
+        matrix = identity(len(names))
+        for name, formula in self._originals.items():
+            slopes = (enclose(derivative(formula, other), {}) for other in names)
+            matrix[names.index(name)] = [Fraction(slope.lo) for slope in slopes]
+        return matrix
 
     @cached_property
     def basis(self) -> Floats:
@@ -135,6 +158,8 @@ class LinearFit(BestFit):
         # The rows of an empty set must not depend on what was to be derived, which is then not saved.
         count = len(goals) if self._is_obeyed else 0
         some = [goals[index] for index in evenly_spaced(count, _MOST_GOALS)] if count else []
+        if self._originals:
+            some = [*(substituted(goal, self._originals) for goal in some), *self._originals.values()]
         normals = self._normals(some, square) if 1 < len(regression.free) == self.rank else np.zeros((0, 2))
         length = float(padded(math.sqrt(square)))
         if problem.has_polygons:
@@ -144,7 +169,14 @@ class LinearFit(BestFit):
             rows = self._weights.rows_for_model(length, normals.tolist())
         if not rows:
             raise NoSquares("the rows cannot tell the parameters apart")
-        return replace(problem, data=ready_to_join(problem.data), pooled=tuple(rows), best=tuple(self.point.tolist()))
+        best = self.point.tolist()
+        if self._originals:
+            back = inverse(self._to_originals)
+            assert back
+            factors = product([[Fraction(term.lo) for term in row.terms] for row in rows], back)
+            rows = [row._replace(terms=tuple(map(Interval.point, own))) for row, own in zip(rows, factors, strict=True)]
+            best = self._exact_point  # its terms cancel to more digits than floats have
+        return replace(problem, data=ready_to_join(problem.data), pooled=tuple(rows), best=tuple(best))
 
     def _normals(self, goals: Sequence[Node], square: float) -> Floats:
         """The ellipsoid's normal at each point of the set where a goal, or a parameter that has limits, is extreme."""
@@ -220,6 +252,8 @@ class CurveFit(BestFit):
         return replace(problem, squares=Squares(self.sigmas, self._proved(np.array(problem.best)), delta))
 
     def with_limits(self, variance: float, delta: float) -> Problem:
+        if self.problem.joint:  # its data sets have given it limits
+            return replace(self.problem, best=tuple(self.point.tolist()))
         return self._starts.with_limits(self.point, variance, delta)
 
     def check_has_value(self) -> None:
@@ -244,6 +278,18 @@ def with_chosen_limits(problem: Problem) -> Problem:
         fit = CurveFit(problem, Sigmas(np.maximum(radius, np.median(radius))))
         variance = max(float(np.nan_to_num(fit.cost / len(problem.data), posinf=1)), 1.0)
         return fit.with_limits(variance, variance * len(problem.data))  # a solution misses no row by more than its bar
+
+
+def _for_floats(problem: Problem) -> Centred:
+    """The model, centred if it is a polynomial so far from x = 0 that floats cannot tell its terms apart."""
+    model = problem.model._replace(is_line=problem.has_polygons)
+    if not model.is_line and len(model.variables) == 1:
+        span = extent(problem.data, *model.variables.values())
+        if span.width and span.bounded and (distance := abs(span.middle) / Fraction(span.width)) > 1:
+            found = centred(model, problem.data, problem.params)
+            if distance ** (len(found.originals) - 1) > _MOST_CANCELLING:
+                return found
+    return Centred(model, {})
 
 
 def _lengths(matrix: Floats) -> Floats:

@@ -58,7 +58,7 @@ class Starts:
     def __init__(self, problem: Problem, residuals: Residuals) -> None:
         self._problem, self._residuals, self._names = problem, residuals, residuals.names
         self._unlimited = [name not in problem.params for name in self._names]
-        self._positive = [name for name in problem.model.positive if name not in problem.params]
+        self._positive = problem.positive
         bent = [name for name, limit in problem.named(problem.limits).items() if limit.width]
         self._roles = _roles(problem, residuals, [name for name in bent if name not in residuals.terms])
         limits = list(problem.limits)
@@ -155,7 +155,11 @@ class Starts:
         orders = as_requirements(problem, swaps)
         positive = [names[axis] for axis in lacking if self._has_arbitrary_sign(axis, best)]
         waves = [names[axis] for axis in lacking if (role := self._roles.get(names[axis])) and role.wave]
-        conventions = [f"{name} is kept positive, as its sign is arbitrary" for name in positive if name not in (*waves, *self._positive)]
+        conventions = [
+            f"{name} is kept positive, as its sign is arbitrary"
+            for name in positive
+            if name not in (*waves, *self._positive)
+        ]
         conventions += [f"{name} is kept positive, and short of the aliases beyond the Nyquist limit" for name in waves]
         return replace(
             problem,
@@ -266,9 +270,12 @@ def _roles(problem: Problem, residuals: Residuals, names: list[str]) -> dict[str
     heights = float(np.abs(residuals.measured_y.hi).max()) or 1.0
     units = _units(curve, residuals.names, variables)
     roles, places = {}, locations(curve, variables)
+    # A named peak's width goes by how far the rows spread, wherever they lie.
+    spreads = [_sizes(values[name] - np.min(values[name])) for name in variables]
     for name in names:
         powers = units[residuals.names.index(name)]
-        ends = np.log([*sizes, (heights / 10, heights * 10)]) * powers[:, None]
+        scales = spreads if problem.model.name and places and name not in places else sizes
+        ends = np.log([*scales, (heights / 10, heights * 10)]) * powers[:, None]
         small, large = np.exp(np.clip([ends.min(axis=1).sum(), ends.max(axis=1).sum()], -200, 200))
         role = _Role(small, large, False) if powers.any() else _Role(0.1, 10, True)
         if name in places:
