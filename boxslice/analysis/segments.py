@@ -28,7 +28,6 @@ def segments(
     sort_x: bool = False,
     params: Mapping[str, Value] | None = None,
     model: str | None = None,
-    curve: str | None = None,
     derive: Mapping[str, str] | None = None,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
 ) -> list[Segment]:
@@ -38,7 +37,7 @@ def segments(
     the list ends with an undecided segment.
     """
     derived, notes = parse_derived(derive), []
-    problem = replace(pose(data, model, params, time_limit, derived=derived, curve=curve), start="outermost")
+    problem = replace(pose(data, model, params, time_limit, derived=derived), start="outermost")
     if not problem.has_polygons:
         raise problem.refusal("segments")
     if sort_x:

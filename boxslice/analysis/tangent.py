@@ -33,7 +33,6 @@ def tangent(
     at: Number | None = None,
     params: Mapping[str, Value] | None = None,
     model: str | None = None,
-    curve: str | None = None,
     lsq: bool = False,
     trace: bool = False,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
@@ -44,7 +43,7 @@ def tangent(
     a parabola over the run. With `curvature`, a bound M on |y''| or a range of y'', the hull itself holds
     the true tangent at x = `at`.
     """
-    problem = pose(data, model, params, time_limit, curve=curve)
+    problem = pose(data, model, params, time_limit)
     if not problem.has_polygons:
         raise problem.refusal("tangent")
     if at is not None and curvature is None:

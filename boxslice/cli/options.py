@@ -313,7 +313,7 @@ class Options:
 
     @property
     def problem(self) -> ProblemArguments:
-        """The arguments that `fit`, `outliers`, `tangent` and `predict` all take."""
+        """The arguments that `fit`, `outliers` and `predict` all take."""
         return {
             "model": self.reading.model,
             "curve": self.curve,

@@ -71,6 +71,8 @@ CASES = {
     "--time-format": Case("%Y-%d-%m", DATED),
     "--x-origin": Case("2024-01-01", DATED),
     "--model": Case("m*x + c"),
+    "--curve": Case("quadratic"),
+    "--share": Case("a", beside=("--y", "y", "--y", "dy", "--y-err", "1")),
     "--param": Case("a=1.2"),
     "--require": Case("a < 1.2"),
     "--epsilon": Case("0.5", beside=ROOT),

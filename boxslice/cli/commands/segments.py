@@ -14,7 +14,10 @@ from ..runner import Runner
 @define(
     "segments",
     "Which straight pieces are there, and where do they meet?",
-    refuses={"--lsq": "for least squares on one segment, give its core to fit --lsq --rows"},
+    refuses={
+        "--lsq": "for least squares on one segment, give its core to fit --lsq --rows",
+        "--curve": "it looks for straight pieces. A formula in --x or --y may straighten a curve",
+    },
 )
 @click.option("--sort-x", is_flag=True, help="Take the rows from the least x up, not in file order.")
 @derive_option
@@ -36,7 +39,6 @@ def command(options: Options, sort_x: bool, derive: tuple[str, ...]) -> int:
             sort_x=sort_x,
             params=options.params,
             model=options.reading.model,
-            curve=options.curve,
             derive=derived,
             time_limit=options.time_limit,
         )

@@ -11,7 +11,11 @@ from ..options import VALUE, Options
 from ..runner import Runner
 
 
-@define("tangent", "What is the initial slope, and how far is the curve straight?")
+@define(
+    "tangent",
+    "What is the initial slope, and how far is the curve straight?",
+    refuses={"--curve": "it assumes no curve. For the initial slope of a whole curve, say fit --curve rise"},
+)
 @click.option("--sort-x", is_flag=True, help="Take the rows from the least x up, not in file order.")
 @click.option("--descending", is_flag=True, help="Take them from the largest x down, for an asymptote.")
 @click.option("--longest", is_flag=True, help="Find the longest straight run, wherever it starts.")
@@ -39,7 +43,10 @@ def command(
             curvature=curvature,
             at=at,
             trace=trace or options.plot is not None,
-            **options.problem,
+            params=options.params,
+            model=options.reading.model,
+            lsq=options.lsq,
+            time_limit=options.time_limit,
         )
         return [result]
 

@@ -320,7 +320,7 @@ class _Planner:
         names = parse(model).names if model and self._only != "y" else ()
         variables = {name: place for name in names if (place := self._lookup.exactly("--model", name)) is not None}
         for name, heading in ((name, self._headings[place]) for name, place in variables.items()):
-            if not heading.readable and any(heading.cells):
+            if not (heading.readable or self._only) and any(heading.cells):
                 raise InputError(
                     f'--model uses "{name}", which is a column of text. To fit each of its groups, say '
                     f"--by {shlex.quote(name)}, with --share for the parameters that they have in common. "

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import combinations, compress, count, islice, takewhile
 
 import numpy as np
 
-from ...arithmetic.floats import Floats, evenly_spaced
+from ...arithmetic.floats import Floats, Mask, evenly_spaced
 from ...arithmetic.intervals import ZERO, Interval, approximately
 from ...formulas.estimate import estimate
 from ...formulas.symbolic import locations, separated
@@ -45,11 +45,20 @@ def symmetric_swaps(problem: Problem, near: Floats, pairs: Sequence[tuple[int, i
     swaps = list(islice((swap for alike in by_size for swap in alike), _MOST_SWAPS))
     data, model = problem.data.take(evenly_spaced(len(problem.data), _SAMPLE_ROWS)), problem.model
     values = {name: each.floats(data.positions, ZERO).from_zero().middle for name, each in model.variables.items()}
+    orders, uneven = (
+        np.array([swapped_axes(swap, len(near)) for swap in [(), *swaps]]),
+        np.sin(np.arange(1, 1 + len(near))),
+    )
+
+    def are_alike(point: Floats, variables: Mapping[str, Floats], equal_nan: bool) -> Mask:
+        parameters = dict(zip(model.parameters, point[orders].T[..., None], strict=True))
+        heights = estimate(model.formula, {**variables, **parameters})
+        return np.asarray(np.isclose(heights[1:], heights[0], rtol=1e-10, atol=0, equal_nan=equal_nan).all(axis=1))
+
     with np.errstate(all="ignore"):
-        point = (near + (near == 0)) * (1 + np.sin(np.arange(1, len(near) + 1)) / 100)  # no special one
-        points = point[np.array([swapped_axes(swap, len(near)) for swap in [(), *swaps]])]
-        heights = estimate(model.formula, values | dict(zip(model.parameters, points.T[..., None], strict=True)))
-        alike = np.isclose(heights[1:], heights[0], rtol=1e-10, atol=0).all(axis=1)
+        alike = are_alike((near + (near == 0)) * (1 + uneven / 100), values, False)  # no special point
+        # A narrow peak may miss all those rows, and so look alike under any swap. Near 1, it has no such place.
+        alike &= are_alike(1 + uneven / 3, dict.fromkeys(values, np.linspace(0.5, 1.5, _SAMPLE_ROWS)), True)
     found: list[Swap] = []
     for swap in compress(swaps, alike):
         if not any(set(smaller) <= set(swap) for smaller in found):

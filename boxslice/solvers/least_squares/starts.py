@@ -19,7 +19,7 @@ import numpy as np
 from ...arithmetic.floats import Floats
 from ...arithmetic.intervals import EVERYTHING, HIGHER, INF, LOWER, Interval, is_finite, to_digits
 from ...formulas.estimate import estimate
-from ...formulas.formula import Node
+from ...formulas.formula import Node, named
 from ...formulas.outward import Ranges
 from ...formulas.symbolic import locations, names_near_poles, subformulas
 from ...results.problem import Problem
@@ -39,6 +39,8 @@ _NOT_ZERO, _LEAST_REACH = 8, 40
 _NEARLY_LINEAR, _LARGEST = 0.3, 1e100
 # Unevenly spaced rows have no aliases at the Nyquist limit of their typical step. They are searched so much farther.
 _IF_UNEVEN = 4
+# The search splits a range down to e⁻⁹² of its width, and no further.
+_LONGEST_LOGARITHM = 50
 # An exponent that is a parameter counts as this when units are worked out. It must be no simple fraction.
 _SOME_POWER = 1.37
 
@@ -232,6 +234,7 @@ class Starts:
         small, large = _one_digit(min(sizes) / wide, LOWER), _one_digit(max(sizes) * wide, HIGHER)
         if role.wave:
             return float(role.wave.lo), min(float(role.wave.hi), _one_digit(max(value, role.large) * wide, HIGHER))
+        large = min(large, _one_digit(abs(value) + self._reach_as_exponent(name), HIGHER))
         has_pole = name in names_near_poles(residuals.curve) and not role.is_plain
         if is_arbitrary or is_clear or has_pole or name in self._positive:
             return (small, large) if value >= 0 else (-large, -small)
@@ -239,6 +242,15 @@ class Starts:
         is_rate = any(name in part.names for part in subformulas(residuals.curve) if part.operation == "exp")
         other = _one_digit(role.small * _WIDE, HIGHER) if is_rate and not role.is_plain else large
         return (-other, large) if value >= 0 else (-large, other)
+
+    def _reach_as_exponent(self, name: str) -> float:
+        """How far n may move before the factor that makes up for it in A·xⁿ is too small to tell from zero."""
+        residuals, logarithms = self._residuals, [1.0]
+        for base, exponent in (part.arguments for part in subformulas(residuals.curve) if part.operation == "power"):
+            if exponent == named(name) and set(base.names) <= residuals.values.keys():
+                sizes = np.abs(np.log(np.abs(estimate(base, residuals.values))))
+                logarithms.append(float(np.max(sizes, where=np.isfinite(sizes), initial=0)))
+        return _LONGEST_LOGARITHM / max(logarithms) if len(logarithms) > 1 else _LARGEST
 
 
 def _one_digit(size: float, direction: int) -> float:
