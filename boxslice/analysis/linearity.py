@@ -33,7 +33,7 @@ def linearity(
     """
     allowed = None if limit is None else parse_limit(limit)
     lacks_bars = isinstance(data, Measurements) and data.lacks_bars
-    problem = pose(replace(data, lacks_bars=False) if lacks_bars else data, None, params, time_limit)
+    problem = pose(replace(data, lacks_bars=False) if lacks_bars else data, params, time_limit)
     problem = replace(problem, data=replace(problem.data, lacks_bars=lacks_bars))
     full_scale = stated_span(data, data.y) if span is None else _given_span(span)
     if allowed and allowed.quantity == "percent" and not full_scale.lo:

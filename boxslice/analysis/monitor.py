@@ -8,20 +8,32 @@ from dataclasses import replace
 from fractions import Fraction
 from heapq import merge
 from numbers import Integral
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from ..arithmetic.error_state import with_own_error_state
 from ..arithmetic.values import Number, Value, exact_interval
 from ..errors import DomainError, InputError, InternalError
 from ..measurements.rows import Measurements, Row
 from ..measurements.stream_rows import kept_rows, single_row
-from ..results.bounds import hull_of_bounds
+from ..results.bounds import Conflict, hull_of_bounds
 from ..results.commands import ON_BREAK, Event, EventName
 from ..results.problem import Noise
-from ..solvers.line.runs import Feed, LiveRun
+from ..solvers.line.live_run import Feed, LiveRun, Miss
 from ..solvers.solution_set import SolutionSet
 from ..solvers.solve import solve
 from .pose import pose
+
+if TYPE_CHECKING:
+    from ..measurements.noise.blocks import NoisyRows
+
+
+# After so many breaks, patience is suggested.
+_MANY_BREAKS = 3
+_KEEPS_BREAKING = (
+    "the stream keeps breaking. If single rows are glitches, say --on-break restart --patience 3: "
+    "a break then needs 3 rows in succession that miss."
+)
+_EARLY_FORECAST = "a forecast rests on a run of only a few rows, which cannot show yet that they follow a line."
 
 
 class _State(NamedTuple):
@@ -31,6 +43,8 @@ class _State(NamedTuple):
     seen: int = 0
     newest: Row | None = None
     breaks: int = 0
+    glitches: int = 0
+    held: tuple[tuple[Feed, int], ...] = ()  # the newest rows, which miss but are too few for a break
 
     @property
     def row(self) -> int:
@@ -43,6 +57,9 @@ class Monitor:
     A break is a row that no line meets together with the rows before it. After one, `on_break` says
     whether to "stop", to "restart" at that row, or to "skip" it. `every` asks for a status event
     after every so many rows, and `at_y` for bounds on the x at which the line gets to that y.
+
+    With `patience`, a break needs so many such rows in succession. Fewer are glitches, which are left out. Under
+    noise the means of blocks of rows must meet the line too, and one that misses is always a break.
     """
 
     def __init__(
@@ -52,20 +69,22 @@ class Monitor:
         every: int | None = None,
         at_y: Value | None = None,
         params: Mapping[str, Value] | None = None,
+        patience: int = 1,
     ) -> None:
         if on_break not in ON_BREAK:
             raise InputError(f'--on-break cannot be "{on_break}". Choose from {", ".join(ON_BREAK)}.')
         if every is not None and (not isinstance(every, Integral) or every < 1):
             raise InputError("--every must be a whole number of rows, one or more.")
+        if not hasattr(patience, "__index__") or patience < 1:
+            raise InputError("--patience must be a whole number of rows, one or more.")
+        self._patience = int(patience)
         self.on_break, self._every = on_break, None if every is None else int(every)
         self._at_y = None if at_y is None else exact_interval(at_y)
-        self._problem = replace(
-            pose(kept_rows([], single_row(0, 0, y_radius=0)), None, params, None), start="outermost"
-        )
+        self._problem = replace(pose(kept_rows([], single_row(0, 0, y_radius=0)), params), start="outermost")
         self._state = _State(LiveRun.empty(self._problem.limits))
         self._oversized = False
         self._tried: tuple[Measurements, _State, Feed] | None = None
-        self._solved: tuple[list[Row], SolutionSet] | None = None
+        self._solved: tuple[Mapping[int, Row], SolutionSet] | None = None
 
     @property
     def row(self) -> int:
@@ -106,9 +125,10 @@ class Monitor:
         while index < len(data) and not self.stopped:
             seen = self._state.seen
             ahead = range(index, len(data))[: self._every and self._every - seen % self._every]
-            if broken := self._take(feed, ahead, expected):
+            self._state, events = self._step(self._state, feed, ahead, expected)
+            if self._state.seen - seen < len(ahead):
                 expected = 1
-                yield broken
+            yield from events
             index += self._state.seen - seen
             if self._every and not self._state.seen % self._every and not self.stopped:
                 yield self.status()
@@ -116,23 +136,25 @@ class Monitor:
     @with_own_error_state
     def first_break(self, data: Measurements) -> int | None:
         """The number of the first of these rows that would be a break. It takes none of them."""
-        feed, run = self._feed(data), self._state.run
-        self._tried = data, self._state, feed  # so that taking them next costs nothing more
-        count = feed.extend(run, range(len(data)), len(data)).taken - run.taken
-        return feed.number(count) if count < len(data) else None
+        feed, state, index = self._feed(data), self._state, 0
+        self._tried = data, state, feed  # so that taking them next costs nothing more
+        while index < len(data) and state.breaks == self.breaks:
+            state = self._step(state, feed, range(index, len(data)), 1 if index else len(data))[0]
+            index = state.seen - self._state.seen
+        return state.row if state.breaks > self.breaks else None
 
     @with_own_error_state
     def undefined_rows(self, data: Measurements) -> dict[int, str]:
         """By number, the rows whose noise may reach where a formula has no value, each with its error."""
         if not data.confidence or not (data.x.widened or data.y.widened):
             return {}
-        from ..measurements.noise.widening import widened_in_stream
+        from ..measurements.noise.blocks import NoisyRows
 
         found, suspects = {}, [range(len(data))]
         while suspects:
             rows = suspects.pop()
             try:
-                widened_in_stream(data.take(rows), self._state.seen + rows.start)
+                NoisyRows(data.take(rows), self._state.seen + rows.start)
             except DomainError as error:
                 if len(rows) == 1:
                     found[data.number(rows.start)] = str(error)
@@ -144,16 +166,21 @@ class Monitor:
         return self._event("status", self._state)
 
     def end(self) -> Event:
-        return self._event("end", self._state)
+        """The last event of `close`."""
+        return self.close()[-1]
+
+    def close(self) -> list[Event]:
+        """The events that end a stream: a glitch for each of its last rows that missed, and the end."""
+        state, glitches = self._released(self._state)
+        return [*glitches, self._event("end", state)]
 
     @with_own_error_state
     def _feed(self, data: Measurements) -> Feed:
         state = self._state
         if self.stopped:
             raise InputError(f'the monitor stopped at row {state.row}. To go on, give on_break="restart" or "skip".')
-        if isinstance(data, Measurements) and data.confidence:
-            data = self._widened(data, data.confidence)
-        block = pose(data, None, None, None).data
+        noisy = self._noisy(data, data.confidence) if isinstance(data, Measurements) and data.confidence else None
+        block = pose(noisy.widened if noisy else data).data
         if not state.seen:
             self._problem, self._solved = replace(self._problem, data=kept_rows([], block)), None
         elif block.bar_risk:
@@ -161,45 +188,74 @@ class Monitor:
             self._problem, self._solved = replace(self._problem, data=kept), None
         if not self._oversized and block.oversized:
             self._oversized, self._solved = True, None
-        return Feed(block, self._problem.limits, state.seen, state.row)
+        return Feed(block, noisy, self._problem.limits, state.seen, state.row)
 
-    def _widened(self, data: Measurements, confidence: Fraction) -> Measurements:
-        from ..measurements.noise.widening import widened_in_stream
+    def _noisy(self, data: Measurements, confidence: Fraction) -> NoisyRows | None:
+        from ..measurements.noise.blocks import NoisyRows
 
-        block, noise = widened_in_stream(data, self._state.seen), self._problem.noise
+        noisy, noise = NoisyRows(data, self._state.seen) if len(data) else None, self._problem.noise
         if noise is None or confidence < noise.confidence:
             self._problem, self._solved = replace(self._problem, noise=Noise(confidence)), None
-        return block
+        return noisy
 
     @with_own_error_state
-    def _take(self, feed: Feed, ahead: range, expected: int) -> Event | None:
-        """The rows ahead, up to the first break and with it."""
-        before = self._state
-        run = feed.extend(before.run, ahead, expected)
-        if count := run.taken - before.run.taken:
-            self._state = _State(run, before.seen + count, feed.row(ahead[count - 1]), before.breaks)
-        return self._break(feed, ahead[count]) if count < len(ahead) else None
+    def _step(self, state: _State, feed: Feed, ahead: range, expected: int) -> tuple[_State, list[Event]]:
+        """Take the rows ahead, up to the first that misses and with it."""
+        run, events = feed.extend(state.run, ahead, expected), list[Event]()
+        if count := run.taken - state.run.taken:
+            state, events = self._released(state)
+            state = state._replace(run=run, seen=state.seen + count, newest=feed.row(ahead[count - 1]))
+        if count == len(ahead):
+            return state, events
+        if (miss := feed.miss(run, ahead[count])).block:
+            state, glitches = self._released(state)
+            events += glitches
+        held = (*state.held, (feed, ahead[count]))
+        state = state._replace(seen=state.seen + 1, newest=feed.row(ahead[count]), held=held)
+        if not miss.block and len(held) < self._patience:
+            return state, events
+        state = state._replace(breaks=state.breaks + 1, held=())
+        first_miss, block_rows = miss.block or (held[0][0].number(held[0][1]), None)
+        events.append(replace(self._missed("break", state, miss), first_miss=first_miss, block_rows=block_rows))
+        if self.on_break != "restart":
+            return state._replace(run=run._replace(means=miss.means) if miss.block else run), events
+        state, glitches = self._restarted(state._replace(run=LiveRun.empty(self._problem.limits, miss.means)), held)
+        return state, events + glitches
 
-    def _break(self, feed: Feed, index: int) -> Event:
-        run, seen, _, breaks = self._state
-        row = feed.row(index)
-        state = _State(run, seen + 1, row, breaks + 1)
-        event = replace(self._event("break", state), conflict=self._solve([*run.rows, row]).conflict)
-        if event.conflict is None:
+    def _restarted(self, state: _State, rows: Sequence[tuple[Feed, int]]) -> tuple[_State, list[Event]]:
+        """Begin a run with the rows of a break. Some of them may be glitches in the new run, too."""
+        events = list[Event]()
+        for feed, index in rows:
+            run = feed.extend(state.run, range(index, index + 1), 1)
+            if run is not state.run:
+                state, glitches = self._released(state)
+                state, events = state._replace(run=run), events + glitches
+            elif run.taken:
+                state = state._replace(held=(*state.held, (feed, index)))
+        return state, events
+
+    def _released(self, state: _State) -> tuple[_State, list[Event]]:
+        """Count the rows that are held as glitches."""
+        events = []
+        for glitches, (feed, index) in enumerate(state.held, state.glitches + 1):
+            then = state._replace(newest=feed.row(index), glitches=glitches)
+            events.append(self._missed("glitch", then, feed.miss(state.run, index)))
+        return state._replace(held=(), glitches=state.glitches + len(events)), events
+
+    @with_own_error_state
+    def _missed(self, name: EventName, state: _State, miss: Miss) -> Event:
+        if (conflict := self._solve(miss.rows, miss.blocks).conflict) is None:
             raise InternalError("a row that broke a run has no conflict.")
-        if self.on_break == "restart":
-            state = state._replace(run=feed.extend(LiveRun.empty(self._problem.limits), range(index, index + 1), 1))
-        self._state = state
-        return event
+        return self._event(name, state, conflict)
 
     @with_own_error_state
-    def _event(self, name: EventName, state: _State) -> Event:
+    def _event(self, name: EventName, state: _State, conflict: Conflict | None = None) -> Event:
         run = state.run
-        if self._solved is None or self._solved[0] != run.rows:
-            self._solved = run.rows, self._solve(run.rows)
+        if self._solved is None or self._solved[0] != run.binding:
+            self._solved = run.binding, self._solve(run.rows, run.blocks)
         solutions = self._solved[1]
         reached = self._at_y and solutions.x_at(self._at_y).bounds
-        return solutions.as_result(
+        event = solutions.as_result(
             Event,
             with_scale=False,
             event=name,
@@ -208,12 +264,17 @@ class Monitor:
             first_row=run.first_row,
             taken=run.taken,
             breaks=state.breaks,
+            glitches=state.glitches,
             at_y=self._at_y,
             reaches=hull_of_bounds(reached)["x"] if reached else None,
+            conflict=conflict,
         )
+        notes = [_KEEPS_BREAKING] if state.breaks >= _MANY_BREAKS and self._patience == 1 else []
+        notes += [_EARLY_FORECAST] if event.is_early_forecast else []
+        return replace(event, notes=(*event.notes, *notes)) if notes else event
 
-    def _solve(self, rows: list[Row]) -> SolutionSet:
-        return solve(replace(self._problem, data=kept_rows(rows, self._problem.data, self._oversized)))
+    def _solve(self, rows: list[Row], blocks: list[Row]) -> SolutionSet:
+        return solve(replace(self._problem, data=kept_rows(rows, self._problem.data, self._oversized, blocks)))
 
 
 class Sensors:

@@ -20,7 +20,7 @@ from ..arithmetic.floats import Floats
 from ..errors import InputError
 from ..formulas.formula import Node
 from ..formulas.symbolic import derivative
-from ..measurements.columns import NoisyColumn, SigmaFromScatter, SigmaFromTrials
+from ..measurements.columns import SigmaFromScatter, SigmaFromTrials
 from ..measurements.noise.quantiles import is_excess, quantile
 from ..measurements.noise.sigmas import (
     AxisSigma,
@@ -77,29 +77,47 @@ _MOST_REWEIGHTINGS, _SETTLED = 25, 1e-4
 _OUTWEIGHS = 3
 _FEWEST_FOR_CUBIC, _SLIGHT = 10, 0.02
 _MOST_RESTARTS = 8
-_ONLY_WHOLE_FITS = "it does so only in a united fit of all of them"
+_ONLY_WHOLE_FITS = "it does so only where nearly all of them follow one curve"
 
 
-def by_single_rows(problem: Problem, why: str | None = None, share: Fraction = Fraction(1)) -> Problem:
-    """Widen each row, with this share of the risk. `why` is what rules out χ², if the question itself does not."""
+def by_single_rows(
+    problem: Problem, why: str | None = None, share: Fraction = Fraction(1), estimate: EstimatedSigma | None = None
+) -> Problem:
+    """Widen each row, with this share of the risk. `why` is what rules out χ², if the question itself does not.
+
+    An `estimate` is one of the factor on the stated σ, or on 1 where none is stated.
+    """
     data, model = problem.data, problem.model
     assert data.confidence
     _check_rows(data)
-    if _needs_scatter(data):
+    if data.needs_scatter and not estimate:
         raise InputError(
             f'{data.name}: the scatter of the rows cannot tell the σ of "{data.y.label.name}" here: '
             f"{why or _ONLY_WHOLE_FITS}. Give σ with --y-sd{' alone' if data.scale_from_scatter else ''}, "
             "or repeated measurements with --trials."
         )
-    (rows, variables, _), z = widened_together(data, model.variables, (1 - data.confidence) * share)
-    ordered = in_file_order(data)
-    noise = _with_trials(Noise(data.confidence, z, why_single=why), ordered)
+    factor = estimate and (estimate.value, estimate.freedom)
+    (rows, variables, _), z = widened_together(data, model.variables, (1 - data.confidence) * share, factor)
+    ordered, noise, known = in_file_order(data), Noise(data.confidence, z, why_single=why), {}
+    if estimate:
+        y = AxisSigma(ordered, data.y)
+        known["y"] = estimate.value * y.stated
+        noise = noise._replace(exact=False, estimate=estimate, factor=None if y.is_unknown else estimate.value)
+    else:
+        noise = _with_trials(noise, ordered)
     if why and problem.has_polygons:
         found = _chi_square_of_line(ordered)
         excess = () if data.autocorrelated else excess_scatter(found, noise.estimate and noise.estimate.freedom)
         noise = noise._replace(chi_square=found, failed_checks=(*excess, *noise.failed_checks))
-    rows = replace(rows, sigmas=partial(sigma_columns, ordered, model.variables))
+    rows = replace(rows, sigmas=partial(sigma_columns, ordered, model.variables, known))
     return replace(problem, data=rows, model=model._replace(variables=variables), noise=noise)
+
+
+def refusal_of_no_scatter(data: Measurements) -> InputError:
+    return InputError(
+        f"{data.name}: the rows do not scatter about the fit at all, so they tell nothing of the σ of "
+        f'"{data.y.label.name}". Give it with --y-sd or, if they are rounded, give --y-err and no --confidence.'
+    )
 
 
 class Scale(NamedTuple):
@@ -201,18 +219,22 @@ class NoisyFit:
             cause = "x is noisy" if self._noisy_variables else "the model is not linear"
             raise NoSquares(f"there is a tolerance, and {cause}")
 
-    def _best_fit(self, start: Floats | None) -> BestFit:
+    def stated_sigmas(self) -> Sigmas:
+        """Each row's σ at its stated values. Raises NoSquares if χ² cannot describe the rows."""
         self._check_chi_square_applies()
-        problem, data, stated = self.problem, self._data, self.y.stated
-        sigmas = Sigmas(
+        stated = self.y.stated
+        return Sigmas(
             np.maximum(stated, least_positive(stated)) if self.y.follows_value else stated,
             {name: axis.stated for name, axis in self._noisy_variables.items()},
-            correlation_of(data),
+            correlation_of(self._data),
         )
+
+    def _best_fit(self, start: Floats | None) -> BestFit:
+        problem, data, sigmas = self.problem, self._data, self.stated_sigmas()
         fit: BestFit
         if problem.model.terms is not None and not sigmas.variables:
             fit = LinearFit(problem, sigmas)
-            if not _needs_scatter(data) and np.median(fit.x_leeway / np.hypot(sigmas.y, 1e-300)) > _OUTWEIGHS:
+            if not data.needs_scatter and np.median(fit.x_leeway / np.hypot(sigmas.y, 1e-300)) > _OUTWEIGHS:
                 raise NoSquares("the tolerance on x outweighs the noise")
         else:
             if problem.has_polygons:
@@ -273,7 +295,7 @@ class NoisyFit:
 
     def _proof_of_no_fit(self, fit: BestFit) -> Problem | None:
         """The problem of the single rows, if σ is stated and they admit no curve."""
-        if _needs_scatter(self._data) or self.trials or not (single := self._single_rows):
+        if self._data.needs_scatter or self.trials or not (single := self._single_rows):
             return None
         assert single.noise and single.noise.z
         if np.max(_beyond_leeway(fit)) < 0.99 * single.noise.z:
@@ -297,7 +319,7 @@ class NoisyFit:
         data, freedom = self._data, len(fit.misses) - fit.rank
         known, level = (self.trials[1], _AT_FIVE_PERCENT) if self.trials else (None, AT_ONE_PERCENT)
         scatters = self._scatters(fit)
-        if not (_needs_scatter(data) or data.autocorrelated):
+        if not (data.needs_scatter or data.autocorrelated):
             found = self._chi_square(fit)
             if not (found and scatters and is_excess(found.value / freedom, freedom, known, level)):
                 return Scale(1.0, known, False)
@@ -306,10 +328,7 @@ class NoisyFit:
         if data.autocorrelated and len(data) < (fewest := fewest_correlated_rows(fit.rank)):
             raise InputError(f"{data.name}: --autocorrelated needs {fewest} rows, and there are {len(data)}. Drop it.")
         if not scatters:
-            raise InputError(
-                f"{data.name}: the rows do not scatter about the fit at all, so they tell nothing of the σ of "
-                f'"{data.y.label.name}". Give it with --y-sd or, if they are rounded, give --y-err and no --confidence.'
-            )
+            raise refusal_of_no_scatter(data)
         stretch = float(data.factor) if self.y.is_unknown else 1
         if data.autocorrelated:
             return Scale(slow_scatter(fit)[0] * stretch, SLOW_FREEDOM, True)
@@ -347,7 +366,7 @@ class NoisyFit:
             reading_sigma=self._reading_sigma(fit, scale),
             remarks=tuple(self._remarks()),
             rescaling=self._rescaling(factor)
-            if is_scaled and not (_needs_scatter(data) or data.autocorrelated)
+            if is_scaled and not (data.needs_scatter or data.autocorrelated)
             else None,
         )
         first_of_each: dict[str, FailedCheck] = {}
@@ -368,7 +387,7 @@ class NoisyFit:
         With no `scale` there are no bounds, and the checks only seek why nothing fits.
         """
         data, found = self._data, self._chi_square(fit)
-        if (scale is None or scale.from_scatter) and not (_needs_scatter(data) or data.autocorrelated):
+        if (scale is None or scale.from_scatter) and not (data.needs_scatter or data.autocorrelated):
             yield from excess_scatter(found, self.trials and self.trials[1])
         if self.has_tolerance or len(data) <= fit.rank or not self._scatters(fit):
             return
@@ -433,10 +452,6 @@ class NoisyFit:
         size = max(float(sigma[-1] - share * sizes[-1]), 0.0)
         fits = sigma.all() and np.allclose(size + share * sizes, sigma, 0.02, 0)
         return ReadingSigma(size, share, scale.freedom) if fits else None
-
-
-def _needs_scatter(data: Measurements) -> bool:
-    return data.scale_from_scatter or (isinstance(data.y, NoisyColumn) and isinstance(data.y.sigma, SigmaFromScatter))
 
 
 def _check_rows(data: Measurements) -> None:

@@ -40,24 +40,26 @@ _NAME_AND_UNIT = re.compile(r"(?P<name>.*?)\s*(?:\[\s*(?P<unit>.*?)\s*\])?", re.
 _FAR_FROM_ZERO = 10
 
 
-def pose(
-    data: Measurements,
-    model: str | None,
-    params: Mapping[str, Value] | None,
-    time_limit: float | None,
-    epsilon: Number | None = None,
-    require: str | Sequence[str] | None = None,
-    derived: Sequence[Derived] = (),
-    curve: str | None = None,
-) -> Problem:
-    """The problem for a question that takes the rows one by one."""
-    return row_by_row(stated_problem(data, model, params, time_limit, epsilon, require, derived, curve))
+def pose(data: Measurements, params: Mapping[str, Value] | None = None, time_limit: float | None = None) -> Problem:
+    """The problem of a line, for a question that takes the rows one by one."""
+    return row_by_row(stated_problem(data, None, params, time_limit))
+
+
+def for_runs(problem: Problem) -> Problem:
+    """The rows one by one, for a question about straight runs. With no bars, a row's neighbours tell σ."""
+    if problem.data.lacks_bars:
+        raise refusal_of_no_bars(problem)
+    if problem.data.needs_scatter:
+        from .unknown_sigma import by_neighbours
+
+        return by_neighbours(problem)
+    return row_by_row(problem)
 
 
 def row_by_row(problem: Problem) -> Problem:
     """Widen any noisy rows, and choose any limits that a search needs."""
     if problem.data.lacks_bars:
-        raise refusal_of_no_bars(problem, is_whole=False)
+        raise refusal_of_no_bars(problem, takes_scatter=False)
     if problem.data.confidence is not None:
         from .noise import by_single_rows
 
@@ -68,7 +70,7 @@ def row_by_row(problem: Problem) -> Problem:
 def noisy_fit(problem: Problem, each: bool) -> NoisyFit | None:
     """The treatment of a stated problem's noise. None if it has none, or if some rows may be missed."""
     if problem.data.lacks_bars:
-        raise refusal_of_no_bars(problem, is_whole=problem.kind != "crude")
+        raise refusal_of_no_bars(problem, takes_scatter=problem.kind != "crude")
     if problem.data.confidence is None or problem.kind == "crude":
         return None
     from .noise import NoisyFit
@@ -216,7 +218,8 @@ def checked_count(max_outliers: object) -> int:
     return int(max_outliers.__index__())
 
 
-def refusal_of_no_bars(problem: Problem, is_whole: bool) -> NoBarsError:
+def refusal_of_no_bars(problem: Problem, takes_scatter: bool = True) -> NoBarsError:
+    """`takes_scatter` says whether the question can estimate σ from the rows."""
     from ..solvers.line.band import least_added_bar
 
     data = problem.data
@@ -227,7 +230,7 @@ def refusal_of_no_bars(problem: Problem, is_whole: bool) -> NoBarsError:
         sentences.append(f"The smallest bar that admits a line is {size}.")
     elif smallest == 0:
         sentences.append("Any bar, however small, admits a line.")
-    scatter_tells_sigma = is_whole and _scatter_tells_sigma(problem)
+    scatter_tells_sigma = takes_scatter and _scatter_tells_sigma(problem)
     sentences.append("For random noise of unknown size, say --confidence 95%." if scatter_tells_sigma else "")
     sentences.append(
         "If you know a tolerance, give it with --y-err, as a size, a share or the word digit. "

@@ -19,7 +19,7 @@ from ..slicing.deadline import DEFAULT_TIME_LIMIT, NEVER
 from ..solvers.line.runs import first_run, narrowing
 from ..solvers.linear.parabola import initial_slope
 from ..solvers.solve import solve
-from .pose import pose, x_value
+from .pose import for_runs, stated_problem, x_value
 
 
 @with_own_error_state
@@ -43,7 +43,7 @@ def tangent(
     a parabola over the run. With `curvature`, a bound M on |y''| or a range of y'', the hull itself holds
     the true tangent at x = `at`.
     """
-    problem = pose(data, model, params, time_limit)
+    problem = stated_problem(data, model, params, time_limit)
     if not problem.has_polygons:
         raise problem.refusal("tangent")
     if at is not None and curvature is None:
@@ -53,8 +53,8 @@ def tangent(
         data = sorted_by_x(data, descending)
     elif not is_monotonic(data):
         notes.append("x is not monotonic, and the rows are taken in file order. Add --sort-x to start at the least x.")
-    problem = moved = replace(problem, data=data)
-    bend = point = None
+    problem = moved = for_runs(replace(problem, data=data))
+    data, bend, point = problem.data, None, None
     if curvature is not None:
         from ..measurements.computed import TangentColumn
 

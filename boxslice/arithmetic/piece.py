@@ -252,6 +252,42 @@ def crossing(first: Sequence[Piece], second: Sequence[Piece]) -> Interval | None
     return hull_of(spans)
 
 
+def crossing_height(first: Sequence[Piece], second: Sequence[Piece]) -> Interval | None:
+    """The hull of the y at which a line of one set meets a line of the other. It is exact if both sets are bounded."""
+    spans = []
+    for pair in product(first, second):
+        if (x := crossing(pair[:1], pair[1:])) is None:
+            return None
+        gentle, steep = sorted(pair, key=lambda piece: piece.hull[0])
+        if all(point.weight for piece in pair for point in piece.points):
+            spans.append(Interval(-_highest_crossing(steep, gentle, x, -1), _highest_crossing(steep, gentle, x, 1)))
+        else:
+            heights = [found.range for piece in pair if (found := read_y(Pieces([piece]), x))]
+            spans.append(Interval(max(each.lo for each in heights), min(each.hi for each in heights)))
+    return hull_of(spans)
+
+
+def _highest_crossing(steep: Piece, gentle: Piece, x: Interval, direction: int) -> End:
+    """The highest direction·y in both corridors, which overlap over this range of x.
+
+    Both edges are convex, so the lower of them is highest at an end of the range, or at the one x where they meet.
+    """
+
+    def edges(at: Fraction) -> tuple[End, End, Fraction]:
+        (height, lines), (other, others) = steep.highest_at(at, direction), gentle.highest_at(at, direction)
+        return min(height, other), direction * (height - other), _meeting(lines[0], others[0])
+
+    left, right = Fraction(x.lo), Fraction(x.hi)
+    (first, gap_left, guess), (last, gap_right, _) = edges(left), edges(right)
+    highest = max(first, last)
+    while gap_left < 0 < gap_right:
+        at = guess if left < guess < right else (left + right) / 2
+        height, gap, guess = edges(at)
+        highest = max(highest, height)
+        left, gap_left, right, gap_right = (at, gap, right, gap_right) if gap < 0 else (left, gap_left, at, gap)
+    return highest
+
+
 def _farthest(steep: Piece, gentle: Piece, direction: int) -> End:
     """The crossing farthest to the right (1) or to the left (−1), by Dinkelbach's iteration.
 

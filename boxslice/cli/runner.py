@@ -64,16 +64,20 @@ class Runner(Generic[R]):
 
     def analyse(self, question: Callable[[Measurements], Sequence[R]]) -> None:
         """Read each file, and ask the question of each data set. A bad file or group does not stop the others."""
-        files: list[tuple[Input, list[Measurements], Messages]] = []
-        with progress() as update:
-            for file in inputs(self._options.files):
-                messages: Messages = []
-                files.append((file, self._read(file, update, messages), messages))
-        sets = [data for _, groups, _ in files for data in groups]
+        files: list[tuple[Input, list[Measurements]]] = []
+        for file in inputs(self._options.files):
+            messages: Messages = []
+            with progress() as update:
+                groups = self._read(file, update, messages)
+            for title, message in messages:  # at once, since the next file may be a pipe that is slow to end
+                self.tell_once(title, message)
+            files.append((file, groups))
+        sets = [data for _, groups in files for data in groups]
         if (self._options.reading.model or self._options.curve) and any(len(data) > _MANY_ROWS for data in sets):
             _keep_freed_memory()
         with _answering(question, sets, self._options.jobs) as answer:
-            for file, groups, messages in files:
+            for file, groups in files:
+                messages = []
                 with progress() as update:
                     update(stage := f"Searching {file.name}", None)
                     self._ask(partial(answer, show_share=partial(update, stage)), file, groups, messages)

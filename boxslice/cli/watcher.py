@@ -92,8 +92,8 @@ class Watcher:
     def _end(self) -> None:
         self._redraw = lambda lines: None
         with until_pipe_closes():
-            for monitor in self._sensors.monitors:
-                self._print(monitor.end())
+            for event in (event for monitor in self._sensors.monitors for event in monitor.close()):
+                self._print(event)
 
     def _counted(self, event: Event) -> Event:
         return replace(event, unreadable=self._unreadable) if self._unreadable else event

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import combinations
@@ -41,11 +41,20 @@ class Row(NamedTuple):
     y: Interval
 
 
+class Trial(NamedTuple):
+    row: int  # its number
+    column: str
+    value: Fraction
+
+
 class TrialValues(NamedTuple):
-    """The single trials whose means are the rows, for a picture."""
+    """The single trials whose means are the rows."""
 
     names: tuple[str, ...]  # of their columns
     at: Callable[[int], list[Fraction]]  # from a row's position to the y of each of its trials
+    mean: Column  # before any formula
+    of: Mapping[int, Sequence[Trial]]  # by a row's position
+    without: Callable[[Collection[Trial]], tuple[Column, TrialValues]]  # y, and all this, from the other trials
 
 
 class RowText(Protocol):
@@ -184,6 +193,12 @@ class Measurements:
     def few(self) -> bool:
         """Whether to work in exact arithmetic alone: the rows are few, or their bars would overflow floats."""
         return len(self) <= FEW_ROWS or self.factor > LARGEST_FACTOR
+
+    @property
+    def needs_scatter(self) -> bool:
+        """Whether only the scatter of the rows can tell the size of their noise."""
+        is_unknown = isinstance(self.y, NoisyColumn) and isinstance(self.y.sigma, SigmaFromScatter)
+        return self.scale_from_scatter or is_unknown
 
     @property
     def has_floats(self) -> bool:

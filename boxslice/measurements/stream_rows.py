@@ -16,6 +16,10 @@ if TYPE_CHECKING:
     from ..arithmetic.floats import FloatIntervals
 
 
+# No stream gets this far, so pooled rows are numbered on from here.
+_LAST_NUMBER = 10**15
+
+
 class _KeptColumn(NamedTuple):
     label: Label
     widened: bool
@@ -38,8 +42,11 @@ class _KeptColumn(NamedTuple):
         return self.bars.floats([self.places[position] for position in positions], factor)
 
 
-def kept_rows(rows: Sequence[Row], like: Measurements, oversized: bool = False) -> Measurements:
+def kept_rows(
+    rows: Sequence[Row], like: Measurements, oversized: bool = False, pooled: Sequence[Row] = ()
+) -> Measurements:
     """These rows under their own numbers, with the names, the units and the source of `like`."""
+    rows = [*rows, *(row._replace(number=number) for number, row in enumerate(pooled, _LAST_NUMBER + 1))]
     places = {row.number - 1: place for place, row in enumerate(rows)}
 
     def column(original: Column, ranges: list[Interval]) -> Column:
@@ -56,6 +63,7 @@ def kept_rows(rows: Sequence[Row], like: Measurements, oversized: bool = False) 
         x_origin=like.x_origin,
         unused=like.unused,
         bar_risk=like.bar_risk,
+        last_number=_LAST_NUMBER,
     )
 
 

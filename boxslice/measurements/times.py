@@ -14,7 +14,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from ..arithmetic.intervals import Interval
-from ..arithmetic.values import shorten
+from ..arithmetic.values import Value, exact_interval, shorten
 from ..errors import InputError
 
 DAY = 86400
@@ -92,6 +92,16 @@ def parse_instant(text: str) -> Instant:
 def seconds_since(origin: str, text: str) -> Fraction | None:
     """The seconds from the origin to the time in `text`, or None if the text is not a time."""
     return parse_instant(text).since(parse_instant(origin)) if match_time(ISO_FORMS, text) else None
+
+
+def exact_x_range(x_range: Value, origin: str | None) -> Interval:
+    """A range of x as an interval. If x is a time, the ends may be times too, and count from its origin."""
+    if origin and isinstance(x_range, str):
+        for colon in re.finditer(":", x_range):
+            lo, hi = (seconds_since(origin, end) for end in (x_range[: colon.start()], x_range[colon.end() :]))
+            if lo is not None and hi is not None:
+                return exact_interval((lo, hi))
+    return exact_interval(x_range)
 
 
 def time_after(origin: Instant, seconds: Fraction, places: int = 9) -> str:

@@ -5,8 +5,9 @@ from __future__ import annotations
 import math
 import warnings
 from bisect import bisect_right
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
+from copy import copy
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
@@ -32,7 +33,7 @@ from ..measurements.columns import (
     exact_share,
 )
 from ..measurements.computed import FormulaColumn
-from ..measurements.rows import Measurements, TrialValues
+from ..measurements.rows import Measurements, Trial, TrialValues
 from ..measurements.times import DAY
 from .blocks import BlockReader, ExactBars, TableText
 from .cells.bar_specs import BarSpec, CellError, Datasheet, InColumn, Radius, ShareOf, SigmaOf, Stated
@@ -253,7 +254,7 @@ class Columns:
         self.text = TableText(self.job, self._notation, rows)
         self.merged: dict[BarSpec, Column] = {}  # where --trials has changed a column
         self.mean: Column | None = None
-        self.trials: dict[int, list[Fraction]] = {}  # by the position of their mean
+        self.trials: dict[int, list[_Trial]] = {}  # by the position of their mean
         self._measured: dict[int, Column] = {}
 
     def axis(self, axis: Axis) -> Column:
@@ -281,14 +282,33 @@ class Columns:
         return self._measured[place]
 
     def trial_values(self, axis: Axis) -> TrialValues | None:
-        mean = next((each for each in axis.inputs.values() if isinstance(each, Mean)), None)
-        return mean and TrialValues(tuple(each.label.name for each in mean.trials), partial(self._trials_at, axis))
+        if not (mean := next((each for each in axis.inputs.values() if isinstance(each, Mean)), None)):
+            return None
+        names = tuple(each.label.name for each in mean.trials)
+        own = {position: [trial.plain for trial in trials] for position, trials in self.trials.items()}
+        without = partial(self._without_trials, axis, mean)
+        return TrialValues(names, partial(self._trials_at, axis), self.measured(mean), own, without)
+
+    def _without_trials(self, axis: Axis, mean: Mean, dropped: Collection[Trial]) -> tuple[Column, TrialValues]:
+        other = copy(self)
+        kept = {position: [each for each in own if each.plain not in dropped] for position, own in self.trials.items()}
+        other.take_means(mean, kept)
+        trials = other.trial_values(axis)
+        assert trials
+        return other.axis(axis), trials
+
+    def take_means(self, mean: Mean, trials: dict[int, list[_Trial]]) -> dict[int, Bar]:
+        """Make the column of the means of these trials. Return each row's bar."""
+        bars = {position: _bar_of(mean, own, self) for position, own in trials.items()}
+        count = len(self._rows.positions)
+        self.trials, self.mean = trials, _with_noise(mean, _column(mean.label, bars, count), trials, self, count)
+        return bars
 
     def _trials_at(self, axis: Axis, position: int) -> list[Fraction]:
         """The axis's value with each trial in place of the mean."""
         values = []
         for trial in self.trials[position]:
-            single = SameInEachRow(StoredColumn.of_bars(Label("trial"), [Bar.around(trial)]))
+            single = SameInEachRow(StoredColumn.of_bars(Label("trial"), [Bar.around(trial.stated.value)]))
             inputs = {
                 name: single if isinstance(each, Mean) else self.measured(each) for name, each in axis.inputs.items()
             }
@@ -462,6 +482,11 @@ class Merged(NamedTuple):
 class _Trial(NamedTuple):
     position: int
     stated: Stated
+    column: str
+
+    @property
+    def plain(self) -> Trial:
+        return Trial(self.position + 1, self.column, self.stated.value)
 
 
 def _merge_trials(mean: Mean, columns: Columns, rows: ParsedRows, present: Sequence[Positions]) -> Merged:
@@ -471,7 +496,7 @@ def _merge_trials(mean: Mean, columns: Columns, rows: ParsedRows, present: Seque
     """
     plan, text = columns.job.plan, columns.text
     trials = [
-        _Trial(position, measured.spec.stating[0].read(text.row(position)))
+        _Trial(position, measured.spec.stating[0].read(text.row(position)), measured.label.name)
         for measured, positions in zip(mean.trials, present, strict=True)
         for position in map(int, positions)
     ]
@@ -486,11 +511,7 @@ def _merge_trials(mean: Mean, columns: Columns, rows: ParsedRows, present: Seque
     for spec, measured in {spec: each for each in plan.shared for spec in each.specs}.items():
         if not isinstance(spec, ShareOf):
             _merge_bars(columns, measured, spec, merged, len(rows.positions))
-    columns.trials = {position: [trial.stated.value for trial in own] for position, own in merged.items()}
-    bars = {position: _bar_of(mean, own, columns) for position, own in merged.items()}
-    columns.mean = _with_noise(
-        mean, _column(mean.label, bars, len(rows.positions)), merged, columns, len(rows.positions)
-    )
+    bars = columns.take_means(mean, merged)
     notes = []
     if mean.noise is None and (exact := [position for position, bar in bars.items() if bar.lo == bar.hi]):
         notes.append(
@@ -518,7 +539,7 @@ def _bar_of(mean: Mean, trials: Sequence[_Trial], columns: Columns) -> Bar:
 def _largest(radius: Radius, trials: Sequence[_Trial], columns: Columns) -> Fraction:
     """The largest radius that any trial's row, with the places typed in it, gives the mean."""
     centre, sizes = _mean(trials), []
-    for position, stated in trials:
+    for position, stated, _ in trials:
         try:
             sizes.append(checked_radius(radius.exact(stated._replace(value=centre), columns.text.row(position))))
         except InputError as error:

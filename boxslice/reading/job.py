@@ -11,13 +11,13 @@ from functools import partial
 from itertools import chain
 
 from ..arithmetic.intervals import Interval
-from ..arithmetic.values import Value, exact_interval, exact_number
+from ..arithmetic.values import exact_number
 from ..errors import InputError
 from ..formulas.formula import check_plus_minus
 from ..measurements.columns import Positions, exact_confidence
 from ..measurements.computed import check_domain
 from ..measurements.rows import FEW_ROWS, Measurements, with_x_in
-from ..measurements.times import Instant, seconds_since
+from ..measurements.times import exact_x_range
 from .cells.bar_specs import NumberField
 from .cells.values import ELAPSED, Notation, choose_notation, given_as, given_notation
 from .layout.shapes import is_time, tidy
@@ -108,7 +108,8 @@ def make_job(table: Table, options: ReadOptions, only: AxisName | None = None, d
         notation = given_notation(options.decimal)
     else:
         notation, notes = choose_notation(table.name, layout.sample, _number_places(plan), layout.delimiter)
-    x_range = _exact_x_range(options.x_range, plan.time and plan.time[1].origin)
+    origin = plan.time and plan.time[1].origin.text
+    x_range = None if options.x_range is None else exact_x_range(options.x_range, origin)
     return Job(table, plan, notation, selection, x_range, options, (*plan.notes, *notes))
 
 
@@ -119,16 +120,6 @@ def _check_options(options: ReadOptions) -> None:
         raise InputError("--sigmas must be above zero.")
     if options.model:
         check_plus_minus("--model", options.model)  # before ± is refused as a sign; `pose` gives the warning
-
-
-def _exact_x_range(x_range: Value | None, origin: Instant | None) -> Interval | None:
-    """--x-range as an interval. If x is a time, the ends may be times too, and count from its origin."""
-    if origin and isinstance(x_range, str):
-        for colon in re.finditer(":", x_range):
-            lo, hi = (seconds_since(origin.text, end) for end in (x_range[: colon.start()], x_range[colon.end() :]))
-            if lo is not None and hi is not None:
-                return exact_interval((lo, hi))
-    return None if x_range is None else exact_interval(x_range)
 
 
 def _is_time(pattern: str | None, text: str) -> bool:

@@ -52,7 +52,8 @@ def show_results(page: Page, sets: Sequence[Sequence[Result]], suggest: Suggest)
         report_for(sets[0][0]).show(page, sets[0], suggest)
     else:
         _show_summary(page, [result for results in sets for result in results])
-    advise_on_checks(page, [results[0] for results in sets], suggest)
+    is_cut = sets[0][0].command == "segments"  # each of its results has rows, and so checks, of its own
+    advise_on_checks(page, [result for own in sets for result in own[: None if is_cut else 1]], suggest)
     advise_on_spread(page, sets[0][0], suggest)
     for note in dict.fromkeys(note for results in sets for result in results for note in result.notes):
         page.warn(note)

@@ -241,11 +241,13 @@ def remedies_for(result: Result, check: FailedCheck, suggest: Suggest) -> list[t
     command, noise = result.command, result.problem.noise
     if check.name == "chi_square":
         scaling = "If σ is too small by one factor, let the scatter tell it:"
-        remedies = [_few_wrong(result, suggest)] if command != "outliers" else []
+        remedies = [_few_wrong(result, suggest)] if command not in ("outliers", "segments") else []
         if noise and not noise.why_single:
             remedies.insert(0, (scaling, suggest(command, "--scale", "scatter")))
         return remedies
     if check.name == "lack_of_fit":
+        if command == "segments":
+            return [("A window may take in some of a bend. Narrow it.",)]
         if result.problem.curve.name == "quadratic" and check.degree == 3:
             return [("To add the term that the rows ask for:", suggest(command, "--curve", "cubic"))]
         if model := _with_term(result, check.degree):

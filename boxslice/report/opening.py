@@ -504,14 +504,16 @@ def rescalings(result: Result) -> list[str]:
 
 def _scatter(result: Result, noise: Noise) -> list[str]:
     parts, slow = [], "slow part of the residuals" if result.data.autocorrelated else ""
-    if sigma := noise.estimate:
+    sigma = noise.estimate
+    if sigma and not noise.factor:
         value = f"{sigma.value:.3g} {result.data.y.label.unit}".rstrip()
         name = "the effective σ of a row in a long mean" if slow else "σ"
         parts.append(f"{name} ≈ {value}, from the {slow or sigma.source}, with {_freedom(sigma.freedom)}")
     if chi_square := noise.chi_square:
         parts.append(f"χ² = {chi_square.value:.4g}, with {_freedom(chi_square.freedom)}")
     if noise.factor:
-        source = f"scatter, with {_freedom(chi_square.freedom)}" if chi_square else "scatter"
+        source: str = sigma.source if sigma else "scatter"
+        source += f", with {_freedom(told.freedom)}" if (told := sigma or chi_square) else ""
         parts.append(f"factor on σ ≈ {noise.factor:.3g}, from the {slow or source}")
     return parts
 

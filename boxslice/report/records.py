@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from ..results.commands import Outliers
 
 _FIRST_COLUMNS = ("source", "group", "kind", "status", "rows", "a_lo", "a_hi", "b_lo", "b_hi")
+# These go last, so that the others stay where a script may count on them.
+_LAST_COLUMNS = ("crossing_y_lo", "crossing_y_hi", "glitches", "wrong_trials", "robust_sigma")
 
 Choice = tuple[Any, ...]  # a row's number, and any cells to add to it
 
@@ -100,7 +102,7 @@ def csv_row(result: Result, digits: int | None) -> dict[str, object]:
         # A data set's name may have spaces.
         row["sets"], row["shared"] = inert(";".join(each.name for each in joint.sets)), inert(" ".join(joint.shared))
         row["conflict_sets"] = inert(";".join(conflict.get("sets", ())))
-    return row
+    return dict(sorted(row.items(), key=lambda cell: cell[0] in _LAST_COLUMNS))
 
 
 def write_binding(results: Sequence[Result], stream: TextIO) -> None:

@@ -13,12 +13,13 @@ from ..arithmetic.piece import Piece
 from ..arithmetic.values import shorten
 from ..measurements.rows import Measurements, Row
 from .bounds import Reason
-from .problem import Hull
+from .problem import EstimatedSigma, Hull, Problem
 from .result import FORMAT, Band, Record, Result, at_most, is_fragile, outer_range, outer_ranges, present, typed_range
 
-EventName = Literal["break", "status", "end"]
+EventName = Literal["break", "glitch", "status", "end"]
 # What may follow a break.
 ON_BREAK = ("stop", "restart", "skip")
+_FEW_TO_FORECAST = 10
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -34,6 +35,9 @@ class Event(Result):
     first_row: int | None  # of the run
     taken: int  # the rows in the run
     breaks: int
+    glitches: int = 0
+    first_miss: int | None = None  # of a break: the first of the rows that missed, or of the block that did
+    block_rows: int | None = None  # if it was a block that missed
     unreadable: int = 0
     at_y: Interval | None = None
     reaches: Interval | None = None  # the x at which a line takes `at_y`. None: no line ever does.
@@ -42,8 +46,13 @@ class Event(Result):
     def rows(self) -> int:
         return self.taken
 
+    @property
+    def is_early_forecast(self) -> bool:
+        return self.at_y is not None and 0 < self.taken < _FEW_TO_FORECAST
+
     def own_keys(self) -> Record:
-        keys = {name: getattr(self, name) for name in ("event", "row", "first_row", "breaks", "unreadable")}
+        keys = {name: getattr(self, name) for name in ("event", "row", "first_row", "breaks", "glitches", "unreadable")}
+        keys |= present(first_miss=self.first_miss, block_rows=self.block_rows)
         keys["x"] = self.x and outer_range(self.x)
         if self.at_y:
             keys |= {"at_y": typed_range(self.at_y), "reaches": self.reaches and outer_range(self.reaches)}
@@ -100,8 +109,17 @@ class Linearity(Result):
 MOST_LISTED_OUTLIERS = 500
 
 
+class WrongTrial(NamedTuple):
+    row: int
+    column: str
+    value: Fraction
+    others: tuple[Fraction, ...]  # the trials that remain at its x
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Outliers(Result):
+    """`data` has all the rows, with the bars that they were judged by."""
+
     command = "outliers"
 
     count: int | None = None
@@ -111,6 +129,19 @@ class Outliers(Result):
     possible: tuple[int, ...] = ()
     inlier_scale: Fraction | None = None  # `scale` for the other rows, where there is one choice
     inlier_pieces: tuple[Piece, ...] = field(default=(), compare=False)  # the lines through all rows but `outliers`
+    wrong_trials: tuple[WrongTrial, ...] = ()  # they are left out of their rows' means
+    # Under noise: the problem that named the outliers. `problem` is then the fit of the other rows.
+    single_rows: Problem | None = field(default=None, compare=False)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.single_rows:
+            vars(self).update(single_rows=self.single_rows.settled, data=self.single_rows.data)
+
+    @property
+    def left_out(self) -> tuple[int, ...]:
+        """The rows that the best fit does without."""
+        return self.possible if self.single_rows else self.outliers
 
     @cached_property
     def misses(self) -> Mapping[int, Fraction]:
@@ -123,26 +154,38 @@ class Outliers(Result):
 
     @property
     def allowed_misses(self) -> int:
-        return self.count or 0
+        return 0 if self.single_rows else self.count or 0
 
     @property
     def ties_known(self) -> bool:
         """Whether `count`, `certain` and `possible` are proved."""
-        return self.count == self.at_least <= len(self.possible) and (bool(self.count) or self.status != "undecided")
+        is_settled = bool(self.count or self.single_rows) or self.status != "undecided"
+        return self.count == self.at_least <= len(self.possible) and is_settled
 
     @property
     def fragile(self) -> bool:
-        return super().fragile or (self.inlier_scale is not None and is_fragile(self.inlier_scale))
+        scales = () if self.problem.is_least_squares else (self.scale, self.inlier_scale)
+        return any(scale is not None and is_fragile(scale) for scale in scales)
 
     @property
     def tied(self) -> bool:
         return self.certain != self.possible
 
     def _headlines(self) -> list[str]:
-        return [f"outliers: rows {shorten(str(list(self.outliers)), 80)}"] if self.outliers else []
+        rows = [f"outliers: rows {shorten(str(list(self.outliers)), 80)}"] if self.outliers else []
+        trials = [each[:2] for each in self.wrong_trials]
+        return rows + ([f"wrong trials: {shorten(str(trials), 80)}"] if trials else [])
+
+    @property
+    def robust_sigma(self) -> EstimatedSigma | None:
+        """The σ by which the rows were judged, if a robust fit gave it."""
+        noise = (self.single_rows or self.problem).noise
+        return noise.estimate if noise and noise.estimate and noise.estimate.source == "robust fit" else None
 
     def own_keys(self) -> Record:
-        return {
+        trials = [{"row": row, "column": name, "value": float(value)} for row, name, value, _ in self.wrong_trials]
+        sigma = self.robust_sigma and self.robust_sigma.value
+        return present(wrong_trials=trials if self.data.trials else None, robust_sigma=sigma) | {
             "count": self.count,
             "count_at_least": self.at_least,
             "inlier_scale": at_most(self.inlier_scale),
@@ -204,6 +247,8 @@ class Segment(Result):
     latest_row: int | None = None  # that it can end on
     covers: tuple[Interval, Interval] | None = None  # the x and the y of the core's bars
     crossing: Interval | None = None  # with the next segment. None: there is none, or the two may be parallel.
+    crossing_y: Interval | None = None
+    window: Interval | None = None  # the range of x that the caller named. The core is then all its rows.
     nearly_empty: bool = False
 
     @property
@@ -213,7 +258,7 @@ class Segment(Result):
     @property
     def short(self) -> bool:
         """Whether the core has three rows at most, or under a twentieth of them all."""
-        return self.core is not None and (self.core.rows <= 3 or 20 * self.core.rows < len(self.all_rows))
+        return bool(self.core and not self.window and (self.core.rows <= 3 or 20 * self.core.rows < len(self.all_rows)))
 
     def own_keys(self) -> Record:
         return {
@@ -224,8 +269,9 @@ class Segment(Result):
             "latest_row": self.latest_row,
             "covers": self.covers and dict(zip("xy", map(outer_range, self.covers), strict=True)),
             "crossing": self.crossing and outer_range(self.crossing),
+            "crossing_y": self.crossing_y and outer_range(self.crossing_y),
             "fragile": self.fragile,
-        }
+        } | present(window=self.window and typed_range(self.window))
 
 
 class Cutoff(NamedTuple):

@@ -16,7 +16,7 @@ from ..measurements.rows import Measurements
 from ..slicing.deadline import NEVER, Deadline
 
 if TYPE_CHECKING:
-    from ..arithmetic.floats import Array
+    from ..arithmetic.floats import Array, Indices, Mask
     from ..measurements.joint import Joint
     from ..measurements.noise.pooling import PooledRow
 
@@ -31,7 +31,7 @@ SLOW_FREEDOM = 10  # of a σ from the slow part of the residuals
 class EstimatedSigma(NamedTuple):
     """One σ is assumed for all rows or, from trials, for every single trial."""
 
-    source: Literal["trials", "scatter"]
+    source: Literal["trials", "scatter", "robust fit", "neighbouring rows"]
     value: float
     freedom: int
 
@@ -90,6 +90,14 @@ class Sigmas(NamedTuple):
     variables: Mapping[str, Array] = {}  # of those that are noisy
     correlation: Array = 0.0  # of the noise on y with that on the first of them
     readings: tuple[tuple[float, float], ...] = ()  # further measurements of one unknown: each y, and its σ
+
+    def at(self, rows: Indices | Mask) -> Sigmas:
+        """Those of some rows."""
+
+        def own(values: Array) -> Array:
+            return values[rows] if getattr(values, "ndim", 0) else values
+
+        return Sigmas(own(self.y), {name: own(each) for name, each in self.variables.items()}, own(self.correlation))
 
 
 class Squares(NamedTuple):

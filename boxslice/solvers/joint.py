@@ -11,7 +11,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..arithmetic.floats import Array, Mask, as_array, lowered, raised
+from ..arithmetic.floats import Mask, as_array, lowered, raised
 from ..arithmetic.intervals import Interval, hull_of
 from ..measurements.joint import DataSet
 from ..measurements.noise.sigmas import AxisSigma, Spans, least_positive, noisy_among
@@ -81,10 +81,9 @@ def with_start_box(problem: Problem) -> Problem:
 def _shares_of_ceiling(problem: Problem, box: Hull) -> Iterator[Squares]:
     """For each data set, the χ² that is left to it, since the others are proved to take their part."""
     assert problem.joint and problem.squares
-    (y, variables, correlation, _), delta, floors, own_sigmas = problem.squares.sigmas, problem.squares.delta, [], []
+    (y, variables, *_), delta, floors, own_sigmas = problem.squares.sigmas, problem.squares.delta, [], []
     for place, each in enumerate(problem.joint.sets):
-        rows, own = _is_own(problem, place), _alone(problem, each, box)
-        sigmas = Sigmas(_at(y, rows), {key: _at(one, rows) for key, one in variables.items()}, _at(correlation, rows))
+        own, sigmas = _alone(problem, each, box), problem.squares.sigmas.at(_is_own(problem, place))
         with np.errstate(all="ignore"):
             fit = CurveFit(own, sigmas, np.array(_own_best(problem, each)))
         gap = _SHORTFALL * delta / len(problem.joint.sets)
@@ -122,7 +121,3 @@ def _is_own(problem: Problem, place: int) -> Mask:
     assert problem.joint
     is_own: Mask = problem.joint.owners[as_array(problem.data.positions)] == place
     return is_own
-
-
-def _at(values: Array, rows: Mask) -> Array:
-    return values[rows] if np.ndim(values) else values

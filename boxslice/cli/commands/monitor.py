@@ -32,9 +32,16 @@ _KEEPS_NO_ROWS = "it keeps only the rows that bind"
     default="stop",
     help="End the watch, begin a new run at that row, or leave the row out.  [default: stop]",
 )
+@click.option(
+    "--patience",
+    type=click.IntRange(min=1),
+    default=1,
+    metavar="K",
+    help="A break needs K rows in succession that miss. Fewer are glitches, and are left out.  [default: 1]",
+)
 @click.option("--every", type=click.IntRange(min=1), metavar="N", help="Print the bounds after every N rows.")
 @click.option("--at-y", type=VALUE, metavar="V", help="Bound the x at which the line gets to V.")
-def command(options: Options, on_break: str, every: int | None, at_y: str | None) -> int:
+def command(options: Options, on_break: str, patience: int, every: int | None, at_y: str | None) -> int:
     """Read rows as they arrive, and report each that no line meets together with the rows before it.
 
     \b
@@ -49,6 +56,8 @@ def command(options: Options, on_break: str, every: int | None, at_y: str | None
         raise InputError(f"monitor prints one line an event, so not --format {options.format}. Use table, json or csv.")
     if len(options.files) > 1:
         raise InputError("monitor watches one FILE. For several sensors in it, use --by.")
-    sensors = Sensors(partial(Monitor, on_break=on_break, every=every, at_y=at_y, params=options.params))
+    sensors = Sensors(
+        partial(Monitor, on_break=on_break, every=every, at_y=at_y, params=options.params, patience=patience)
+    )
     [file] = inputs(options.files)
     return Watcher(options, sensors).watch(file)

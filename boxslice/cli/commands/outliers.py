@@ -10,7 +10,7 @@ from ...errors import InputError
 from ...report.records import write_chosen
 from ...results.commands import Outliers
 from ..main import define
-from ..options import Options, epsilon_option, require_option
+from ..options import Options, each_option, epsilon_option, require_option
 from ..runner import Runner
 
 
@@ -22,25 +22,32 @@ from ..runner import Runner
     metavar="ROWS",
     help="Write the inliers, the outliers, or all rows flagged, as CSV.",
 )
+@each_option
 @require_option
 @epsilon_option
 def command(
-    options: Options, max_outliers: int | None, emit: str | None, require: tuple[str, ...], epsilon: str | None
+    options: Options,
+    max_outliers: int | None,
+    emit: str | None,
+    each: bool,
+    require: tuple[str, ...],
+    epsilon: str | None,
 ) -> int:
     """Find the fewest rows whose removal admits a line.
 
     \b
     Examples:
+      boxslice outliers data.csv --confidence 95%
       boxslice outliers data.csv --max-outliers 2
       boxslice outliers data.csv --emit inliers | boxslice fit
     """
     from ...analysis.outliers import outliers
 
+    question = partial(outliers, max_outliers=max_outliers, each=each, epsilon=epsilon, require=require)
     runner: Runner[Outliers] = Runner(options)
-    runner.analyse(
-        lambda data: [outliers(data, max_outliers=max_outliers, epsilon=epsilon, require=require, **options.problem)]
-    )
+    runner.analyse(lambda data: [question(data, **options.problem)])
     runner.warn_of_idle_epsilon()
+    runner.warn_of_idle_each()
     if emit:
         _emit(runner, emit)
     return runner.finish()

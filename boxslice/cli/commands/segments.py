@@ -7,7 +7,7 @@ import click
 from ...measurements.rows import Measurements
 from ...results.commands import Segment
 from ..main import define
-from ..options import Options, assignments, derive_option
+from ..options import Options, assignments, derive_option, each_option
 from ..runner import Runner
 
 
@@ -20,13 +20,16 @@ from ..runner import Runner
     },
 )
 @click.option("--sort-x", is_flag=True, help="Take the rows from the least x up, not in file order.")
+@click.option("--windows", metavar="LO:HI,...", help="Fit these ranges of x, and cross each with the next.")
+@each_option
 @derive_option
-def command(options: Options, sort_x: bool, derive: tuple[str, ...]) -> int:
+def command(options: Options, sort_x: bool, windows: str | None, each: bool, derive: tuple[str, ...]) -> int:
     """Cut the rows into the fewest straight runs, and bound each line and where it meets the next.
 
     \b
     Examples:
       boxslice segments titration.csv --y-err 0.05 --plot end_point.png
+      boxslice segments dsc.csv --confidence 95% --windows 60:105,135:180
       boxslice segments tensile.csv --y-err 0.8 --derive 'E [MPa]=a*50/12.5'
     """
     from ...analysis.segments import segments
@@ -37,6 +40,8 @@ def command(options: Options, sort_x: bool, derive: tuple[str, ...]) -> int:
         return segments(
             data,
             sort_x=sort_x,
+            windows=windows,
+            each=each,
             params=options.params,
             model=options.reading.model,
             derive=derived,
@@ -45,4 +50,5 @@ def command(options: Options, sort_x: bool, derive: tuple[str, ...]) -> int:
 
     runner: Runner[Segment] = Runner(options)
     runner.analyse(question)
+    runner.warn_of_idle_each()
     return runner.finish()

@@ -24,7 +24,7 @@ from ..columns import Column, Label, NoisyColumn, Positions, SigmaColumn, SigmaF
 from ..computed import FormulaColumn, check_domain
 from ..float_bars import finer_grid
 from ..rows import Measurements
-from .quantiles import normal_quantile, quantile, risk_of_each
+from .quantiles import quantile, risk_of_each
 from .sigmas import AxisSigma, Growth, Spans, formula_of_value, noisy_among, sides_of, sigma_of_one_trial, trials_of
 
 # A law that is only inferred may stretch a bar tenfold at most.
@@ -56,8 +56,11 @@ def _reach_of(data: Measurements, column: NoisyColumn, quantile: Quantile, whole
     if isinstance(sigma, SigmaFormula):
         z = quantile(None)
         return _of_formula(data, column, sigma, _in_floats(z) * stretch)
-    if not (whole and isinstance(sigma, SigmaFromTrials)):
+    if not whole:
         raise InputError(f'the σ of "{column.label.name}" cannot be estimated here. Give it with --y-sd.')
+    if not isinstance(sigma, SigmaFromTrials):
+        reach = padded(_in_floats(quantile(None)) * stretch * AxisSigma(data, column).stated)
+        return Reach(reach, reach)
     trials = trials_of(data, sigma)
     one_trial, freedom = sigma_of_one_trial(data, trials)
     of_means = padded(one_trial * stretch / compact(np.sqrt([row.size for row in trials])))
@@ -233,10 +236,6 @@ def _shortened(size: float) -> Fraction:
     return Fraction(decimal_context(_DIGITS, ROUND_CEILING).create_decimal_from_float(size))
 
 
-# In a stream, a row shares its z with the later rows whose counts have the same leading bits.
-_LEADING_BITS = 7
-
-
 class Widened(NamedTuple):
     data: Measurements
     variables: Mapping[str, Column]
@@ -274,10 +273,18 @@ def widened(data: Measurements, variables: Mapping[str, Column], z: Quantile, wh
     return Widened(rows, variables, {reach.freedom for reach in reaches.values()})
 
 
-def widened_together(data: Measurements, variables: Mapping[str, Column], risk: Fraction) -> tuple[Widened, Fraction]:
-    """Widen the rows so that all hold their true points, but for this risk. Also return the most σ that it took."""
+def widened_together(
+    data: Measurements, variables: Mapping[str, Column], risk: Fraction, factor: tuple[float, int] | None = None
+) -> tuple[Widened, Fraction]:
+    """Widen the rows so that all hold their true points, but for this risk. Also return the most σ that it took.
+
+    `factor` multiplies every σ, and comes with its degrees of freedom.
+    """
     values = len(data) * len(noisy_among([data.x, data.y, *variables.values()]))
     each = risk_of_each(risk, max(values, 1))
+    if factor:
+        z = quantile(each, 1, factor[1])
+        return widened(data, variables, lambda _: _shortened(float(z) * factor[0]), whole=True), z
     found = widened(data, variables, lambda freedom: quantile(each, 1, freedom), whole=True)
     return found, max((quantile(each, 1, freedom) for freedom in found.freedoms), default=ZERO)
 
@@ -289,26 +296,6 @@ def widened_at(data: Measurements, risk: Fraction, names: Iterable[str] = ()) ->
     if not count or not len(data):
         return replace(data, confidence=None)
     return widened(data, variables, lambda freedom: quantile(risk / count, 1, freedom), whole=False).data
-
-
-def widened_in_stream(block: Measurements, rows_before: int) -> Measurements:
-    """Row i of a stream runs the share 1/(i(i + 1)) of the risk. These shares sum to 1, however many come."""
-    noisy = noisy_among([block.x, block.y])
-    if block.confidence is None or not noisy or not len(block):
-        return replace(block, confidence=None)
-    z = _z_in_stream(block, rows_before, (1 - block.confidence) / len(noisy))
-    return widened(block, {}, lambda _: z, whole=False).data
-
-
-def _z_in_stream(block: Measurements, rows_before: int, risk: Fraction) -> Array:
-    quantiles, repeats = [], []
-    row, stop = rows_before + 1, rows_before + len(block) + 1
-    while row < stop:
-        last = row | (1 << max(row.bit_length() - _LEADING_BITS, 0)) - 1
-        quantiles.append(float(normal_quantile(risk / (last * (last + 1)))))
-        repeats.append(min(last + 1, stop) - row)
-        row = last + 1
-    return np.repeat(quantiles, repeats)
 
 
 def axes_of(data: Measurements, variables: Mapping[str, Column]) -> dict[str, Column]:

@@ -28,7 +28,9 @@ class MonitorReport(Report[Event]):
         return {"event": result.event, "row": str(result.row)} | hull_cells(result, digits)
 
     def csv_cells(self, result: Event, digits: int | None) -> dict[str, object]:
-        cells = {name: getattr(result, name) for name in ("event", "row", "first_row", "breaks", "unreadable")}
+        cells = {
+            name: getattr(result, name) for name in ("event", "row", "first_row", "breaks", "glitches", "unreadable")
+        }
         if result.at_y:
             cells |= end_cells(result.reaches and {"reaches": result.reaches}, digits, ["reaches"])
         return cells
@@ -45,9 +47,14 @@ def show_start(page: Page, first: Event) -> None:
 
 def event_line(event: Event, digits: int | None) -> str:
     bounds = _bounds(event, digits)
-    if event.conflict:
-        doubt = " Any of them may be wrong, not only the newest." if len(event.conflict.rows) > 1 else ""
-        bounds = f"no line meets {culprits(event, event.conflict).rstrip(',')}.{doubt} Before it: {bounds}"
+    if event.event == "glitch":
+        bounds = f"it misses the run, and is left out. Without it: {bounds}"
+    elif event.block_rows:
+        bounds = f"the mean of {event.block_rows} rows from row {event.first_miss} misses the run. Before it: {bounds}"
+    elif event.conflict:
+        doubt = " Any of them may be wrong, not only the newest." if len(event.conflict.values) > 1 else ""
+        since = f"every row misses from row {event.first_miss} on, and " if event.first_miss != event.row else ""
+        bounds = f"{since}no line meets {culprits(event, event.conflict).rstrip(',')}.{doubt} Before it: {bounds}"
     return one_line(f"{event.event} at {_place(event)}: {bounds}; {_counts(event)}")
 
 
@@ -73,14 +80,16 @@ def _bounds(event: Event, digits: int | None, with_run: bool = True) -> str:
 def _reaches(event: Event, digits: int | None) -> str:
     if not event.at_y:
         return ""
+    early = f", a forecast from only {counted(event.rows)}" if event.is_early_forecast else ""
     if not event.reaches:
-        return f"; never reaches {show_bar(event.at_y)}"
+        return f"; never reaches {show_bar(event.at_y)}{early}"
     where = (
         f"{show_x_interval(event.data, event.reaches, digits)} {'' if is_time(event.data) else event.data.x.label.unit}"
     )
-    return f"; reaches {show_bar(event.at_y)} at {event.data.x.label.name} in {where.rstrip()}"
+    return f"; reaches {show_bar(event.at_y)} at {event.data.x.label.name} in {where.rstrip()}{early}"
 
 
 def _counts(event: Event) -> str:
     unreadable = f", {counted(event.unreadable, 'unreadable line')}" if event.unreadable else ""
-    return counted(event.breaks, "break") + unreadable
+    glitches = f", {event.glitches} glitch{'' if event.glitches == 1 else 'es'}" if event.glitches else ""
+    return counted(event.breaks, "break") + glitches + unreadable

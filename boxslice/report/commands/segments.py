@@ -7,11 +7,13 @@ from dataclasses import replace
 from itertools import groupby, pairwise
 
 from ...arithmetic.intervals import hull_of
+from ...measurements.rows import extent
 from ...results.commands import Core, Segment
+from ...results.problem import Noise
 from ..emptiness import culprits, show_proof
 from ..hulls import hull_cells
-from ..numbers import digits_for, is_time, show_interval, show_x_centred, show_x_interval
-from ..opening import counted, listed, promise, quoted_hull, show_opening
+from ..numbers import digits_for, is_time, show_ends, show_interval, show_x_centred, show_x_interval
+from ..opening import counted, listed, promise, quoted, quoted_hull, show_opening
 from ..page import Page
 from ..records import end_cells
 from ..report import Report, Suggest
@@ -21,6 +23,10 @@ _MOST_LISTED = 20
 _LONGEST_KEPT = 6
 _ENDS_KEPT = 2
 _MOST_QUOTED = 4
+_LONGEST_KNEE = 30  # in segments
+_TRIMMED = 4  # a window loses one row in so many at a knee
+_KNEE = "Short segments round a knee, so no crossing of these lines, and nothing derived from them, is the answer."
+_SHORT = "Some are too short to be straight pieces, so no crossing or derived value is quoted."
 _CORES = "Each segment is fitted on its core: the rows that belong to it however the cuts fall."
 _NOT_STRAIGHT = "most likely a curve or a spike"
 
@@ -28,12 +34,14 @@ _NOT_STRAIGHT = "most likely a curve or a spike"
 class SegmentsReport(Report[Segment]):
     def show(self, page: Page, results: Sequence[Segment], suggest: Suggest) -> None:
         first, fitted = results[0], [result for result in results if result.core]
-        whole = replace(first, problem=replace(first.problem, data=first.all_rows))
         premise = f"the truth is {counted(first.segments, 'straight piece')}" if first.segments else ""
-        show_opening(page, whole, _answers(results, page.digits), promise(first, premise))
-        if first.conflict:
-            page.paragraph(f"No line passes through {culprits(first, first.conflict)} even alone:")
-            show_proof(page, first, first.conflict)
+        assumption = self.promise(first) if first.window else promise(first, premise)
+        show_opening(page, _whole(results), _answers(results, page.digits), assumption)
+        for result in (result for result in results if result.conflict):
+            assert result.conflict
+            where = f"in window {result.segment}" if result.window else "even alone"
+            page.paragraph(f"No line passes through {culprits(result, result.conflict)} {where}:")
+            show_proof(page, result, result.conflict)
         if fitted:
             _show_tables(page, fitted)
         if results[-1].status == "undecided":
@@ -44,20 +52,30 @@ class SegmentsReport(Report[Segment]):
                 "A curve needs a --model, and noise needs larger bars or --y-sd. To name the spikes:",
                 suggest("outliers"),
             )
+        if _is_rounded(fitted) and (windows := _windows(fitted)):
+            page.advise(
+                "To fit only the long segments, less their ends at a knee, and cross their lines:",
+                suggest("segments", "--windows", windows, without=["--sort-x"]),
+            )
 
     def promise(self, result: Segment) -> str:
-        return promise(result, "the truth has one straight piece a segment")
+        premise = (
+            "the truth is straight in each window" if result.window else "the truth has one straight piece a segment"
+        )
+        return promise(result, premise)
 
     def summary_cells(self, result: Segment, digits: int | None) -> dict[str, str]:
         if not result.core:
             return {"note": "no line through row {}".format(*result.conflict.rows) if result.conflict else "undecided"}
-        crossing = _crossing(result, digits) if result.segment != result.segments else ""
+        x, y = _crossing(result, digits) if result.segment != result.segments else ("", "")
         cells = {f"core's {name}" if name in "xy" else name: cell for name, cell in _cells([result], digits).items()}
-        return cells | {"crossing": crossing}
+        return cells | {"crossing": x, "crossing y": y}
 
     def summary_remarks(self, results: Sequence[Segment]) -> list[str]:
         warning = [f"Short segments in a row are {_NOT_STRAIGHT}."] if _bent_stretches(results) else []
-        return [_CORES, *warning]
+        if any(_knees(list(own)) for _, own in groupby(results, lambda result: id(result.all_rows))):
+            warning.append(f"{_KNEE} To cross the lines of the long ones, name their ranges with --windows.")
+        return warning if results[0].window else [_CORES, *warning]
 
     def csv_cells(self, result: Segment, digits: int | None) -> dict[str, object]:
         cells: dict[str, object] = {"segment": result.segment, "segments": result.segments}
@@ -66,40 +84,112 @@ class SegmentsReport(Report[Segment]):
         covers = result.covers and dict(zip(("covers_x", "covers_y"), result.covers, strict=True))
         cells |= end_cells(covers, digits, ["covers_x", "covers_y"])
         cells |= end_cells(result.crossing and {"crossing": result.crossing}, digits, ["crossing"])
-        return cells | {"fragile": str(result.fragile).lower()}
+        cells["fragile"] = str(result.fragile).lower()
+        return cells | end_cells(result.crossing_y and {"crossing_y": result.crossing_y}, digits, ["crossing_y"])
 
 
 REPORT = SegmentsReport()
+
+
+def _whole(results: Sequence[Segment]) -> Segment:
+    """The first result, with all rows. What differs between windows is left to their table."""
+    first, noises = results[0], [result.problem.noise for result in results if result.problem.noise]
+    problem = replace(first.problem, data=first.all_rows)
+    if first.window and noises:
+        failed = tuple(check for noise in noises for check in noise.failed_checks)
+        problem = replace(problem, noise=Noise(noises[0].confidence, failed_checks=failed))
+    return replace(first, problem=problem, conflict=None)
 
 
 def _answers(results: Sequence[Segment], digits: int | None) -> list[str]:
     first = results[0]
     if first.segments is None:
         return ["No cut gives straight runs." if first.conflict else "The search did not finish."]
+    if first.window:
+        return [*_quoted_crossings(results, digits), *_quoted_slopes(results, digits, with_derived=True)]
     if first.segments == 1:
         return ["1 straight segment: one line passes through every row.", *quoted_hull(first, digits)]
     count = f"{first.segments} straight segments, and no fewer will do."
+    if _is_rounded(results):
+        return [count, _KNEE if _knees(results) else _SHORT, *_quoted_slopes(results, digits, with_derived=False)]
     return [
         count,
         *(_quoted_crossings(results, digits) if first.segments <= _MOST_QUOTED else ()),
-        *_quoted_slopes(results, digits),
+        *_quoted_slopes(results, digits, with_derived=True),
     ]
 
 
 def _quoted_crossings(results: Sequence[Segment], digits: int | None) -> Iterator[str]:
     for own, following in pairwise(results):
         if own.crossing and own.crossing.bounded and following.core and not (own.fragile or following.fragile):
-            unit = "" if is_time(own.data) else own.data.x.label.unit
-            where = f"{own.data.x.label.name} = {show_x_centred(own.data, own.crossing, digits)} {unit}"
-            yield f"Segments {own.segment} and {following.segment} cross at {where}".rstrip()
+            x, y = own.data.x.label, own.data.y.label
+            where = f"{x.name} = {show_x_centred(own.data, own.crossing, digits)} {'' if is_time(own.data) else x.unit}"
+            height = f", {quoted(y.name, own.crossing_y, y.unit, digits)}" if own.crossing_y else ""
+            yield f"{_noun(own).capitalize()}s {own.segment} and {following.segment} cross at {where.rstrip()}{height}"
 
 
-def _quoted_slopes(results: Sequence[Segment], digits: int | None) -> Iterator[str]:
-    """The slopes to quote, or the derived quantities: those of the segments that are not short, if they are few."""
-    long = [result for result in results if result.core and not result.short]
+def _quoted_slopes(results: Sequence[Segment], digits: int | None, with_derived: bool) -> Iterator[str]:
+    """The slopes to quote, or the derived quantities: those of the long segments, if they are few."""
+    long = _long(results)
     for result in long if len(long) <= _MOST_QUOTED else ():
-        lines = quoted_hull(result, digits)
-        yield f"Segment {result.segment}: {', '.join(lines if result.derived else lines[:1])}"
+        if not with_derived:
+            bounds = tuple(bound for bound in result.bounds or () if bound.name in result.parameters)
+            result = replace(result, bounds=bounds, derived={})
+        lines = quoted_hull(result, digits) if result.hull else ["no line fits"]
+        yield f"{_noun(result).capitalize()} {result.segment}: {', '.join(lines if result.derived else lines[:1])}"
+
+
+def _noun(result: Segment) -> str:
+    return "window" if result.window else "segment"
+
+
+def _long(results: Sequence[Segment]) -> list[Segment]:
+    knees = _knees(results)
+    beside = {knee + 1 for knee in knees}  # such as the steep edge after a tail, which may have few rows
+    fitted = (result for result in results if result.core and result.segment not in knees)
+    return [result for result in fitted if not result.short or (result.segment in beside and result.rows > 3)]
+
+
+def _is_rounded(results: Sequence[Segment]) -> bool:
+    """Whether some segments seem to be parts of a bend, and no straight pieces."""
+    return len(results) > 2 and (any(result.short for result in results) or bool(_knees(results)))
+
+
+def _knees(results: Sequence[Segment]) -> set[int]:
+    """The segments that seem to round a knee. They lie between two that are much longer, and turn the same way."""
+    fitted = [result for result in results if result.core and result.pieces and not result.window]
+    slopes = [result.pieces[0].inner_point.a for result in fitted]
+    found: set[int] = set()
+    for start, before in enumerate(fitted):
+        longest = 0
+        for stop in range(start + 2, min(start + 2 + _LONGEST_KNEE, len(fitted))):
+            between, longest = fitted[start + 1 : stop], max(longest, fitted[stop - 1].rows)
+            if longest >= before.rows:
+                break
+            # The slope of a segment with a row or two says little.
+            turn = [slopes[place] for place in range(start, stop + 1) if not fitted[place].short]
+            is_shorter = all(each.short for each in between) or 2 * longest <= min(before.rows, fitted[stop].rows)
+            if (
+                is_shorter
+                and longest < fitted[stop].rows
+                and not before.short
+                and turn in (sorted(turn), sorted(turn)[::-1])
+            ):
+                found |= {each.segment for each in between}
+    return found
+
+
+def _windows(results: Sequence[Segment]) -> str:
+    """The ranges of x of the long segments. A core takes in some of a bend beside it, so that end is cut off."""
+    long, windows = _long(results), []
+    numbers = {0, len(results) + 1, *(result.segment for result in long)}
+    for result in long if len(long) <= _MOST_QUOTED else ():
+        trim = min(result.rows // _TRIMMED, (result.rows - 3) // 2)
+        first, last = (trim * (result.segment + side not in numbers) for side in (-1, 1))
+        rows = result.data.take(range(first, result.rows - last))
+        span = extent(rows.scaled(0), rows.x)
+        windows.append(":".join(show_ends(span, digits_for(span))))
+    return ",".join(windows)
 
 
 def _show_tables(page: Page, fitted: Sequence[Segment]) -> None:
@@ -107,16 +197,17 @@ def _show_tables(page: Page, fitted: Sequence[Segment]) -> None:
     lines = [_cells(group, page.digits) for group in groups]
     headings = sorted(dict.fromkeys(heading for line in lines for heading in line), key="note".__eq__)
     page.table(headings, [[line.get(heading, "") for heading in headings] for line in lines])
-    page.say(_CORES)
+    if not fitted[0].window:
+        page.say(_CORES)
     if len(groups) < len(fitted):
         page.say("The list is folded. --format csv has every segment.")
     crossings = [
-        [f"{own.segment} and {following.segment}", _cut(own), _crossing(own, page.digits)]
+        [f"{own.segment} and {following.segment}", _cut(own), *_crossing(own, page.digits)]
         for (own, *folded), (following, *more) in pairwise(groups)
         if not folded and not more
     ]
     if crossings:
-        page.table(["segments", "the cut is after row", "their lines cross at x"], crossings)
+        page.table([f"{_noun(fitted[0])}s", "the cut is after row", "their lines cross at x", "and y"], crossings)
 
 
 def _folded(fitted: Sequence[Segment]) -> list[list[Segment]]:
@@ -138,6 +229,8 @@ def _cells(group: Sequence[Segment], digits: int | None) -> dict[str, str]:
         "x": show_x_interval(first.data, x, digits or digits_for(x) - 1),
         "y": show_interval(y, digits or digits_for(y) - 1),
     }
+    if first.window:
+        cells = {"window": cells["segment"], "rows": str(first.rows), "x": cells["x"]}
     if len(group) > 1:
         return cells | {"note": f"{counted(len(group), 'segment')} folded"}
     return cells | hull_cells(first, digits, ["short"] if first.short and first.segments != 1 else [])
@@ -150,15 +243,17 @@ def _core_rows(group: Sequence[Segment]) -> str:
 
 def _cut(own: Segment) -> str:
     assert own.core and own.latest_row
-    return _from_to(own.core.last_row, own.latest_row)
+    return "" if own.window else _from_to(own.core.last_row, own.latest_row)
 
 
 def _from_to(first: int, last: int) -> str:
     return str(first) if first == last else f"{first} to {last}"
 
 
-def _crossing(result: Segment, digits: int | None) -> str:
-    return show_x_interval(result.data, result.crossing, digits) if result.crossing else "may be parallel"
+def _crossing(result: Segment, digits: int | None) -> tuple[str, str]:
+    if not (result.crossing and result.crossing_y):
+        return "may be parallel" if result.hull else "no line", ""
+    return show_x_interval(result.data, result.crossing, digits), show_interval(result.crossing_y, digits)
 
 
 def _bent_stretches(results: Sequence[Segment]) -> list[str]:

@@ -196,6 +196,8 @@ class SegmentsPicture(Picture[Segment]):
             return "undecided"
         if first.segments is None:
             return "no cut gives straight runs"
+        if first.window:
+            return counted(len(self.results), "window")
         if len(self.results) < first.segments:
             return f"segment {first.segment} of {first.segments}"
         fewer = f", the {len(self._drawn)} longest drawn" if len(self._drawn) < first.segments else ""
@@ -219,15 +221,17 @@ class SegmentsPicture(Picture[Segment]):
             self._draw_corridor(panels, result)
             if result.crossing and len(self._drawn) == len(self.results):
                 _draw_crossing(scene, result.crossing, [main, below] if below else [main])
-        conflicting = np.isin(scene.numbers, first.conflict.rows if first.conflict else ())
-        panels.rows(in_core, PLAIN, "rows of a core")
-        panels.rows(~in_core & ~conflicting, Look(PURPLE, "+"), "rows in no core")
+        conflicts = [result.conflict for result in self.results if result.conflict]
+        conflicting = np.isin(scene.numbers, [number for conflict in conflicts for number in conflict.rows])
+        part = "window" if first.window else "core"
+        panels.rows(in_core, PLAIN, f"rows of a {part}")
+        panels.rows(~in_core & ~conflicting, Look(PURPLE, "+"), f"rows in no {part}")
         panels.rows(conflicting, CERTAIN, "admits no line", numbered=True)
         return scene
 
     @cached_property
     def _fitted(self) -> list[Segment]:
-        return [result for result in self.results if result.core]
+        return [result for result in self.results if result.core and result.pieces]
 
     @cached_property
     def _drawn(self) -> list[Segment]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
@@ -242,6 +243,14 @@ class CurveFit(BestFit):
         slopes = [self.residuals.at_points(derivative(self.residuals.curve, name), self.point) for name in names]
         weighted = np.nan_to_num(np.array(slopes) * self.precision, posinf=0, neginf=0).T
         return np.asarray(np.linalg.qr(weighted / _lengths(weighted))[0].T)
+
+    def at(self, point: Floats) -> CurveFit:
+        """The misses and the basis at another point, which need be no best fit."""
+        moved = copy(self)
+        for name in ("precision", "basis"):
+            vars(moved).pop(name, None)
+        moved.point, moved.misses = point, -self.residuals.misses(point)
+        return moved
 
     def weighted(self, sigmas: Sigmas) -> CurveFit:
         return CurveFit(self.problem, sigmas, self.point)

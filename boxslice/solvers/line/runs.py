@@ -1,22 +1,19 @@
-"""Runs of consecutive rows that one line passes through: the first, the fewest that cover a file, and a stream's."""
+"""Runs of consecutive rows that one line passes through: the first, and the fewest that cover a file."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache
 from itertools import islice, pairwise
 from typing import NamedTuple
 
-from ...arithmetic.intervals import Interval
-from ...arithmetic.piece import Line, crossing
+from ...arithmetic.piece import Line
 from ...errors import InternalError
-from ...measurements.columns import Positions
-from ...measurements.rows import Measurements, Row
+from ...measurements.rows import Measurements
 from ...results.problem import Hull, Problem
-from ...slicing.deadline import NEVER, Deadline, OutOfTime
-from ..solution_set import SolutionSet
+from ...slicing.deadline import Deadline, OutOfTime
 from .clipping import clip
 from .growing import GrowingSet
 from .kinds import UNITED, Limits
@@ -30,9 +27,6 @@ _LONGEST_STEP = 7
 
 # A trace shows each of the first rows, and then thins out.
 _TRACED_ROWS = 200
-
-# Only smooth data without noise give a side more vertices, and there the screen drops next to nothing.
-_CHECKED_VERTICES = 16
 
 
 class Run:
@@ -178,67 +172,3 @@ class Cutter:
 
     def admits_shrunk(self, rows: range) -> bool:
         return self._shrunk.grow(rows.start, expected=len(rows), most=len(rows)) == rows
-
-
-def crossing_of(first: SolutionSet, second: SolutionSet) -> Interval | None:
-    """The x at which a line of one meets a line of the other. None if two of them may be parallel."""
-    return crossing(first.pieces, second.pieces)
-
-
-class LiveRun(NamedTuple):
-    """The present run of a stream. It never changes, so an interrupt cannot leave it half updated."""
-
-    lines: GrowingSet
-    binding: Mapping[int, Row]  # by label
-    taken: int = 0
-    first_row: int | None = None
-
-    @classmethod
-    def empty(cls, limits: Sequence[Interval]) -> LiveRun:
-        return cls(GrowingSet(Limits(*limits)), {})
-
-    @property
-    def rows(self) -> list[Row]:
-        """The binding rows, which have the same solutions as all the rows taken."""
-        return sorted(self.binding.values())
-
-
-class Feed:
-    """Hands the rows of one block to runs."""
-
-    def __init__(self, block: Measurements, limits: Sequence[Interval], rows_before: int, last_number: int) -> None:
-        """Take a block. If its row numbers do not go on rising from `last_number`, number them on from it."""
-        self._block, self._limits = block, Limits(*limits)
-        self._rows_before, self._last_number = rows_before, last_number
-        self._keeps_numbers = _rise_from(last_number, block.positions)
-        self._run = Run(block, self._limits, NEVER, first_label=rows_before)
-        self._last: tuple[LiveRun, range, LiveRun] | None = None
-
-    def row(self, index: int) -> Row:
-        return self._block.row(index)._replace(number=self.number(index))
-
-    def number(self, index: int) -> int:
-        return self._block.number(index) if self._keeps_numbers else self._last_number + 1 + index
-
-    def extend(self, run: LiveRun, ahead: range, expected: int) -> LiveRun:
-        """The run with as many of the rows ahead as leave it a line. `expected` is a guess at how many that is."""
-        if self._last is None or self._last[0] is not run or self._last[1] != ahead:
-            self._last = run, ahead, self._extended(run, ahead, expected)
-        return self._last[2]
-
-    def _extended(self, run: LiveRun, ahead: range, expected: int) -> LiveRun:
-        taken = self._run.grow(ahead.start, expected=expected, most=len(ahead), start=run.lines)
-        if not taken:
-            return run
-        lines = self._run.lines
-        # The rows are about to be forgotten. A row that every vertex meets is met by every later witness.
-        self._run.check(lines.vertices(_CHECKED_VERTICES))
-        binding = {label: run.binding.get(label) or self.row(label - self._rows_before) for label in lines.binding}
-        return LiveRun(lines, binding, run.taken + len(taken), run.first_row or self.number(taken.start))
-
-
-def _rise_from(least: int, positions: Positions) -> bool:
-    if isinstance(positions, range):
-        positions = positions[:2]  # the rest go the same way
-    plain = positions if isinstance(positions, Sequence) else positions.tolist()
-    return all(before < after for before, after in pairwise([least - 1, *plain]))
