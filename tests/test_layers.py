@@ -83,7 +83,9 @@ def test_nothing_imports_in_a_circle():
 def test_no_question_knows_a_solver():
     into_solvers = [edge for edge in EDGES if layer(edge[1]) == "solvers" != layer(edge[0])]
     # Runs and bands exist only for lines, so the questions about them go to that solver.
-    of_lines = {f"solvers.line.{name}" for name in ("runs", "longest", "band")} | {"solvers.linear.parabola"}
+    of_lines = {f"solvers.line.{name}" for name in ("runs", "live_run", "longest", "band")} | {
+        "solvers.linear.parabola"
+    }
     # Under noise, the best fit is part of posing the problem.
     allowed = of_lines | {module for module in MODULES if module.startswith("solvers.least_squares.")}
     deep = {edge for edge in into_solvers if edge[1].count(".") > 1 and edge[1] not in allowed}

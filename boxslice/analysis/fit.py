@@ -29,6 +29,7 @@ from .pose import (
     solved,
     stated_problem,
     with_derived,
+    with_reported_spelt_out,
 )
 
 KINDS = ("united", "tolerable", "controllable", "strict")
@@ -70,10 +71,11 @@ def fit(
     A list of data sets gives one joint fit. The parameters in `share` are common to all, and every
     other is one for each set, named as in "a[treated]".
     """
-    derived = parse_derived(derive)
+    shared = [name.strip() for name in share.split(",")] if isinstance(share, str) else list(share or ())
+    derived = parse_derived(with_reported_spelt_out(derive, curve, shared, params or ()))
     if isinstance(data, list | tuple) and len(data) > 1:
         sets = [stated_problem(own, model, None, time_limit, epsilon, curve=curve, sets=data) for own in data]
-        stated = joint_problem(sets, share or (), params, require, derived)
+        stated = joint_problem(sets, shared, params, require, derived)
     elif share:
         raise InputError("--share needs several data sets. Give --by, several --y, or several files.")
     else:

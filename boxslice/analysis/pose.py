@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from itertools import product
 from numbers import Real
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
@@ -143,7 +144,7 @@ def stated_problem(
 
 def joint_problem(
     sets: Sequence[Problem],
-    shared: str | Sequence[str],
+    shared: Sequence[str],
     params: Mapping[str, Value] | None,
     require: str | Sequence[str] | None,
     derived: Sequence[Derived],
@@ -151,8 +152,7 @@ def joint_problem(
     """One problem for several data sets, each stated with its model alone. A plain name in `params` is every set's."""
     from ..measurements.joint import differences, joined_sets
 
-    names = [name.strip() for name in shared.split(",")] if isinstance(shared, str) else list(shared)
-    data, model, joint = joined_sets([each.data for each in sets], [each.model for each in sets], names)
+    data, model, joint = joined_sets([each.data for each in sets], [each.model for each in sets], shared)
     given = {name: exact_interval(value) for name, value in (params or {}).items()}
     known = {name: given[key] for each in joint.sets for key, name in each.parameters.items() if key in given}
     known |= {name: limit for name, limit in given.items() if name not in sets[0].model.parameters}
@@ -179,8 +179,17 @@ def _limits_and_constants(given: Hull, parameters: Sequence[str], derived: Seque
     check_derived(derived, parameters, constants)
     for name in given:
         if name not in (*parameters, *constants):
-            raise InputError(f'--param names "{name}", but the parameters are {", ".join(parameters)}.')
+            hint = _on_data_sets(name, parameters)
+            raise InputError(f'--param names "{name}", but the parameters are {", ".join(parameters)}. {hint}'.rstrip())
     return {name: limit for name, limit in given.items() if name in parameters}, constants
+
+
+def _on_data_sets(unknown: str, parameters: Sequence[str]) -> str:
+    """What to say of a name that seems to be meant for a joint fit."""
+    if not any("[" in name for name in parameters):
+        return "Only `fit` takes a joint fit, and it needs several data sets." if "[" in unknown else ""
+    is_near = "[" in unknown or any(name.startswith(f"{unknown}[") for name in parameters)
+    return "A data set's name follows each parameter that is not shared." if is_near else ""
 
 
 def _warnings_without_limits(data: Measurements, model: Model, lacking: Sequence[str]) -> Iterator[str]:
@@ -280,6 +289,27 @@ def parse_derived(derive: Mapping[str, str] | None) -> list[Derived]:
     return quantities
 
 
+def with_reported_spelt_out(
+    derive: Mapping[str, str] | None, curve: str | None, shared: Collection[str], constants: Collection[str]
+) -> Mapping[str, str] | None:
+    """The formulas to derive, with each quantity that a named curve reports written in terms of its parameters."""
+    if not isinstance(derive, Mapping) or not isinstance(curve, str) or curve not in CURVES:
+        return derive
+    for name, (formula, _) in CURVES[curve].reported.items():
+        if name not in (*derive, *constants):
+            own = [key for key in parse(formula).names if key not in shared]
+            spelt = partial(_with_suffix, formula, own)
+            pattern = re.compile(rf"(?<![\w\[]){name}\b(\[[^\]]*\])?")
+            derive = {
+                title: pattern.sub(spelt, text) if isinstance(text, str) else text for title, text in derive.items()
+            }
+    return derive
+
+
+def _with_suffix(formula: str, names: Collection[str], used: re.Match[str]) -> str:
+    return "({})".format(re.sub(r"\w+", lambda word: word[0] + ((used[1] or "") if word[0] in names else ""), formula))
+
+
 def also_reported(problem: Problem, derived: Sequence[Derived]) -> list[Derived]:
     """The quantities that come with a named curve, unless the caller uses their names. Each data set has its own."""
     reported = CURVES[problem.model.name].reported if problem.model.name else {}
@@ -305,9 +335,10 @@ def check_derived(quantities: Sequence[Derived], parameters: Sequence[str], cons
             )
         for unknown in formula.names:
             if unknown not in (*parameters, *constants):
+                hint = _on_data_sets(unknown, parameters)
+                hint = hint or f"If it is a constant, give its value and its bar with --param {unknown}=VALUE+-BAR."
                 raise InputError(
-                    f'--derive {name} uses "{unknown}", but the parameters are {", ".join(parameters)}. '
-                    f"If it is a constant, give its value and its bar with --param {unknown}=VALUE+-BAR."
+                    f'--derive {name} uses "{unknown}", but the parameters are {", ".join(parameters)}. {hint}'
                 )
     if open_ended := [name for name, limit in constants.items() if not limit.bounded]:
         raise InputError(f"--param {open_ended[0]} is a constant of --derive, and needs two finite ends.")

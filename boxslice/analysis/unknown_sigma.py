@@ -79,7 +79,7 @@ def robust_fit(problem: Problem, sigmas: Sigmas, risk: Fraction) -> RobustFit:
             found = _robust_fit(problem.take(rows), sigmas.at(rows), risk, least)
         kept[rows], misses[rows], sizes = found.kept, found.misses, np.abs(found.misses)
         drowning = ~found.kept & (sizes > _DROWNS * found.sigma) & (sizes * _DROWNS > sizes.max())
-        if not (found.sigma and drowning.any()):
+        if not drowning.any():
             return found._replace(kept=kept, misses=misses)
         rows = rows[~drowning]
 

@@ -83,8 +83,8 @@ class Computed(Protocol):
 
 def leaves(column: Column) -> Iterator[Column]:
     """The measured columns that this column is made from."""
-    if isinstance(column, Computed):
-        for each in column.inputs.values():
+    if (inputs := getattr(column, "inputs", None)) is not None:  # far quicker than isinstance with a protocol
+        for each in inputs.values():
             yield from leaves(each)
     else:
         yield column

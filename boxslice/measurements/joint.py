@@ -18,11 +18,11 @@ import numpy as np
 from ..arithmetic.floats import FloatIntervals, Indices, as_array, rounding
 from ..arithmetic.intervals import ONE, ZERO, Interval
 from ..errors import InputError
-from ..formulas.formula import Node, apply, named
+from ..formulas.formula import Node, apply, constant, named, parse
 from ..formulas.symbolic import substituted
 from .columns import Column, Label, NoisyColumn, Positions, Sigma, SigmaColumn, SigmaFormula, SigmaFromTrials
 from .computed import FormulaColumn
-from .model import Model
+from .model import CURVES, Model, counted_from
 from .rows import Measurements
 
 MOST_JOINT_PARAMETERS = 100
@@ -151,6 +151,11 @@ def joined_sets(
         bar_risk=min(sum((data.bar_risk for data in sets), ZERO), ONE),
         correlation=first.correlation and stack([data.correlation or first.correlation for data in sets]),
     )
+    if len(starts := [Fraction(own.start or 0) for own in models]) != starts.count(starts[0]):
+        assert model.name
+        parts = [apply("multiply", named(key), constant(start)) for key, start in zip(memberships, starts, strict=True)]
+        sums["x"], generic = apply("subtract", named("x"), _sum(parts)), CURVES[model.name].formula
+        model = model._replace(text=counted_from(generic, "x0"), formula=parse(generic), start=None)
     formula = substituted(model.formula, sums)
     return (
         rows,

@@ -124,15 +124,22 @@ LINE = Model("a*x + b", apply("add", apply("multiply", named("a"), named("x")), 
 
 
 def model_of(data: Measurements, model: str | None, curve: str | None, sets: Sequence[Measurements] = ()) -> Model:
-    """The model that a formula or a curve's name gives, or else the line. The `sets` of a joint fit have one start."""
+    """The model that a formula or a curve's name gives, or else the line.
+
+    The `sets` of a joint fit count from one start, unless some lie far from it.
+    """
     check_curve(model, curve)
     if curve is None:
         return LINE if model is None else model_for(model, data)
     known = CURVES[curve]
-    text, start = known.formula, _start(sets or [data]) if known.has_start else None
-    if start:
-        text = re.sub(r"\bx\b", f"(x + {start[1:]})" if start[0] == "-" else f"(x - {start})", text)
+    start = _start([data] if _lie_apart(sets) else sets or [data]) if known.has_start else None
+    text = counted_from(known.formula, start)
     return Model(text, parse(text), tuple(known.units), {"x": data.x}, name=curve, start=start)
+
+
+def counted_from(formula: str, start: str | None) -> str:
+    shifted = "x" if not start else f"(x + {start[1:]})" if start[0] == "-" else f"(x - {start})"
+    return re.sub(r"\bx\b", shifted, formula)
 
 
 def check_curve(model: str | None, curve: str | None) -> None:
@@ -144,6 +151,12 @@ def check_curve(model: str | None, curve: str | None) -> None:
             f'there is no curve "{curve}".{hint} The curves are {", ".join(CURVES)}. '
             "For any other, give its formula with --model."
         )
+
+
+def _lie_apart(sets: Sequence[Measurements]) -> bool:
+    """Whether some data set starts farther from the first than its own rows span."""
+    spans = [extent(replace(data, factor=ZERO), data.x) for data in sets if len(data)]
+    return any(span.lo - min(other.lo for other in spans) > span.width for span in spans)
 
 
 def _start(sets: Sequence[Measurements]) -> str | None:

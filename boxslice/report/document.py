@@ -6,6 +6,7 @@ import io
 from collections.abc import Collection, Sequence
 from typing import TextIO
 
+from ..measurements.model import CURVES, counted_from
 from ..results.result import Result
 from .emptiness import advise_on_checks, advise_on_spread
 from .hulls import sigma_remarks
@@ -17,6 +18,7 @@ from .opening import (
     failed_checks,
     listed,
     other_details,
+    start_details,
     with_bars,
     x_details,
     y_details,
@@ -85,14 +87,20 @@ def _show_summary(page: Page, results: Sequence[Result]) -> None:
         kept = f"; the terms are kept in rising order, {listed(list(orders))}" if orders else ""
         chosen = [f"chosen limits: each data set has its own, which --format json gives{kept}"]
     details += chosen
+    model, starts = first.model, {result.problem.curve.start for result in results}
+    if len(starts) > 1 and (curve := first.problem.curve.name):
+        model = counted_from(CURVES[curve].formula, "x0")
+        details.append("where x is far from zero, the curve counts it from the first row, x0")
+    else:
+        details += start_details(first)
     names, axes = listed(sources, 3), axes_named(first) if same_x and same_y else ""
     page.opening(
         Opening(
             [],
             shared_promise(results),
-            f"{names}: {counted(len(results), 'result')}, y = {first.model}",
+            f"{names}: {counted(len(results), 'result')}, y = {model}",
             details,
-            f"Fits of y = {first.model} to the data sets of {names}{axes}",
+            f"Fits of y = {model} to the data sets of {names}{axes}",
             _failures(results),
         )
     )
@@ -109,6 +117,7 @@ def _show_summary(page: Page, results: Sequence[Result]) -> None:
             "y": "" if same_y else data.y.label.name if same_y_bars else with_bars(data.y.label),
             "kind": result.kind if with_kind else "",
             "rows": str(result.rows),
+            **({"x0": result.problem.curve.start or "0"} if len(starts) > 1 else {}),
         }
         rows.append(row | report.summary_cells(result, page.digits))
     headers = sorted(dict.fromkeys(name for row in rows for name in row), key=_LAST_COLUMNS.__contains__)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from ..arithmetic.intervals import HIGHER, LOWER, is_finite
 from ..measurements.rows import Measurements, extent
-from ..results.bounds import Witness
+from ..results.bounds import Witness, pairs_of
 from ..results.problem import Hull
 from ..results.result import Result, is_fragile
 from .numbers import SCALE_DIGITS, digits_for, show, show_centred, show_inner, show_interval
@@ -114,6 +114,8 @@ def _remarks(result: Result, hull: Hull, digits: int | None, why_open: str) -> l
     remarks, has_polygons = [], result.has_polygons
     if result.status == "undecided":
         remarks.append(f"Undecided: the search did not finish. Any {shape(result)} that fits is within these bounds.")
+        if ends := _ends_left_open(result):
+            remarks.append(f"The data do not fix {listed(ends)}: solutions were found out to the chosen limits.")
         if not has_polygons:
             limits = "Narrower --param limits" if result.params else "Narrow limits, given with --param,"
             remarks.append(f"{limits} help, above all away from where the formula is undefined.")
@@ -169,6 +171,11 @@ def _ends_left_open(result: Result) -> list[str]:
     """The ends of parameters that only a chosen limit would set, in words."""
     problem = result.problem
     ends = {name: [problem.is_open(name, end) for end in span] for name, span in (result.hull or {}).items()}
+    if result.status == "undecided":  # only a solution shows then that an end is open
+        ends = {
+            lo.name: [end.inner is not None and problem.is_open(lo.name, end.inner) for end in (lo, hi)]
+            for lo, hi in pairs_of(result.bounds or ())
+        }
     return [
         name if lower and upper else f"the {'lower' if lower else 'upper'} end of {name}"
         for name, (lower, upper) in ends.items()

@@ -166,11 +166,12 @@ def largest_miss(result: Result) -> str | None:
         return None
     if not miss.size:
         return f"{'They pass' if result.problem.joint else 'It passes'} through the stated value of every row."
-    size = f"{show(miss.size, _RADIUS_DIGITS + 1, HIGHER)} {result.data.y.label.unit}".rstrip()
-    sentence = f"Its largest miss is {size}, at row {miss.row}"
+    data, place = result.data, f"row {miss.row}"
     if joint := result.problem.joint:
         name, number = joint.locate(miss.row)
-        sentence = f"The largest miss is {size}, at row {number} of {set_named(name)}"
+        data, place = next(each.data for each in joint.sets if each.name == name), f"row {number} of {set_named(name)}"
+    size = f"{show(miss.size, _RADIUS_DIGITS + 1, HIGHER)} {data.y.label.unit}".rstrip()
+    sentence = f"{'The' if joint else 'Its'} largest miss is {size}, at {place}"
     if miss.share is None:
         return f"{sentence}."
     if result.problem.noise:

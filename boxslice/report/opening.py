@@ -62,7 +62,13 @@ def show_opening(
     """
     data, noise = result.data, result.problem.noise
     name = data.source if data.group is None else f"{data.source}, group {data.group}"
-    details = [*x_details(result), y_details(result), *other_details(result), *chosen_details(result)]
+    details = [
+        *x_details(result),
+        y_details(result),
+        *other_details(result),
+        *start_details(result),
+        *chosen_details(result),
+    ]
     quality, fit = [], "Fit"
     if joint := result.problem.joint:
         fit = "Joint fit"
@@ -475,8 +481,6 @@ def other_details(result: Result) -> list[str]:
         details.append(
             f"variables: {listed(result.variables or ()) or 'none'}; parameters: {listed(result.parameters)}"
         )
-    if start := result.problem.curve.start:
-        details.append(f"x is far from zero, so the curve counts it from the first row, at {start}")
     if data.factor != 1:
         details.append(f"every bar scaled by {show_bar(Interval.point(data.factor))}")
     if known := [*result.params, *result.problem.constants]:
@@ -484,6 +488,17 @@ def other_details(result: Result) -> list[str]:
     if required := stated_requirements(result):
         details.append(f"required: {', '.join(required)}")
     return details
+
+
+def start_details(result: Result) -> list[str]:
+    """Where a named curve counts x from, if not from zero."""
+    if start := result.problem.curve.start:
+        return [f"x is far from zero, so the curve counts it from the first row, at {start}"]
+    sets = result.problem.joint.sets if result.problem.joint else ()
+    if any(each.model.start for each in sets):
+        starts = [f"{each.model.start or 0} for {set_named(each.name)}" for each in sets]
+        return [f"the data sets lie far apart, so each counts x from its own x0: {listed(starts)}"]
+    return []
 
 
 def chosen_details(result: Result) -> list[str]:

@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..results.problem import Hull
 from ..results.result import Result
 from ..results.writing import FilePath
-from .opening import promise, rescalings
+from .opening import promise, rescalings, start_details
 from .page import Page
 
 R = TypeVar("R", bound=Result)
@@ -50,7 +50,7 @@ class Report(ABC, Generic[R]):
 
     def cautions(self, result: R) -> list[str]:
         """What a report would say, and must reach standard error when only JSON or CSV is written."""
-        return rescalings(result)
+        return [*rescalings(result), *(f"{detail}." for detail in start_details(result))]
 
     def csv_cells(self, result: R, digits: int | None) -> dict[str, object]:
         """The command's own columns. Users' text must go through `inert`."""

@@ -190,6 +190,8 @@ class Problem:
 
     def refusal(self, option: str) -> InputError:
         """The error for an option that only the solvers for lines can serve."""
+        if self.joint:
+            return InputError(f"{option} does not take a joint fit. Drop it, or fit each data set alone.")
         if self.require:
             return InputError(f"{option} does not work with --require. Drop one, or state a limit with --param.")
         return InputError(

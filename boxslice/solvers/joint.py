@@ -5,7 +5,7 @@ A search takes ever longer with each nonlinear parameter, and one data set has f
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
@@ -15,48 +15,89 @@ from ..arithmetic.floats import Mask, as_array, lowered, raised
 from ..arithmetic.intervals import Interval, hull_of
 from ..measurements.joint import DataSet
 from ..measurements.noise.sigmas import AxisSigma, Spans, least_positive, noisy_among
+from ..measurements.rows import Measurements
 from ..results.problem import Hull, Problem, Sigmas, Squares
 from .curve.curve_set import CurveSet
+from .curve.symmetry import renamed_order
 from .least_squares.best_fit import CurveFit
 from .least_squares.squares_set import SquaresSet
+from .least_squares.starts import outward
 
 _COARSE, _STEPS = Fraction(1, 5), 150
 # For its limits, a data set is taken to allow this much χ², in units of its own variance.
 _DELTA = 10
+# Limits that the joint fit has left reach so many times beyond it.
+_ROOM = 100
 # A data set's least χ² is proved to this share of Δ.
 _SHORTFALL = 0.2
 
 
 def with_limits_of_sets(problem: Problem) -> Problem:
-    """The problem with the limits that its data sets would be given alone, and their best fits as a start."""
+    """The problem with a start, and with limits that hold both each data set's own fit and their joint one."""
     assert problem.joint
     limits: dict[str, list[Interval]] = {}
     values: dict[str, list[float]] = {}
-    orders, conventions = list[str](), list[str]()
-    for each in problem.joint.sets:
-        own, y = _alone(problem, each, problem.params), each.data.y
+    orders, conventions, half_turns = list[str](), list[str](), dict[str, float]()
+    for each in (sets := problem.joint.sets):
         with np.errstate(all="ignore"):
-            sigma = AxisSigma(each.data, y).stated if noisy_among([y]) else Spans.of(each.data, y).radius
-            fit = CurveFit(own, Sigmas(np.maximum(sigma, least_positive(sigma))))
+            fit, is_noisy = (
+                CurveFit(_alone(problem, each, problem.params), _sigmas(each.data)),
+                noisy_among([each.data.y]),
+            )
             variance = float(np.nan_to_num(fit.cost / max(len(each.data) - fit.rank, 1), posinf=1)) or 1.0
-            variance = variance if noisy_among([y]) else max(variance, 1.0)
-            own = fit.with_limits(variance, variance * (_DELTA if noisy_among([y]) else len(each.data)))
-        for (key, name), limit, value in zip(each.parameters.items(), own.limits, own.best or (), strict=True):
-            if key in own.chosen:
+            variance = variance if is_noisy else max(variance, 1.0)
+            alone = fit.with_limits(variance, variance * (_DELTA if is_noisy else len(each.data)))
+        for (key, name), limit, value in zip(each.parameters.items(), alone.limits, alone.best or (), strict=True):
+            if key in alone.chosen:
                 limits.setdefault(name, []).append(limit)
             values.setdefault(name, []).append(float(value))
-        for order in own.chosen_orders:
-            orders.append(" < ".join(f"`{each.parameters[key.strip(' `')]}`" for key in order.split("<")))
-        conventions += own.conventions
+        orders += [renamed_order(order, each.parameters) for order in alone.chosen_orders]
+        conventions += alone.conventions
+        half_turns |= {key: half for key, half in fit.half_turns.items() if key in alone.chosen}
     orders = list(dict.fromkeys(orders))
-    return replace(
-        problem,
-        chosen={name: hull_of(limits[name]) for name in problem.model.parameters if name in limits},
-        best=tuple(float(np.median(values[name])) for name in problem.model.parameters),
-        require=(*problem.require, *orders),
-        chosen_orders=tuple(orders),
-        conventions=tuple(dict.fromkeys(conventions)),
-    )
+    problem = replace(problem, require=(*problem.require, *orders), chosen_orders=tuple(orders))
+    best = _joint_best(problem, values)
+    chosen = {name: _holding(hull_of(limits[name]), best[name]) for name in best if name in limits}
+    for key, half_turn in half_turns.items():
+        # Phases are kept within half a turn of the first, so that their differences are the smallest.
+        names = [each.parameters[key] for each in sets]
+        for name in filter(chosen.__contains__, names):
+            best[name] += 2 * half_turn * round((best[names[0]] - best[name]) / (2 * half_turn))
+            chosen[name] = outward(best[name] - half_turn, best[name] + half_turn)
+    turned = {name.partition("[")[0] for name, value in best.items() if value < 0}
+    kept = (sentence for sentence in dict.fromkeys(conventions) if sentence.split()[0] not in turned)
+    return replace(problem, chosen=chosen, best=tuple(best.values()), conventions=tuple(kept))
+
+
+def _sigmas(data: Measurements) -> Sigmas:
+    sigma = AxisSigma(data, data.y).stated if noisy_among([data.y]) else Spans.of(data, data.y).radius
+    return Sigmas(np.maximum(sigma, least_positive(sigma)))
+
+
+def _joint_best(problem: Problem, values: Mapping[str, Sequence[float]]) -> dict[str, float]:
+    """A local fit of all data sets, from the `values` that each gives alone. What one leaves loose may move far."""
+    assert problem.joint
+    names, sets, shared = problem.model.parameters, problem.joint.sets, problem.joint.shared
+    starts = [{name: float(np.median(values[name])) for name in names}]
+    with np.errstate(all="ignore"):
+        if shared and problem.model.terms is None:
+            # The data set whose y moves the most tells what is shared. The others start afresh with that.
+            leader = int(np.argmax([np.ptp(Spans.of(each.data, each.data.y).centre) for each in sets]))
+            fixed = {name: Interval.point(Fraction(values[name][leader])) for name in shared}
+            starts.append({})
+            for each in sets:
+                point = CurveFit(_alone(problem, each, {**problem.params, **fixed}), _sigmas(each.data)).point
+                starts[-1] |= dict(zip(each.parameters.values(), point.tolist(), strict=True))
+        points = np.array([[start[name] for name in names] for start in starts])
+        fit = CurveFit(problem, _sigmas(problem.data), points)
+    return dict(zip(names, (fit.point if np.isfinite(fit.cost) else points[0]).tolist(), strict=True))
+
+
+def _holding(limit: Interval, value: float) -> Interval:
+    """The limit, widened if the value lies beyond it."""
+    if limit.holds(Fraction(value)):
+        return limit
+    return hull_of([limit, *(Interval.point(Fraction(f"{value * factor:.0e}")) for factor in (1 / _ROOM, _ROOM))])
 
 
 def with_start_box(problem: Problem) -> Problem:

@@ -41,7 +41,8 @@ def solve(problem: Problem, may_improve: bool = False) -> SolutionSet:
 
 def with_limits(problem: Problem) -> Problem:
     """The problem with finite limits on every parameter, if its model is nonlinear and so needs them."""
-    if problem.model.terms is not None or not len(problem.data) or all(limit.bounded for limit in problem.limits):
+    is_linear = problem.model.is_line or problem.model.terms is not None
+    if is_linear or not len(problem.data) or all(limit.bounded for limit in problem.limits):
         return problem
     from .joint import with_limits_of_sets
     from .least_squares.best_fit import with_chosen_limits

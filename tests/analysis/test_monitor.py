@@ -129,7 +129,7 @@ def test_with_noise_row_i_runs_its_share_of_the_risk():
     for count in range(1, 41):
         # Each row lies farther out than the last, so it alone bounds the slope.
         monitor.add(10**count, 0, y_sd=2, confidence="90%")
-        z = -NormalDist().inv_cdf(0.1 / (count * (count + 1)) / 2)
+        z = -NormalDist().inv_cdf(0.1 / (2 * count * (count + 1)) / 2)
         assert z <= monitor.status().hull["a"].hi * 10**count / 2 <= z * 1.001
     assert monitor.end().to_dict()["confidence"] == 0.9
 
@@ -161,3 +161,81 @@ def test_an_event_shows_itself_in_a_notebook():
     [event] = Monitor().extend(Measurements.from_values([0, 1, 2], [0, 1, 7], y_radius="0.1"))
     assert "break at row 3" in event._repr_html_()
     assert "before row 3" in event.plot().axes[0].get_title()
+
+
+def summary(events):
+    return [(event.event, event.row, event.first_row, event.rows, event.breaks, event.glitches) for event in events]
+
+
+def stream(changes, count=12):
+    return Measurements.from_values(range(count), [changes.get(x + 1, x) for x in range(count)], y_radius="0.1")
+
+
+def test_too_few_misses_are_glitches():
+    monitor = Monitor(patience=3)
+    events = monitor.extend(stream({5: 50, 6: 60, 12: 0})) + monitor.close()
+    glitches = [("glitch", 5, 1, 4, 0, 1), ("glitch", 6, 1, 4, 0, 2), ("glitch", 12, 1, 9, 0, 3)]
+    assert summary(events) == [*glitches, ("end", 12, 1, 9, 0, 3)]
+
+
+def test_a_restart_begins_at_the_first_miss():
+    monitor = Monitor(patience=4, on_break="restart")
+    events = monitor.extend(stream({2: 50, 5: -9})) + monitor.close()
+    assert summary(events) == [("break", 6, 1, 2, 1, 0), ("glitch", 5, 3, 2, 1, 1), ("end", 12, 3, 9, 1, 1)]
+    assert events[0].first_miss == 3
+
+
+def test_a_stream_that_keeps_breaking_suggests_patience(cli):
+    text = "x,y\n" + "".join(f"{x},{50 if x == 1 else x}\n" for x in range(9))
+    assert cli("monitor", "--y-err", "0.1", "--on-break", "skip", stdin=text).err.count("--patience 3") == 1
+
+
+def test_an_early_forecast_says_so(cli):
+    text = "x,y\n" + "".join(f"{x},{x}\n" for x in range(12))
+    early, late = cli("monitor", "--y-err", "0.1", "--at-y", "50", "--every", "7", stdin=text).out.splitlines()
+    assert "a forecast from only 7 rows" in early and "forecast" not in late
+
+
+def noisy_stream(count, extra=lambda x: 0, seed=0):
+    generator = random.Random(seed)
+    return [round(x / 500 + extra(x) + generator.gauss(0, 0.5), 3) for x in range(count)]
+
+
+@pytest.mark.parametrize("pieces", [1, 7, 200])
+def test_blocks_are_rectangles_with_their_shares_of_the_risk(pieces):
+    y, rectangles = noisy_stream(200), []
+    for level in range(8):
+        size = 2**level
+        for count in range(1, 200 // size + 1):
+            rows = range((count - 1) * size, count * size)
+            risk = 0.05 / ((level + 1) * (level + 2) * count * (count + 1))
+            radius = -NormalDist().inv_cdf(risk / 2) * 0.5 / size**0.5
+            rectangles.append((sum(rows) / size, sum(y[row] for row in rows) / size, radius))
+    x_means, y_means, radii = zip(*rectangles, strict=True)
+    expected, monitor = fit(Measurements.from_values(x_means, y_means, y_radius=radii)).hull, Monitor()
+    for start in range(0, 200, step := 200 // pieces):
+        assert not monitor.extend(
+            Measurements.from_values(range(200)[start : start + step], y[start : start + step], y_sd="0.5")
+        )
+    for name, span in monitor.end().hull.items():
+        assert span.covers(expected[name]) and span.width < 1.01 * expected[name].width
+
+
+@pytest.mark.parametrize("on_break", ON_BREAK)
+def test_a_block_that_misses_is_a_break_whatever_the_patience(on_break):
+    y = noisy_stream(1500, lambda x: 0.5 * (x >= 1024))
+    whole, singly = Monitor(patience=50, on_break=on_break), Monitor(patience=50, on_break=on_break)
+    events, expected = whole.extend(Measurements.from_values(range(1500), y, y_sd="0.5")), []
+    for start in range(0, 1500, 10):
+        rows = Measurements.from_values(range(start, start + 10), y[start : start + 10], y_sd="0.5")
+        expected += [] if singly.stopped else singly.extend(rows)
+    assert summary(events) == summary(expected)
+    first = events[0]
+    assert first.event == "break" and first.row > 1024 and first.row - first.first_miss + 1 == first.block_rows > 1
+    assert first.conflict.pooled and first.to_dict()["block_rows"] == first.block_rows
+
+
+def test_a_glitch_enters_no_block():
+    y, monitor = noisy_stream(600, lambda x: 1e6 * (x == 100)), Monitor(patience=2)
+    assert [event.event for event in monitor.extend(Measurements.from_values(range(600), y, y_sd="0.5"))] == ["glitch"]
+    assert monitor.end().hull["a"].holds(Fraction(1, 500)) and monitor.end().hull["a"].width < 0.002

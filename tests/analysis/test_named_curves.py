@@ -167,3 +167,46 @@ def test_the_manual_lists_the_curves():
     )
     listed = {name: (formula, *(re.findall("`(.*?)`", cell) for cell in cells)) for name, formula, *cells in rows}
     assert listed == {name: (own.formula, [*own.positive], [*own.reported]) for name, own in CURVES.items()}
+
+
+def joint(curve, *sets, radius="0.02", **options):
+    data = [Measurements.from_values(x, np.round(y, 4), y_radius=radius) for x, y in sets]
+    return boxslice.fit(data, curve=curve, time_limit=30, **options)
+
+
+def test_data_sets_that_lie_apart_count_from_their_own_starts():
+    result = joint("decay", *((EVEN + start, 5 * np.exp(-EVEN / 2) + 1) for start in (1000, 5000)), share="tau")
+    assert result.hull["tau"].holds(2) and result.hull["A[1]"].holds(5) and result.hull["A[2]"].holds(5)
+
+
+def test_an_inactive_drug_can_share_the_plateaus():
+    sets = (DOSES, 1 + 5 / (1 + DOSES**1.2)), (DOSES, np.full(ROWS, 6.0))
+    result = joint("dose-response", *sets, share="start,end,hill", epsilon="0.5")
+    assert result.hull["EC50[1]"].holds(1) and result.hull["EC50[2]"].hi == math.inf
+
+
+def test_phases_are_compared_within_half_a_turn():
+    sets = [(EVEN, 5 * np.exp(-EVEN / 4) * np.cos(2 * EVEN + phase) + 1) for phase in (3.1, 3.18)]
+    result = joint("damped-sine", *sets, share="tau,omega,c", derive={"d": "phase[2] - phase[1]"}, epsilon="0.5")
+    assert 0 < result.hull["d"].lo < 0.08 < result.hull["d"].hi < 0.2
+
+
+def test_a_reported_quantity_can_be_derived_from():
+    result = boxslice.fit(noisy(*planted("decay", 1, 1)[:2], 0.02), curve="decay", derive={"k": "ln(2)/half_life"})
+    assert result.hull["k"].lo < 0.5 < result.hull["k"].hi < 0.52
+
+
+def test_a_peak_may_lie_at_a_time_stamp():
+    x, y, truth = planted("lorentzian", 100, 1, 1e7)
+    assert_holds(boxslice.fit(noisy(x, y, 0.02), curve="lorentzian"), truth)
+
+
+def test_each_group_says_where_it_counts_from(cli, tmp_path):
+    x, y = np.hstack([EVEN, EVEN + 60]), np.tile(planted("rise", 1, 1)[1], 2)
+    file = written(tmp_path / "wells.csv", "well,t,y", "A" * ROWS + "B" * ROWS, x, y)
+    words = "fit", file, "--by", "well", "--y-sd", "0.02", "--curve", "rise"
+    assert "(x - x0)" in (report := cli(*words).words) and "│ B │ 40 │ 60 │" in report
+    assert (
+        "group B: x is far from zero, so the curve counts it from the first row, at 60"
+        in cli(*words, "--format", "csv").err
+    )

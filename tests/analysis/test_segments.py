@@ -1,15 +1,18 @@
+import math
 import pickle
 import random
+import shlex
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, product
 from statistics import NormalDist
 
 import oracle
 import pytest
 from samples import measurements, params_of, random_limits, random_rows
 
-from boxslice import InputError, Measurements, segments
+from boxslice import InputError, Measurements, fit, segments
 from boxslice.analysis import pose
 from boxslice.slicing.deadline import Deadline
 from boxslice.solvers.line import runs
@@ -121,3 +124,61 @@ def test_noise_widens_single_rows_and_is_never_pooled():
 def test_a_crossing_of_fragile_cores_does_not_lead(cli):
     rows = "x,y\n" + "".join(f"{x},{x * x / 10}\n" for x in range(10))
     assert "cross at x =" not in cli("segments", "--y-err", "0.2", stdin=rows).out.split("Guaranteed")[0]
+
+
+def knee(sigma=0.01, **bars):
+    """Two lines that cross at (120, 2.4), with a rounded knee between them."""
+    random.seed(1)
+    x = [80 + step / 2 for step in range(161)]
+    y = [round(0.02 * t + 0.18 * math.log1p(math.exp((t - 120) / 3)) + random.gauss(0, sigma), 4) for t in x]
+    return Measurements.from_values(x, y, **bars), "T,L\n" + "".join(f"{t},{v}\n" for t, v in zip(x, y, strict=True))
+
+
+@pytest.mark.seeds(30)
+def test_a_crossing_is_the_hull_over_all_pairs_of_vertices(seed):
+    generator = random.Random(seed)
+    slopes = generator.sample([-3, -1, 0, 2, 5], 2)
+    y = [slopes[x > 5] * (x - 5) + generator.randint(-2, 2) / 10 for x in range(12)]
+    first, second = segments(Measurements.from_values(range(12), y, y_radius="0.3"), windows=[(0, 4), (6, 11)])
+    vertices = ([line for piece in each.pieces for line in piece.vertices] for each in (first, second))
+    points = [(x := (v.b - u.b) / (u.a - v.a), u.a * x + u.b) for u, v in product(*vertices)]
+    assert [first.crossing, first.crossing_y] == [(min(values), max(values)) for values in zip(*points, strict=True)]
+
+
+def test_windows_share_the_risk_and_are_pooled():
+    data, _ = knee(confidence="95%")
+    first, second = segments(data, windows="80:100,140:160")
+    alone = fit(replace(data.take(range(41)), confidence=Fraction("0.975")))
+    assert first.hull == alone.hull and first.confidence == second.confidence == Fraction("0.95")
+    assert first.crossing.holds(120) and first.crossing_y.holds(Fraction("2.4")) and first.crossing.width < 2
+
+
+def test_with_each_a_crossing_has_the_textbook_width():
+    first, _ = segments(knee(y_sd="0.01")[0], windows="80:100,140:160", each=True)
+    # Each window has 41 rows, whose x have a variance of 35, and whose middle is 30 from the crossing.
+    sigma = 0.01 * math.sqrt(2 * (1 + 30**2 / 35) / 41) / 0.06
+    assert float(first.crossing.width) == pytest.approx(2 * 1.96 * sigma, rel=0.03)
+
+
+@pytest.mark.parametrize(
+    ("windows", "message"),
+    [("90", "LO:HI"), ("80:a", "LO:HI"), ("80:90,200:300", "no row in window 2"), ("80:80.5", "window 1 of")],
+)
+def test_bad_windows_are_refused(windows, message):
+    with pytest.raises(InputError, match=message):
+        segments(knee(confidence="95%")[0], windows=windows)
+
+
+def test_a_window_that_is_not_straight(cli, tmp_path):
+    words = "segments", "--windows", "80:125,140:160", "--plot", tmp_path / "knee.png"
+    ran = cli(*words, "--y-err", "0.04", stdin=knee()[1])
+    assert ran.code == 1 and "in window 1:" in ran.words
+    assert "Failed check: in window 1, " in cli(*words, "--confidence", "95%", stdin=knee()[1]).words
+
+
+def test_a_rounded_knee_quotes_no_crossing_and_offers_windows(cli):
+    text = knee()[1]
+    report = cli("segments", "--y-sd", "0.01", "--derive", "zero=-b/a", stdin=text).out
+    assert "cross at T =" not in report and "zero =" not in report
+    crossing = cli(*shlex.split(report.splitlines()[-1])[1:], "--format", "json", stdin=text).records[0]["crossing"]
+    assert 119 < crossing[0] < 120 < crossing[1] < 121

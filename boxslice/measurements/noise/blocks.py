@@ -24,7 +24,7 @@ from .sigmas import AxisSigma, noisy_among, sides_of
 from .widening import WidenedColumn, widened
 
 # A block shares its z with the later ones whose counts have the same leading bits.
-_LEADING_BITS = 7
+_LEADING_BITS, _OF_SINGLE_ROWS = 4, 7
 
 # A table has a column for each row or block. Its lines are the two ends of x and of y, less an origin, as the hard
 # limits give them; the variances of their noise; and the number of the first row.
@@ -32,12 +32,12 @@ _VARIANCES, _FIRST = slice(4, 6), 6
 _PAIRED = np.array([[1 / 2]] * 4 + [[1 / 4]] * 2 + [[0]])
 
 
-def _last_alike(count: int) -> int:
-    return count | (1 << max(count.bit_length() - _LEADING_BITS, 0)) - 1
+def _last_alike(level: int, count: int) -> int:
+    return count | (1 << max(count.bit_length() - (_LEADING_BITS if level else _OF_SINGLE_ROWS), 0)) - 1
 
 
 def _z(risk: Fraction, level: int, count: int) -> float:
-    last = _last_alike(count)
+    last = _last_alike(level, count)
     return float(normal_quantile(risk / ((level + 1) * (level + 2) * last * (last + 1))))
 
 
@@ -45,7 +45,7 @@ def _z_of_rows(risk: Fraction, rows: range) -> Floats:
     quantiles, repeats, row = [], [], rows.start
     while row < rows.stop:
         quantiles.append(_z(risk, 0, row))
-        repeats.append(min(_last_alike(row) + 1, rows.stop) - row)
+        repeats.append(min(_last_alike(0, row) + 1, rows.stop) - row)
         row += repeats[-1]
     return np.repeat(quantiles, repeats)
 

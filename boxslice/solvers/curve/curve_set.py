@@ -68,6 +68,8 @@ def _edge(count: int, exponent: int, steps: int) -> Fraction:
 
 _NONE_FOUND = "the search can go no further: it found no solution, and could not rule one out."
 _STALLED = "the search can go no further, though the solutions that it found are not within the tolerance of each end."
+# Where floats stop a search short of the usual tolerance, as for a peak far from x = 0, this one will do.
+_NEAR_ENOUGH = Fraction(1, 50)
 # The gap between pieces is an extra, and gets this many rounds.
 _GAP_STEPS = 60
 # Opposite an open end, the tolerance is a share of so many times the end itself.
@@ -249,7 +251,9 @@ class SearchedSet(SolutionSet):
         if (bounds := found.bounds(self.problem)) is None:
             return Answer(None)
         gaps = (found.gap(goal) for goal, end in found.outer.items() if is_finite(end))
-        finished = bool(found.solutions) and all(gap <= self.problem.tolerance for gap in gaps)
+        is_lenient = self.problem.epsilon is None and not self._paving.interrupted
+        tolerance = _NEAR_ENOUGH if is_lenient else self.problem.tolerance
+        finished = bool(found.solutions) and all(gap <= tolerance for gap in gaps)
         return Answer(tuple(map(self._in_users_terms, bounds)), finished and not self._paving.interrupted)
 
     def _in_users_terms(self, bound: Bound) -> Bound:

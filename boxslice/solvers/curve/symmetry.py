@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import combinations, compress, count, islice, takewhile
 
@@ -80,6 +81,11 @@ def as_requirements(problem: Problem, swaps: Iterable[Swap]) -> tuple[str, ...]:
     return tuple(f"{_written(names[low])} < {_written(names[high])}" for low, high in sorted(orders - implied))
 
 
+def renamed_order(order: str, names: Mapping[str, str]) -> str:
+    """One of those inequalities, with other names for its two parameters."""
+    return " < ".join(_written(names[name.strip("`")]) for name in order.split(" < "))
+
+
 def _swaps(pairs: Sequence[tuple[int, int]], size: int) -> Iterator[Swap]:
     """Every choice of so many pairs that share no axis."""
     if not size:
@@ -96,4 +102,4 @@ def swapped_axes(swap: Swap, axes: int) -> list[int]:
 
 
 def _written(name: str) -> str:
-    return name if name.isidentifier() else f"`{name}`"
+    return name if name.isidentifier() or re.fullmatch(r"\w+\[\w+\]", name) else f"`{name}`"

@@ -226,6 +226,7 @@ class CurveFit(BestFit):
         if start is None and sigmas.variables and not self.residuals.is_straight:
             # York's χ² also falls for curves so steep that they bend within σx. The fit to y alone avoids those.
             start = CurveFit(problem, Sigmas(sigmas.y if np.all(sigmas.y) else 1.0)).point
+        self.half_turns = self._starts.half_turns
         self.point, self.cost = self._starts.best_fit(start)
         self.rank = sum(bool(limit.width) for limit in problem.limits)
         self.heights = self.residuals.at_points(self.residuals.curve, self.point)

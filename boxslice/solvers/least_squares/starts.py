@@ -71,6 +71,11 @@ class Starts:
                 limits[axis] = _filled(limits[axis], role.wave or Interval(near, far))
         self._limits = ranges_around(limits)
 
+    @property
+    def half_turns(self) -> dict[str, float]:
+        """That of each parameter that is a phase."""
+        return {name: role.half_turn for name, role in self._roles.items() if role.half_turn}
+
     def best_fit(self, known: Floats | None = None) -> tuple[Floats, float]:
         """The least χ² that is found, from a `known` point or else from many, and where."""
         residuals = self._residuals
@@ -153,7 +158,7 @@ class Starts:
             wide |= self._beyond_profiles(best, delta, wide, linear)
         for first, second in [pair for swap in swaps for pair in swap] * 2:
             wide[first] = wide[second] = min(wide[first][0], wide[second][0]), max(wide[first][1], wide[second][1])
-        chosen = {names[axis]: _filled(problem.limits[axis], _outward(*wide[axis])) for axis in lacking}
+        chosen = {names[axis]: _filled(problem.limits[axis], outward(*wide[axis])) for axis in lacking}
         orders = as_requirements(problem, swaps)
         positive = [names[axis] for axis in lacking if self._has_arbitrary_sign(axis, best)]
         waves = [names[axis] for axis in lacking if (role := self._roles.get(names[axis])) and role.wave]
@@ -257,7 +262,7 @@ def _one_digit(size: float, direction: int) -> float:
     return float(to_digits(Fraction(size), 1, direction))
 
 
-def _outward(lo: float, hi: float) -> Interval:
+def outward(lo: float, hi: float) -> Interval:
     """The range in short decimals, to a thousandth of its width."""
     digits = 4 + max(math.ceil(math.log10(max(abs(lo), abs(hi), 1e-300) / ((hi - lo) or 1))), 0)
     ends = (Fraction(f"{end:.15g}") for end in (lo, hi))

@@ -122,8 +122,8 @@ def test_it_says_why_rows_are_not_pooled(data, reason):
 
 def test_questions_about_some_of_the_rows_give_all_the_risk_to_single_rows():
     data = Measurements.from_values(X, Y, y_sd=0.3)
+    assert outliers(data).single_rows.noise.z == pytest.approx(2.7996, abs=1e-4)
     for result in (
-        outliers(data),
         tangent(data),
         fit(data, "crude", max_outliers=1),
         *predict(data, at_x=1, max_outliers=1),
@@ -134,13 +134,13 @@ def test_questions_about_some_of_the_rows_give_all_the_risk_to_single_rows():
 @pytest.mark.parametrize(
     "ask",
     [
-        outliers,
-        tangent,
+        lambda data: outliers(data.take([0, 1])),
+        lambda data: tangent(data.take([0, 1])),
         lambda data: fit(data, "crude", max_outliers=1),
         lambda data: fit(data.take([0, 1])),
     ],
 )
-def test_scatter_serves_only_a_fit_of_all_rows_with_some_to_spare(ask):
+def test_scatter_serves_no_crude_set_and_needs_rows_to_spare(ask):
     with pytest.raises(InputError, match=r"--y-sd.*--trials"):
         ask(Measurements.from_values(X, Y, confidence=0.95))
 

@@ -10,7 +10,8 @@ from boxslice import InputError, Measurements, fit, outliers
 from boxslice.formulas.formula import parse
 from boxslice.measurements.columns import Label, NoisyColumn, SigmaColumn, SigmaFormula, SigmaSize
 from boxslice.measurements.computed import FormulaColumn
-from boxslice.measurements.noise.widening import widened_at, widened_in_stream
+from boxslice.measurements.noise.blocks import NoisyRows
+from boxslice.measurements.noise.widening import widened_at
 
 RISK = Fraction(1, 20)
 Z = 1.95997
@@ -81,7 +82,7 @@ def test_a_formula_that_outgrows_the_value_is_refused():
 def test_a_column_that_rises_with_the_value_is_taken_at_the_far_end(law):
     values = [10, 21, 29, 42, 50, 61]
     result = outliers(noisy(values, sigma_column([law(value) for value in values])))
-    z = float(result.problem.noise.z)
+    z = float(result.single_rows.noise.z)
     for value, hi in zip(values, y_ends(result.data)[1::2], strict=True):
         assert hi - value == pytest.approx(z * law(hi))
 
@@ -113,14 +114,14 @@ def test_each_row_keeps_its_own_sigma_in_any_order_and_at_any_scale():
 
 @pytest.mark.parametrize("before", [0, 120, 10**6])
 def test_a_streams_row_runs_its_share_of_the_risk(before):
-    reaches = y_ends(widened_in_stream(Measurements.from_values(range(20), [0] * 20, y_sd=1), before))[1::2]
+    reaches = y_ends(NoisyRows(Measurements.from_values(range(20), [0] * 20, y_sd=1), before).widened)[1::2]
     for row, reach in enumerate(reaches, before + 1):
-        assert 0 <= reach - two_sided(0.05 / (row * (row + 1))) < 0.01
+        assert 0 <= reach - two_sided(0.05 / (2 * row * (row + 1))) < 0.01
 
 
 def test_a_stream_cannot_estimate_sigma():
     with pytest.raises(InputError, match="--y-sd"):
-        widened_in_stream(Measurements.from_values([1, 2, 3], [1, 2, 4], confidence=0.9), 0)
+        NoisyRows(Measurements.from_values([1, 2, 3], [1, 2, 4], confidence=0.9), 0)
 
 
 def test_a_result_with_noise_can_be_pickled():
