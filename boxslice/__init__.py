@@ -8,17 +8,13 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from .analysis.apply import apply
-    from .analysis.fit import fit
-    from .analysis.linearity import linearity
     from .analysis.monitor import Monitor
-    from .analysis.outliers import outliers
-    from .analysis.predict import predict
     from .analysis.save import save
-    from .analysis.segments import segments
-    from .analysis.tangent import tangent
     from .analysis.verify import verify
     from .arithmetic.intervals import Interval
     from .errors import BoxsliceError, InputError, InternalError, ReadingWarning
+    from .library.frames import to_frame
+    from .library.questions import fit, linearity, outliers, predict, segments, tangent
     from .measurements.rows import Measurements, Row
     from .reading.data_sets import from_table, read_csv, read_groups
     from .results.bounds import Conflict, Witness
@@ -27,7 +23,7 @@ if TYPE_CHECKING:
     from .results.result import Fit, LeastSquares, Result
     from .results.saved import SavedFit, load
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "BoxsliceError",
@@ -66,23 +62,20 @@ __all__ = [
     "save",
     "segments",
     "tangent",
+    "to_frame",
     "verify",
 ]
 
 # Where each name lives. They are imported on first use, so that the command can catch Ctrl-C from its first moment.
 _HOMES = {
     "analysis.apply": ("apply",),
-    "analysis.fit": ("fit",),
-    "analysis.linearity": ("linearity",),
     "analysis.monitor": ("Monitor",),
-    "analysis.outliers": ("outliers",),
-    "analysis.predict": ("predict",),
     "analysis.save": ("save",),
-    "analysis.segments": ("segments",),
-    "analysis.tangent": ("tangent",),
     "analysis.verify": ("verify",),
     "arithmetic.intervals": ("Interval",),
     "errors": ("BoxsliceError", "InputError", "InternalError", "ReadingWarning"),
+    "library.frames": ("to_frame",),
+    "library.questions": ("fit", "linearity", "outliers", "predict", "segments", "tangent"),
     "measurements.rows": ("Measurements", "Row"),
     "reading.data_sets": ("from_table", "read_csv", "read_groups"),
     "results.bounds": ("Conflict", "Witness"),

@@ -13,6 +13,7 @@ PACKAGE = Path(boxslice.__file__).parent
 LAYERS = [
     "__main__",
     "cli",
+    "library",
     "report",
     "analysis",
     "reading",
@@ -26,8 +27,9 @@ LAYERS = [
     "errors",
 ]
 STAGES = ["roles", "cells", "layout", "sources"]  # a plan is made of the bar specs that read cells
-# A result loads its picture and its HTML when they are asked for.
-UPWARD = {("results.result", "report.document"), ("results.result", "report.plot.figure")}
+# A result's convenience methods load what they need when they are called.
+CONVENIENCES = ("report.document", "report.plot.figure", "library.frames", "analysis.predict", "analysis.residuals")
+UPWARD = {("results.result", module) for module in (*CONVENIENCES, "results.commands")}
 
 
 def module_of(path):

@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from os import PathLike
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,8 @@ from ..measurements.rows import Measurements
 from ..reading.options import AxisName
 from ..reading.roles.lookup import same_unit
 from ..results.converted import Converted
-from ..results.saved import SavedFit
+from ..results.saved import SavedFit, load
+from ..results.writing import FilePath
 from ..slicing.deadline import DEFAULT_TIME_LIMIT, RenewableDeadline
 from ..solvers.conversion import SEARCH_TOLERANCE, Conversion
 from ..solvers.solve import solve
@@ -219,7 +221,7 @@ Bars = Numbers | Mapping[str, Numbers]
 
 @with_own_error_state
 def apply(
-    saved: SavedFit,
+    saved: SavedFit | FilePath,
     *,
     y: Readings | None = None,
     x: Readings | None = None,
@@ -236,8 +238,10 @@ def apply(
     through the fit's formula. Where that has several columns, or the model several variables, give each argument as a
     dictionary by name.
     """
+    if isinstance(saved, str | PathLike):
+        saved = load(saved)
     if not isinstance(saved, SavedFit):
-        raise InputError("apply takes a saved fit. Make one with save, and read it with load.")
+        raise InputError("apply takes a saved fit, or its path. Make one with save.")
     if (x is None) == (y is None):
         raise InputError("give readings as y, to find x, or as x, to find y; but not both.")
     takes_sigma = y is not None and sd is None and saved.reading_sigma is not None

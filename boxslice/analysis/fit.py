@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from typing import cast
+from typing import Any, cast
 
 from ..arithmetic.error_state import with_own_error_state
 from ..arithmetic.intervals import NEAREST, ZERO, Interval, approximately, is_finite, to_digits
@@ -95,7 +96,7 @@ def fit(
     noisy = noisy_fit(stated, each)
     _check_options(stated, bool(derive))
     problem, solutions = solved(stated, noisy, goals_of(derived, stated.constants))
-    result = with_derived(solutions.as_result(Fit, problem=problem, method=method), solutions, derived)
+    result = with_derived(solutions.as_result(Fit, problem=problem, stated=stated, method=method), solutions, derived)
     result = with_best_fit(result, solutions)
     if lsq:
         from .least_squares import with_least_squares
@@ -112,6 +113,13 @@ def fit(
                 diagnosis = diagnosis._replace(outliers=(), tied=False)
         result = replace(result, diagnosis=diagnosis, causes=causes)
     return result
+
+
+def asks_joint_fit(share: object, derive: Any, params: Any, require: Any) -> bool:
+    """Whether something is shared, or a name such as a[treated] is used."""
+    formulas = derive.values() if isinstance(derive, Mapping) else ()
+    texts = [*formulas, *(params or ()), *([require] if isinstance(require, str) else require or ())]
+    return share is not None or any(re.search(r"\w\[", str(text)) for text in texts)
 
 
 def _check_options(problem: Problem, derive: bool) -> None:

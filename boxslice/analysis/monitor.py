@@ -8,7 +8,7 @@ from dataclasses import replace
 from fractions import Fraction
 from heapq import merge
 from numbers import Integral
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..arithmetic.error_state import with_own_error_state
 from ..arithmetic.values import Number, Value, exact_interval
@@ -113,8 +113,17 @@ class Monitor:
         """Take one row. A value is a number, "5+-0.1" or (lo, hi). The rest is as for `Measurements.from_values`."""
         return self.extend(single_row(x, y, y_radius, x_radius, y_sd, x_sd, confidence))
 
-    def extend(self, data: Measurements) -> list[Event]:
-        """Many rows, at the speed of `fit`. They keep their numbers if those go on rising, else are numbered on."""
+    def extend(self, data: Any, **reading: Any) -> list[Event]:
+        """Many rows, at the speed of `fit`. They keep their numbers if those go on rising, else are numbered on.
+
+        `data` are Measurements, or a frame, a dictionary of columns or a path with the options of `read_csv`.
+        """
+        if reading or not isinstance(data, Measurements):
+            from ..reading.data_sets import data_sets_of
+
+            data, *others = data_sets_of(data, reading)
+            if others:
+                raise InputError("a Monitor watches one sensor. Make one for each data set of read_groups.")
         return list(self.events(data))
 
     def events(self, data: Measurements) -> Iterator[Event]:

@@ -54,7 +54,8 @@ def outliers(
 
         stated = without_trials(stated, wrong) if (wrong := wrong_trials(stated)) else stated
     result = _fewest(row_by_row(stated)) if data.confidence is None else _under_noise(stated, each, bool(wrong))
-    result = replace(result, wrong_trials=tuple(wrong))
+    others = stated.without(result.possible) if result.single_rows else result.problem.all_but(result.count or 0)
+    result = replace(result, wrong_trials=tuple(wrong), stated=others if result.ties_known and result.hull else None)
     if lsq:
         from .least_squares import with_least_squares
 

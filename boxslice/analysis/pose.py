@@ -241,10 +241,9 @@ def refusal_of_no_bars(problem: Problem, takes_scatter: bool = True) -> NoBarsEr
         sentences.append("Any bar, however small, admits a line.")
     scatter_tells_sigma = takes_scatter and _scatter_tells_sigma(problem)
     sentences.append("For random noise of unknown size, say --confidence 95%." if scatter_tells_sigma else "")
-    sentences.append(
-        "If you know a tolerance, give it with --y-err, as a size, a share or the word digit. "
-        "If you know the σ of the noise, give it with --y-sd."
-    )
+    tolerance = "--y-err, as a size, a share or the word digit" if data.text else "y_radius"
+    sentences.append(f"If you know a tolerance, give it with {tolerance}.")
+    sentences.append("If you know the σ of the noise, give it with --y-sd.")
     error = NoBarsError(" ".join(filter(None, sentences)))
     error.scatter_tells_sigma = scatter_tells_sigma
     return error

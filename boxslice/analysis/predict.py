@@ -18,7 +18,7 @@ from ..measurements.rows import Measurements, extent
 from ..results.commands import Prediction
 from ..results.problem import Hull, Problem
 from ..results.result import Result
-from ..slicing.deadline import DEFAULT_TIME_LIMIT
+from ..slicing.deadline import DEFAULT_TIME_LIMIT, Deadline
 from ..solvers.solution_set import Answer
 from .pose import checked_count, noisy_fit, solved, stated_problem, x_value
 
@@ -55,7 +55,32 @@ def predict(
     problem = stated_problem(data, model, params, time_limit, epsilon, require, curve=curve)
     if max_outliers is not None:
         problem = problem.all_but(checked_count(max_outliers))
-    noisy, unknowns = noisy_fit(problem, each), _unknowns(reading)
+    return _predictions(problem, at_x, at_y, reading, search_x, each, lsq)
+
+
+@with_own_error_state
+def predict_from(result: Result, at_x: Any, at_y: Any, reading: Any, search_x: Any) -> list[Prediction]:
+    """Predict from the rows and the options of an earlier result. The set is solved again, for these queries."""
+    stated, noise = result.stated, result.problem.noise
+    if stated is None or stated.kind not in ("united", "crude"):
+        raise InputError("only a united or crude fit, outliers that are proved, and segments can predict.")
+    if stated.joint:
+        raise stated.refusal("predict")
+    problem = replace(stated, deadline=Deadline(stated.time_limit), method="sharp", also_reported=())
+    found = _predictions(problem, at_x, at_y, reading, search_x, bool(noise and noise.each), lsq=False)
+    if noise and not noise.exact:  # as when outliers were left out
+        return [replace(one, problem=_approximate(one.problem)) for one in found]
+    return found
+
+
+def _approximate(problem: Problem) -> Problem:
+    return replace(problem, noise=problem.noise and problem.noise._replace(exact=False))
+
+
+def _predictions(
+    problem: Problem, at_x: object, at_y: object, reading: object, search_x: Value | None, each: bool, lsq: bool
+) -> list[Prediction]:
+    data, noisy, unknowns = problem.data, noisy_fit(problem, each), _unknowns(reading)
     if unknowns and not noisy:
         raise InputError(
             "--reading takes its noise from a fit of all rows with --confidence. Without that, give the value with "

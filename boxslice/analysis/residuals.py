@@ -5,18 +5,21 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..arithmetic.error_state import with_own_error_state
 from ..arithmetic.floats import Array, Floats, Indices, as_array
 from ..arithmetic.intervals import HIGHER, LOWER, ZERO, approximately
+from ..errors import InputError
 from ..formulas.estimate import estimate
 from ..formulas.formula import Node
 from ..formulas.symbolic import derivative
 from ..measurements.model import Model, columns_of, fitted_exactly
 from ..measurements.rows import Measurements, extent
+from ..results.commands import Outliers
+from ..results.problem import Problem
 from ..results.result import Result
 from ..slicing.deadline import Deadline
 from ..solvers.solution_set import SolutionSet
@@ -39,7 +42,7 @@ class RowResiduals(NamedTuple):
 @with_own_error_state
 def residuals(result: Result) -> RowResiduals:
     """The residuals of a fit. The corridor may take as long again as the fit was allowed."""
-    data, model = result.problem.file_rows, result.problem.curve
+    data, model = _all_rows(result).file_rows, _all_rows(result).curve
     fitted, residual, lo, hi = np.full((4, len(data)), np.nan)
     if result.best_fit and data.few:
         for index in range(len(data)):
@@ -62,11 +65,29 @@ def residuals(result: Result) -> RowResiduals:
     return RowResiduals(as_array(data.positions) + 1, fitted, residual, lo, hi, finished)
 
 
+def residual_records(result: Result) -> np.recarray[Any, Any]:
+    """The residuals, with each row's stated x and y, as one array of records."""
+    if result.problem.joint:
+        raise result.problem.refusal("residuals")
+    if result.hull and not result.best_fit:
+        raise InputError("this result has no best fit, and so no residuals. Those of fit and outliers have one.")
+    data, (numbers, *columns, _) = _all_rows(result).file_rows, residuals(result)
+    x, y = (column.floats(data.positions, ZERO).from_zero().middle for column in (data.x, data.y))
+    types = [("row", int), *((name, float) for name in ("x", "y", *RowResiduals._fields[1:-1]))]
+    return np.rec.fromarrays([numbers, x, y, *columns], dtype=types)
+
+
+def _all_rows(result: Result) -> Problem:
+    """Outliers have residuals too, though the fit does without them."""
+    return (result.single_rows if isinstance(result, Outliers) else None) or result.problem
+
+
 def _solutions(result: Result) -> SolutionSet:
     from ..solvers.conversion import SEARCH_TOLERANCE
 
     deadline = Deadline(result.problem.time_limit if result.finished else 0)
-    problem = replace(result.problem, deadline=deadline, epsilon=SEARCH_TOLERANCE)
+    problem = result.problem.all_but(result.allowed_misses) if result.allowed_misses else result.problem
+    problem = replace(problem, deadline=deadline, epsilon=SEARCH_TOLERANCE)
     if result.finished and (solutions := solve(problem)).finished:
         return solutions
     # With no time left, a solver keeps the limits that it is given.

@@ -104,6 +104,7 @@ def _in_windows(problem: Problem, windows: Sequence[Interval], derived: Sequence
             Segment,
             with_scale=False,
             problem=own,
+            stated=replace(problem, data=replace(rows, confidence=data.confidence)),
             all_rows=data,
             segment=number,
             segments=len(windows),
@@ -174,6 +175,7 @@ def _fitted(problem: Problem, cutter: Cutter, cut: Sequence[Extent], derived: Se
         segment = own.as_result(
             Segment,
             with_scale=False,
+            stated=own.problem,
             all_rows=data,
             segment=number,
             segments=len(cut),

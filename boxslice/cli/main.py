@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 import os
 from collections.abc import Callable, Iterator, Mapping
+from contextvars import copy_context
 from importlib import import_module
 from typing import Any, cast
 
@@ -12,7 +13,7 @@ import click
 from click.core import ParameterSource
 
 from .. import __version__
-from ..errors import ANSWERED, BAD_INPUT, INTERNAL_ERROR, InputError
+from ..errors import ANSWERED, BAD_INPUT, IN_COMMAND, INTERNAL_ERROR, InputError
 from ..report.opening import listed
 from . import commands
 from .files import guard_outputs
@@ -157,7 +158,7 @@ def run(arguments: list[str] | None = None) -> int:
     """Run the command line, print any error, and return the exit code."""
     with guarded_streams():
         try:
-            return _invoke(arguments)
+            return copy_context().run(_invoke, arguments)
         except click.Abort:
             raise KeyboardInterrupt from None
         except click.ClickException as error:
@@ -177,6 +178,7 @@ def run(arguments: list[str] | None = None) -> int:
 
 
 def _invoke(arguments: list[str] | None) -> int:
+    IN_COMMAND.set(True)
     check_standard_output()
     try:
         # On Windows, click would expand a formula such as a*x as a file pattern.

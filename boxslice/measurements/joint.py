@@ -180,9 +180,9 @@ def differences(sets: Sequence[Measurements]) -> list[str]:
 def _names(sets: Sequence[Measurements]) -> list[str]:
     """A data set goes by its group, or by its file's name without the suffix, or else by both.
 
-    Those that a program made have no such name, and are numbered from 1.
+    Those from frames or arrays have no such name, and are numbered from 1.
     """
-    if all(data.text is None and data.group is None for data in sets) and len({data.source for data in sets}) == 1:
+    if {(data.source, data.group) for data in sets} <= {("data", None), ("<table>", None)}:
         return [str(number) for number in range(1, len(sets) + 1)]
     stems = [PurePath(data.source.removesuffix(".gz")).stem for data in sets]
     groups = [data.group or stem for data, stem in zip(sets, stems, strict=True)]

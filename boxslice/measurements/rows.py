@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import combinations
-from typing import TYPE_CHECKING, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from ..arithmetic.error_state import with_own_error_state
 from ..arithmetic.intervals import INF, ONE, ZERO, Interval, approximately, hull_of, is_finite
@@ -109,6 +109,7 @@ class Measurements:
     autocorrelated: bool = False  # the noise of neighbouring rows may be alike
     scale_from_scatter: bool = False  # σ is right up to one factor, which the scatter tells
     correlation: Column | None = None  # exact: between each row's noise in x and in y
+    index: Any = None  # that of the pandas frame that the rows come from
 
     @classmethod
     @with_own_error_state
@@ -253,6 +254,11 @@ class Measurements:
         positions = self._positions_at(indices)
         plain = positions if isinstance(positions, Sequence) else positions.tolist()
         return tuple([position + 1 for position in sorted(plain)])
+
+    def labels(self, numbers: Sequence[int]) -> list[Any]:
+        """These rows' labels in the index of their pandas frame. Other sources count their rows from 0."""
+        places = [number - 1 for number in numbers]
+        return places if self.index is None else list(self.index[places])
 
     def indices_of(self, numbers: Sequence[int]) -> list[int]:
         if self.few:

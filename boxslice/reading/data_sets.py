@@ -11,11 +11,12 @@ from copy import copy
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
+from os import PathLike
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..arithmetic.error_state import with_own_error_state
 from ..arithmetic.intervals import ONE, ZERO, Interval, hull_of
-from ..errors import DomainError, InputError, ReadingWarning
+from ..errors import DomainError, InputError, ReadingWarning, in_callers_words
 from ..measurements.columns import (
     Bar,
     Column,
@@ -71,7 +72,23 @@ def from_table(table: Any, **options: Any) -> Measurements:
 
 def read_groups(source: Any, **options: Any) -> list[Measurements]:
     """As read_csv or from_table, with one data set for each value of `by` and each column in `y`."""
-    return _warned((_read_frame if _is_frame(source) else read)(source, ReadOptions.of(options)))
+    return _warned(_read_any(source, options))
+
+
+def data_sets_of(source: Any, options: Mapping[str, Any]) -> list[Measurements]:
+    """As read_groups, for a public function that reads on its caller's behalf."""
+    return _warned(_read_any(source, options), depth=1)
+
+
+def _read_any(source: Any, options: Mapping[str, Any]) -> list[Measurements]:
+    if _is_frame(source):
+        return _read_frame(source, ReadOptions.of(options))
+    if not (isinstance(source, str | PathLike) or hasattr(source, "read")):
+        raise InputError(
+            "the data must be a frame, a dictionary of columns, a path or Measurements, "
+            f'not of type {type(source).__name__}. For two arrays, give {{"x": x, "y": y}}.'
+        )
+    return read(source, ReadOptions.of(options))
 
 
 def read(source: Source, options: ReadOptions, name: str | None = None) -> list[Measurements]:
@@ -85,7 +102,8 @@ def _read_frame(frame: Any, options: ReadOptions) -> list[Measurements]:
         raise InputError("a lazy frame has no rows yet. Call its collect() first.")
     if not _is_frame(frame):
         raise InputError(f"a table is a data frame or a dictionary of columns, not a {type(frame).__name__}.")
-    return _read_table(table_of_frame(frame, options), options)
+    index = frame.index if hasattr(getattr(frame, "index", None), "names") else None
+    return [replace(data, index=index) for data in _read_table(table_of_frame(frame, options), options)]
 
 
 @with_own_error_state
@@ -121,10 +139,10 @@ def _only(groups: list[Measurements]) -> Measurements:
     return groups[0]
 
 
-def _warned(groups: list[Measurements]) -> list[Measurements]:
+def _warned(groups: list[Measurements], depth: int = 0) -> list[Measurements]:
     """Issue the notes as warnings that point at the library's caller, and return the groups."""
     for note in dict.fromkeys(note for data in groups for note in (*data.notes, *data.errors)):
-        warnings.warn(note, ReadingWarning, stacklevel=3)
+        warnings.warn(in_callers_words(note), ReadingWarning, stacklevel=3 + depth)
     return groups
 
 

@@ -48,11 +48,17 @@ def write_json(record: Mapping[str, object], stream: TextIO) -> None:
 
 
 def write_csv(results: Sequence[Result], stream: TextIO, digits: int | None) -> None:
-    rows = [csv_row(result, digits) for result in results]
-    bests = list(map(_best_cells, results))
-    writer = CsvWriter(stream, [*_FIRST_COLUMNS, *(name for row in (*rows, *bests) for name in row)])
-    for row, best in zip(rows, bests, strict=True):
-        writer.write(best | row)
+    names, rows = csv_table(results, digits)
+    writer = CsvWriter(stream, names)
+    for row in rows:
+        writer.write(row)
+
+
+def csv_table(results: Sequence[Result], digits: int | None) -> tuple[list[str], list[dict[str, object]]]:
+    """The names of the columns, and each result's cells. A row may lack some."""
+    rows, bests = [csv_row(result, digits) for result in results], list(map(_best_cells, results))
+    names = dict.fromkeys([*_FIRST_COLUMNS, *(name for row in (*rows, *bests) for name in row)])
+    return list(names), [best | row for row, best in zip(rows, bests, strict=True)]
 
 
 def _best_cells(result: Result) -> dict[str, object]:

@@ -9,11 +9,12 @@ from functools import cache
 from importlib import import_module
 from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
+from ..arithmetic.intervals import Interval
 from ..errors import InputError
 from ..results.problem import Hull
 from ..results.result import Result
 from ..results.writing import FilePath
-from .opening import promise, rescalings, start_details
+from .opening import promise, rescalings, start_details, unit_of
 from .page import Page
 
 R = TypeVar("R", bound=Result)
@@ -29,6 +30,13 @@ class Suggest(Protocol):
 
     def given(self, flag: str) -> tuple[str, ...]:
         """The values that the user gave this option."""
+
+
+class Quantity(NamedTuple):
+    name: str
+    best: float | None
+    bounds: Interval | None
+    unit: str
 
 
 class Report(ABC, Generic[R]):
@@ -55,6 +63,11 @@ class Report(ABC, Generic[R]):
     def csv_cells(self, result: R, digits: int | None) -> dict[str, object]:
         """The command's own columns. Users' text must go through `inert`."""
         return {}
+
+    def quantities(self, result: R) -> list[Quantity]:
+        """All that the result bounds."""
+        hull, best = result.hull or dict.fromkeys(result.parameters), result.best or {}
+        return [Quantity(name, best.get(name), span, unit_of(result, name)) for name, span in hull.items()]
 
     def csv_hull(self, result: R) -> Hull | None:
         """The hull that fills the CSV columns NAME_lo and NAME_hi."""

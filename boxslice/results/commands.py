@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from ..arithmetic.intervals import End, Interval, fraction_text, magnitude
 from ..arithmetic.piece import Piece
@@ -137,6 +137,11 @@ class Outliers(Result):
         super().__post_init__()
         if self.single_rows:
             vars(self).update(single_rows=self.single_rows.settled, data=self.single_rows.data)
+
+    @property
+    def outlier_labels(self) -> list[Any]:
+        """The outliers by the index of their pandas frame, as in frame.drop(result.outlier_labels)."""
+        return self.data.labels(self.outliers)
 
     @property
     def left_out(self) -> tuple[int, ...]:

@@ -27,6 +27,7 @@ from ..arithmetic.intervals import (
     outer_float,
 )
 from ..arithmetic.piece import Line, Piece
+from ..errors import in_callers_words
 from ..formulas.exact import value_at
 from ..formulas.formula import parse
 from ..measurements.rows import Measurements
@@ -45,9 +46,12 @@ from .bounds import (
 from .problem import Hull, Noise, Problem
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+    from numpy import recarray
 
     from ..measurements.joint import Joint
+    from .commands import Prediction
 
 FORMAT = 1
 
@@ -242,6 +246,8 @@ class Result:
     orderings: tuple[str, ...] = ()  # inequalities for `require`, to part terms that can swap places
     derived: Mapping[str, str] = field(default_factory=dict)  # the formula of each derived quantity, as typed
     units: Mapping[str, str] = field(default_factory=dict)  # of derived quantities
+    # What further questions start from: the problem as it was stated, with any noise still in its rows.
+    stated: Problem | None = field(default=None, compare=False)
 
     # These follow from the problem and the bounds, and are never set by hand.
     data: Measurements = field(init=False, compare=False)
@@ -283,7 +289,8 @@ class Result:
             conflict=self.conflict and self.conflict._replace(rows=_file_rows(self.conflict.rows, problem.data)),
             bounds=bounds,
             binding=_file_rows(self.binding, problem.data),
-            notes=tuple(dict.fromkeys((*warnings, *self.notes))),
+            notes=tuple(dict.fromkeys(map(in_callers_words, (*warnings, *self.notes)))),
+            stated=self.stated and self.stated.settled,
             data=problem.data,
             kind=problem.kind,
             model=model.text,
@@ -319,6 +326,11 @@ class Result:
     @property
     def rows(self) -> int:
         return len(self.data)
+
+    @property
+    def group(self) -> str | None:
+        """The value of `by`, or the name among several y, that these rows have."""
+        return self.data.group
 
     @property
     def confidence(self) -> Fraction | None:
@@ -445,21 +457,42 @@ class Result:
             record |= {"lsq": None, "lsq_undefined": self.lsq}
         return {key: value for key, value in (record | self.own_keys()).items() if key not in self.omitted_keys}
 
+    def to_frame(self) -> Any:
+        """A pandas frame with a row for each quantity, by name: best, lo, hi and unit."""
+        from ..library.frames import quantities_frame
+
+        return quantities_frame(self)
+
+    def predict(
+        self, *, at_x: Any = None, at_y: Any = None, reading: Any = None, search_x: Any = None
+    ) -> list[Prediction]:
+        """What `boxslice.predict` gives for the rows and the options of this fit."""
+        from ..analysis.predict import predict_from
+
+        return predict_from(self, at_x, at_y, reading, search_x)
+
+    def residuals(self) -> recarray[Any, Any]:
+        """A NumPy record for each row: its number `row`, x, y, fitted, residual, corridor_lo and corridor_hi."""
+        from ..analysis.residuals import residual_records
+
+        return residual_records(self)
+
     @with_own_error_state
     def plot(
         self,
         path: str | PathLike[str] | None = None,
         *,
+        ax: Axes | None = None,
         title: str | None = None,
         x_label: str | None = None,
         y_label: str | None = None,
         log: Literal["x", "y", "xy", "none"] | None = None,
         data_only: bool = False,
     ) -> Figure:
-        """The picture that `--plot` draws. With a path, it is saved there too."""
+        """The picture that `--plot` draws. With a path, it is saved too. With `ax`, it is drawn in those axes."""
         from ..report.plot.figure import plot_result
 
-        return plot_result(self, path, title=title, x_label=x_label, y_label=y_label, log=log, data_only=data_only)
+        return plot_result(self, path, ax, title=title, x_label=x_label, y_label=y_label, log=log, data_only=data_only)
 
     @with_own_error_state
     def _repr_html_(self) -> str:

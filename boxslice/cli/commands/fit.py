@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from functools import partial
 
 import click
 
-from ...analysis.fit import KINDS, fit
+from ...analysis.fit import KINDS, asks_joint_fit, fit
 from ...errors import InputError
 from ...measurements.rows import Measurements
 from ...results.result import Fit
@@ -25,8 +24,6 @@ from ..options import (
     require_option,
 )
 from ..runner import Runner
-
-_NAME_IN_A_SET = re.compile(r"\w\[")
 
 
 @define("fit", "What are the slope and the intercept, or a model's parameters?")
@@ -132,7 +129,7 @@ def command(
         )
 
     runner: Runner[Fit] = Runner(options)
-    if share is not None or any(map(_NAME_IN_A_SET.search, (*formulas.values(), *options.params, *require))):
+    if asks_joint_fit(share, formulas, options.params, require):
         for flag, given in (("--emit", emit), ("--save", save), ("--kind all", kind == "all")):
             if given:
                 raise InputError(f"{flag} does not take a joint fit. Drop it, or fit each data set alone.")

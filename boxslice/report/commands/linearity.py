@@ -10,7 +10,7 @@ from ..numbers import digits_for, show, show_bar, show_exactly, show_interval
 from ..opening import promise, rows_named, show_opening, unit_of, with_role
 from ..page import Page
 from ..records import end_cells, rows_cell
-from ..report import Report, Suggest
+from ..report import Quantity, Report, Suggest
 
 _HALF_THE_BAND = "The deviation is ±d in y: half the width of the narrowest band that holds the true points."
 _LINE_DIGITS = 10
@@ -46,6 +46,10 @@ class LinearityReport(Report[Linearity]):
         cells = end_cells(result.hull, digits, ["deviation", "percent"])
         cells |= {f"line_{name}": fraction_text(result.line[name]) if result.line else "" for name in result.parameters}
         return cells | {"fixed_by": rows_cell(result.fixed_by), "verdict": result.verdict or ""}
+
+    def quantities(self, result: Linearity) -> list[Quantity]:
+        units = {"deviation": result.data.y.label.unit, "percent": "%"}
+        return [Quantity(name, None, span, units[name]) for name, span in (result.hull or {}).items()]
 
 
 REPORT = LinearityReport()

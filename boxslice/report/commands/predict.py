@@ -44,7 +44,7 @@ from ..opening import (
 )
 from ..page import ASIDE, Page, inert
 from ..records import end_cells
-from ..report import Report, Suggest
+from ..report import Quantity, Report, Suggest
 
 _MOST_QUOTED = 3
 _MOST_LISTED = 1000
@@ -180,6 +180,10 @@ class PredictReport(Report[Prediction]):
         page.table(list(rows[0]), [list(row.values()) for row in rows])
         if step > 1:
             page.say(f"That is {len(rows)} of the {len(results)} answers, evenly chosen. --format csv gives them all.")
+
+    def quantities(self, result: Prediction) -> list[Quantity]:
+        axis = "x" if "y" in result.given else "y"
+        return [Quantity(axis, _best(result), (result.hull or {}).get(axis), getattr(result.data, axis).label.unit)]
 
 
 REPORT = PredictReport()

@@ -16,7 +16,7 @@ from ..numbers import digits_for, is_time, show_ends, show_interval, show_x_cent
 from ..opening import counted, listed, promise, quoted, quoted_hull, show_opening
 from ..page import Page
 from ..records import end_cells
-from ..report import Report, Suggest
+from ..report import Quantity, Report, Suggest
 
 # A longer list is folded, down to the longest segments and a few at each end.
 _MOST_LISTED = 20
@@ -86,6 +86,11 @@ class SegmentsReport(Report[Segment]):
         cells |= end_cells(result.crossing and {"crossing": result.crossing}, digits, ["crossing"])
         cells["fragile"] = str(result.fragile).lower()
         return cells | end_cells(result.crossing_y and {"crossing_y": result.crossing_y}, digits, ["crossing_y"])
+
+    def quantities(self, result: Segment) -> list[Quantity]:
+        x, y = result.data.x.label.unit, result.data.y.label.unit
+        crossings = Quantity("crossing", None, result.crossing, x), Quantity("crossing_y", None, result.crossing_y, y)
+        return [*super().quantities(result), *(crossings if result.crossing else ())]
 
 
 REPORT = SegmentsReport()

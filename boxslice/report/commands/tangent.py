@@ -13,7 +13,7 @@ from ..numbers import show_bar, show_centred, show_interval, show_x_bar
 from ..opening import counted, promise, quoted, quoted_hull, show_opening, unit_of
 from ..page import Page
 from ..records import end_cells
-from ..report import Report, Suggest
+from ..report import Quantity, Report, Suggest
 
 _INITIAL = "initial_slope"
 _CHORD = "The linear range is a chord, and its hull need not hold the true tangent."
@@ -70,6 +70,10 @@ class TangentReport(Report[Tangent]):
     def csv_cells(self, result: Tangent, digits: int | None) -> dict[str, object]:
         cells = {"cutoff_rows" if key == "rows" else key: value for key, value in result.cutoff._asdict().items()}
         return cells | end_cells(result.initial_slope and {_INITIAL: result.initial_slope}, digits, [_INITIAL])
+
+    def quantities(self, result: Tangent) -> list[Quantity]:
+        initial = [Quantity(_INITIAL, None, result.initial_slope, _slope_unit(result))] if result.initial_slope else []
+        return [*initial, *super().quantities(result)]
 
 
 REPORT = TangentReport()

@@ -14,6 +14,7 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import same_color
 from matplotlib.figure import Figure
 
 from ...arithmetic.error_state import with_own_error_state
@@ -38,6 +39,7 @@ _LONGEST_SEARCH = 10.0
 def plot_result(
     result: Result,
     path: FilePath | None = None,
+    axes: Axes | None = None,
     *,
     title: str | None = None,
     x_label: str | None = None,
@@ -49,16 +51,21 @@ def plot_result(
         raise InputError(f'log must be "x", "y", "xy" or "none", not {log!r}.')
     if path is not None and is_same_file(path, result.data.source):
         raise InputError(f'the picture "{path}" would overwrite the data. Choose another name.')
-    return plot([[result]], path, Labels(title, x_label, y_label, log, data_only), _LONGEST_SEARCH)
+    if axes is not None and not isinstance(axes, Axes):
+        raise InputError(f"ax must be one of matplotlib's Axes, not a {type(axes).__name__}.")
+    return plot([[result]], path, Labels(title, x_label, y_label, log, data_only), _LONGEST_SEARCH, axes)
 
 
 @with_own_error_state
-def plot(sets: Sequence[Sequence[Result]], path: FilePath | None, labels: Labels, time_limit: float) -> Figure:
-    """Draw the results of each data set, and save the figure if there is a path."""
+def plot(
+    sets: Sequence[Sequence[Result]], path: FilePath | None, labels: Labels, time_limit: float, axes: Axes | None = None
+) -> Figure:
+    """Draw the results of each data set, in the caller's `axes` if given. Save the figure if there is a path."""
     form = None if path is None else check_suffix(path)
     with matplotlib.rc_context(SETTINGS), warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # such as a sign that the font lacks
-        figure = _draw(sets, labels, min(time_limit, _LONGEST_SEARCH))
+        seconds = min(time_limit, _LONGEST_SEARCH)
+        figure = _draw_into(axes, sets[0], labels, seconds) if axes else _draw(sets, labels, seconds)
         if path is not None:
             with written_whole(path, "--plot") as stream:
                 figure.savefig(stream, format=form)
@@ -84,7 +91,8 @@ def _draw(sets: Sequence[Sequence[Result]], labels: Labels, seconds: float) -> F
     if len(sets) == 1 and not sets[0][0].problem.joint:
         scenes = [_draw_one(figure, sets[0], labels, seconds)]
     elif len(sets) == 1 or _can_share_panel(sets):
-        scenes = _draw_together(figure, sets, labels, seconds)
+        scenes = _draw_together(figure.add_subplot(), sets, labels, seconds)
+        figure.set_size_inches(7.5, 5.3 + 0.15 * len(scenes))
     else:
         scenes = _draw_several(figure, shown, labels, seconds / len(shown))
     remarks = [shared_promise([result for results in shown for result in results])]
@@ -98,6 +106,32 @@ def _draw(sets: Sequence[Sequence[Result]], labels: Labels, seconds: float) -> F
         remarks.append(f"Thinned: {drawn:,} of {total:,} rows are drawn, with every binding row.")
     _add_legend(figure, " ".join(remarks))
     return figure
+
+
+def _draw_into(axes: Axes, results: Sequence[Result], labels: Labels, seconds: float) -> Figure:
+    """Draw in the data's own coordinates, so that the caller can add to it. What is there already stays in view."""
+    drawn, title = axes.has_data(), axes.get_title()
+    before = axes.get_xlim(), axes.get_ylim()
+    if labels.log is None and (drawn or "log" in (axes.get_xscale(), axes.get_yscale())):
+        scales = {"x": axes.get_xscale(), "y": axes.get_yscale()}
+        labels = labels._replace(log="".join(axis for axis in "xy" if scales[axis] != "linear") or "none")
+    result = results[0]
+    if result.problem.joint:
+        _draw_together(axes, [results], labels, seconds, offsets=False)
+    elif result.command == "fit" and result.group is not None and len(result.variables or ()) <= 1:
+        # Groups are often drawn one over another, so each gets the next colour.
+        picture = FitPicture(cast("Sequence[Fit]", results), seconds, labels.log, offsets=False)
+        scene, colours = picture.scene(MOST_DRAWN), [line.get_color() for line in axes.lines]
+        look = min(ALL_GROUP_LOOKS, key=lambda look: sum(same_color(look.colour, colour) for colour in colours))
+        picture.draw_among(axes, scene, look, plain(result.group))
+        _relabel(axes, axes, scene, labels)
+    else:
+        _relabel(axes, axes, picture_of(results, seconds, labels.log, offsets=False).draw(axes, None), labels)
+    axes.set_title(title if labels.title is None else typeset(labels.title))
+    if drawn:
+        x, y = ([*old, *new] for old, new in zip(before, (axes.get_xlim(), axes.get_ylim()), strict=True))
+        axes.set(xlim=(min(x), max(x)), ylim=(min(y), max(y)))
+    return axes.figure.figure
 
 
 def _failed_checks(sets: Sequence[Sequence[Result]], promise: str) -> list[str]:
@@ -141,13 +175,16 @@ def _can_share_panel(sets: Sequence[Sequence[Result]]) -> bool:
     return len(fits) == len(sets) <= len(GROUP_LOOKS) and len(axes) == 1 and is_simple
 
 
-def _draw_together(figure: Figure, sets: Sequence[Sequence[Result]], labels: Labels, seconds: float) -> list[Scene]:
+def _draw_together(
+    axes: Axes, sets: Sequence[Sequence[Result]], labels: Labels, seconds: float, offsets: bool = True
+) -> list[Scene]:
     """Overlay a few separate fits, or the data sets of one joint fit."""
     joint = sets[0][0].problem.joint
     parts = [(sets[0], own) for own in joint.sets] if joint else [(results, None) for results in sets]
-    figure.set_size_inches(7.5, 5.3 + 0.15 * len(parts))
-    axes, sources = figure.add_subplot(), {own[0].data.source for own in sets}
-    pictures = [FitPicture(cast("Sequence[Fit]", results), seconds / len(parts), labels.log) for results, _ in parts]
+    sources = {own[0].data.source for own in sets}
+    pictures = [
+        FitPicture(cast("Sequence[Fit]", results), seconds / len(parts), labels.log, offsets) for results, _ in parts
+    ]
     scenes = [picture.scene(MOST_DRAWN // 4, own) for picture, (_, own) in zip(pictures, parts, strict=True)]
     for scene in scenes:
         scene.frame_among(scenes, labels.log)

@@ -212,7 +212,7 @@ class SegmentsPicture(Picture[Segment]):
         first = self.results[0]
         binding = [number for result in self.results for number in result.binding]
         most = MOST_DRAWN if below else MOST_DRAWN // 4
-        scene = Scene(first.all_rows, binding, (), most, first.problem.noise, self.log)
+        scene = Scene(first.all_rows, binding, (), most, first.problem.noise, self.log, offsets=self.offsets)
         ends = [scene.at_x(end) for result in self._drawn for end in (*_core_x(result), *self._span(result))]
         scene.xs = np.union1d(scene.xs, np.clip([*ends, *scene.x.middle], *scene.x_limits))
         in_core = self._in_core(scene)
@@ -317,7 +317,7 @@ class LinearityPicture(Picture[Linearity]):
         [result] = self.results
         if self.log in ("y", "xy"):
             raise InputError("this picture shows residuals, which cannot have a logarithmic axis. Say --log x.")
-        scene = Scene(result.data, result.fixed_by, noise=result.problem.noise, log=self.log)
+        scene = Scene(result.data, result.fixed_by, noise=result.problem.noise, log=self.log, offsets=self.offsets)
         if not result.line:
             _Residuals(scene, main, np.zeros(len(scene.xs))).rows(scene.numbers > 0, PLAIN, "rows")
             return scene
@@ -375,9 +375,9 @@ _PICTURES: dict[str, type[Picture[Any]]] = {
 }
 
 
-def picture_of(results: Sequence[Result], seconds: float, log: str | None) -> Picture[Any]:
+def picture_of(results: Sequence[Result], seconds: float, log: str | None, offsets: bool = True) -> Picture[Any]:
     command = results[0].command
     # These ask where the rows are straight, which a logarithmic axis would hide.
     if log is None and command in ("tangent", "segments", "linearity"):
         log = "none"
-    return _PICTURES[command](results, seconds, log)
+    return _PICTURES[command](results, seconds, log, offsets)

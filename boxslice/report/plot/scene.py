@@ -114,12 +114,15 @@ class Scene:
         noise: Noise | None = None,
         log: str | None = "none",
         own: DataSet | None = None,
+        offsets: bool = True,
     ) -> None:
         """`kept` are the numbers of rows that thinning must spare, and `reach` further x to show.
 
         Under `noise`, the bars are 1σ. `log` names the logarithmic axes, and None leaves them to the values.
-        Of a joint fit's rows, only those of the data set `own` are drawn.
+        Of a joint fit's rows, only those of the data set `own` are drawn. With `offsets`, an axis that is far
+        from zero counts from a round number near its values.
         """
+        self._has_offsets = offsets
         self.own, self.offset = own, own.offset if own else 0
         if own:
             data = replace(data.take(data.indices_of(own.numbers)), trials=own.data.trials)
@@ -138,7 +141,7 @@ class Scene:
         self._among = scenes
         self.x_scale, self.y_scale = (_scale(scenes, axis, log) for axis in "xy")
         self.x0, self.y0 = (
-            _shift(scenes[0]._rows[axis]) if scale.kind == "linear" else ZERO
+            _shift(scenes[0]._rows[axis]) if scale.kind == "linear" and self._has_offsets else ZERO
             for axis, scale in (("x", self.x_scale), ("y", self.y_scale))
         )
         self.x, self.y = _from(self._rows["x"], self.x0), _from(self._rows["y"], self.y0)

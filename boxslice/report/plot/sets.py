@@ -62,9 +62,9 @@ _MANY_ROWS, _FEW_POINTS = 5000, 4
 class Picture(ABC, Generic[R]):
     """Draws the results of one data set. The figure adds the titles, and a legend of whatever has a label."""
 
-    def __init__(self, results: Sequence[R], seconds: float, log: str | None) -> None:
-        """Any search that drawing needs must end within `seconds`. `log` names the logarithmic axes."""
-        self.results, self.seconds, self.log = results, seconds, log
+    def __init__(self, results: Sequence[R], seconds: float, log: str | None, offsets: bool = True) -> None:
+        """Any search that drawing needs must end within `seconds`. `log` and `offsets` are as for a Scene."""
+        self.results, self.seconds, self.log, self.offsets = results, seconds, log, offsets
 
     @property
     @abstractmethod
@@ -280,7 +280,9 @@ class SetPicture(Picture[R]):
 
     def scene(self, most: int, own: DataSet | None = None) -> Scene:
         base = self.fits[0]
-        return Scene(base.data, self.kept_rows(), self.reach("x"), most, base.problem.noise, self.log, own)
+        return Scene(
+            base.data, self.kept_rows(), self.reach("x"), most, base.problem.noise, self.log, own, self.offsets
+        )
 
     def draw_among(self, main: Axes, scene: Scene, look: Look, name: str) -> None:
         """Draw in one colour, in a panel that other data sets share."""

@@ -1,0 +1,1 @@
+"""What a Python program calls: the questions on any source of rows, and their results as tables."""
