@@ -66,6 +66,26 @@ def test_the_reference_has_every_command_and_option():
                 assert re.search(rf"`{parameter.opts[0]}[ `]", reference), parameter.opts
 
 
+@pytest.mark.parametrize(
+    "words",
+    [
+        "fit sample_data/no_line.csv --param b=0:1 --lsq",
+        "fit sample_data/noisy.csv --confidence 95% --model a*x^2+b*x+c --require a<1",
+        "fit sample_data/drift.csv --x load --y output --y-sd 0.01 --by run --share a",
+        "predict sample_data/noisy.csv --confidence 95% --reading 90 --at-x 3 --lsq",
+        "outliers sample_data/triplicates.csv --trials T1:T3 --confidence 95%",
+        "tangent sample_data/decay.csv --curvature 4",
+        "segments sample_data/glass.csv --confidence 95% --windows 60:100,140:180",
+        "monitor sample_data/tank.csv --y-sd 0.2 --patience 3 --at-y 50",
+        "linearity sample_data/load_cell.csv --limit 0.1%",
+    ],
+)
+def test_the_reference_has_every_json_key(words, cli, beside_samples):
+    named = set(re.findall(r"\w+", " ".join(re.findall("`([^`]*)`", (ROOT / "docs/reference.md").read_text("utf-8")))))
+    records = cli(*words.split(), "--format", "json").records
+    assert records and {key for record in records for key in (*record, *record.get("noise", ()))} <= named
+
+
 def test_the_library_page_has_every_public_name():
     page = (ROOT / "docs" / "library.md").read_text("utf-8")
     assert [name for name in boxslice.__all__ if f"`{name}" not in page] == []

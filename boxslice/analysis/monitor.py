@@ -33,6 +33,7 @@ _KEEPS_BREAKING = (
     "the stream keeps breaking. If single rows are glitches, say --on-break restart --patience 3: "
     "a break then needs 3 rows in succession that miss."
 )
+_BROKEN_FORECAST = "do not trust the forecast of a run that has broken: its last rows may have left the line already."
 _EARLY_FORECAST = "a forecast rests on a run of only a few rows, which cannot show yet that they follow a line."
 
 
@@ -280,6 +281,7 @@ class Monitor:
         )
         notes = [_KEEPS_BREAKING] if state.breaks >= _MANY_BREAKS and self._patience == 1 else []
         notes += [_EARLY_FORECAST] if event.is_early_forecast else []
+        notes += [_BROKEN_FORECAST] if self._at_y and name == "break" else []
         return replace(event, notes=(*event.notes, *notes)) if notes else event
 
     def _solve(self, rows: list[Row], blocks: list[Row]) -> SolutionSet:

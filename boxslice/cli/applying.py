@@ -91,8 +91,9 @@ class _Run:
             size = " + ".join(parts)
             yield f"the readings have no σ, so they take the fit's σ of {data.y.label.name}: {size}{estimated}."
         if converted.confidence:
+            about = "about " if calibration.saved.is_approximate else ""
             yield (
-                f"each row's bounds hold with {show_exactly(100 * converted.confidence)}% confidence, "
+                f"each row's bounds hold with {about}{show_exactly(100 * converted.confidence)}% confidence, "
                 "if the noise is independent and normal. The risks of the fit and of the reading add."
             )
         elif "trials" in calibration.saved.reading and "range" in str(calibration.saved.reading.get("y_err", "range")):

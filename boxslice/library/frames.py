@@ -16,7 +16,7 @@ from ..report.report import report_for, shared_promise
 from ..results.result import Result
 
 # So many digits leave nothing to lose on the way to a float.
-_DIGITS = 40
+_DIGITS = 200
 _WORDS = {"": None, "true": True, "false": False}
 
 

@@ -328,7 +328,7 @@ def _on_errors(result: Result) -> list[str]:
 def _has_tolerance(result: Result) -> bool:
     """True if a column has a hard limit beside any noise, or a constant has one."""
     data = result.data
-    labels = (column.label for column in (data.x, data.y, *data.variables.values()))
+    labels = (column.label for column in (data.x, data.y, *result.problem.curve.variables.values()))
     return any("±" in label.bars for label in labels) or any(each.width for each in result.problem.constants.values())
 
 

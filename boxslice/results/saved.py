@@ -153,6 +153,11 @@ class SavedFit:
     reading_sigma: ReadingSigma | None = None  # of one more measurement of y, after any formula
     y_has_tolerance: bool = False  # beside that σ
 
+    @property
+    def is_approximate(self) -> bool:
+        """Whether its confidence is only about as stated."""
+        return isinstance(noise := self.document.get("noise"), dict) and noise.get("exact") is False
+
     def __repr__(self) -> str:
         data = self.problem.data
         return f"<SavedFit: {self.status}, y = {self.problem.model.text}, {data.y.label} against {data.x.label}>"

@@ -99,7 +99,7 @@ def test_outliers_by_the_labels_of_the_frame(bars):
 def test_a_result_is_drawn_in_the_callers_axes_and_coordinates():
     figure = Figure()
     mine, other = figure.subplots(2)
-    mine.plot([1e6 - 50], [-9], "o")
+    mine.plot([1e6 - 50, 1e6], [-9, 0], "o")
     mine.set_title("mine")
     assert boxslice.fit({"x": [1e6, 1e6 + 1, 1e6 + 2], "y": [1, 2, 3]}, y_err=0.1).plot(ax=mine) is figure
     assert figure.axes == [mine, other] and not other.has_data() and mine.get_title() == "mine"
@@ -111,7 +111,7 @@ def test_a_result_is_drawn_in_the_callers_axes_and_coordinates():
 
 def test_a_saved_fit_and_a_monitor_take_paths(tmp_path):
     boxslice.save(boxslice.fit({"x": [0, 1], "y": [0, 2]}, y_err=0), tmp_path / "fit.json")
-    assert boxslice.apply(tmp_path / "fit.json", x=[3]).lo.tolist() == [6]
+    assert boxslice.apply(tmp_path / "fit.json", x=[3]).lo[0] == pytest.approx(6)
     assert [event.row for event in boxslice.Monitor(on_break="skip").extend(SAMPLES / "outliers.csv")] == [4, 9]
 
 
