@@ -9,7 +9,7 @@ IN_COMMAND = ContextVar("in_command", default=False)
 _FLAG = re.compile(
     r"""
     "[^"]*"  # users' text stays as it is
-    | (?<![\w/-]) --(?P<flag> [a-z]+ (?:-[a-z]+)* )
+    | (?<![\w/-]) (?<!fit[ ]) --(?P<flag> [a-z]+ (?:-[a-z]+)* )
       (?: [ ] (?P<value>
           '[^']*'
         | (?: \w+= | \w+:(?=\d) | -?\d | % ) [^\s)]* (?<![.,:])  # no word

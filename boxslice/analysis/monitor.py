@@ -33,6 +33,7 @@ _KEEPS_BREAKING = (
     "the stream keeps breaking. If single rows are glitches, say --on-break restart --patience 3: "
     "a break then needs 3 rows in succession that miss."
 )
+_KEEPS_SKIPPING = "the stream keeps breaking. If it has moved to another line, say --on-break restart."
 _BROKEN_FORECAST = "do not trust the forecast of a run that has broken: its last rows may have left the line already."
 _EARLY_FORECAST = "a forecast rests on a run of only a few rows, which cannot show yet that they follow a line."
 
@@ -226,9 +227,14 @@ class Monitor:
             return state, events
         state = state._replace(breaks=state.breaks + 1, held=())
         first_miss, block_rows = miss.block or (held[0][0].number(held[0][1]), None)
-        events.append(replace(self._missed("break", state, miss), first_miss=first_miss, block_rows=block_rows))
-        if self.on_break != "restart":
-            return state._replace(run=run._replace(means=miss.means) if miss.block else run), events
+        event = replace(self._missed("break", state, miss), first_miss=first_miss, block_rows=block_rows)
+        if state.breaks >= _MANY_BREAKS and not miss.block and (self._patience == 1 or self.on_break == "skip"):
+            event = replace(event, notes=(*event.notes, _KEEPS_BREAKING if self._patience == 1 else _KEEPS_SKIPPING))
+        events.append(event)
+        # The rows of a block cannot be taken back, and a run that is shorter than its misses is the likelier culprit.
+        cannot_skip = miss.block or (self._patience > 1 and run.taken < self._patience)
+        if self.on_break == "stop" or (self.on_break == "skip" and not cannot_skip):
+            return state, events
         state, glitches = self._restarted(state._replace(run=LiveRun.empty(self._problem.limits, miss.means)), held)
         return state, events + glitches
 
@@ -279,8 +285,7 @@ class Monitor:
             reaches=hull_of_bounds(reached)["x"] if reached else None,
             conflict=conflict,
         )
-        notes = [_KEEPS_BREAKING] if state.breaks >= _MANY_BREAKS and self._patience == 1 else []
-        notes += [_EARLY_FORECAST] if event.is_early_forecast else []
+        notes = [_EARLY_FORECAST] if event.is_early_forecast else []
         notes += [_BROKEN_FORECAST] if self._at_y and name == "break" else []
         return replace(event, notes=(*event.notes, *notes)) if notes else event
 

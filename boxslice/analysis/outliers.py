@@ -48,14 +48,21 @@ def outliers(
     stated = replace(stated, max_outliers=len(data) // 2 if max_outliers is None else checked_count(max_outliers))
     if data.lacks_bars:
         raise refusal_of_no_bars(stated)
-    wrong = []
+    wrong, points = [], []
     if data.trials:
-        from .trials import without_trials, wrong_trials
+        from .trials import points_left_out, without_trials, wrong_trials
 
-        stated = without_trials(stated, wrong) if (wrong := wrong_trials(stated)) else stated
+        if wrong := wrong_trials(stated):
+            stated = without_trials(stated, wrong)
+            points = points_left_out(data, stated.data)
     result = _fewest(row_by_row(stated)) if data.confidence is None else _under_noise(stated, each, bool(wrong))
     others = stated.without(result.possible) if result.single_rows else result.problem.all_but(result.count or 0)
-    result = replace(result, wrong_trials=tuple(wrong), stated=others if result.ties_known and result.hull else None)
+    result = replace(
+        result,
+        wrong_trials=tuple(wrong),
+        wrong_trial_points=tuple(points),
+        stated=others if result.ties_known and result.hull else None,
+    )
     if lsq:
         from .least_squares import with_least_squares
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
@@ -30,6 +31,10 @@ from .pose import Derived, for_runs, goals_of, noisy_fit, parse_derived, solved,
 _WINDOWS_FORM = "Write them as LO:HI,LO:HI, as in 0:12,28:40."
 # The joint fit only narrows a crossing that is bounded already, so it gets little time.
 _JOINT_SECONDS = 10
+_LONGEST_KNEE = 30  # in segments
+# A row at each of its two corners may belong to either side.
+_CORNER_ROWS = 2
+_ROOMY = Fraction(3, 4)  # a scale
 
 
 @with_own_error_state
@@ -159,7 +164,42 @@ def _segments(problem: Problem, derived: Sequence[Derived]) -> list[Segment]:
     with suppress(OutOfTime):
         for segment in _fitted(problem, cutter, cut, derived):
             found.append(segment)
+    knees = _knees(found, cut)
+    found = [replace(segment, knee=True) if place in knees else segment for place, segment in enumerate(found)]
     return found if len(found) == len(cut) else [*found, _undecided(problem, len(found) + 1, len(cut))]
+
+
+def _knees(found: Sequence[Segment], cut: Sequence[Extent]) -> set[int]:
+    """The places of the segments that seem to round a knee. The slope turns one way through them.
+
+    They are much shorter than the two that they lie between, and show no corners. Or else one of them could slide far
+    along the rows, as a chord of a curve can.
+    """
+    slopes = [segment.pieces[0].inner_point.a for segment in found]
+    slack = [len(widest) - len(core) for core, widest in cut]
+
+    def has_corners(place: int) -> bool:
+        """Its ends are sharp, and it has room to spare. A chord with sharp ends is one that only just fits."""
+        return slack[place] <= _CORNER_ROWS and (solve(found[place].problem).scale[0] or ZERO) < _ROOMY
+
+    knees: set[int] = set()
+    for start, before in enumerate(found):
+        for stop in range(start + 2, min(start + 2 + _LONGEST_KNEE, len(found))):
+            between, after = range(start + 1, stop), found[stop]
+            longest = max(found[place].rows for place in between)
+            if longest >= before.rows and stop > start + 2:
+                break
+            # The slope of a segment with a row or two says little.
+            turn = [slopes[place] for place in range(start, stop + 1) if not found[place].short]
+            is_shorter = all(
+                (2 * longest <= min(before.rows, after.rows) and not has_corners(place))
+                or (found[place].short and not before.short and longest < after.rows)
+                for place in between
+            )
+            slides = len(turn) == stop - start + 1 == 3 and slack[start + 1] >= max(longest, _CORNER_ROWS + 1)
+            if (is_shorter or slides) and turn in (sorted(turn), sorted(turn, reverse=True)):
+                knees.update(between)
+    return knees
 
 
 def _fitted(problem: Problem, cutter: Cutter, cut: Sequence[Extent], derived: Sequence[Derived]) -> Iterator[Segment]:

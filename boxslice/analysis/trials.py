@@ -66,6 +66,17 @@ def without_trials(problem: Problem, wrong: Sequence[WrongTrial]) -> Problem:
     return replace(problem, data=replace(problem.data, y=y, trials=trials))
 
 
+def points_left_out(before: Measurements, after: Measurements) -> list[tuple[Fraction, Fraction]]:
+    """The x and y of each trial that the rows have lost, for a picture."""
+    assert before.trials and after.trials
+    return [
+        (before.stated_x(index), y)
+        for index, position in enumerate(map(int, before.positions))
+        if len(after.trials.of[position]) < len(before.trials.of[position])
+        for y in set(before.trials.at(position)) - set(after.trials.at(position))
+    ]
+
+
 def _steps(trials: Sequence[Trial]) -> list[_Step]:
     """Take a row's trials out one by one. The squares of distance/spread add up to Σ(trial − mean)²."""
     left, steps = sorted(trials, key=lambda trial: trial.value), []

@@ -263,6 +263,7 @@ def remedies_for(result: Result, check: FailedCheck, suggest: Suggest) -> list[t
         sentence = "If the model is right and the noise is correlated, take σ from its slow part:"
         return [(sentence, suggest(command, "--autocorrelated"))]
     is_share = any("%" in text for text in suggest.given("--y-sd"))
+    is_share |= bool(noise and any("a share of its value" in remark for remark in noise.remarks))
     if re.search("proportion|grows", check.finding) and not is_share:
         shared = suggest(command, "--y-sd", "1%", "--scale", "scatter")
         return [("To take σ in proportion to y, with its size from the scatter:", shared)]

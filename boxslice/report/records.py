@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 _FIRST_COLUMNS = ("source", "group", "kind", "status", "rows", "a_lo", "a_hi", "b_lo", "b_hi")
 # These go last, so that the others stay where a script may count on them.
-_LAST_COLUMNS = ("crossing_y_lo", "crossing_y_hi", "glitches", "wrong_trials", "robust_sigma")
+_LAST_COLUMNS = ("crossing_y_lo", "crossing_y_hi", "knee", "glitches", "wrong_trials", "robust_sigma")
 
 Choice = tuple[Any, ...]  # a row's number, and any cells to add to it
 

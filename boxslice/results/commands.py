@@ -130,6 +130,7 @@ class Outliers(Result):
     inlier_scale: Fraction | None = None  # `scale` for the other rows, where there is one choice
     inlier_pieces: tuple[Piece, ...] = field(default=(), compare=False)  # the lines through all rows but `outliers`
     wrong_trials: tuple[WrongTrial, ...] = ()  # they are left out of their rows' means
+    wrong_trial_points: tuple[tuple[Fraction, Fraction], ...] = ()  # the x and y of those that have a y
     # Under noise: the problem that named the outliers. `problem` is then the fit of the other rows.
     single_rows: Problem | None = field(default=None, compare=False)
 
@@ -255,6 +256,7 @@ class Segment(Result):
     crossing_y: Interval | None = None
     window: Interval | None = None  # the range of x that the caller named. The core is then all its rows.
     nearly_empty: bool = False
+    knee: bool = False  # it seems to be part of a rounded knee between its neighbours, and no straight piece
 
     @property
     def fragile(self) -> bool:
@@ -276,6 +278,7 @@ class Segment(Result):
             "crossing": self.crossing and outer_range(self.crossing),
             "crossing_y": self.crossing_y and outer_range(self.crossing_y),
             "fragile": self.fragile,
+            "knee": self.knee,
         } | present(window=self.window and typed_range(self.window))
 
 

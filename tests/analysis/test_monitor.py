@@ -239,3 +239,17 @@ def test_a_glitch_enters_no_block():
     y, monitor = noisy_stream(600, lambda x: 1e6 * (x == 100)), Monitor(patience=2)
     assert [event.event for event in monitor.extend(Measurements.from_values(range(600), y, y_sd="0.5"))] == ["glitch"]
     assert monitor.end().hull["a"].holds(Fraction(1, 500)) and monitor.end().hull["a"].width < 0.002
+
+
+def test_skip_gives_up_a_run_that_is_shorter_than_its_misses():
+    monitor = Monitor(patience=3, on_break="skip")
+    assert summary(monitor.extend(stream({2: 50})) + monitor.close()) == [
+        ("break", 5, 1, 2, 1, 0),
+        ("end", 12, 3, 10, 1, 0),
+    ]
+
+
+def test_skip_begins_a_new_run_after_a_block_has_missed():
+    monitor, y = Monitor(on_break="skip"), noisy_stream(2500, lambda x: 0.75 * (x >= 1000))
+    [event] = monitor.extend(Measurements.from_values(range(2500), y, y_sd="0.5"))
+    assert monitor.end().first_row == event.row and monitor.end().hull["a"].holds(Fraction(1, 500))

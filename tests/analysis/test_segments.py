@@ -182,3 +182,17 @@ def test_a_rounded_knee_quotes_no_crossing_and_offers_windows(cli):
     assert "cross at T =" not in report and "zero =" not in report
     crossing = cli(*shlex.split(report.splitlines()[-1])[1:], "--format", "json", stdin=text).records[0]["crossing"]
     assert 119 < crossing[0] < 120 < crossing[1] < 121
+
+
+def test_the_tail_of_a_tauc_plot_is_a_knee_in_every_format(cli):
+    energies = [3 + step / 100 for step in range(70)]
+    text = "E,y\n" + "".join(f"{E:.2f},{4 * math.log1p(math.exp((E - 3.2) / 0.04)):.2f}\n" for E in energies)
+    words = "segments", "--y-err", "0.4", "--derive", "Eg=-b/a"
+    assert "Eg =" not in cli(*words, stdin=text).out
+    ran = cli(*words, "--format", "json", stdin=text)
+    assert [record["knee"] for record in ran.records] == [False, True, False] and "--windows" in ran.err
+
+
+def test_a_short_piece_between_sharp_corners_is_no_knee():
+    y = [2 * max(x - 26, 0) + 3 * max(x - 35, 0) for x in range(60)]
+    assert [each.knee for each in segments(Measurements.from_values(range(60), y, y_radius="0.2"))] == [False] * 3

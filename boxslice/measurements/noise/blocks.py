@@ -6,7 +6,7 @@ these shares add up to 1, so no stream is too long.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
 from operator import is_not
@@ -106,13 +106,13 @@ class Blocks(NamedTuple):
     def first_row(self, index: int) -> int:
         return int(self.table[_FIRST, index])
 
-    def beyond(self, slope: float, heights: tuple[float, float]) -> Blocks:
-        """Those that may cut a set of lines, which lie within `heights` of one with this slope through the origin."""
+    def that_may_cut(self, outline: Sequence[tuple[float, float]]) -> Blocks:
+        """Those that some line of a set may miss. `outline` has each vertex's slope, and its height at the origin."""
         x_lo, x_hi, y_lo, y_hi, _, variance, _ = self.table
-        reach = _z(self.risk, self.level, int(self.counts[0])) * np.sqrt(variance)
-        line = slope * (x_lo + x_hi) / 2
-        may_cut = ~((y_lo - reach < line + heights[0]) & (y_hi + reach > line + heights[1]))
-        return self.only(may_cut)
+        slope, ends = outline[0][0], (float(x_lo.min()), float(x_hi.max()))
+        heights = [(other - slope) * x + height for other, height in outline for x in ends]
+        line, reach = slope * (x_lo + x_hi) / 2, _z(self.risk, self.level, int(self.counts[0])) * np.sqrt(variance)
+        return self.only((y_lo - reach >= line + min(heights)) | (y_hi + reach <= line + max(heights)))
 
     def only(self, chosen: Array) -> Blocks:
         return self._replace(counts=self.counts[chosen], table=self.table[:, chosen])

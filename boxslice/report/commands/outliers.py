@@ -55,7 +55,7 @@ class OutliersReport(Report[Outliers]):
             )
         else:
             advise_on_fragile(page, result, suggest)
-        if result.hull and result.count is not None and not (_is_like_noise(result) or fitted):
+        if result.hull and result.count is not None and not (_is_like_noise(result) or fitted or result.robust_sigma):
             page.advise(
                 "A wrong row can hide among those that fit. For bounds that hold whichever rows are wrong, "
                 "give the most that may be:",

@@ -23,9 +23,9 @@ _MOST_LISTED = 20
 _LONGEST_KEPT = 6
 _ENDS_KEPT = 2
 _MOST_QUOTED = 4
-_LONGEST_KNEE = 30  # in segments
 _TRIMMED = 4  # a window loses one row in so many at a knee
-_KNEE = "Short segments round a knee, so no crossing of these lines, and nothing derived from them, is the answer."
+_KNEE = "Short segments seem to round a knee. If so, their crossings, and values derived from them, are not the answer."
+_NAME_WINDOWS = "To cross the lines of the long ones, name their ranges with --windows."
 _SHORT = "Some are too short to be straight pieces, so no crossing or derived value is quoted."
 _CORES = "Each segment is fitted on its core: the rows that belong to it however the cuts fall."
 _NOT_STRAIGHT = "most likely a curve or a spike"
@@ -48,13 +48,17 @@ class SegmentsReport(Report[Segment]):
             page.paragraph(f"Undecided from segment {results[-1].segment} on: the time limit came first.")
         if stretches := _bent_stretches(fitted):
             page.paragraph(f"Short segments in a row are {_NOT_STRAIGHT}: {listed(stretches, 5)}.", "yellow")
+        if stretches and not _has_knee(fitted):
             page.advise(
                 "A curve needs a --model, and noise needs larger bars or --y-sd. To name the spikes:",
                 suggest("outliers"),
             )
         if _is_rounded(fitted) and (windows := _windows(fitted)):
+            slopes = [result.hull[result.parameters[0]] for result in _long(fitted) if result.hull]
+            is_step = any(one.intersect(other) for one, other in pairwise(slopes))
+            step = "The long segments may be parallel, so add a window on the steep part of a step. " if is_step else ""
             page.advise(
-                "To fit only the long segments, less their ends at a knee, and cross their lines:",
+                f"{step}To fit only the long segments, less their ends at a knee, and cross their lines:",
                 suggest("segments", "--windows", windows, without=["--sort-x"]),
             )
 
@@ -62,7 +66,8 @@ class SegmentsReport(Report[Segment]):
         premise = (
             "the truth is straight in each window" if result.window else "the truth has one straight piece a segment"
         )
-        return promise(result, premise)
+        sentence = promise(result, premise)
+        return sentence.replace("all rows have one σ", "each window has one σ") if result.window else sentence
 
     def summary_cells(self, result: Segment, digits: int | None) -> dict[str, str]:
         if not result.core:
@@ -73,9 +78,12 @@ class SegmentsReport(Report[Segment]):
 
     def summary_remarks(self, results: Sequence[Segment]) -> list[str]:
         warning = [f"Short segments in a row are {_NOT_STRAIGHT}."] if _bent_stretches(results) else []
-        if any(_knees(list(own)) for _, own in groupby(results, lambda result: id(result.all_rows))):
-            warning.append(f"{_KNEE} To cross the lines of the long ones, name their ranges with --windows.")
+        if _has_knee(results):
+            warning.append(f"{_KNEE} {_NAME_WINDOWS}")
         return warning if results[0].window else [_CORES, *warning]
+
+    def cautions(self, result: Segment) -> list[str]:
+        return [*super().cautions(result), *([f"{_KNEE} {_NAME_WINDOWS}"] if result.knee else [])]
 
     def csv_cells(self, result: Segment, digits: int | None) -> dict[str, object]:
         cells: dict[str, object] = {"segment": result.segment, "segments": result.segments}
@@ -84,7 +92,7 @@ class SegmentsReport(Report[Segment]):
         covers = result.covers and dict(zip(("covers_x", "covers_y"), result.covers, strict=True))
         cells |= end_cells(covers, digits, ["covers_x", "covers_y"])
         cells |= end_cells(result.crossing and {"crossing": result.crossing}, digits, ["crossing"])
-        cells["fragile"] = str(result.fragile).lower()
+        cells |= {"fragile": str(result.fragile).lower(), "knee": str(result.knee).lower()}
         return cells | end_cells(result.crossing_y and {"crossing_y": result.crossing_y}, digits, ["crossing_y"])
 
     def quantities(self, result: Segment) -> list[Quantity]:
@@ -116,7 +124,7 @@ def _answers(results: Sequence[Segment], digits: int | None) -> list[str]:
         return ["1 straight segment: one line passes through every row.", *quoted_hull(first, digits)]
     count = f"{first.segments} straight segments, and no fewer will do."
     if _is_rounded(results):
-        return [count, _KNEE if _knees(results) else _SHORT, *_quoted_slopes(results, digits, with_derived=False)]
+        return [count, _KNEE if _has_knee(results) else _SHORT, *_quoted_slopes(results, digits, with_derived=False)]
     return [
         count,
         *(_quoted_crossings(results, digits) if first.segments <= _MOST_QUOTED else ()),
@@ -149,39 +157,21 @@ def _noun(result: Segment) -> str:
 
 
 def _long(results: Sequence[Segment]) -> list[Segment]:
-    knees = _knees(results)
-    beside = {knee + 1 for knee in knees}  # such as the steep edge after a tail, which may have few rows
-    fitted = (result for result in results if result.core and result.segment not in knees)
-    return [result for result in fitted if not result.short or (result.segment in beside and result.rows > 3)]
+    """The segments that seem straight. The steep edge after a knee counts, though it may have few rows."""
+    fitted = [result for result in results if result.core and not result.knee]
+    after_knee = {result.segment + 1 for result in results if result.knee}
+    slopes = {result.segment: abs(result.pieces[0].inner_point.a) for result in fitted if result.pieces}
+    edge = {max(slopes, key=slopes.__getitem__, default=0)} & after_knee
+    return [result for result in fitted if not result.short or (result.segment in edge and result.rows > 3)]
+
+
+def _has_knee(results: Sequence[Segment]) -> bool:
+    return any(result.knee for result in results)
 
 
 def _is_rounded(results: Sequence[Segment]) -> bool:
     """Whether some segments seem to be parts of a bend, and no straight pieces."""
-    return len(results) > 2 and (any(result.short for result in results) or bool(_knees(results)))
-
-
-def _knees(results: Sequence[Segment]) -> set[int]:
-    """The segments that seem to round a knee. They lie between two that are much longer, and turn the same way."""
-    fitted = [result for result in results if result.core and result.pieces and not result.window]
-    slopes = [result.pieces[0].inner_point.a for result in fitted]
-    found: set[int] = set()
-    for start, before in enumerate(fitted):
-        longest = 0
-        for stop in range(start + 2, min(start + 2 + _LONGEST_KNEE, len(fitted))):
-            between, longest = fitted[start + 1 : stop], max(longest, fitted[stop - 1].rows)
-            if longest >= before.rows:
-                break
-            # The slope of a segment with a row or two says little.
-            turn = [slopes[place] for place in range(start, stop + 1) if not fitted[place].short]
-            is_shorter = all(each.short for each in between) or 2 * longest <= min(before.rows, fitted[stop].rows)
-            if (
-                is_shorter
-                and longest < fitted[stop].rows
-                and not before.short
-                and turn in (sorted(turn), sorted(turn)[::-1])
-            ):
-                found |= {each.segment for each in between}
-    return found
+    return len(results) > 2 and any(result.short or result.knee for result in results)
 
 
 def _windows(results: Sequence[Segment]) -> str:
@@ -238,7 +228,10 @@ def _cells(group: Sequence[Segment], digits: int | None) -> dict[str, str]:
         cells = {"window": cells["segment"], "rows": str(first.rows), "x": cells["x"]}
     if len(group) > 1:
         return cells | {"note": f"{counted(len(group), 'segment')} folded"}
-    return cells | hull_cells(first, digits, ["short"] if first.short and first.segments != 1 else [])
+    if first.window and (noise := first.problem.noise):  # the opening has told of any failed checks
+        first = replace(first, problem=replace(first.problem, noise=noise._replace(failed_checks=())))
+    notes = ["knee"] if first.knee else ["short"] if first.short and first.segments != 1 else []
+    return cells | hull_cells(first, digits, notes)
 
 
 def _core_rows(group: Sequence[Segment]) -> str:

@@ -109,7 +109,8 @@ class OutliersPicture(SetPicture[Outliers]):
             return "undecided"
         if result.count is None:
             return f"not a {shape(result)} with a few outliers"
-        return counted(result.count, "outlier")
+        trials = f", {counted(len(result.wrong_trials), 'wrong trial')}" if result.wrong_trials else ""
+        return counted(result.count, "outlier") + trials
 
     def kept_rows(self) -> Collection[int]:
         possible = self.results[0].possible
@@ -124,6 +125,10 @@ class OutliersPicture(SetPicture[Outliers]):
         panels.rows(inliers, PLAIN, "inliers" if result.hull else "rows")
         panels.rows(~inliers & ~certain, POSSIBLE, "possible outliers", numbered=True)
         panels.rows(certain, CERTAIN, "certain outliers", numbered=True)
+        for x, y in result.wrong_trial_points[:MOST_DRAWN]:
+            height = np.clip(panels.scene.at_y(y), *panels.main.get_ylim())
+            marks: dict[str, Any] = {"color": VERMILION, "clip_on": False, "label": "wrong trials"}
+            panels.main.plot(panels.scene.at_x(x), height, "x", **marks)
 
 
 class TangentPicture(SetPicture[Tangent]):
@@ -263,7 +268,7 @@ class SegmentsPicture(Picture[Segment]):
 
     def _draw_corridor(self, panels: Panels, result: Segment) -> None:
         scene, (label, look) = panels.scene, list(_CORRIDORS.items())[result.segment % 2]
-        edges = scene.corridor(result.pieces)
+        edges, label = scene.corridor(result.pieces), label.replace("segment", "window") if result.window else label
         lo, hi = (np.where(_within(scene, _core_x(result)), edge, np.nan) for edge in edges)
         panels.band(lo, hi, look, label)
         for edge in edges if _is_bounded(result) else ():

@@ -244,8 +244,8 @@ def _bars_in_words(data: Measurements, noise: Noise | None, with_sigma: Sequence
         if noise.factor:
             return f"{size}, times {noise.factor:.3g} from the scatter{scaled}"
         return size + (f", estimated from the {noise.estimate.source}" if noise.estimate else "") + scaled
-    if noise:
-        return ": bars are widened to hold the noise"
+    if noise:  # rows that still have their confidence are as they were stated
+        return "" if data.confidence else ": bars are widened to hold the noise"
     if data.bar_is_spread:
         return f": bars are the spread of the trials{scaled}"
     if data.bar_risk:

@@ -38,6 +38,10 @@ class GrowingSet:
         """The labels of a few rows that have the same solutions as all the rows taken."""
         return set(self._ruling_out).union(*(polygon.binding for polygon in self._polygons))
 
+    @property
+    def is_bounded(self) -> bool:
+        return all(polygon.is_bounded for polygon in self._polygons)
+
     def vertices(self, most: int) -> Iterator[Line]:
         """The vertices at each end of the slope, and about `most` at most along each side of each polygon."""
         return (Line(a, b / self._denominator) for polygon in self._polygons for a, b in polygon.vertices(most))
@@ -49,6 +53,10 @@ class GrowingSet:
 
     def extend(self, rows: IntegerRows, order: range, labels: Sequence[int]) -> int:
         """Take rows in this order, up to the first that no line meets with the others. Returns how many."""
+        if 0 < 2 * len(order) < len(labels):  # so that only these rows are brought to one scale
+            first, stop = min(order[0], order[-1]), max(order[0], order[-1]) + 1
+            rows, labels = IntegerRows(rows.denominator, *(ends[first:stop] for ends in rows[1:])), labels[first:stop]
+            order = range(order.start - first, order.stop - first, order.step)
         rows = self._on_one_scale(rows)
         counts = [polygon.extend(rows, order, labels) for polygon in self._polygons]
         taken = max(counts)
@@ -82,6 +90,10 @@ class _Polygon:
     @property
     def binding(self) -> set[int]:
         return {*self._lo[2:], *self._hi[2:], *(edge[2] for edge in self._ceilings + self._floors)} - {NO_ROW}
+
+    @property
+    def is_bounded(self) -> bool:
+        return bool(self._lo[1] and self._hi[1] and self._ceilings and self._floors)
 
     def vertices(self, most: int) -> Iterator[tuple[Fraction, Fraction]]:
         for chain, direction in ((self._ceilings, 1), (self._floors, -1)):

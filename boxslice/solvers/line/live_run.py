@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
 from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -16,14 +17,12 @@ from .polygon import NO_ROW
 from .runs import Run
 
 if TYPE_CHECKING:
-    from ...measurements.noise.blocks import Blocks, NoisyRows, RunningMeans
+    from ...measurements.noise.blocks import NoisyRows, RunningMeans
 
 # Only smooth data without noise give a side more vertices, and there the screen drops next to nothing.
 _CHECKED_VERTICES = 16
 # Under noise, rows are taken in stretches that grow by this factor, so that a break wastes little work.
 _SHORTEST_STRETCH, _GROWTH = 64, 8
-# So few blocks are quicker to take than to sift.
-_FEW_BLOCKS = 16
 
 
 class LiveRun(NamedTuple):
@@ -34,6 +33,8 @@ class LiveRun(NamedTuple):
     taken: int = 0
     first_row: int | None = None
     means: RunningMeans | None = None
+    # The slope, and the height at the means' origin, of each vertex at some time. The set has only shrunk since.
+    outline: Sequence[tuple[float, float]] = ()
 
     @classmethod
     def empty(cls, limits: Sequence[Interval], means: RunningMeans | None = None) -> LiveRun:
@@ -101,7 +102,8 @@ class Feed:
         # The rows are about to be forgotten. A row that every vertex meets is met by every later witness.
         self._run.check(lines.vertices(_CHECKED_VERTICES))
         binding = {label: run.binding.get(label) or self.row(label - self._before) for label in lines.binding}
-        return LiveRun(lines, binding, run.taken + len(taken), run.first_row or self.number(taken.start), run.means)
+        first_row = run.first_row or self.number(taken.start)
+        return run._replace(lines=lines, binding=binding, taken=run.taken + len(taken), first_row=first_row)
 
     def _by_stretches(self, run: LiveRun, ahead: range, expected: int) -> LiveRun:
         size = max(expected, _SHORTEST_STRETCH)
@@ -135,7 +137,8 @@ class Feed:
             return run
         means, finished = means.extended(table, self._noisy.risk)
         for blocks in finished:
-            if len(blocks.counts) > _FEW_BLOCKS and not len((blocks := _sifted(blocks, run.lines)).counts):
+            # Floats can tell which blocks cut nothing, since to pass over one only leaves the set wider.
+            if run.outline and not len((blocks := blocks.that_may_cut(run.outline)).counts):
                 continue
             rectangles, first_label = blocks.rectangles(), min([NO_ROW, *run.binding]) - len(blocks.counts)
             growing = Run(rectangles, self._limits, NEVER, first_label)
@@ -144,7 +147,7 @@ class Feed:
                 return Miss(run.rows, [*run.blocks, rectangles.row(count)], means.afresh(), block)
             labels = growing.lines.binding
             binding = {label: run.binding.get(label) or rectangles.row(label - first_label) for label in labels}
-            run = run._replace(lines=growing.lines, binding=binding)
+            run = run._replace(lines=growing.lines, binding=binding, outline=_outline(growing.lines, means.origin))
         return run._replace(means=means)
 
     def _numbers(self, rows: range) -> Positions:
@@ -155,14 +158,9 @@ class Feed:
         return as_array(self._rows.take(rows).positions) + 1
 
 
-def _sifted(blocks: Blocks, lines: GrowingSet) -> Blocks:
-    """The blocks that may cut the set. Floats can tell, since to pass over a block only leaves the set wider."""
-    (x0, y0), ends = blocks.origin, (blocks.table[0].min(), blocks.table[1].max())
-    vertices = [(approximately(line.a), approximately(line.a * x0 + line.b - y0)) for line in lines.vertices(1 << 30)]
-    if not vertices:
-        return blocks
-    heights = [(slope - vertices[0][0]) * x + height for slope, height in vertices for x in ends]
-    return blocks.beyond(vertices[0][0], (min(heights), max(heights)))
+def _outline(lines: GrowingSet, origin: tuple[Fraction, Fraction]) -> list[tuple[float, float]]:
+    vertices = lines.vertices(1 << 30) if lines.is_bounded else ()
+    return [(approximately(line.a), approximately(line.a * origin[0] + line.b - origin[1])) for line in vertices]
 
 
 def _rise_from(least: int, positions: Positions) -> bool:
