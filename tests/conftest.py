@@ -7,6 +7,7 @@ from typing import NamedTuple
 import pytest
 
 from boxslice.cli.main import run
+from boxslice.errors import IN_COMMAND
 from boxslice.measurements import rows
 from boxslice.reading import blocks, exact_rows, job
 from boxslice.reading.sources import source
@@ -33,6 +34,14 @@ class Ran(NamedTuple):
 def pytest_generate_tests(metafunc):
     if marker := metafunc.definition.get_closest_marker("seeds"):
         metafunc.parametrize("seed", range(marker.args[0] * MORE_SEEDS))
+
+
+@pytest.fixture(autouse=True)
+def wording(request):
+    """Messages are checked as the command words them, but for the tests of the library and of the manual."""
+    token = IN_COMMAND.set(request.path.parent.name != "library" and request.path.name != "test_docs.py")
+    yield
+    IN_COMMAND.reset(token)
 
 
 @pytest.fixture

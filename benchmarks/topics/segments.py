@@ -41,4 +41,11 @@ def monitor():
     report("`monitor`: peak memory, 10⁷ piped rows / 10⁶", large.memory / small.memory, 1.3, detail=detail)
 
 
-TOPICS = (segments, monitor)
+def noisy_monitor():
+    noise = "--y-sd", "0.45", "--y-err", "0", "--x-err", "0"
+    watched, fitted = side_by_side(*(boxslice(command, "line", 10**6, *noise) for command in ("monitor", "fit")))
+    expect(watched, event="end", row=10**6, breaks=0)
+    ratio("`monitor` under noise, 10⁶ rows / `fit`", watched, fitted)
+
+
+TOPICS = (segments, monitor, noisy_monitor)

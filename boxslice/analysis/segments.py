@@ -197,7 +197,8 @@ def _knees(found: Sequence[Segment], cut: Sequence[Extent]) -> set[int]:
                 for place in between
             )
             slides = len(turn) == stop - start + 1 == 3 and slack[start + 1] >= max(longest, _CORNER_ROWS + 1)
-            if (is_shorter or slides) and turn in (sorted(turn), sorted(turn, reverse=True)):
+            turns = not before.pieces[0].hull[0].intersect(after.pieces[0].hull[0])  # a spike turns nothing
+            if turns and (is_shorter or slides) and turn in (sorted(turn), sorted(turn, reverse=True)):
                 knees.update(between)
     return knees
 

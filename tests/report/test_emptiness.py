@@ -55,7 +55,7 @@ def test_no_bars_is_refused_with_commands_that_work(cli, noisy, command):
     ran = cli(command, noisy / "bare.csv", "--rows", "1-8")
     offers = suggested(ran.err)
     assert (ran.code, ran.out) == (2, "") and "--y-err" in ran.err and "--y-sd" in ran.err
-    assert [offer[0] for offer in offers] == {"fit": ["fit", "linearity"], "predict": ["predict"]}.get(command, [])
+    assert [offer[0] for offer in offers] == {"fit": ["fit", "linearity"], "monitor": []}.get(command, [command])
     assert all(cli(*each).code == 0 and "1-8" in each and not {"--y-err", "--y-sd"} & set(each) for each in offers)
 
 
@@ -193,9 +193,8 @@ def test_the_scatter_is_offered_for_a_model_and_for_a_formula(cli, tmp_path, opt
 
 
 def test_nothing_fits_only_within_the_chosen_limits(cli):
-    ran = cli(
-        "fit", "--model", "A*exp(-x/p) + B*exp(-x/q)", "--y-err", "0.01", stdin="x,y\n0,9\n1,1\n1,2\n2,0.5\n3,0.2\n"
-    )
+    rows = "x,y\n0,9\n1,4.4\n2,2.7\n3,2.2\n4,1.5\n5,1.3\n6,0.9\n9,0.5\n"
+    ran = cli("fit", "--model", "A*exp(-x/p) + B*exp(-x/q)", "--y-err", "0.01", stdin=rows)
     assert ran.code == 1 and ran.out.startswith("No curve within the chosen limits")
     assert "holds only within the chosen limits" in ran.words and "your own with --param" in ran.words
     assert "--require" not in ran.out and "--param limit" not in ran.words
