@@ -13,6 +13,7 @@ import numpy as np
 from ..arithmetic.floats import FloatIntervals, Floats, Mask, evenly_spaced
 from ..arithmetic.intervals import Interval
 from ..formulas.running_error import enclose_in_floats
+from ..measurements.noise.estimates import resistant_line
 from ..measurements.rows import Measurements
 from ..results.problem import Problem
 from ..results.result import Cause, Diagnosis
@@ -62,22 +63,12 @@ def _misses(problem: Problem, sample: Measurements, suspect: Mask, scale: Fracti
     x, y = sample.floats()
     if problem.has_polygons:
         usable = ~suspect & np.isfinite(y.hi - y.lo)
-        slope, intercept = _resistant_line(x.middle[usable], y.middle[usable])
+        slope, intercept = resistant_line(x.middle[usable], y.middle[usable])
         reach = FloatIntervals(slope * x.lo + intercept, slope * x.hi + intercept, 0.0)
     else:
         reach, y = _nearest_curve(problem, sample, scale), y.from_zero()
     residuals, radii = y.middle - (reach.lo + reach.hi) / 2, (y.hi - y.lo + np.abs(reach.hi - reach.lo)) / 2
     return x.middle, np.where(np.isinf(radii), np.nan, residuals / radii)
-
-
-def _resistant_line(x: Floats, y: Floats) -> tuple[float, float]:
-    """Medians of the slopes between pairs, after Theil and Sen, so that wild rows do not tilt it."""
-    if not len(x):
-        return np.nan, np.nan
-    some = evenly_spaced(len(x), 200)
-    runs, rises = (np.subtract.outer(values[some], values[some]) for values in (x, y))
-    slope = float(np.median(rises[runs > 0] / runs[runs > 0])) if (runs > 0).any() else 0.0
-    return slope, float(np.median(y - slope * x))
 
 
 def _nearest_curve(problem: Problem, sample: Measurements, scale: Fraction | None) -> FloatIntervals:

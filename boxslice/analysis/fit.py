@@ -39,6 +39,7 @@ KINDS = ("united", "tolerable", "controllable", "strict")
 _SPARE_PLACES, _MOST_PLACES = 3, 40
 _LONE_DIGITS = 6  # where there is no width
 _ROUNDING_IN_SIGMAS = 0.01
+_MOST_VERTICES = 1000  # beyond, a pass over all rows in floats is quicker than the exact polygons
 
 Point = tuple[Fraction, ...]
 
@@ -180,7 +181,8 @@ def with_best_fit(result: R, solutions: SolutionSet) -> R:
             # The exact polygons spare a pass over all rows.
             return any(piece.holds(Line(*trial)) for piece in pieces) if pieces else solutions.holds(trial)
 
-        pieces = () if solutions.problem.allowed_misses else solutions.pieces
+        is_small = sum(len(piece.points) for piece in solutions.pieces) <= _MOST_VERTICES
+        pieces = solutions.pieces if is_small and not solutions.problem.allowed_misses else ()
         rounded = _rounded(result, roomiest, lambda trial: holds(trial) and solutions.holds(trial))
         in_floats = (floats for each in (roomiest, rounded) if (floats := _as_floats(each)) and holds(floats))
         best = BestFit(next(in_floats, roomiest), rounded, False)

@@ -135,11 +135,16 @@ class SolutionSet(ABC):
             return self._smallest_scale()
         return None
 
+    @cached_property
+    def _binding_numbers(self) -> tuple[int, ...]:
+        """There may be thousands, and thousands of predictions that each have them."""
+        return self.problem.data.numbers(self.binding)
+
     def as_result(self, kind: type[R], /, with_scale: bool = True, **own: Any) -> R:
         """A result of that kind with all that was found. `own` has its further fields, and overrides these."""
         fields = {name: getattr(self, name) for name in _RESULT_FIELDS}
         fields["scale"], fields["scale_timed_out"] = self.scale if with_scale else (None, False)
-        fields["binding"] = self.problem.data.numbers(self.binding)
+        fields["binding"] = self._binding_numbers
         fields["conflict"] = None if self.problem.kind == "crude" else self.conflict
         return kind(**fields | own)
 

@@ -1,4 +1,4 @@
-"""Estimates of σ that wrong rows, or a bend, cannot make too small. All of it is in floats."""
+"""Estimates in floats that wrong rows, or a bend, cannot mislead: of a trend, and of σ."""
 
 from __future__ import annotations
 
@@ -25,6 +25,16 @@ class RobustFit(NamedTuple):
     misses: Floats  # of all rows
     sigma: float
     freedom: int
+
+
+def resistant_line(x: Floats, y: Floats) -> tuple[float, float]:
+    """Medians of the slopes between pairs, after Theil and Sen, so that wild rows do not tilt it."""
+    if not len(x):
+        return np.nan, np.nan
+    some = evenly_spaced(len(x), 200)
+    runs, rises = (np.subtract.outer(values[some], values[some]) for values in (x, y))
+    slope = float(np.median(rises[runs > 0] / runs[runs > 0])) if (runs > 0).any() else 0.0
+    return slope, float(np.median(y - slope * x))
 
 
 def best_half(basis: Floats, misses: Floats) -> Mask:

@@ -7,7 +7,6 @@ from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
-from itertools import combinations
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -24,6 +23,7 @@ from ...arithmetic.piece import Line, Piece
 from ...formulas.running_error import enclose_in_floats
 from ...measurements.joint import DataSet
 from ...measurements.model import columns_of
+from ...measurements.noise.estimates import resistant_line
 from ...results.result import CurveLeastSquares, LeastSquares, Result
 from ...slicing.deadline import OutOfTime
 from ..hulls import extreme_lines, rounded_line
@@ -186,10 +186,8 @@ def _reference(scene: Scene, result: Result, corridor: tuple[Floats, Floats] | N
 def trend(scene: Scene, fitting: Mask) -> Floats:
     """A straight trend through the fitting rows. It uses medians, so that an outlier does not tilt it."""
     usable = fitting & np.isfinite(scene.y.middle)
-    x, y = scene.x.middle[usable], scene.y.middle[usable]
-    points = list(zip(x, y, strict=True))[:: len(x) // 40 + 1]
-    slope = np.median([(y2 - y1) / (x2 - x1) for (x1, y1), (x2, y2) in combinations(points, 2) if x1 != x2] or [0])
-    return np.asarray(slope * scene.xs + (np.median(y - slope * x) if len(x) else 0))
+    slope, intercept = np.nan_to_num(resistant_line(scene.x.middle[usable], scene.y.middle[usable]))
+    return np.asarray(slope * scene.xs + intercept)
 
 
 def _draw_set(axes: Axes, result: Result, sets: Mapping[str, Sequence[Piece]]) -> None:

@@ -11,6 +11,7 @@ from ...arithmetic.floats import evenly_spaced
 from ...arithmetic.intervals import End, Interval
 from ...arithmetic.piece import Form, Line, Piece, extreme
 from ...errors import InternalError
+from ...measurements.noise.estimates import resistant_line
 from ...measurements.rows import Measurements
 from ...results.bounds import Bound, outer_bounds
 from ...results.problem import Problem
@@ -143,11 +144,7 @@ def _wildest(problem: Problem) -> tuple[int, ...]:
     """Outliers that floats pick far from a sample's trend. The solver checks that the other rows fit."""
     data, limits = problem.data, Limits(*problem.limits)
     x, y = (floats.middle for floats in data.take(evenly_spaced(len(data), _SAMPLE_ROWS)).floats())
-    order = np.argsort(x)
-    left, right = order[: len(order) // 2], order[-(len(order) // 2) :]
-    apart = x[right] > x[left]
-    slope = float(np.median((y[right] - y[left])[apart] / (x[right] - x[left])[apart])) if apart.any() else 0.0
-    ranked = _farthest_from(data, slope, float(np.median(y - slope * x)))
+    ranked = _farthest_from(data, *resistant_line(x, y))
     suspects = ranked[:_MOST_DROPPED]
 
     def admits(indices: list[int]) -> bool:

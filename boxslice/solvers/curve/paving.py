@@ -228,12 +228,21 @@ class BarPaving(Paving[BarSystem]):
             self.system.rows.active, self.boxes = list(wider.system.rows.active), wider.boxes.times(())
         if hint and self.holds(hint):
             self.solutions = [hint]
+        elif wider and self.is_exactly_linear and self._is_settled_by_one_axis():
+            self.boxes = wider.boxes
         elif inherits or not (self.first_bounds().empty or self.solutions):
             search = self._search()
             search.find_any()
             self.boxes, self.solutions = search.boxes, [point for point, _ in search.inner.outermost()]
             if search.boxes.number and not self.solutions:
                 raise OutOfTime
+
+    def _is_settled_by_one_axis(self) -> bool:
+        """Whether the linear programs of one parameter find a solution, or prove that there is none."""
+        name = self.system.axes[0]
+        found = self._without_search({name: named(name)}, {})
+        self.solutions = list(dict.fromkeys(reached.point for reached in found.inner.values()))
+        return bool(found.empty or self.solutions)
 
     def _pin(self, found: Incumbents) -> None:
         _pin(self.system.rows, found)
