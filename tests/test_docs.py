@@ -93,5 +93,8 @@ def test_the_library_page_has_every_public_name():
 
 def test_links_lead_somewhere():
     for page in PAGES:
-        for target in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8")):
-            assert (page.parent / target).exists(), (page, target)
+        for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+            path = page.parent / target if target else page
+            assert path.exists(), (page, target)
+            headings = re.findall("^#+ (.*)", path.read_text("utf-8"), re.MULTILINE) if anchor else []
+            assert not anchor or anchor in ["-".join(re.findall(r"[\w-]+", each.lower())) for each in headings], anchor

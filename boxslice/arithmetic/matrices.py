@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 
 from .intervals import ZERO
@@ -12,6 +12,12 @@ Matrix = Sequence[Sequence[Fraction]]
 
 def dot(first: Sequence[Fraction], second: Sequence[Fraction]) -> Fraction:
     return sum((left * right for left, right in zip(first, second, strict=True) if left and right), ZERO)
+
+
+def dot_with(first: Sequence[Fraction]) -> Callable[[Sequence[Fraction]], Fraction]:
+    """`dot` for many second vectors. It looks for the zeros of the first only once."""
+    terms = [(place, value) for place, value in enumerate(first) if value]
+    return lambda second: sum((value * second[place] for place, value in terms if second[place]), ZERO)
 
 
 def less(vector: Sequence[Fraction], factor: Fraction, other: Sequence[Fraction]) -> list[Fraction]:

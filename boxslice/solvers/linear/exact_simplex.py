@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ...arithmetic.intervals import ONE
-from ...arithmetic.matrices import dot, less
+from ...arithmetic.matrices import dot, dot_with, less
 from ...slicing.engine import Inequality, Side
 
 Point = tuple[Fraction, ...]
@@ -35,7 +35,7 @@ def maximise(costs: Point, violated: Callable[[Point], Inequality | None]) -> Ou
 
 
 def _from_corner(costs: Point, distance: Fraction, violated: Callable[[Point], Inequality | None]) -> Outcome:
-    size = len(costs)
+    size, cost_of = len(costs), dot_with(costs)
     signs = [-1 if cost < 0 else 1 for cost in costs]
     corner = [Inequality.limit(Side(axis, sign > 0), sign * distance, size) for axis, sign in enumerate(signs)]
     basis, inverse = list(corner), [list(inequality.coefficients) for inequality in corner]  # by columns
@@ -46,9 +46,9 @@ def _from_corner(costs: Point, distance: Fraction, violated: Callable[[Point], I
         return None if any(inequality is start for _, inequality in terms for start in corner) else terms
 
     while (entering := violated(point)) is not None:
-        shares = [dot(entering.coefficients, column) for column in inverse]
+        shares = list(map(dot_with(entering.coefficients), inverse))
         pairs = enumerate(zip(shares, inverse, strict=True))
-        ratios = {place: dot(costs, column) / share for place, (share, column) in pairs if share > 0}
+        ratios = {place: cost_of(column) / share for place, (share, column) in pairs if share > 0}
         if not ratios:
             return Outcome(None, proof([(ONE, entering), *zip((-share for share in shares), basis, strict=True)]))
         # Among ties, lexicographic ratios keep the pivots from cycling.
@@ -65,4 +65,4 @@ def _from_corner(costs: Point, distance: Fraction, violated: Callable[[Point], I
         excess = dot(entering.coefficients, point) - entering.bound
         point = tuple(less(point, excess, pivot))
         basis[leaving], inverse[leaving] = entering, pivot
-    return Outcome(point, proof([(dot(costs, column), held) for column, held in zip(inverse, basis, strict=True)]))
+    return Outcome(point, proof([(cost_of(column), held) for column, held in zip(inverse, basis, strict=True)]))

@@ -17,7 +17,7 @@ import numpy as np
 
 from ...arithmetic.floats import TINY, Floats, Indices, certainly_below, evenly_spaced, rounding
 from ...arithmetic.intervals import EVERYTHING, INF, ONE, ZERO, End, Interval, approximately, is_finite
-from ...arithmetic.matrices import dot
+from ...arithmetic.matrices import dot, dot_with
 from ...errors import InternalError
 from ...formulas.exact import subtract
 from ...formulas.formula import constant
@@ -36,6 +36,7 @@ Rows = frozenset[int]
 _FIRST_ROWS = 32
 _ADDED_ROWS = 8
 _MOST_PROPOSALS = 30
+_FEW_FREE, _SLIGHT_COST = 6, 1e-5
 
 
 class Optimum(NamedTuple):
@@ -237,10 +238,12 @@ class _Orthant:
         bounds = self._search.bounds.copy()
         bounds[[row + shift for row in dropped for shift in (0, self._count)]] = INF
         proposed = [*self._limits, *map(self._inequality, self._propose(costs, bounds))]
+        heights = [dot_with(each.coefficients) for each in proposed]
 
         def violated(point: Point) -> Inequality | None:
             self._search.deadline.check()
-            return next((each for each in proposed if _excess(each, point) > 0), None) or self._broken(point, bounds)
+            broken = (each for each, height in zip(proposed, heights, strict=True) if height(point) > each.bound)
+            return next(broken, None) or self._broken(point, bounds)
 
         point, terms = maximise(costs, violated)
         if terms is None:
@@ -315,10 +318,14 @@ class _Orthant:
         with np.errstate(all="ignore"):
             matrix, bounds = self._matrix / units, bounds / unit
             scaled_costs = np.nan_to_num(np.array([approximately(cost) for cost in costs]) / units)
+        scaled_costs = scaled_costs / (np.abs(scaled_costs).max() + TINY)
+        # The exact simplex pushes a parameter that costs nothing as high as it goes. This finds the rows that stop it.
+        if np.count_nonzero(scaled_costs == 0) > _FEW_FREE:
+            scaled_costs[scaled_costs == 0] = _SLIGHT_COST
         given: Indices = present[evenly_spaced(len(present), _FIRST_ROWS)]
         program = Program(matrix[given], bounds[given], 1e9)
         for _ in range(_MOST_PROPOSALS):
-            found = program.maximise(scaled_costs / (np.abs(scaled_costs).max() + TINY))
+            found = program.maximise(scaled_costs)
             if found is None:
                 clash = most_room(matrix[given], bounds[given], 1e9)
                 return given[clash[1].multipliers > 0].tolist() if clash else []
