@@ -8,12 +8,12 @@ IN_COMMAND = ContextVar("in_command", default=False)
 
 _FLAG = re.compile(
     r"""
-    "[^"]*"  # users' text stays as it is
-    | (?<![\w/-]) (?<!fit[ ]) --(?P<flag> [a-z]+ (?:-[a-z]+)* )
+    "[^"]*" | fit[ ]--save  # users' text stays as it is, and so does this command
+    | (?<![\w/-]) --(?P<flag> [a-z]+ (?:-[a-z]+)* )
       (?: [ ] (?P<value>
           '[^']*'
         | (?: \w+= | \w+:(?=\d) | -?\d | % ) [^\s)]* (?<![.,:])  # no word
-        | crude | paper | wide | restart | scatter | elapsed
+        | [.,] (?=[ .]|$) | half-range\+[\d.]*\d | crude | paper | wide | restart | scatter | elapsed
         | (?! (?:them|more|leave|fixes|replaces|names|or)\b ) [\w+-]+ (?= [).,] | $ )  # the last word of a clause
       ))?
     """,
@@ -32,13 +32,13 @@ def _as_argument(match: re.Match[str]) -> str:
         return match[0]
     name, value = _ARGUMENTS.get(flag, flag.replace("-", "_")), (match["value"] or "").strip("'")
     if not value:
-        return name
+        return name if "_" in name else f"`{name}`"  # a plain word would read as prose
     if flag in ("param", "derive"):
         key, sign, own = value.partition("=")
         return f'{name}={{"{key}": "{own}"}}' if sign else f"{name} {value}"
     if flag in ("rows", "exclude", "reading") and re.fullmatch(r"[\d.,]+", value):
         return f"{name}=[{value}]"
-    return f"{name}={value}" if re.fullmatch(r"-?[\d.]+", value) else f'{name}="{value}"'
+    return f"{name}={value}" if re.fullmatch(r"-?[\d.]*\d", value) else f'{name}="{value}"'
 
 
 class BoxsliceError(Exception):

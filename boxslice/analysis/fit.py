@@ -74,7 +74,9 @@ def fit(
     other is one for each set, named as in "a[treated]".
     """
     shared = [name.strip() for name in share.split(",")] if isinstance(share, str) else list(share or ())
-    derived = parse_derived(with_reported_spelt_out(derive, curve, shared, params or ()))
+    derived = parse_derived(
+        with_reported_spelt_out(derive, curve, shared, params if isinstance(params, Mapping) else ())
+    )
     if isinstance(data, list | tuple) and len(data) > 1:
         sets = [stated_problem(own, model, None, time_limit, epsilon, curve=curve, sets=data) for own in data]
         stated = joint_problem(sets, shared, params, require, derived)
@@ -118,8 +120,11 @@ def fit(
 
 def asks_joint_fit(share: object, derive: Any, params: Any, require: Any) -> bool:
     """Whether something is shared, or a name such as a[treated] is used."""
-    formulas = derive.values() if isinstance(derive, Mapping) else ()
-    texts = [*formulas, *(params or ()), *([require] if isinstance(require, str) else require or ())]
+    texts = [
+        *(derive.values() if isinstance(derive, Mapping) else ()),
+        *(params if isinstance(params, Mapping) else ()),
+    ]
+    texts += require if isinstance(require, list | tuple) else [require]
     return share is not None or any(re.search(r"\w\[", str(text)) for text in texts)
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -112,6 +112,8 @@ def stated_problem(
     share = None if epsilon is None else exact_number(epsilon)
     if share is not None and not 0 < share < 1:
         raise InputError("--epsilon is a share of the width. Give a number between 0 and 1, such as 1e-5.")
+    if not (isinstance(params, Mapping | None) and isinstance(require, Iterable | None)):
+        raise InputError('params is a dictionary, as in {"b": 0}, and require an inequality or a list of them.')
     inequalities = (require,) if isinstance(require, str) else tuple(require or ())
     texts = [("--model", model), *(("--require", text) for text in inequalities)]
     warnings = [note for option, text in texts if isinstance(text, str) for note in check_plus_minus(option, text)]
@@ -212,6 +214,8 @@ def _warnings_without_limits(data: Measurements, model: Model, lacking: Sequence
 
 def x_value(data: Measurements, value: Value, option: str) -> Interval:
     """The range of x that a value stands for. Where x is a timestamp, the value may be one."""
+    if hasattr(value, "isoformat") or getattr(getattr(value, "dtype", None), "kind", "") == "M":
+        value = str(value)
     try:
         seconds = seconds_since(data.x_origin, value) if data.x_origin and isinstance(value, str) else None
         if seconds is not None and data.x_origin:
@@ -234,7 +238,7 @@ def refusal_of_no_bars(problem: Problem, takes_scatter: bool = True) -> NoBarsEr
     data = problem.data
     smallest = least_added_bar(problem) if problem.has_polygons else None
     sentences = [f'{data.source} gives no uncertainty for "{data.y.label.name}", and every bound rests on one.']
-    if smallest:
+    if smallest and not data.y.widened:  # --y-err gives the bar of the measured column, and not of its formula
         size = f"±{_rounded_up(smallest, 3)} {data.y.label.unit}".strip()
         sentences.append(f"The smallest bar that admits a line is {size}.")
     elif smallest == 0:

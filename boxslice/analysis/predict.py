@@ -65,7 +65,7 @@ def predict_from(result: Result, at_x: Any, at_y: Any, reading: Any, search_x: A
     if stated is None or stated.kind not in ("united", "crude"):
         raise InputError("only a united or crude fit, outliers that are proved, and segments can predict.")
     if stated.joint:
-        raise stated.refusal("predict")
+        raise InputError("a joint fit cannot predict. Use `derive` for a value of its curves, or fit a data set alone.")
     problem = replace(stated, deadline=Deadline(stated.time_limit), method="sharp", also_reported=())
     found = _predictions(problem, at_x, at_y, reading, search_x, bool(noise and noise.each), lsq=False)
     if noise and not noise.exact:  # as when outliers were left out

@@ -68,7 +68,7 @@ def residuals(result: Result) -> RowResiduals:
 def residual_records(result: Result) -> np.recarray[Any, Any]:
     """The residuals, with each row's stated x and y, as one array of records."""
     if result.problem.joint:
-        raise result.problem.refusal("residuals")
+        raise InputError("a joint fit has no table of residuals. Fit each data set alone.")
     if result.hull and not result.best_fit:
         raise InputError("this result has no best fit, and so no residuals. Those of fit and outliers have one.")
     data, (numbers, *columns, _) = _all_rows(result).file_rows, residuals(result)

@@ -10,6 +10,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from itertools import starmap
+from os import PathLike
 from typing import BinaryIO
 
 from .. import checker
@@ -60,6 +61,8 @@ _OTHER_SEARCH = "they agree with the file, but come from a search that took anot
 @with_own_error_state
 def verify(saved: FilePath | BinaryIO, file: FilePath | BinaryIO | None = None) -> Verification:
     """Check a saved fit's status, hull and witnesses again. With `file`, also that it was made from that file."""
+    if not (file is None or isinstance(file, str | PathLike) or hasattr(file, "read")):
+        raise InputError("verify compares the bytes of a file, so it takes a path, and no table in memory.")
     name, document = read_document(saved)
     with reported_as_damage(name):
         claims: dict[str, Outcome] = checker.check(document)

@@ -58,6 +58,10 @@ def _on_any_source(question: Callable[Concatenate[Measurements, P], T_co]) -> Qu
             if reading:
                 raise InputError(f"Measurements are read already. Give {next(iter(reading))} where they are made.")
             return ask(data, *arguments, **options)
+        if arguments and (question is not _fit or len(arguments) > 1):
+            raise InputError('give the options by name, as in x="conc", y="rate".')
+        if isinstance(by := reading.get("by"), list) and len(by) == 1:  # as pandas takes it
+            [reading["by"]] = by
         reading |= {"model": options.get("model"), "bars_optional": True}
         sets = list[Measurements]()
         for source in sources:

@@ -178,7 +178,7 @@ def differences(sets: Sequence[Measurements]) -> list[str]:
 
 
 def _names(sets: Sequence[Measurements]) -> list[str]:
-    """A data set goes by its group, or by its file's name without the suffix, or else by both.
+    """A data set goes by its group, or by its file's name without the suffix, or else by both, or with its y.
 
     Those from frames or arrays have no such name, and are numbered from 1.
     """
@@ -187,7 +187,8 @@ def _names(sets: Sequence[Measurements]) -> list[str]:
     stems = [PurePath(data.source.removesuffix(".gz")).stem for data in sets]
     groups = [data.group or stem for data, stem in zip(sets, stems, strict=True)]
     both = [f"{stem} {data.group}" if data.group else stem for data, stem in zip(sets, stems, strict=True)]
-    for names in (groups, both):
+    with_y = [f"{name} {data.y.label.name}" for data, name in zip(sets, groups, strict=True)]
+    for names in (groups, both, with_y):
         if len(set(names)) == len(names):
             return [name.replace("[", "(").replace("]", ")") for name in names]
     [(twice, _)] = Counter(both).most_common(1)

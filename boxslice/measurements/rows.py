@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -11,7 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 from ..arithmetic.error_state import with_own_error_state
 from ..arithmetic.intervals import INF, ONE, ZERO, Interval, approximately, hull_of, is_finite
 from ..arithmetic.values import Number, Numbers, exact_number
-from ..errors import DomainError, InputError
+from ..errors import DomainError, InputError, ReadingWarning
 from .columns import (
     DEFAULT_CONFIDENCE,
     Column,
@@ -256,9 +257,18 @@ class Measurements:
         return tuple([position + 1 for position in sorted(plain)])
 
     def labels(self, numbers: Sequence[int]) -> list[Any]:
-        """These rows' labels in the index of their pandas frame. Other sources count their rows from 0."""
+        """These rows' labels in the index of their pandas frame. Other sources count their rows from 0.
+
+        A mean of trials has the labels of all their rows.
+        """
+        if self.trials:
+            numbers = sorted({trial.row for number in numbers for trial in self.trials.of[number - 1]})
         places = [number - 1 for number in numbers]
-        return places if self.index is None else list(self.index[places])
+        if self.index is None:
+            return places
+        if self.index.isin(labels := self.index[places]).sum() > len(places):
+            warnings.warn("other rows have these labels too. Call reset_index() first.", ReadingWarning, stacklevel=3)
+        return list(labels)
 
     def indices_of(self, numbers: Sequence[int]) -> list[int]:
         if self.few:

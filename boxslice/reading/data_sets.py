@@ -96,14 +96,17 @@ def read(source: Source, options: ReadOptions, name: str | None = None) -> list[
 
 
 def _read_frame(frame: Any, options: ReadOptions) -> list[Measurements]:
-    from .frames import table_of_frame
+    from .frames import indexes_of, table_of_frame
 
     if type(frame).__name__ == "LazyFrame":
         raise InputError("a lazy frame has no rows yet. Call its collect() first.")
     if not _is_frame(frame):
         raise InputError(f"a table is a data frame or a dictionary of columns, not a {type(frame).__name__}.")
-    index = frame.index if hasattr(getattr(frame, "index", None), "names") else None
-    return [replace(data, index=index) for data in _read_table(table_of_frame(frame, options), options)]
+    sets, indexes = _read_table(table_of_frame(frame, options), options), indexes_of(frame)
+    if all(index.equals(indexes[0]) for index in indexes):
+        return [replace(data, index=indexes[0]) for data in sets] if indexes else sets
+    note = "the columns have different indexes, and are paired by position. To align them, make a DataFrame of them."
+    return [replace(data, notes=(note, *data.notes)) for data in sets]
 
 
 @with_own_error_state

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date, time, timedelta
 from fractions import Fraction
@@ -49,6 +50,12 @@ def table_of_frame(frame: Any, options: ReadOptions) -> Table:
     decimal = "." if floats or not any(str in own for own in kinds) else None
     table.layout = replace(table.layout, lost_places=floats, decimal=decimal)
     return table
+
+
+def indexes_of(frame: Any) -> list[Any]:
+    """The index of a pandas frame, or that of each Series in a dictionary."""
+    owners = frame.values() if isinstance(frame, Mapping) else [frame]
+    return [owner.index for owner in owners if hasattr(getattr(owner, "index", None), "names")]
 
 
 def _columns(frame: Any) -> list[tuple[object, Any]]:

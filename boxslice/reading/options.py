@@ -56,7 +56,8 @@ class ReadOptions:
             if name not in known:
                 raise InputError(f'there is no reading option "{name}". They are {", ".join(known)}.')
             if name in _ONE_VALUE and isinstance(value, Iterable) and not isinstance(value, str):
-                raise InputError(f"{name} takes a column's name, or one size. Add the values as a column, and name it.")
+                size = "" if name in ("x", "by") else ", or one size"
+                raise InputError(f"{name} takes a column's name{size}. Add the values as a column, and name it.")
         return cls(**options)
 
     def __post_init__(self) -> None:

@@ -100,9 +100,13 @@ def test_a_result_is_drawn_in_the_callers_axes_and_coordinates():
     figure = Figure()
     mine, other = figure.subplots(2)
     mine.plot([1e6 - 50, 1e6], [-9, 0], "o")
-    mine.set_title("mine")
+    mine.set(title="mine", xlabel="my x")
     assert boxslice.fit({"x": [1e6, 1e6 + 1, 1e6 + 2], "y": [1, 2, 3]}, y_err=0.1).plot(ax=mine) is figure
-    assert figure.axes == [mine, other] and not other.has_data() and mine.get_title() == "mine"
+    assert (
+        figure.axes == [mine, other]
+        and not other.has_data()
+        and (mine.get_title(), mine.get_xlabel()) == ("mine", "my x")
+    )
     assert mine.get_xlim()[0] < 1e6 - 50 and 1e6 + 2 < mine.get_xlim()[1] < 1e6 + 9
     for result in boxslice.fit(RATES, by="enzyme", x="S", y="rate", y_err=3):
         result.plot(ax=other)
@@ -124,6 +128,9 @@ def test_a_saved_fit_and_a_monitor_take_paths(tmp_path):
         (RATES, KINETICS | {"curve": "sigmoid"}, 'Try curve="dose-response".'),
         (RATES, KINETICS | {"derive": {"q": "Km*R"}}, 'with params={"R": "VALUE+-BAR"}.'),
         ({"x": [1, 0], "y": [1, 2]}, {"x": "ln(x)", "y_err": 1}, "with exclude=[2]."),
+        (RATES, KINETICS | {"params": 5}, "params is a dictionary"),
+        ({"x": [1, 2], "y": ["1,234", "2,345"]}, {"y_err": 1}, 'decimal="," for the first, or decimal="." for'),
+        ({"x": ["2024-01-01", "3/1/24"], "y": [1, 2]}, {"y_err": 1, "time_format": "%F"}, 'fit time_format="%F"'),
         ([1, 2, 3], {}, 'give {"x": x, "y": y}'),
         (boxslice.Measurements.from_values([1, 2], [1, 2]), {}, "give it with y_radius"),
         (boxslice.Measurements.from_values([1, 2], [1, 2]), {"y_err": 1}, "read already"),
@@ -133,3 +140,29 @@ def test_errors_name_arguments(data, options, message):
     with pytest.raises(InputError) as error:
         boxslice.fit(data, **options)
     assert message in str(error.value)
+
+
+def test_series_keep_their_index_or_are_paired_with_a_warning():
+    x, y = pd.Series(range(6), range(10, 16)), pd.Series([0, 1, 9, 3, 4, 5], range(10, 16))
+    assert boxslice.outliers({"x": x, "y": y}, y_err=0.1).outlier_labels == [12]
+    with pytest.warns(boxslice.ReadingWarning, match="paired by position"):
+        boxslice.fit({"x": x, "y": y.sort_values()}, y_err=9)
+
+
+def test_labels_cover_stacked_trials_and_warn_if_they_repeat():
+    frame = pd.DataFrame({"x": [x for x in range(6) for _ in "ab"], "y": [0, 0, 1, 1, 9, 9, 3, 3, 4, 4, 5, 5]})
+    assert boxslice.outliers(frame, trials="y", y_err=0.1).outlier_labels == [4, 5]
+    with pytest.warns(boxslice.ReadingWarning, match="reset_index"):
+        assert boxslice.outliers(frame[1:].set_axis([0, 1] * 5 + [2]), y_err=0.1).outlier_labels == [1, 0]
+
+
+def test_a_timestamp_is_a_query():
+    times = pd.date_range("2024-01-01", periods=3)
+    result = boxslice.fit(pd.DataFrame({"y": [0, 1, 2]}, times), y_err=0)
+    assert [each.hull["y"].lo for each in result.predict(at_x=times[1:])] == [1, 2]
+    assert result.predict(at_x=times.to_numpy()[2])[0].hull["y"].lo == 2
+
+
+def test_a_joint_fit_of_groups_and_columns():
+    result = boxslice.fit(RATES.assign(more=RATES.rate), x="S", y=["rate", "more"], by=["enzyme"], y_err=3, share="a")
+    assert "b[2 more]_best" in boxslice.to_frame(result).columns

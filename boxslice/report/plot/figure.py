@@ -47,6 +47,8 @@ def plot_result(
     log: str | None = None,
     data_only: bool = False,
 ) -> Figure:
+    if isinstance(path, Axes):
+        raise InputError("give the axes by name, as in plot(ax=ax). The first argument is a path.")
     if log is not None and log not in LOG_AXES:
         raise InputError(f'log must be "x", "y", "xy" or "none", not {log!r}.')
     if path is not None and is_same_file(path, result.data.source):
@@ -115,7 +117,7 @@ def _draw_into(axes: Axes, results: Sequence[Result], labels: Labels, seconds: f
     if labels.log is None and (drawn or "log" in (axes.get_xscale(), axes.get_yscale())):
         scales = {"x": axes.get_xscale(), "y": axes.get_yscale()}
         labels = labels._replace(log="".join(axis for axis in "xy" if scales[axis] != "linear") or "none")
-    result = results[0]
+    result, named = results[0], {"xlabel": axes.get_xlabel(), "ylabel": axes.get_ylabel()}
     if result.problem.joint:
         _draw_together(axes, [results], labels, seconds, offsets=False)
     elif result.command == "fit" and result.group is not None and len(result.variables or ()) <= 1:
@@ -128,6 +130,8 @@ def _draw_into(axes: Axes, results: Sequence[Result], labels: Labels, seconds: f
     else:
         _relabel(axes, axes, picture_of(results, seconds, labels.log, offsets=False).draw(axes, None), labels)
     axes.set_title(title if labels.title is None else typeset(labels.title))
+    given = {"xlabel": labels.x_label, "ylabel": labels.y_label}
+    axes.set(**{key: text for key, text in named.items() if text and given[key] is None})
     if drawn:
         x, y = ([*old, *new] for old, new in zip(before, (axes.get_xlim(), axes.get_ylim()), strict=True))
         axes.set(xlim=(min(x), max(x)), ylim=(min(y), max(y)))
