@@ -64,6 +64,7 @@ def kept_rows(
         unused=like.unused,
         bar_risk=like.bar_risk,
         last_number=_LAST_NUMBER,
+        autocorrelated=like.autocorrelated,
     )
 
 

@@ -120,6 +120,12 @@ def test_what_it_cannot_do_is_refused_by_name(cli, words):
     assert (ran.code, ran.out) == (2, "") and words[0] in ran.err
 
 
+@pytest.mark.parametrize("words", [[], ["--autocorrelated"]])
+def test_the_noise_is_called_independent_only_if_that_is_assumed(cli, words):
+    ran = cli("monitor", "--y-sd", "0.2", *words, stdin="x,y\n0,0\n1,1\n2,2\n")
+    assert ran.code == 0 and ("independent" in ran.err) == (not words) and ("correlated" in ran.err) == bool(words)
+
+
 @pytest.mark.parametrize("text", ["", "x,y,dy\n", "x,y\n0,0\n1,1\n"])
 def test_nothing_to_watch_is_bad_input(cli, text):
     assert cli("monitor", stdin=text)[:2] == (2, "")
