@@ -193,6 +193,24 @@ def test_the_tail_of_a_tauc_plot_is_a_knee_in_every_format(cli):
     assert [record["knee"] for record in ran.records] == [False, True, False] and "--windows" in ran.err
 
 
+def test_a_knee_that_hides_within_the_bars_is_offered_windows(cli):
+    energies = [2.6 + 0.015 * step for step in range(61)]
+    text = "E,y\n" + "".join(f"{E:.3f},{0.8 * math.log1p(math.exp((E - 3.2) / 0.04)):.3f}\n" for E in energies)
+    report = cli("segments", "--y-sd", "0.1", "--derive", "Eg=-b/a", stdin=text).out
+    assert report.startswith("2 straight segments")
+    offered = shlex.split(report.splitlines()[-1])[1:]
+    tail_end, edge_start = map(float, offered[-1].split(":")[1].split(","))
+    assert tail_end < 3.2 - 0.04 and edge_start > 3.2 + 0.04
+    lo, hi = cli(*offered, "--format", "json", stdin=text).records[1]["hull"]["Eg"]
+    assert 3.17 < lo < 3.2 < hi < 3.23
+
+
+def test_a_sweep_up_and_down_is_offered_no_windows(cli):
+    text = "x,y\n" + "".join(f"{min(step, 40 - step)},{step}\n" for step in range(41))
+    report = cli("segments", "--y-err", "0.1", stdin=text).out
+    assert report.startswith("2 straight segments") and "--windows" not in report
+
+
 def test_a_short_piece_between_sharp_corners_is_no_knee():
     y = [2 * max(x - 26, 0) + 3 * max(x - 35, 0) for x in range(60)]
     assert [each.knee for each in segments(Measurements.from_values(range(60), y, y_radius="0.2"))] == [False] * 3

@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import groupby, pairwise
 
 from ...arithmetic.intervals import hull_of
-from ...measurements.rows import extent
+from ...measurements.rows import extent, is_monotonic
 from ...results.commands import Core, Segment
 from ...results.problem import Noise
 from ..emptiness import culprits, show_proof
@@ -25,6 +25,7 @@ _ENDS_KEPT = 2
 _MOST_QUOTED = 4
 _TRIMMED = 4  # a window loses one row in so many at a knee
 _KNEE = "Short segments seem to round a knee. If so, their crossings, and values derived from them, are not the answer."
+_HIDDEN_KNEE = "A rounded corner can hide within the bars, and still bias the lines. To fit clear of the corners:"
 _NAME_WINDOWS = "To cross the lines of the long ones, name their ranges with --windows."
 _SHORT = "Some are too short to be straight pieces, so no crossing or derived value is quoted."
 _CORES = "Each segment is fitted on its core: the rows that belong to it however the cuts fall."
@@ -53,14 +54,8 @@ class SegmentsReport(Report[Segment]):
                 "A curve needs a --model, and noise needs larger bars or --y-sd. To name the spikes:",
                 suggest("outliers"),
             )
-        if _is_rounded(fitted) and (windows := _windows(fitted)):
-            slopes = [result.hull[result.parameters[0]] for result in _long(fitted) if result.hull]
-            is_step = any(one.intersect(other) for one, other in pairwise(slopes))
-            step = "The long segments may be parallel, so add a window on the steep part of a step. " if is_step else ""
-            page.advise(
-                f"{step}To fit only the long segments, less their ends at a knee, and cross their lines:",
-                suggest("segments", "--windows", windows, without=["--sort-x"]),
-            )
+        if (reason := _why_windows(fitted)) and (windows := _windows(fitted)):
+            page.advise(reason, suggest("segments", "--windows", windows, without=["--sort-x"]))
 
     def promise(self, result: Segment) -> str:
         premise = (
@@ -174,13 +169,23 @@ def _is_rounded(results: Sequence[Segment]) -> bool:
     return len(results) > 2 and any(result.short or result.knee for result in results)
 
 
+def _why_windows(results: Sequence[Segment]) -> str:
+    long = _long(results)
+    if _is_rounded(results):
+        slopes = [result.hull[result.parameters[0]] for result in long if result.hull]
+        is_step = any(one.intersect(other) for one, other in pairwise(slopes))
+        step = "The long segments may be parallel, so add a window on the steep part of a step. " if is_step else ""
+        return f"{step}To fit only the long segments, less their ends at a knee, and cross their lines:"
+    has_corner = len(long) == len(results) > 1 and not long[0].window and is_monotonic(long[0].all_rows)
+    return _HIDDEN_KNEE if has_corner else ""
+
+
 def _windows(results: Sequence[Segment]) -> str:
-    """The ranges of x of the long segments. A core takes in some of a bend beside it, so that end is cut off."""
+    """The ranges of x of the long segments. A core takes in some of a bend beside it, so inner ends are cut off."""
     long, windows = _long(results), []
-    numbers = {0, len(results) + 1, *(result.segment for result in long)}
     for result in long if len(long) <= _MOST_QUOTED else ():
         trim = min(result.rows // _TRIMMED, (result.rows - 3) // 2)
-        first, last = (trim * (result.segment + side not in numbers) for side in (-1, 1))
+        first, last = trim * (result.segment > 1), trim * (result.segment < len(results))
         rows = result.data.take(range(first, result.rows - last))
         span = extent(rows.scaled(0), rows.x)
         windows.append(":".join(show_ends(span, digits_for(span))))
