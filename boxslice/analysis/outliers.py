@@ -108,9 +108,8 @@ def _under_noise(stated: Problem, each: bool, lacks_trials: bool) -> Outliers:
     fewer = stated.without(named.possible)
     with suppress(InputError):
         problem, solutions = solved(fewer, noisy_fit(fewer, each))
-        assert problem.noise
         if named.possible or lacks_trials:
-            problem = replace(problem, noise=problem.noise._replace(exact=False))
+            problem = problem.as_approximate()
         result = solutions.as_result(
             Outliers,
             problem=problem,

@@ -69,12 +69,8 @@ def predict_from(result: Result, at_x: Any, at_y: Any, reading: Any, search_x: A
     problem = replace(stated, deadline=Deadline(stated.time_limit), method="sharp", also_reported=())
     found = _predictions(problem, at_x, at_y, reading, search_x, bool(noise and noise.each), lsq=False)
     if noise and not noise.exact:  # as when outliers were left out
-        return [replace(one, problem=_approximate(one.problem)) for one in found]
+        return [replace(one, problem=one.problem.as_approximate()) for one in found]
     return found
-
-
-def _approximate(problem: Problem) -> Problem:
-    return replace(problem, noise=problem.noise and problem.noise._replace(exact=False))
 
 
 def _predictions(

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from functools import cache
 from itertools import pairwise
 from typing import Any
 
@@ -135,16 +136,14 @@ def _crossing(first: Sequence[Piece], second: Sequence[Piece]) -> dict[str, Any]
 
 def _with_joint_crossing(segment: Segment, problem: Problem, pair: Sequence[Measurements]) -> Segment:
     """Bound the crossing in one fit of both windows, where their errors add in quadrature: Fieller's interval."""
-    (a, b), first, second = (
-        problem.model.parameters,
-        *(replace(rows, group=name) for rows, name in zip(pair, "12", strict=True)),
-    )
+    a, b = problem.model.parameters
+    sets = [replace(rows, group=name) for rows, name in zip(pair, "12", strict=True)]
     x = f"({b}[2] - {b}[1])/({a}[1] - {a}[2])"
     formulas = {"crossing": x, "crossing_y": f"({a}[1]*{b}[2] - {a}[2]*{b}[1])/({a}[1] - {a}[2])"}
     with suppress(InputError):
         seconds = min(problem.time_limit, _JOINT_SECONDS)
         model = None if problem.model is LINE else problem.model.text
-        joint = fit([first, second], model=model, params=problem.params, derive=formulas, each=True, time_limit=seconds)
+        joint = fit(sets, model=model, params=problem.params, derive=formulas, each=True, time_limit=seconds)
         if joint.status == "bounded" and joint.hull and not joint.failed_checks:
             return replace(segment, crossing=joint.hull["crossing"], crossing_y=joint.hull["crossing_y"])
     return segment
@@ -178,6 +177,7 @@ def _knees(found: Sequence[Segment], cut: Sequence[Extent]) -> set[int]:
     slopes = [segment.pieces[0].inner_point.a for segment in found]
     slack = [len(widest) - len(core) for core, widest in cut]
 
+    @cache
     def has_corners(place: int) -> bool:
         """Its ends are sharp, and it has room to spare. A chord with sharp ends is one that only just fits."""
         return slack[place] <= _CORNER_ROWS and (solve(found[place].problem).scale[0] or ZERO) < _ROOMY

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
@@ -132,7 +131,7 @@ def model_of(data: Measurements, model: str | None, curve: str | None, sets: Seq
     if curve is None:
         return LINE if model is None else model_for(model, data)
     known = CURVES[curve]
-    start = _start([data] if _lie_apart(sets) else sets or [data]) if known.has_start else None
+    start = _start(data, sets) if known.has_start else None
     text = counted_from(known.formula, start)
     return Model(text, parse(text), tuple(known.units), {"x": data.x}, name=curve, start=start)
 
@@ -153,16 +152,17 @@ def check_curve(model: str | None, curve: str | None) -> None:
         )
 
 
-def _lie_apart(sets: Sequence[Measurements]) -> bool:
-    """Whether some data set starts farther from the first than its own rows span."""
-    spans = [extent(replace(data, factor=ZERO), data.x) for data in sets if len(data)]
-    return any(span.lo - min(other.lo for other in spans) > span.width for span in spans)
+def _start(data: Measurements, sets: Sequence[Measurements]) -> str | None:
+    """The least x, if it is farther from zero than the rows span.
 
-
-def _start(sets: Sequence[Measurements]) -> str | None:
-    """The least x, if it is farther from zero than the rows span."""
-    extents = [extent(replace(data, factor=ZERO), data.x) for data in sets if len(data)]
-    if not extents or not (span := hull_of(extents)).bounded or -span.width <= span.lo <= span.width:
+    It is that of all `sets`, unless one starts farther from the first than its own rows span.
+    """
+    if not (extents := [extent(each.scaled(ZERO), each.x) for each in sets or [data] if len(each)]):
+        return None
+    span = hull_of(extents)
+    if any(own.lo - span.lo > own.width for own in extents):
+        return _start(data, ())
+    if not span.bounded or -span.width <= span.lo <= span.width:
         return None
     start = Decimal(repr(float(span.lo))).normalize()
     return f"{start:f}" if -7 < start.adjusted() < 17 else f"{start:e}"

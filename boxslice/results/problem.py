@@ -208,6 +208,10 @@ class Problem:
     def all_but(self, count: int) -> Problem:
         return replace(self, kind="crude", max_outliers=count, pooled=(), squares=None, start_box=None)
 
+    def as_approximate(self) -> Problem:
+        """With a confidence that is only about as stated, as it is once outliers are left out."""
+        return replace(self, noise=self.noise and self.noise._replace(exact=False))
+
     def with_pooled_rows(self) -> Problem:
         """The problem as a solver sees it, with the pooled rows among the data."""
         if not self.pooled:

@@ -39,11 +39,9 @@ def with_limits_of_sets(problem: Problem) -> Problem:
     values: dict[str, list[float]] = {}
     orders, conventions, half_turns = list[str](), list[str](), dict[str, float]()
     for each in (sets := problem.joint.sets):
+        is_noisy = noisy_among([each.data.y])
         with np.errstate(all="ignore"):
-            fit, is_noisy = (
-                CurveFit(_alone(problem, each, problem.params), _sigmas(each.data)),
-                noisy_among([each.data.y]),
-            )
+            fit = CurveFit(_alone(problem, each, problem.params), _sigmas(each.data))
             variance = float(np.nan_to_num(fit.cost / max(len(each.data) - fit.rank, 1), posinf=1)) or 1.0
             variance = variance if is_noisy else max(variance, 1.0)
             alone = fit.with_limits(variance, variance * (_DELTA if is_noisy else len(each.data)))

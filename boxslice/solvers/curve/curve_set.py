@@ -233,9 +233,8 @@ class SearchedSet(SolutionSet):
             if is_reached or follows_open_end(bound) or has_run_away(bound, opposite):
                 return _opened(bound, least(bound))
             if is_parameter and is_chosen(bound.name, bound.upper, bound.outer):
-                return bound._replace(
-                    outer=INF if bound.upper else least(bound)
-                )  # the search has not left the limit yet
+                # The search has not left the limit yet.
+                return bound._replace(outer=INF if bound.upper else least(bound))
             return bound
 
         with np.errstate(all="ignore"):

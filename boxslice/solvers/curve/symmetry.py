@@ -46,10 +46,8 @@ def symmetric_swaps(problem: Problem, near: Floats, pairs: Sequence[tuple[int, i
     swaps = list(islice((swap for alike in by_size for swap in alike), _MOST_SWAPS))
     data, model = problem.data.take(evenly_spaced(len(problem.data), _SAMPLE_ROWS)), problem.model
     values = {name: each.floats(data.positions, ZERO).from_zero().middle for name, each in model.variables.items()}
-    orders, uneven = (
-        np.array([swapped_axes(swap, len(near)) for swap in [(), *swaps]]),
-        np.sin(np.arange(1, 1 + len(near))),
-    )
+    orders = np.array([swapped_axes(swap, len(near)) for swap in [(), *swaps]])
+    uneven = np.sin(np.arange(1, 1 + len(near)))
 
     def are_alike(point: Floats, variables: Mapping[str, Floats], equal_nan: bool) -> Mask:
         parameters = dict(zip(model.parameters, point[orders].T[..., None], strict=True))
